@@ -1,0 +1,38 @@
+//! The harvest-or-transmit problem: a validated instance, the replay of a schedule, the price
+//! bound, and what every solver reports. It knows no solver and does no I/O.
+//!
+//! ```
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let instance = hotx_problem::Instance::builder()
+//!     .h_ss([0.1, 0.1])
+//!     .h_ps(0.0)
+//!     .h_sp(0.0)
+//!     .noise_power(0.1)
+//!     .primary_power(1.0)
+//!     .efficiency(1.0)
+//!     .initial_energy(0.0)
+//!     .interference_limit(0.1)
+//!     .build()?;
+//! assert_eq!(instance.replay(&[true, false], &[0.0, 1.0])?, 1.0);
+//! assert!(instance.replay(&[false, true], &[1.0, 0.0]).is_err());
+//! # Ok(())
+//! # }
+//! ```
+
+mod bound;
+mod builder;
+mod instance;
+mod named;
+pub mod numeric;
+mod replay;
+mod slots;
+mod solution;
+mod stop;
+
+pub use builder::{InstanceBuilder, InvalidInstance, MAX_SLOTS};
+pub use instance::{Instance, PerSlot};
+pub use named::{UnknownName, closest};
+pub use replay::{Constraint, Replay, Violation};
+pub use slots::{Slot, Slots};
+pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};
+pub use stop::{Interrupt, Stop};

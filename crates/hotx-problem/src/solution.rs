@@ -1,0 +1,221 @@
+//! What solvers report, and the one rule by which a result is called optimal.
+
+use crate::{Slots, named_enum};
+
+/// A bound this close to the rate, relatively, is the rate: the rest is rounding.
+const ROUNDING: f64 = 1e-12;
+/// A bound further than this under a replayed rate is wrong.
+const CROSSING: f64 = 1e-8;
+
+named_enum! {
+    /// How a solve ended.
+    Status, "status" {
+        /// The gap asked for is proven.
+        Optimal = "optimal",
+        /// The time limit, or an interrupt, came first.
+        TimeLimit = "time-limit",
+        /// The iteration limit came first.
+        IterationLimit = "iteration-limit",
+        /// The solver can get no further; the note says why.
+        Stalled = "stalled",
+        /// The method is a policy that seeks no optimum.
+        Feasible = "feasible",
+    }
+}
+
+/// A schedule, its rate, and what is proven about it. The fields are the keys of a result file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// The rate of the schedule in bit/s/Hz, summed over the slots.
+    pub rate: f64,
+    /// A proven bound on the optimum, never under `rate`. `None` if the status is `Feasible`.
+    pub upper_bound: Option<f64>,
+    /// Whether each slot harvests. `None` for methods that split slots.
+    pub harvest: Option<Vec<bool>>,
+    /// The share of each slot spent harvesting, for methods that split slots.
+    pub harvest_fraction: Option<Vec<f64>>,
+    /// The transmit power in each slot, in watts.
+    pub power: Vec<f64>,
+    /// The price of energy in each slot, for [`Slots::price_bound`].
+    pub prices: Option<Vec<f64>>,
+    /// The time spent solving.
+    pub seconds: f64,
+    /// GBD's iterations.
+    pub iterations: Option<usize>,
+    /// GBD's time in the primal solver.
+    pub primal_seconds: Option<f64>,
+    /// GBD's time in the master solver.
+    pub master_seconds: Option<f64>,
+    /// Why the solver stopped short, where the status does not say it all.
+    pub note: Option<String>,
+}
+
+impl Solution {
+    fn feasible(rate: f64, power: Vec<f64>) -> Self {
+        Self {
+            status: Status::Feasible,
+            rate,
+            upper_bound: None,
+            harvest: None,
+            harvest_fraction: None,
+            power,
+            prices: None,
+            seconds: 0.0,
+            iterations: None,
+            primal_seconds: None,
+            master_seconds: None,
+            note: None,
+        }
+    }
+
+    /// A schedule that splits slots, with its rate and no claim about it.
+    #[doc(hidden)]
+    pub fn shared(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
+        let rate = slots.shared_rate(&harvest_fraction, &power);
+        Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
+    }
+
+    /// Attaches a proven bound. The status is `Optimal` if that proves `gap`, else `otherwise`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bounded(mut self, bound: f64, gap: f64, otherwise: Status) -> Result<Self, SolveError> {
+        let rate = self.rate;
+        if bound.is_nan() || bound < rate * (1.0 - CROSSING) - f64::MIN_POSITIVE {
+            return Err(SolveError::BoundsCrossed { rate, upper_bound: bound });
+        }
+        let is_rounding = bound - rate <= ROUNDING * rate + f64::MIN_POSITIVE;
+        self.upper_bound = Some(if is_rounding { rate } else { bound });
+        self.status = if proves(rate, bound, gap) { Status::Optimal } else { otherwise };
+        Ok(self)
+    }
+
+    /// (`upper_bound` − `rate`) / `rate`; 0 if both are 0.
+    pub fn gap(&self) -> Option<f64> {
+        let rate = self.rate;
+        self.upper_bound.map(|bound| if bound > rate { (bound - rate) / rate } else { 0.0 })
+    }
+
+    /// The share of each slot spent harvesting, whether or not the method splits slots.
+    #[doc(hidden)]
+    pub fn fractions(&self) -> impl ExactSizeIterator<Item = f64> {
+        (0..self.power.len()).map(|index| match (&self.harvest_fraction, &self.harvest) {
+            (Some(fractions), _) => fractions[index],
+            (None, harvest) => f64::from(u8::from(harvest.as_ref().is_some_and(|h| h[index]))),
+        })
+    }
+}
+
+#[inline]
+fn proves(rate: f64, bound: f64, gap: f64) -> bool {
+    bound - rate <= gap.max(ROUNDING) * rate + f64::MIN_POSITIVE
+}
+
+/// The best schedule that a solver has found. It is always feasible, and its rate is replayed.
+#[derive(Clone, Debug)]
+pub struct Incumbent {
+    harvest: Vec<bool>,
+    power: Vec<f64>,
+    rate: f64,
+}
+
+impl Incumbent {
+    /// Starts from a schedule, which is first made feasible.
+    pub fn new(slots: &Slots, mut harvest: Vec<bool>, mut power: Vec<f64>) -> Self {
+        let rate = slots.settle(&mut harvest, &mut power);
+        Self { harvest, power, rate }
+    }
+
+    /// Starts from the schedule that sends nothing.
+    pub fn silent(slots: &Slots) -> Self {
+        let harvest = slots.iter().map(|slot| slot.income > 0.0).collect();
+        Self { harvest, power: vec![0.0; slots.len()], rate: 0.0 }
+    }
+
+    /// Makes a schedule feasible in place, keeps it if it is better, and returns its rate.
+    pub fn offer(&mut self, slots: &Slots, harvest: &mut [bool], power: &mut [f64]) -> f64 {
+        let rate = slots.settle(harvest, power);
+        if rate > self.rate {
+            self.rate = rate;
+            self.harvest.copy_from_slice(harvest);
+            self.power.copy_from_slice(power);
+        }
+        rate
+    }
+
+    /// The schedule's rate.
+    #[inline]
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// Whether each slot harvests.
+    pub fn harvest(&self) -> &[bool] {
+        &self.harvest
+    }
+
+    /// Whether `bound` proves this schedule to be within `gap` of the optimum.
+    #[inline]
+    pub fn is_proven(&self, bound: f64, gap: f64) -> bool {
+        proves(self.rate, bound, gap)
+    }
+
+    /// The schedule, with no claim about it.
+    #[inline]
+    pub fn into_solution(self) -> Solution {
+        Solution { harvest: Some(self.harvest), ..Solution::feasible(self.rate, self.power) }
+    }
+}
+
+/// The state of a solve, as an observer sees it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// GBD's iteration, or another method's pass, counted from 1.
+    pub iteration: usize,
+    /// How much of that iteration is done, from 0 to 1. GBD reports only whole iterations.
+    pub done: f64,
+    /// The best rate so far.
+    pub rate: f64,
+    /// The least proven bound so far.
+    pub upper_bound: f64,
+    /// This iteration's time in the primal solver; 0 outside GBD.
+    pub primal_seconds: f64,
+    /// This iteration's time in the master solver; 0 outside GBD.
+    pub master_seconds: f64,
+}
+
+impl Progress {
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(iteration: usize, done: f64, rate: f64, bound: f64) -> Self {
+        let upper_bound = bound.max(rate);
+        Self { iteration, done, rate, upper_bound, primal_seconds: 0.0, master_seconds: 0.0 }
+    }
+}
+
+/// Why a solve gave no schedule.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// An option is out of range, or the method cannot take this instance.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A back end claimed a bound below the rate of a feasible schedule.
+    #[error(
+        "the upper bound {upper_bound} is below the rate {rate} of a feasible schedule, \
+         so a back end is wrong"
+    )]
+    #[non_exhaustive]
+    BoundsCrossed {
+        /// The replayed rate.
+        rate: f64,
+        /// The bound that it contradicts.
+        upper_bound: f64,
+    },
+}
+
+/// Why a primal or master back end gave no answer. Any error or string converts into it.
+pub type BackendError = Box<dyn std::error::Error + Send + Sync>;

@@ -1,0 +1,60 @@
+//! When a solver must return what it has.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// A switch that another thread, or a signal handler, sets to end work early. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// A switch that is not set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks all work that holds this switch to end.
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the switch is set.
+    #[inline]
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The time limit and the interrupt of one solve. The default never stops.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stop<'a> {
+    deadline: Option<Instant>,
+    interrupt: Option<&'a Interrupt>,
+}
+
+impl<'a> Stop<'a> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(deadline: Option<Instant>, interrupt: Option<&'a Interrupt>) -> Self {
+        Self { deadline, interrupt }
+    }
+
+    /// Whether it is time to return. It reads the clock, so keep it out of innermost loops.
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.is_due_at(Instant::now())
+    }
+
+    /// As [`is_due`](Self::is_due), for a caller that has just read the clock.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_due_at(&self, now: Instant) -> bool {
+        self.deadline.is_some_and(|end| now >= end) || self.interrupt.is_some_and(Interrupt::is_set)
+    }
+
+    /// The time until the limit, if there is one.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+}
