@@ -118,7 +118,10 @@ impl InstanceBuilder {
             initial_energy: scalar("initial_energy", self.initial_energy)?,
             interference_limit: scalar("interference_limit", self.interference_limit)?,
             slot_duration: optional("slot_duration", self.slot_duration)?.unwrap_or(1.0),
-            harvest_power: self.harvest_power.map(|p| list("harvest_power", Some(p))).transpose()?,
+            harvest_power: self
+                .harvest_power
+                .map(|p| list("harvest_power", Some(p)))
+                .transpose()?,
             peak_power: optional("peak_power", self.peak_power)?,
             battery_capacity: optional("battery_capacity", self.battery_capacity)?,
             slots: Slots::new(Vec::new(), 0.0, 0.0),

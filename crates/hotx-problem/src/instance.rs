@@ -187,6 +187,13 @@ impl Instance {
         !self.primary_known || self.primary_power_at(index) > 0.0
     }
 
+    /// ζ, the paper's big-M: more than any slot could spend, `harvest_power` included.
+    #[doc(hidden)]
+    pub fn big_m(&self) -> f64 {
+        let arriving = |index| self.primary_power_at(index).max(self.harvest_power_at(index));
+        self.slots.initial_battery() + (0..self.h_ss.len()).map(arriving).sum::<f64>()
+    }
+
     #[inline]
     pub(crate) fn harvest_power_at(&self, index: usize) -> f64 {
         self.harvest_power.as_ref().map_or_else(|| self.primary_power_at(index), |p| p.at(index))

@@ -84,7 +84,9 @@ impl<'a> Replay<'a> {
         let (instance, index) = (self.instance, self.played);
         self.played += 1;
         if !(0.0..=1.0).contains(&fraction) {
-            return Err(self.violation(Constraint::Range, (fraction - fraction.clamp(0.0, 1.0)).abs()));
+            return Err(
+                self.violation(Constraint::Range, (fraction - fraction.clamp(0.0, 1.0)).abs())
+            );
         }
         if !(0.0..f64::INFINITY).contains(&power) {
             return Err(self.violation(Constraint::Range, power.abs()));
@@ -100,7 +102,8 @@ impl<'a> Replay<'a> {
         if let Some(peak) = instance.peak_power {
             self.allow(Constraint::PeakPower, power - peak, peak)?;
         }
-        let income = instance.efficiency * instance.harvest_power_at(index) * instance.slot_duration;
+        let income =
+            instance.efficiency * instance.harvest_power_at(index) * instance.slot_duration;
         let spent = power * instance.slot_duration;
         self.battery.add(fraction * income);
         self.battery.add(-(1.0 - fraction) * spent);

@@ -111,6 +111,24 @@ impl Slots {
         self.most_energy
     }
 
+    /// The slots with each cap lowered to the most energy that the slot could have.
+    #[doc(hidden)]
+    #[inline]
+    pub fn within_reach(&self) -> impl Iterator<Item = Slot> {
+        self.iter().scan(self.initial_battery, |most, slot| {
+            let lowered = slot.capped(*most);
+            *most = min(*most + slot.income, self.capacity);
+            Some(lowered)
+        })
+    }
+
+    /// Whether no schedule can earn anything, so that 0 is a bound free of rounding.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_barren(&self) -> bool {
+        !self.within_reach().any(|slot| slot.is_usable())
+    }
+
     /// Makes a solver's schedule feasible and returns its rate.
     ///
     /// Powers are cut down to the caps and to the battery, and a slot counts as harvesting

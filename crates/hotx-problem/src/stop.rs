@@ -53,6 +53,13 @@ impl<'a> Stop<'a> {
         self.deadline.is_some_and(|end| now >= end) || self.interrupt.is_some_and(Interrupt::is_set)
     }
 
+    /// The same test, for a library that wants a callback that borrows nothing.
+    #[doc(hidden)]
+    pub fn detached(&self) -> impl Fn() -> bool + Send + Sync + 'static {
+        let (deadline, interrupt) = (self.deadline, self.interrupt.cloned());
+        move || Stop::new(deadline, interrupt.as_ref()).is_due()
+    }
+
     /// The time until the limit, if there is one.
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|end| end.saturating_duration_since(Instant::now()))

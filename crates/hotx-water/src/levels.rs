@@ -143,7 +143,11 @@ fn clip<const HIGH: bool>(kinks: &mut impl Kinks, excess: f64) -> f64 {
             }
             left.add(-stretch);
         }
-        if HIGH { kinks.drop_highest() } else { kinks.drop_lowest() }
+        if HIGH {
+            kinks.drop_highest()
+        } else {
+            kinks.drop_lowest()
+        }
         level = kink.level;
         slope += inward * kink.slope;
         left.add(-kink.jump);

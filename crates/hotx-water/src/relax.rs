@@ -19,7 +19,11 @@ pub struct Relaxation<'a> {
 
 impl Water {
     /// Solves the relaxation.
-    pub fn relax<'a>(&'a mut self, slots: &'a Slots, stop: Stop) -> Result<Relaxation<'a>, Stopped> {
+    pub fn relax<'a>(
+        &'a mut self,
+        slots: &'a Slots,
+        stop: Stop,
+    ) -> Result<Relaxation<'a>, Stopped> {
         let plenty = plenty(slots);
         self.demands.clear();
         self.demands.reserve(slots.len());
@@ -70,8 +74,8 @@ impl Relaxation<'_> {
             .map(|(demand, found)| {
                 let spare = max(battery - found.reserve, demand.least(found.level));
                 let wanted = min(spare, demand.most(found.level));
-                let sends = wanted > 0.5 * (demand.first - demand.income)
-                    && battery > 0.5 * demand.first;
+                let sends =
+                    wanted > 0.5 * (demand.first - demand.income) && battery > 0.5 * demand.first;
                 let taken =
                     if sends { min(max(wanted, demand.first), battery) } else { -demand.income };
                 battery = min(battery - taken, self.slots.capacity());

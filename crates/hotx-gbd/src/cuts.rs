@@ -1,0 +1,74 @@
+//! Benders cuts, built from prices alone so that they hold however inexact the prices are.
+
+use std::f64::consts::LOG2_E;
+
+use hotx_master::MasterProblem;
+use hotx_problem::numeric::{Sum, max, min};
+use hotx_problem::{Slots, named_enum};
+
+named_enum! {
+    /// The kinds of Benders cut.
+    Cuts, "kind of cut" {
+        /// The price bound, which needs no big-M. The default.
+        Strong = "strong",
+        /// Cut 9b of the paper, from a random start: Algorithm 1 as published.
+        Paper = "paper",
+    }
+}
+
+/// Adds cuts over the slots that have an income.
+#[derive(Default)]
+pub(crate) struct Cutter {
+    coefficients: Vec<f64>,
+}
+
+impl Cutter {
+    /// Adds the price bound as a cut, and returns its peak: a bound on the optimum.
+    pub(crate) fn strong(&mut self, slots: &Slots, prices: &[f64], to: &mut MasterProblem) -> f64 {
+        let (mut constant, mut gain) = (Sum::default(), 0.0);
+        constant.add(slots.battery_value(prices));
+        for (slot, &price) in slots.within_reach().zip(prices) {
+            let transmit = slot.transmit_value(price);
+            constant.add(transmit);
+            if slot.income > 0.0 {
+                self.coefficients.push(price * slot.income - transmit);
+                gain += max(0.0, price * slot.income - transmit);
+            }
+        }
+        to.add_cut(constant.value(), self.coefficients.drain(..));
+        constant.value() + gain
+    }
+
+    /// Adds the paper's Lagrangian (3), maximised over the powers, for the schedule `harvest`.
+    ///
+    /// No big-M term is taken beyond `enough`, which is far above the optimum: more would only
+    /// cost the other terms their digits.
+    pub(crate) fn paper(
+        &mut self,
+        slots: &Slots,
+        (harvest, prices): (&[bool], &[f64]),
+        (big_m, enough): (f64, f64),
+        to: &mut MasterProblem,
+    ) {
+        let after = |index: usize| prices.get(index + 1).copied().unwrap_or(0.0);
+        let initial = slots.initial_battery();
+        let mut constant = Sum::default();
+        constant.add(after(0) * initial);
+        for (index, slot) in slots.within_reach().enumerate() {
+            // θ or λ times its limit: what the cut grants the slot only if it transmits.
+            let granted = if harvest[index] {
+                let (price, limit) =
+                    if index == 0 { (after(0), initial) } else { (prices[index], big_m) };
+                min(max(0.0, LOG2_E / slot.floor - price) * limit, enough)
+            } else {
+                constant.add(slot.transmit_value(prices[index]));
+                if index == 0 { (prices[0] - after(0)) * initial } else { 0.0 }
+            };
+            constant.add(granted);
+            if slot.income > 0.0 {
+                self.coefficients.push(min(after(index) * slot.income, enough) - granted);
+            }
+        }
+        to.add_cut(constant.value(), self.coefficients.drain(..));
+    }
+}

@@ -1,0 +1,172 @@
+//! A depth-first search made for a few cuts over many variables.
+//!
+//! Each row starts at its peak, with every variable on the side that the row likes, and a branch
+//! charges each row for going against it. The least row bounds the subtree. With many variables,
+//! one more row is added: the blend of the cuts whose peak is the bound of the linear relaxation.
+
+use hotx_problem::numeric::{max, min};
+use hotx_problem::{BackendError, Stop};
+
+use crate::{Master, MasterProblem, MasterSolver, surrogate};
+
+/// Up to this many open variables, the search costs less than the blend would save.
+const FEW: usize = 8;
+/// Beyond this many cuts the blend costs more than it saves.
+const MOST_BLENDED: usize = 96;
+/// Row updates between looks at the clock.
+const STRIDE: usize = 1 << 16;
+
+#[derive(Default)]
+pub(crate) struct BranchAndBound {
+    /// The variables that the cuts disagree about, in the order of the search.
+    open: Vec<usize>,
+    /// The row that orders the variables and picks the side to try first.
+    guide: Vec<f64>,
+    /// For each depth, the coefficient of its variable in every row.
+    columns: Vec<f64>,
+    /// For each depth, every row's peak given the branches above.
+    peaks: Vec<f64>,
+    steps: Vec<Step>,
+    /// The side of every variable that is not open.
+    settled: Vec<bool>,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    first: bool,
+    /// Sides tried so far.
+    tried: u8,
+    /// Whether the column equals the one above, so that their order does not matter.
+    is_twin: bool,
+}
+
+impl MasterSolver for BranchAndBound {
+    fn name(&self) -> &str {
+        Master::BranchAndBound.name()
+    }
+
+    fn solve(
+        &mut self,
+        problem: &MasterProblem,
+        harvest: &mut [bool],
+        stop: Stop,
+    ) -> Result<f64, BackendError> {
+        self.peaks.clear();
+        self.peaks.extend(problem.cuts().map(|cut| cut.peak()));
+        let root = self.peaks.iter().copied().fold(f64::INFINITY, min);
+        if root <= problem.rate() + problem.tolerance() {
+            return Ok(root);
+        }
+        self.settle(problem);
+        if self.open.is_empty() {
+            harvest.copy_from_slice(&self.settled);
+            return Ok(root);
+        }
+        self.lay_out(problem, root, stop);
+        Ok(self.search(problem, harvest, stop))
+    }
+}
+
+impl BranchAndBound {
+    /// Settles the variables on which all cuts agree.
+    fn settle(&mut self, problem: &MasterProblem) {
+        self.open.clear();
+        self.settled.clear();
+        for variable in 0..problem.variables() {
+            let (mut low, mut high) = (0.0, 0.0);
+            for cut in problem.cuts() {
+                low = min(low, cut.coefficients[variable]);
+                high = max(high, cut.coefficients[variable]);
+            }
+            self.settled.push(low >= 0.0);
+            if low < 0.0 && high > 0.0 {
+                self.open.push(variable);
+            }
+        }
+    }
+
+    fn lay_out(&mut self, problem: &MasterProblem, root: f64, stop: Stop) {
+        let cuts = self.peaks.len();
+        let blends = self.open.len() > FEW && cuts <= MOST_BLENDED;
+        self.guide.clear();
+        if blends {
+            let weights = surrogate::weights(problem, &self.open, &self.peaks, stop);
+            let mut peak = 0.0;
+            self.guide.resize(problem.variables(), 0.0);
+            for (cut, weight) in problem.cuts().zip(weights) {
+                peak += weight * cut.constant;
+                self.guide.iter_mut().zip(cut.coefficients).for_each(|(g, a)| *g += weight * a);
+            }
+            self.peaks.push(self.guide.iter().fold(peak, |sum, &g| sum + max(g, 0.0)));
+        } else {
+            let least = problem.cuts().zip(&self.peaks).find(|(_, peak)| **peak == root);
+            self.guide.extend(least.iter().flat_map(|(cut, _)| cut.coefficients));
+        }
+        // The surest variables go first, so that backtracking revisits the doubtful ones.
+        let guide = &self.guide;
+        self.open.sort_unstable_by_key(|&v| (!guide[v].abs().to_bits(), v));
+
+        let rows = self.peaks.len();
+        self.columns.clear();
+        self.steps.clear();
+        for &variable in &self.open {
+            let start = self.columns.len();
+            self.columns.extend(problem.cuts().map(|cut| cut.coefficients[variable]));
+            self.columns.extend(blends.then_some(guide[variable]));
+            let is_twin = start > 0 && self.columns[start - rows..start] == self.columns[start..];
+            self.steps.push(Step { first: guide[variable] >= 0.0, tried: 0, is_twin });
+        }
+    }
+
+    fn search(&mut self, problem: &MasterProblem, harvest: &mut [bool], stop: Stop) -> f64 {
+        let (rows, depths) = (self.peaks.len(), self.open.len());
+        let root = self.peaks.iter().copied().fold(f64::INFINITY, min);
+        self.peaks.resize(rows * (depths + 1), 0.0);
+        let side = |step: &Step| step.first == (step.tried == 1);
+        let (mut best, mut bound) = (problem.rate(), f64::NEG_INFINITY);
+        let (mut depth, mut work) = (0, 0);
+        loop {
+            if self.steps[depth].tried == 2 {
+                if depth == 0 {
+                    return bound;
+                }
+                self.steps[depth].tried = 0;
+                depth -= 1;
+                continue;
+            }
+            self.steps[depth].tried += 1;
+            let harvests = side(&self.steps[depth]);
+            // Among twins, the earlier slots harvest.
+            if harvests && self.steps[depth].is_twin && !side(&self.steps[depth - 1]) {
+                continue;
+            }
+            work += rows;
+            if work > STRIDE {
+                if stop.is_due() {
+                    return root;
+                }
+                work = 0;
+            }
+            let (above, below) = self.peaks[depth * rows..].split_at_mut(rows);
+            let sign = if harvests { 1.0 } else { -1.0 };
+            let mut least = f64::INFINITY;
+            for ((next, peak), a) in below.iter_mut().zip(above).zip(&self.columns[depth * rows..])
+            {
+                *next = *peak + min(sign * a, 0.0);
+                least = min(least, *next);
+            }
+            if least <= best + problem.tolerance() {
+                bound = max(bound, least);
+            } else if depth + 1 < depths {
+                depth += 1;
+            } else {
+                (best, bound) = (least, max(bound, least));
+                work += harvest.len();
+                harvest.copy_from_slice(&self.settled);
+                for (step, &variable) in self.steps.iter().zip(&self.open) {
+                    harvest[variable] = side(step);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Master solvers: from the cuts so far to the next schedule and a proven bound.
+//!
+//! ```
+//! use hotx_master::{Master, MasterProblem};
+//!
+//! let mut problem = MasterProblem::default();
+//! problem.reset(2);
+//! problem.add_cut(1.0, [2.0, 1.0]);
+//! problem.add_cut(4.0, [-1.0, -3.0]);
+//! problem.set_bounds(0.0, 4.0, 1e-9);
+//! let mut harvest = [false; 2];
+//! let mut master = Master::BranchAndBound.solver().unwrap();
+//! let bound = master.solve(&problem, &mut harvest, Default::default()).unwrap();
+//! assert_eq!((bound, harvest), (3.0, [true, false]));
+//! ```
+
+mod branch_and_bound;
+#[cfg(feature = "cbc")]
+mod cbc;
+mod microlp;
+mod problem;
+mod scaled;
+mod surrogate;
+
+use hotx_problem::{BackendError, SolveError, Stop, named_enum};
+
+pub use problem::{Cut, MasterProblem};
+
+/// Solves GBD's master problem: the schedule whose least cut is greatest.
+pub trait MasterSolver: Send {
+    /// The name by which a failure is reported.
+    fn name(&self) -> &str;
+
+    /// Writes the best schedule found to `harvest`, which holds the last one on entry, and
+    /// returns a proven bound on [`MasterProblem::value`] over all schedules. When `stop` is due,
+    /// it returns the bound proven so far.
+    ///
+    /// The bound is trusted: one that is too low can make a poor schedule pass as optimal.
+    fn solve(
+        &mut self,
+        problem: &MasterProblem,
+        harvest: &mut [bool],
+        stop: Stop,
+    ) -> Result<f64, BackendError>;
+}
+
+named_enum! {
+    /// The built-in master solvers.
+    Master, "master solver" {
+        /// A search made for this problem. The default.
+        BranchAndBound = "branch-and-bound",
+        /// The MILP solver microlp.
+        Microlp = "microlp",
+        /// COIN-OR's CBC. It needs the cargo feature `cbc`.
+        Cbc = "cbc",
+    }
+}
+
+impl Master {
+    /// A new solver of this kind, or how to get it if this build lacks it.
+    pub fn solver(self) -> Result<Box<dyn MasterSolver>, SolveError> {
+        match self {
+            Self::BranchAndBound => Ok(Box::new(branch_and_bound::BranchAndBound::default())),
+            Self::Microlp => Ok(Box::new(microlp::Microlp)),
+            #[cfg(feature = "cbc")]
+            Self::Cbc => Ok(Box::new(cbc::Cbc)),
+            #[cfg(not(feature = "cbc"))]
+            Self::Cbc => Err(SolveError::Unsupported(
+                "this build has no `cbc` master. Install the CBC library (Debian and Ubuntu: \
+                 `apt-get install coinor-libcbc-dev`; macOS: `brew install cbc`) and build with \
+                 `--features cbc`, as in `cargo install --path crates/hotx --features cbc`"
+                    .into(),
+            )),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The master problem as a back end sees it.
+
+/// A linear bound on the rate: `constant`, plus the coefficient of each variable that harvests.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Cut<'a> {
+    /// The bound when nothing harvests.
+    pub constant: f64,
+    /// One a variable.
+    pub coefficients: &'a [f64],
+}
+
+impl Cut<'_> {
+    /// The bound on the rate of this schedule.
+    pub fn value(&self, harvest: &[bool]) -> f64 {
+        let chosen = self.coefficients.iter().zip(harvest).filter(|(_, harvests)| **harvests);
+        chosen.fold(self.constant, |sum, (coefficient, _)| sum + coefficient)
+    }
+
+    /// The greatest value over all schedules.
+    #[inline]
+    pub(crate) fn peak(&self) -> f64 {
+        self.coefficients.iter().fold(self.constant, |sum, &a| if a > 0.0 { sum + a } else { sum })
+    }
+}
+
+/// Maximise the least of the cuts over binary variables, one for each slot that has an income.
+///
+/// There is at least one cut and one variable.
+#[derive(Clone, Debug, Default)]
+pub struct MasterProblem {
+    variables: usize,
+    constants: Vec<f64>,
+    coefficients: Vec<f64>,
+    rate: f64,
+    upper_bound: f64,
+    tolerance: f64,
+}
+
+impl MasterProblem {
+    /// The number of binary variables.
+    #[inline]
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// The cuts, oldest first.
+    #[inline]
+    pub fn cuts(&self) -> impl ExactSizeIterator<Item = Cut<'_>> + Clone {
+        let width = self.variables;
+        self.constants.iter().enumerate().map(move |(index, &constant)| Cut {
+            constant,
+            coefficients: &self.coefficients[index * width..][..width],
+        })
+    }
+
+    /// The least cut at this schedule.
+    pub fn value(&self, harvest: &[bool]) -> f64 {
+        self.cuts().map(|cut| cut.value(harvest)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The best rate so far. Some schedule's value is at least this.
+    #[inline]
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// A finite, proven bound on the optimum. Values above it need not be told apart.
+    #[inline]
+    pub fn upper_bound(&self) -> f64 {
+        self.upper_bound
+    }
+
+    /// How far the bound returned may lie above the value of the schedule returned.
+    #[inline]
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn reset(&mut self, variables: usize) {
+        self.variables = variables;
+        self.constants.clear();
+        self.coefficients.clear();
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn add_cut(&mut self, constant: f64, coefficients: impl IntoIterator<Item = f64>) {
+        self.constants.push(constant);
+        self.coefficients.extend(coefficients);
+        debug_assert_eq!(self.coefficients.len(), self.constants.len() * self.variables);
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_bounds(&mut self, rate: f64, upper_bound: f64, tolerance: f64) {
+        (self.rate, self.upper_bound, self.tolerance) = (rate, upper_bound, tolerance);
+    }
+}

@@ -1,0 +1,62 @@
+//! Primal solvers: from a schedule to its best powers, and the prices of energy that prove them.
+//!
+//! ```
+//! use hotx_primal::Primal;
+//! use hotx_problem::{Slot, Slots, Stop};
+//!
+//! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 2.0); 2], 0.0, f64::INFINITY);
+//! for primal in Primal::ALL {
+//!     let (mut power, mut prices) = ([0.0; 2], [0.0; 2]);
+//!     let mut solver = primal.solver();
+//!     solver.solve(&slots, &[true, false], &mut power, &mut prices, Stop::default()).unwrap();
+//!     assert!((power[1] - 2.0).abs() < 1e-6);
+//! }
+//! ```
+
+mod conic;
+mod multipliers;
+mod water_filling;
+
+use hotx_problem::{BackendError, Slots, Stop, named_enum};
+
+pub use multipliers::Multipliers;
+
+/// Solves GBD's primal problem: the best powers for a fixed schedule.
+///
+/// Nothing that it returns is trusted. The driver repairs and replays the powers, and builds cuts
+/// that are valid for any prices, so inexact answers cost iterations, never correctness.
+pub trait PrimalSolver: Send {
+    /// The name by which a failure is reported.
+    fn name(&self) -> &str;
+
+    /// Writes one power a slot, in watts, and one price of energy a slot, in bit/s/Hz per watt.
+    /// Slots where `harvest` is true send nothing. Every such problem is feasible.
+    fn solve(
+        &mut self,
+        slots: &Slots,
+        harvest: &[bool],
+        power: &mut [f64],
+        prices: &mut [f64],
+        stop: Stop,
+    ) -> Result<(), BackendError>;
+}
+
+named_enum! {
+    /// The built-in primal solvers.
+    Primal, "primal solver" {
+        /// Exact water-filling. The default.
+        WaterFilling = "water-filling",
+        /// The interior-point solver Clarabel, on exponential cones.
+        Clarabel = "clarabel",
+    }
+}
+
+impl Primal {
+    /// A new solver of this kind.
+    pub fn solver(self) -> Box<dyn PrimalSolver> {
+        match self {
+            Self::WaterFilling => Box::new(water_filling::WaterFilling::default()),
+            Self::Clarabel => Box::new(conic::Conic),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! The exact primal solver.
+
+use hotx_problem::{BackendError, Slots, Stop};
+use hotx_water::Water;
+
+use crate::{Primal, PrimalSolver};
+
+#[derive(Default)]
+pub(crate) struct WaterFilling(Water);
+
+impl PrimalSolver for WaterFilling {
+    fn name(&self) -> &str {
+        Primal::WaterFilling.name()
+    }
+
+    fn solve(
+        &mut self,
+        slots: &Slots,
+        harvest: &[bool],
+        power: &mut [f64],
+        prices: &mut [f64],
+        stop: Stop,
+    ) -> Result<(), BackendError> {
+        self.0.fill(slots, harvest, power, prices, stop).map_err(|_| "it ran out of time".into())
+    }
+}
