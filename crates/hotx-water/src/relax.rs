@@ -75,7 +75,7 @@ impl Relaxation<'_> {
                 let spare = max(battery - found.reserve, demand.least(found.level));
                 let wanted = min(spare, demand.most(found.level));
                 let sends =
-                    wanted > 0.5 * (demand.first - demand.income) && battery > 0.5 * demand.first;
+                    wanted > 0.5 * (demand.first - demand.income) && battery > 0.999 * demand.first;
                 let taken =
                     if sends { min(max(wanted, demand.first), battery) } else { -demand.income };
                 battery = min(battery - taken, self.slots.capacity());

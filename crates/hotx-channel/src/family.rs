@@ -1,0 +1,108 @@
+//! The families of instances that tests and benchmarks draw from.
+
+use hotx_problem::{Instance, named_enum};
+use rand::RngExt;
+
+use crate::{Activity, Fading, PrimarySlots, Scenario, stream};
+
+named_enum! {
+    /// A change to the paper's setting, which has M = N − 2.
+    Family, "family" {
+        /// No change.
+        Paper = "paper",
+        /// M = 0.6 N.
+        PaperSixTenths = "paper-0.6",
+        /// E0 = 0 and α = 0.3.
+        EmptyBattery = "empty-battery",
+        /// M ≥ N.
+        AlwaysOn = "always-on",
+        /// M = N/2, unknown to the secondary.
+        UnknownStop = "unknown-stop",
+        /// τ = 1 ms, and E0 up to 2 mJ.
+        ShortSlots = "short-slots",
+        /// A primary that switches with probability 0.2, at 0.5 to 2 W.
+        OnOff = "on-off",
+        /// Gains that never change.
+        Constant = "constant",
+        /// Gains that change every fifth slot.
+        Block = "block",
+        /// Caps so low that the problem is a knapsack.
+        TightCap = "tight-cap",
+        /// Almost no noise or interference.
+        HighSnr = "high-snr",
+        /// σ² = 1000.
+        LowSnr = "low-snr",
+        /// Realistic physical units.
+        Microwatt = "microwatt",
+        /// Each gain is 0 with probability 0.3.
+        Outages = "outages",
+        /// Exponential harvest power, in every slot.
+        FadedHarvest = "faded-harvest",
+        /// Capacity 1.5 and E0 = 0.5.
+        SmallBattery = "small-battery",
+        /// Capacity 10.
+        LargeBattery = "large-battery",
+        /// Peak power 0.8 and capacity 4.
+        PeakPower = "peak-power",
+    }
+}
+
+impl Family {
+    /// The family's law for this many slots.
+    pub fn scenario(self, slots: usize) -> Scenario {
+        let relative = |share, offset| PrimarySlots { share, offset };
+        let mut s = Scenario { slots, primary_slots: relative(1.0, -2.0), ..Scenario::default() };
+        let radio = &mut s.links[..3];
+        match self {
+            Self::Paper => {}
+            Self::PaperSixTenths => s.primary_slots = relative(0.6, 0.0),
+            Self::EmptyBattery => (s.initial_energy, s.efficiency) = (0.0, 0.3),
+            Self::AlwaysOn => s.primary_slots = relative(1.0, (slots % 3) as f64),
+            Self::UnknownStop => (s.primary_slots, s.primary_known) = (relative(0.5, -0.25), false),
+            Self::ShortSlots => (s.slot_duration, s.initial_energy) = (1e-3, 2e-3),
+            Self::OnOff => {
+                s.primary_slots = PrimarySlots::ALL;
+                s.primary = Activity {
+                    power: 0.5,
+                    power_max: Some(2.0),
+                    off_probability: 0.2,
+                    on_probability: 0.2,
+                };
+            }
+            Self::Constant => radio.iter_mut().for_each(|link| link.block_length = slots),
+            Self::Block => radio.iter_mut().for_each(|link| link.block_length = 5),
+            Self::TightCap => {
+                (s.interference_limit, s.initial_energy) = (0.002, 0.0);
+                (s.primary.power, s.primary.power_max) = (0.001, Some(0.1));
+                s.primary_slots = PrimarySlots::ALL;
+            }
+            Self::HighSnr => (s.noise_power, radio[1].mean) = (1e-7, 1e-7),
+            Self::LowSnr => s.noise_power = 1000.0,
+            Self::Microwatt => {
+                (s.noise_power, s.primary.power) = (1e-14, 1e-5);
+                (s.initial_energy, s.interference_limit) = (2e-5, 1e-13);
+                (radio[0].mean, radio[1].mean, radio[2].mean) = (1e-7, 1e-9, 1e-8);
+            }
+            Self::Outages => radio.iter_mut().for_each(|link| link.outage_probability = 0.3),
+            Self::FadedHarvest => {
+                (s.harvest_power, s.links[3].fading) = (Some(1.0), Fading::Rayleigh)
+            }
+            Self::SmallBattery => (s.battery_capacity, s.initial_energy) = (Some(1.5), 0.5),
+            Self::LargeBattery => s.battery_capacity = Some(10.0),
+            Self::PeakPower => (s.peak_power, s.battery_capacity) = (Some(0.8), Some(4.0)),
+        }
+        s
+    }
+
+    /// Draw number `draw` of `seed`.
+    ///
+    /// # Panics
+    /// If `slots` is 0 or beyond the limit for an instance.
+    pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
+        let mut scenario = self.scenario(slots);
+        if self == Self::ShortSlots {
+            scenario.initial_energy *= stream(seed, draw, 32).random::<f64>();
+        }
+        scenario.draw(seed, draw).expect("a family's settings are valid")
+    }
+}

@@ -1,0 +1,160 @@
+//! The power gain of one link: path loss, times shadowing, times fading.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_10};
+
+use hotx_problem::named_enum;
+use rand::RngExt;
+use rand_distr::{Exp1, Gamma, Poisson, StandardNormal};
+
+use crate::{Random, stream};
+
+named_enum! {
+    /// The law of the small-scale fading. Each has mean power 1.
+    Fading, "fading" {
+        /// The gain is its mean.
+        None = "none",
+        /// Exponential power.
+        Rayleigh = "rayleigh",
+        /// A line of sight `rician_k` times as strong as the scatter.
+        Rician = "rician",
+        /// Gamma power of shape `nakagami_m`.
+        Nakagami = "nakagami",
+    }
+}
+
+/// The model of one link. Whoever sets a field keeps it in its stated range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    /// The mean power gain before shadowing, at `reference_distance`.
+    pub mean: f64,
+    /// The law of the fading.
+    pub fading: Fading,
+    /// K, linear, at least 0.
+    pub rician_k: f64,
+    /// m, at least 0.5.
+    pub nakagami_m: f64,
+    /// ρ, from 0 to 1: the correlation of the scattered field from one slot to the next.
+    pub correlation: f64,
+    /// The standard deviation of the shadowing in dB, whose mean in dB is 0.
+    pub shadowing: f64,
+    /// The shadowing's correlation from one slot to the next, if it is not `correlation`.
+    pub shadowing_correlation: Option<f64>,
+    /// In metres, above 0. By default the reference distance.
+    pub distance: Option<f64>,
+    /// In metres, above 0.
+    pub reference_distance: f64,
+    /// The gain falls as the distance to this power.
+    pub path_loss_exponent: f64,
+    /// The gain changes only every so many slots. At least 1.
+    pub block_length: usize,
+    /// The chance that a gain is 0.
+    pub outage_probability: f64,
+}
+
+impl Link {
+    /// A link with this law and mean, and nothing else.
+    pub fn new(fading: Fading, mean: f64) -> Self {
+        Self {
+            mean,
+            fading,
+            rician_k: 0.0,
+            nakagami_m: 1.0,
+            correlation: 0.0,
+            shadowing: 0.0,
+            shadowing_correlation: None,
+            distance: None,
+            reference_distance: 1.0,
+            path_loss_exponent: 2.0,
+            block_length: 1,
+            outage_probability: 0.0,
+        }
+    }
+
+    /// `slots` gains. The link uses the streams `purpose` to `purpose` + 2.
+    pub fn draw(&self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Vec<f64> {
+        let blocks = slots.div_ceil(self.block_length);
+        let mut gains = self.fade(blocks, &mut stream(seed, draw, purpose));
+        let relative = self.distance.map(|distance| distance / self.reference_distance);
+        let mean = self.mean * relative.map_or(1.0, |d| d.powf(-self.path_loss_exponent));
+        gains.iter_mut().for_each(|gain| *gain *= mean);
+        if self.shadowing > 0.0 {
+            let mut random = stream(seed, draw, purpose + 1);
+            let mut shadow =
+                GaussMarkov::new(self.shadowing_correlation.unwrap_or(self.correlation));
+            for gain in &mut gains {
+                *gain *= (shadow.next(&mut random) * self.shadowing * LN_10 / 10.0).exp();
+            }
+        }
+        if self.outage_probability > 0.0 {
+            let mut random = stream(seed, draw, purpose + 2);
+            for gain in
+                gains.iter_mut().filter(|_| random.random::<f64>() < self.outage_probability)
+            {
+                *gain = 0.0;
+            }
+        }
+        if blocks < slots {
+            gains = (0..slots).map(|slot| gains[slot / self.block_length]).collect();
+        }
+        gains
+    }
+
+    fn fade(&self, count: usize, random: &mut Random) -> Vec<f64> {
+        match self.fading {
+            Fading::Rayleigh if self.correlation == 0.0 => {
+                (0..count).map(|_| random.sample(Exp1)).collect()
+            }
+            Fading::Rayleigh => self.rician(0.0, count, random),
+            Fading::Rician => self.rician(self.rician_k, count, random),
+            Fading::Nakagami => self.nakagami(count, random),
+            Fading::None => vec![1.0; count],
+        }
+    }
+
+    fn rician(&self, k: f64, count: usize, random: &mut Random) -> Vec<f64> {
+        let (direct, scatter) = ((k / (k + 1.0)).sqrt(), FRAC_1_SQRT_2 / (k + 1.0).sqrt());
+        let mut parts = [GaussMarkov::new(self.correlation); 2];
+        let mut power = |_| {
+            let real = direct + scatter * parts[0].next(random);
+            real * real + (scatter * parts[1].next(random)).powi(2)
+        };
+        (0..count).map(&mut power).collect()
+    }
+
+    /// The power of 2m Gauss-Markov components, for any real m: given the last value, the next
+    /// is a Poisson mixture of gamma laws.
+    fn nakagami(&self, count: usize, random: &mut Random) -> Vec<f64> {
+        let (m, kept) = (self.nakagami_m, self.correlation * self.correlation);
+        let gamma = |shape: f64, random: &mut Random| {
+            Gamma::new(shape, 1.0).map_or(f64::NAN, |law| random.sample(law))
+        };
+        let first = gamma(m, random);
+        let next = |&last: &f64| {
+            if kept > 1.0 - 1e-12 {
+                return Some(last);
+            }
+            let carried =
+                Poisson::new(last * kept / (1.0 - kept)).map_or(0.0, |l| random.sample(l));
+            Some((1.0 - kept) * gamma(m + carried, random))
+        };
+        std::iter::successors(Some(first), next).take(count).map(|power| power / m).collect()
+    }
+}
+
+/// A stationary first-order Gaussian process of variance 1.
+#[derive(Clone, Copy)]
+struct GaussMarkov {
+    correlation: f64,
+    last: Option<f64>,
+}
+
+impl GaussMarkov {
+    fn new(correlation: f64) -> Self {
+        Self { correlation, last: None }
+    }
+
+    fn next(&mut self, random: &mut Random) -> f64 {
+        let (fresh, rho): (f64, _) = (random.sample(StandardNormal), self.correlation);
+        *self.last.insert(self.last.map_or(fresh, |x| rho * x + (1.0 - rho * rho).sqrt() * fresh))
+    }
+}

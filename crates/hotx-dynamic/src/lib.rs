@@ -1,0 +1,26 @@
+//! The solver for long horizons: a dynamic program over the battery, pruned by the price bound.
+//!
+//! `docs/long-horizons.md` derives it. Inside this crate rates are in nats, so that the price of
+//! energy is the reciprocal of the water level.
+//!
+//! ```
+//! use hotx_problem::{Incumbent, Slot, Slots, Status, Stop};
+//!
+//! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 1.0); 4], 0.0, 1.0);
+//! let prices = hotx_water::Water::default().relax(&slots, Stop::default()).unwrap().prices();
+//! let mut dynamic = hotx_dynamic::Dynamic::default();
+//! let start = Incumbent::silent(&slots);
+//! let solution = dynamic.solve(&slots, start, &prices, 1e-9, Stop::default(), &mut |_| {}).unwrap();
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.rate - 2.0).abs() < 1e-9);
+//! ```
+
+mod envelope;
+mod history;
+mod pass;
+mod piece;
+mod plan;
+mod search;
+mod transmit;
+
+pub use search::Dynamic;

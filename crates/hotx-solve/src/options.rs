@@ -1,0 +1,146 @@
+//! How to solve.
+
+use hotx_gbd::Cuts;
+use hotx_master::Master;
+use hotx_primal::Primal;
+use hotx_problem::{Interrupt, SolveError, named_enum};
+
+named_enum! {
+    /// The offline methods, which see every gain ahead.
+    Method, "method" {
+        /// The fastest method that proves the gap; GBD if any of its options is set. The default.
+        Auto = "auto",
+        /// A dynamic program over the battery, for any horizon.
+        Dynamic = "dynamic",
+        /// Generalized Benders decomposition, as in the paper.
+        Gbd = "gbd",
+        /// Every schedule in turn, for up to about 25 slots.
+        Enumerate = "enumerate",
+        /// The best schedule that may split slots. No other schedule beats it.
+        TimeSharing = "time-sharing",
+        /// The baseline that splits each slot on its own and leaves the battery unused.
+        Myopic = "myopic",
+    }
+}
+
+/// How to solve. [`Solver::new`](crate::Solver::new) checks the values.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) primal: Option<Primal>,
+    pub(crate) master: Option<Master>,
+    pub(crate) cuts: Option<Cuts>,
+    pub(crate) gap: f64,
+    pub(crate) epsilon: Option<f64>,
+    pub(crate) time_limit: f64,
+    pub(crate) iteration_limit: Option<usize>,
+    pub(crate) seed: u64,
+    pub(crate) threads: Option<usize>,
+    pub(crate) interrupt: Option<Interrupt>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            primal: None,
+            master: None,
+            cuts: None,
+            gap: 1e-6,
+            epsilon: None,
+            time_limit: 60.0,
+            iteration_limit: None,
+            seed: 1,
+            threads: None,
+            interrupt: None,
+        }
+    }
+}
+
+impl Options {
+    /// The defaults: the fastest method, a gap of 1e-6, and 60 seconds an instance.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The method.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// GBD's primal solver.
+    pub fn primal(self, primal: Primal) -> Self {
+        Self { primal: Some(primal), ..self }
+    }
+
+    /// GBD's master solver.
+    pub fn master(self, master: Master) -> Self {
+        Self { master: Some(master), ..self }
+    }
+
+    /// GBD's kind of cut.
+    pub fn cuts(self, cuts: Cuts) -> Self {
+        Self { cuts: Some(cuts), ..self }
+    }
+
+    /// The relative gap to prove, (`upper_bound` − `rate`) / `rate`.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// The paper's ε: GBD proves this absolute gap, in bit/s/Hz, in place of the relative one.
+    pub fn epsilon(self, epsilon: f64) -> Self {
+        Self { epsilon: Some(epsilon), ..self }
+    }
+
+    /// The time for each instance, in seconds. It may be infinite.
+    pub fn time_limit(self, time_limit: f64) -> Self {
+        Self { time_limit, ..self }
+    }
+
+    /// The most iterations of GBD. By default there is no limit.
+    pub fn iteration_limit(self, iteration_limit: usize) -> Self {
+        Self { iteration_limit: Some(iteration_limit), ..self }
+    }
+
+    /// The seed of the random schedule that the paper's cuts start from. By default 1.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The threads for a batch; by default, one a core. One instance always takes one thread.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// A switch that ends a solve as the time limit would.
+    pub fn interrupt(self, interrupt: Interrupt) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
+    }
+
+    /// Whether an option is set that only GBD reads.
+    #[doc(hidden)]
+    pub fn asks_for_gbd(&self) -> bool {
+        let has_back_end = self.primal.is_some() || self.master.is_some() || self.cuts.is_some();
+        has_back_end || self.epsilon.is_some() || self.iteration_limit.is_some()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), SolveError> {
+        let refuse = |key: &str, value: f64, rule: &str| {
+            Err(SolveError::Unsupported(format!("`{key}` is {value}; it must be {rule}")))
+        };
+        for (key, value) in [("gap", self.gap), ("epsilon", self.epsilon.unwrap_or(0.0))] {
+            if !(0.0..f64::INFINITY).contains(&value) {
+                return refuse(key, value, "finite and at least 0");
+            }
+        }
+        if self.time_limit.is_nan() || self.time_limit < 0.0 {
+            return refuse("time_limit", self.time_limit, "at least 0");
+        }
+        if self.iteration_limit == Some(0) {
+            return refuse("iteration_limit", 0.0, "at least 1");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,185 @@
+//! The solver that users hold.
+
+use std::time::{Duration, Instant};
+
+use hotx_dynamic::Dynamic;
+use hotx_gbd::{Cuts, Gbd, Settings, Start};
+use hotx_master::{Master, MasterSolver};
+use hotx_primal::{Primal, PrimalSolver};
+use hotx_problem::{Incumbent, Instance, Progress, Slots, Solution, SolveError, Status, Stop};
+use hotx_water::{Water, single_price};
+
+use crate::{Method, Options, enumerate};
+
+/// Solves instances one after another, and keeps its working memory between them.
+pub struct Solver {
+    options: Options,
+    time_limit: Option<Duration>,
+    has_own_back_end: bool,
+    water: Water,
+    gbd: Gbd,
+    dynamic: Dynamic,
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Solver").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// A solver with these options, if they are valid and this build has their back ends.
+    pub fn new(options: &Options) -> Result<Self, SolveError> {
+        options.check()?;
+        let settings = Settings {
+            gap: options.gap,
+            epsilon: options.epsilon,
+            iteration_limit: options.iteration_limit.unwrap_or(usize::MAX),
+        };
+        let primal = options.primal.unwrap_or(Primal::WaterFilling).solver();
+        let master = options.master.unwrap_or(Master::BranchAndBound).solver()?;
+        Ok(Self {
+            options: options.clone(),
+            time_limit: Duration::try_from_secs_f64(options.time_limit).ok(),
+            has_own_back_end: false,
+            water: Water::default(),
+            gbd: Gbd::new(primal, master, settings),
+            dynamic: Dynamic::default(),
+        })
+    }
+
+    /// Gives GBD a primal solver of your own.
+    #[must_use]
+    pub fn with_primal(mut self, primal: impl PrimalSolver + 'static) -> Self {
+        (self.gbd.primal, self.has_own_back_end) = (Box::new(primal), true);
+        self
+    }
+
+    /// Gives GBD a master solver of your own.
+    #[must_use]
+    pub fn with_master(mut self, master: impl MasterSolver + 'static) -> Self {
+        (self.gbd.master, self.has_own_back_end) = (Box::new(master), true);
+        self
+    }
+
+    /// Solves one instance. A limit is no error: it gives the best schedule so far and its bound.
+    pub fn solve(&mut self, instance: &Instance) -> Result<Solution, SolveError> {
+        self.solve_observed(instance, |_| {})
+    }
+
+    /// As [`solve`](Self::solve), and tells `observer` of each iteration of GBD, and of the
+    /// dynamic method's progress.
+    pub fn solve_observed(
+        &mut self,
+        instance: &Instance,
+        mut observer: impl FnMut(&Progress),
+    ) -> Result<Solution, SolveError> {
+        let big_m = if self.options.cuts == Some(Cuts::Paper) { instance.big_m() } else { 0.0 };
+        self.run(instance.slots(), big_m, &mut observer)
+    }
+
+    /// Solves slots that belong to no instance. Not for the paper's cuts, which need one.
+    #[doc(hidden)]
+    pub fn solve_slots(&mut self, slots: &Slots) -> Result<Solution, SolveError> {
+        self.run(slots, slots.most_energy(), &mut |_| {})
+    }
+
+    fn run(
+        &mut self,
+        slots: &Slots,
+        big_m: f64,
+        observer: &mut dyn FnMut(&Progress),
+    ) -> Result<Solution, SolveError> {
+        let began = Instant::now();
+        let mut solution = if self.options.method == Method::Myopic {
+            hotx_myopic::solve(slots)
+        } else {
+            let deadline = self.time_limit.and_then(|limit| began.checked_add(limit));
+            self.optimise(slots, big_m, deadline, observer)?
+        };
+        solution.seconds = began.elapsed().as_secs_f64();
+        let interrupt = self.options.interrupt.as_ref();
+        if solution.status == Status::TimeLimit && interrupt.is_some_and(|i| i.is_set()) {
+            solution.note = Some("interrupted".into());
+        }
+        Ok(solution)
+    }
+
+    /// Every method that seeks an optimum reports the relaxation's prices, so it is solved first.
+    fn optimise(
+        &mut self,
+        slots: &Slots,
+        big_m: f64,
+        deadline: Option<Instant>,
+        observer: &mut dyn FnMut(&Progress),
+    ) -> Result<Solution, SolveError> {
+        let Options { method, gap, cuts, seed, .. } = self.options;
+        let stop = Stop::new(deadline, self.options.interrupt.as_ref());
+        let Ok(relaxation) = self.water.relax(slots, stop) else {
+            return in_haste(slots, method, gap);
+        };
+        let prices = relaxation.prices();
+        let price_bound = || if slots.is_barren() { 0.0 } else { slots.price_bound(&prices) };
+        let asks_for_gbd = self.has_own_back_end || self.options.asks_for_gbd();
+        let mut solution = if method == Method::TimeSharing {
+            let (fraction, power) = relaxation.time_sharing();
+            let bound = slots.price_bound(&prices);
+            let solution = Solution::shared(slots, fraction, power);
+            let has_energy = |slot: &hotx_problem::Slot| slot.income > 0.0 && slot.is_usable();
+            let bound =
+                if slots.is_barren() && !slots.iter().any(has_energy) { 0.0 } else { bound };
+            solution.bounded(bound, gap, Status::Stalled)?
+        } else if method == Method::Enumerate {
+            let (best, is_whole) = enumerate::solve(slots, &mut self.water, stop);
+            let bound = if is_whole { best.rate() } else { price_bound() };
+            best.into_solution().bounded(bound, gap, Status::TimeLimit)?
+        } else if method == Method::Gbd || (method == Method::Auto && asks_for_gbd) {
+            let (harvest, power) = relaxation.rounded();
+            let start = match cuts {
+                Some(Cuts::Paper) => Start::Paper { seed, big_m },
+                _ => Start::Strong(&harvest),
+            };
+            let mut solution = self.gbd.solve(slots, start, &prices, stop, observer)?;
+            if solution.rate == 0.0 && solution.status != Status::Optimal {
+                // No primal problem was solved, and the rounded relaxation beats silence.
+                let rounded = Incumbent::new(slots, harvest, power).into_solution();
+                (solution.rate, solution.harvest, solution.power) =
+                    (rounded.rate, rounded.harvest, rounded.power);
+                let (bound, status) =
+                    (solution.upper_bound.unwrap_or(f64::INFINITY), solution.status);
+                solution = solution.bounded(bound, gap, status)?;
+            }
+            solution
+        } else {
+            let (harvest, power) = relaxation.rounded();
+            let start = Incumbent::new(slots, harvest, power);
+            self.dynamic.solve(slots, start, &prices, gap, stop, observer)?
+        };
+        solution.prices = Some(prices);
+        Ok(solution)
+    }
+}
+
+/// An answer in one pass, for when the limit comes before the relaxation is solved: one price for
+/// all slots, the bound that it gives, and the schedule that follows it.
+fn in_haste(slots: &Slots, method: Method, gap: f64) -> Result<Solution, SolveError> {
+    let price = single_price(slots);
+    let level = std::f64::consts::LOG2_E / price;
+    let mut bound = hotx_problem::numeric::Sum::default();
+    bound.add(price * slots.initial_battery());
+    let (harvest, power) = slots
+        .iter()
+        .map(|slot| {
+            let (transmit, income) = (slot.transmit_value(price), price * slot.income);
+            bound.add(transmit.max(income));
+            (transmit < income, slot.power_at(level))
+        })
+        .unzip();
+    let mut solution = Incumbent::new(slots, harvest, power).into_solution();
+    if method == Method::TimeSharing {
+        solution.harvest_fraction = Some(solution.fractions().collect());
+        solution.harvest = None;
+    }
+    solution.prices = Some(vec![price; slots.len()]);
+    solution.bounded(bound.value(), gap, Status::TimeLimit)
+}
