@@ -1,0 +1,215 @@
+//! MATLAB's MAT-files of versions 5 to 7.
+//!
+//! The crate `matfile` cannot read all that SciPy writes, and inflates whole files without a
+//! limit, so this reads the format itself. The tests fuzz it.
+
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+
+use flate2::read::ZlibDecoder;
+
+use super::values::{Element, Kind, Numbers, Selection, damaged, skip, verify};
+use super::{Archive, MOST_VARIABLES};
+use crate::FileError;
+
+const MATRIX: u32 = 14;
+const COMPRESSED: u32 = 15;
+const HOW_TO_SAVE: &str = "in MATLAB, load it and run: save('data.mat', '-v7')";
+
+pub(super) struct Mat<R> {
+    file: R,
+    is_big_endian: bool,
+    /// Each variable's name and place.
+    variables: Vec<(String, u64)>,
+}
+
+/// One variable's bytes, inflated if need be.
+struct Stream<'a> {
+    reader: Box<dyn Read + 'a>,
+    is_big_endian: bool,
+}
+
+/// The start of a variable.
+struct Matrix {
+    class: u32,
+    is_complex: bool,
+    shape: Vec<u64>,
+    name: String,
+}
+
+/// The head of a data element: its type, its size, and the padding after it.
+struct Tag {
+    kind: u32,
+    size: u64,
+    padding: u64,
+}
+
+fn invalid(cause: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}
+
+impl<R: Read + Seek> Mat<R> {
+    pub(super) fn open(mut file: R) -> Result<Self, FileError> {
+        let mut header = [0; 128];
+        let is_whole = file.read_exact(&mut header).is_ok();
+        let is_big_endian = match (is_whole, &header[124..]) {
+            (true, b"\x00\x01IM") => false,
+            (true, b"\x01\x00MI") => true,
+            (true, b"\x00\x02IM" | b"\x02\x00MI") => {
+                return Err(FileError::new(format!(
+                    "hotx does not read MAT-files of version 7.3; {HOW_TO_SAVE}"
+                )));
+            }
+            _ => {
+                return Err(FileError::new(format!(
+                    "it is no MAT-file of version 5 to 7; {HOW_TO_SAVE}"
+                )));
+            }
+        };
+        let mut mat = Self { file, is_big_endian, variables: Vec::new() };
+        let end = mat.file.seek(SeekFrom::End(0)).map_err(damaged)?;
+        let mut place = 128;
+        for _ in 0..MOST_VARIABLES {
+            if place >= end {
+                return Ok(mat);
+            }
+            let (mut stream, size) = mat.stream(place).map_err(damaged)?;
+            let name = stream.matrix().map_err(damaged)?.name;
+            drop(stream);
+            // MATLAB keeps the insides of objects in a variable with no name.
+            if !name.is_empty() {
+                mat.variables.push((name, place));
+            }
+            place += 8 + size;
+        }
+        Err(FileError::new(format!("the limit is {MOST_VARIABLES} variables")))
+    }
+
+    /// The body of the variable at `place`, and its size in the file.
+    fn stream(&mut self, place: u64) -> io::Result<(Stream<'_>, u64)> {
+        self.file.seek(SeekFrom::Start(place))?;
+        let is_big_endian = self.is_big_endian;
+        let tag = Stream { reader: Box::new(&mut self.file), is_big_endian }.tag()?;
+        let body = (&mut self.file).take(tag.size);
+        let mut stream = Stream { reader: Box::new(body), is_big_endian };
+        let mut kind = tag.kind;
+        if kind == COMPRESSED {
+            stream.reader = Box::new(BufReader::new(ZlibDecoder::new(stream.reader)));
+            kind = stream.tag()?.kind;
+        }
+        if kind == MATRIX {
+            Ok((stream, tag.size))
+        } else {
+            Err(invalid("a variable is no matrix"))
+        }
+    }
+}
+
+impl<R: Read + Seek> Archive for Mat<R> {
+    fn names(&self) -> Vec<String> {
+        self.variables.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn read(&mut self, index: usize, selection: &Selection) -> Result<Numbers, FileError> {
+        let (mut stream, _) = self.stream(self.variables[index].1).map_err(damaged)?;
+        let matrix = stream.matrix().map_err(damaged)?;
+        if !(6..=15).contains(&matrix.class) {
+            let what = match matrix.class {
+                1 => "a cell array; save its contents as a matrix",
+                2 => "a struct; save its fields with save('data.mat', '-struct', 'name')",
+                5 => "sparse; save full(name)",
+                _ => "not numeric; save a numeric matrix, from table2array if it is a table",
+            };
+            return Err(FileError::new(format!("it is {what}")));
+        }
+        let stride = selection.stride(&matrix.shape, true)?;
+        let mut part = || {
+            // MATLAB stores numbers in the smallest type that holds them, whatever their class.
+            let tag = stream.tag().map_err(damaged)?;
+            let element = element(tag.kind, stream.is_big_endian)
+                .filter(|e| e.size * stride.total == tag.size);
+            let element =
+                element.ok_or_else(|| damaged(invalid("the data does not fit its shape")))?;
+            let values = element.gather(&mut stream.reader, stride, 1)?;
+            // Some writers leave out the last padding.
+            skip(&mut stream.reader, tag.padding).or_else(|e| match e.kind() {
+                io::ErrorKind::UnexpectedEof => Ok(()),
+                _ => Err(damaged(e)),
+            })?;
+            Ok::<_, FileError>(values)
+        };
+        let numbers =
+            Numbers { real: part()?, imaginary: matrix.is_complex.then(part).transpose()? };
+        verify(&mut stream.reader).map(|()| numbers)
+    }
+}
+
+fn element(kind: u32, is_big_endian: bool) -> Option<Element> {
+    let (kind, size) = match kind {
+        1 => (Kind::Signed, 1),
+        2 => (Kind::Unsigned, 1),
+        3 => (Kind::Signed, 2),
+        4 => (Kind::Unsigned, 2),
+        5 => (Kind::Signed, 4),
+        6 => (Kind::Unsigned, 4),
+        7 => (Kind::Float, 4),
+        9 => (Kind::Float, 8),
+        12 => (Kind::Signed, 8),
+        13 => (Kind::Unsigned, 8),
+        _ => return None,
+    };
+    Element::new(kind, size, is_big_endian)
+}
+
+impl Stream<'_> {
+    fn word(&self, bytes: [u8; 4]) -> u32 {
+        if self.is_big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
+    }
+
+    fn next_word(&mut self) -> io::Result<u32> {
+        let mut bytes = [0; 4];
+        self.reader.read_exact(&mut bytes).map(|()| self.word(bytes))
+    }
+
+    fn tag(&mut self) -> io::Result<Tag> {
+        let first = self.next_word()?;
+        // Up to four bytes of data share eight with their tag.
+        match u64::from(first >> 16) {
+            0 => self.next_word().map(u64::from).map(|size| Tag {
+                kind: first,
+                size,
+                padding: (8 - size % 8) % 8,
+            }),
+            size @ 1..=4 => Ok(Tag { kind: first & 0xffff, size, padding: 4 - size }),
+            _ => Err(invalid("a short element is too long")),
+        }
+    }
+
+    /// The bytes of one of the small elements that describe a variable.
+    fn field(&mut self) -> io::Result<Vec<u8>> {
+        let tag = self.tag()?;
+        if tag.size > 4096 {
+            return Err(invalid("a variable's description is too long"));
+        }
+        let mut bytes = vec![0; tag.size as usize];
+        self.reader.read_exact(&mut bytes)?;
+        skip(&mut self.reader, tag.padding).map(|()| bytes)
+    }
+
+    fn words(&mut self) -> io::Result<Vec<u32>> {
+        Ok(self.field()?.as_chunks().0.iter().map(|&bytes| self.word(bytes)).collect())
+    }
+
+    fn matrix(&mut self) -> io::Result<Matrix> {
+        let flags = *self.words()?.first().ok_or_else(|| invalid("a variable has no class"))?;
+        let class = flags & 0xff;
+        // Tables, strings and other opaque objects have no shape before their name.
+        let shape = if class == 17 { Vec::new() } else { self.words()? };
+        let name = String::from_utf8_lossy(&self.field()?).into_owned();
+        Ok(Matrix {
+            class,
+            is_complex: flags & 0x800 != 0,
+            shape: shape.into_iter().map(u64::from).collect(),
+            name,
+        })
+    }
+}

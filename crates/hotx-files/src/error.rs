@@ -1,0 +1,81 @@
+//! An error that says where it is.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// What is wrong with an input, and where.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FileError {
+    path: Option<PathBuf>,
+    line: Option<usize>,
+    column: Option<String>,
+    cause: String,
+}
+
+impl FileError {
+    #[doc(hidden)]
+    pub fn new(cause: impl fmt::Display) -> Self {
+        Self { path: None, line: None, column: None, cause: cause.to_string() }
+    }
+
+    #[doc(hidden)]
+    pub fn in_file(self, path: &Path) -> Self {
+        Self { path: self.path.or_else(|| Some(path.into())), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub(crate) fn in_column(self, column: impl fmt::Display) -> Self {
+        Self { column: Some(column.to_string()), ..self }
+    }
+
+    /// Counts lines from `first`, not from 1.
+    pub(crate) fn counted_from(self, first: usize) -> Self {
+        Self { line: Some(self.line.unwrap_or(1) + first - 1), ..self }
+    }
+
+    /// The file at fault, if the input came from one.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = [
+            self.path.as_ref().map(|path| path.display().to_string()),
+            self.line.map(|line| format!("line {line}")),
+            self.column.as_ref().map(|column| format!("column {column}")),
+        ];
+        let place = place.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        if place.is_empty() {
+            f.write_str(&self.cause)
+        } else {
+            write!(f, "{place}: {}", self.cause)
+        }
+    }
+}
+
+impl std::error::Error for FileError {}
+
+/// A user's text, made short and printable for a message.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String =
+        text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+}
+
+/// The first few of a file's names, for a message.
+pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = names.into_iter();
+    let shown: Vec<_> = names.by_ref().take(12).map(quoted).collect();
+    shown.join(", ") + if names.next().is_some() { ", …" } else { "" }
+}

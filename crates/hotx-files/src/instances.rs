@@ -1,0 +1,221 @@
+//! The instances in a file, one at a time, with flags and other files laid over them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hotx_problem::{Instance, InvalidInstance, closest};
+
+use crate::error::quoted;
+use crate::json::{Fields, locate, read_object};
+use crate::text::{Lines, MOST_BYTES};
+use crate::{Draft, FileError, Key, Reading, Source, Trace, Value, extension, read_text};
+
+/// Where instances come from.
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    /// A `.json` or `.jsonl` file, `-` for lines on standard input, or a table.
+    pub path: Option<PathBuf>,
+    /// Values that override the file's.
+    pub values: Draft,
+    /// Columns of other files that override the file's.
+    pub sources: Vec<(Key, Source)>,
+    /// How tables and arrays are read.
+    pub reading: Reading,
+    /// Cuts the columns into instances of this many slots.
+    pub episode_length: Option<usize>,
+}
+
+/// An instance that is read but not yet parsed, so that threads can share the parsing.
+#[derive(Debug)]
+pub struct Pending {
+    shared: Arc<Shared>,
+    /// A JSON object and its first line.
+    text: Option<(usize, Arc<String>)>,
+    columns: Draft,
+}
+
+#[derive(Debug)]
+struct Shared {
+    path: Option<PathBuf>,
+    values: Draft,
+}
+
+/// The instances of an [`Input`], in order.
+pub struct Instances {
+    shared: Arc<Shared>,
+    lines: Option<Lines>,
+    object: Option<Arc<String>>,
+    trace: Trace,
+    episode_length: usize,
+    episodes: usize,
+    taken: usize,
+}
+
+impl Input {
+    /// Opens the files. Lines are read as they are needed, and all else now.
+    pub fn open(self) -> Result<Instances, FileError> {
+        let (mut lines, mut object, mut table) = (None, None, None);
+        if let Some(path) = &self.path {
+            match extension(path).as_str() {
+                "json" => object = Some(Arc::new(read_text(path, MOST_BYTES)?)),
+                kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
+                    lines = Some(Lines::open(path).map_err(|error| error.in_file(path))?);
+                }
+                _ => table = Some(path.as_path()),
+            }
+        }
+        let trace = Trace::read(table, &self.sources, |key| self.values.has(key), &self.reading)?;
+        if trace.rows() == 0 && (self.episode_length.is_some() || self.reading.rows.is_some()) {
+            return Err(FileError::new(
+                "`rows` and `episode_length` apply only to tables and arrays",
+            ));
+        }
+        if lines.is_some() && self.episode_length.is_some() {
+            return Err(FileError::new("`episode_length` cannot be used with a .jsonl file"));
+        }
+        let episode_length = self.episode_length.unwrap_or(trace.rows());
+        let episodes = if trace.rows() == 0 { 1 } else { trace.episodes(episode_length)? };
+        let shared = Arc::new(Shared { path: self.path, values: self.values });
+        Ok(Instances { shared, lines, object, trace, episode_length, episodes, taken: 0 })
+    }
+}
+
+impl Instances {
+    /// The rows at the end of the columns that make no whole episode.
+    pub fn rows_left_over(&self) -> usize {
+        self.trace.rows() - self.episodes * self.episode_length
+    }
+
+    /// The number of instances, where it is known before reading them all.
+    pub fn total(&self) -> Option<usize> {
+        self.lines.is_none().then_some(self.episodes)
+    }
+
+    fn read_next(&mut self) -> Result<Option<Pending>, FileError> {
+        let (text, episode) = match &mut self.lines {
+            Some(lines) => match lines.next_line()? {
+                Some((number, line)) => (Some((number, Arc::new(line))), 0),
+                None if self.taken == 0 => return Err(FileError::new("it holds no instance")),
+                None => return Ok(None),
+            },
+            None if self.taken >= self.episodes => return Ok(None),
+            None if self.taken + 1 == self.episodes => {
+                (self.object.take().map(|o| (1, o)), self.taken)
+            }
+            None => (self.object.clone().map(|object| (1, object)), self.taken),
+        };
+        let mut columns = Draft::default();
+        let lists = self.trace.episode(episode * self.episode_length, self.episode_length);
+        for (key, list) in Key::PER_SLOT.into_iter().zip(lists) {
+            list.into_iter().for_each(|list| columns.set(key, Value::List(list)));
+        }
+        self.taken += 1;
+        Ok(Some(Pending { shared: self.shared.clone(), text, columns }))
+    }
+}
+
+impl Iterator for Instances {
+    type Item = Result<Pending, FileError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let next = self.read_next().transpose()?;
+        Some(next.map_err(|error| {
+            (self.lines, self.episodes) = (None, 0);
+            self.shared.place(error)
+        }))
+    }
+}
+
+impl Shared {
+    fn place(&self, error: FileError) -> FileError {
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
+impl Pending {
+    /// Roughly the bytes that it holds.
+    pub fn size(&self) -> usize {
+        self.text.as_ref().map_or(0, |(_, text)| text.len()) + self.columns.size()
+    }
+
+    /// Places an error about this instance as a whole.
+    pub fn place(&self) -> impl Fn(FileError) -> FileError + use<> {
+        let (shared, line) = (self.shared.clone(), self.text.as_ref().map(|(line, _)| *line));
+        move |error| shared.place(line.into_iter().fold(error, FileError::on_line))
+    }
+
+    /// Parses and checks the instance.
+    pub fn build(self) -> Result<Instance, FileError> {
+        let Self { shared, text, columns: mut overrides } = self;
+        overrides.override_with(&shared.values);
+        let Some((first_line, text)) = text else {
+            let is_set: Vec<_> = Key::ALL.iter().map(|&key| overrides.has(key)).collect();
+            return overrides.build().map_err(|invalid| {
+                let flag = invalid.key.replace('_', "-");
+                shared.place(match invalid.key.parse::<Key>() {
+                    Ok(key) if is_set[key as usize] => about_a_flag(&invalid),
+                    Ok(key) if Key::PER_SLOT.contains(&key) => FileError::new(format!(
+                        "{invalid}; give a column of that name, or --{flag}"
+                    )),
+                    _ => FileError::new(format!("{invalid}; give --{flag}")),
+                })
+            });
+        };
+        let place = |error: FileError| shared.place(error.counted_from(first_line));
+        let mut draft = parse_draft(&text).map_err(place)?;
+        draft.override_with(&overrides);
+        draft.build().map_err(|invalid| match invalid.key.parse() {
+            Ok(key) if overrides.has(key) => shared.place(about_a_flag(&invalid)),
+            _ => place(located(&text, &invalid)),
+        })
+    }
+}
+
+fn about_a_flag(invalid: &InvalidInstance) -> FileError {
+    FileError::new(format!("{invalid} (set by --{})", invalid.key.replace('_', "-")))
+}
+
+fn located(text: &str, invalid: &InvalidInstance) -> FileError {
+    FileError::new(invalid).on_line(locate(text, invalid.key, invalid.slot))
+}
+
+struct InstanceFields;
+
+impl Fields for InstanceFields {
+    fn wants(&self, key: &str) -> Result<bool, String> {
+        key.parse::<Key>().map(|_| true).map_err(|unknown| {
+            match closest(key, Key::ALL.iter().map(|key| key.name()).chain(["format"])) {
+                Some(meant) => format!("unknown key {}; did you mean `{meant}`?", quoted(key)),
+                None => unknown.to_string(),
+            }
+        })
+    }
+
+    fn parse(&self, key: &str, text: &str) -> Result<Value, String> {
+        key.parse::<Key>().map_err(|_| "it must be a number".to_owned())?.parse(text)
+    }
+}
+
+fn parse_draft(text: &str) -> Result<Draft, FileError> {
+    let mut draft = Draft::default();
+    for (key, value) in read_object(text, &InstanceFields)? {
+        draft.set(key.parse().map_err(FileError::new)?, value);
+    }
+    Ok(draft)
+}
+
+/// The instance that a JSON object describes.
+pub fn parse_instance(json: &str) -> Result<Instance, FileError> {
+    parse_draft(json)?.build().map_err(|invalid| located(json, &invalid))
+}
+
+/// The instance of a `.json` file, or those of a `.jsonl` file, which is read a line at a time.
+pub fn read_instances(
+    path: impl AsRef<Path>,
+) -> Result<impl Iterator<Item = Result<Instance, FileError>>, FileError> {
+    let input = Input { path: Some(path.as_ref().into()), ..Input::default() };
+    Ok(input.open()?.map(|pending| pending?.build()))
+}

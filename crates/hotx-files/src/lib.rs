@@ -1,0 +1,40 @@
+//! Everything that is read from or written to a file: instances, results, schedules, tables and
+//! arrays, and quantities typed with units. It knows no solver.
+//!
+//! ```
+//! let text = r#"{"h_ss": [0.1, 0.2], "h_ps": 0.1, "h_sp": "-10 dB", "noise_power": "20dBm",
+//!     "primary_power": 1, "efficiency": 0.9, "initial_energy": "2 mJ", "interference_limit": 0.1}"#;
+//! let instance = hotx_files::parse_instance(text).unwrap();
+//! assert_eq!(instance.initial_energy(), 0.002);
+//! ```
+
+mod array;
+mod atomic;
+mod draft;
+mod error;
+mod instances;
+mod json;
+mod schedule;
+mod source;
+mod table;
+mod text;
+mod trace;
+mod units;
+mod write;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use draft::{Draft, Key, Value};
+pub use error::FileError;
+pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
+pub use schedule::{Schedule, Schedules};
+pub use source::{Decimal, Header, Reading, Rows, Source};
+pub use text::{extension, normal_name, read_text};
+pub use trace::Trace;
+pub use units::{Dimension, parse_quantity};
+pub use write::{
+    INSTANCE_COLUMNS, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,
+    spreadsheet_text,
+};
+
+/// The format number of instance and result files.
+pub const FORMAT: u32 = 1;

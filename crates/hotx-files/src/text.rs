@@ -1,0 +1,140 @@
+//! The one place where bytes become text.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::FileError;
+
+/// The most bytes in a file that is read whole, in one line of a stream, or in one array.
+pub(crate) const MOST_BYTES: u64 = 2 << 30;
+
+pub(crate) fn unreadable(error: io::Error) -> FileError {
+    FileError::new(format!("cannot read it: {error}"))
+}
+
+pub(crate) fn too_large(what: &str, limit: u64) -> FileError {
+    let limit = match limit >> 30 {
+        0 => format!("{} MiB", limit >> 20),
+        gibibytes => format!("{gibibytes} GiB"),
+    };
+    FileError::new(format!("{what} is larger than the limit of {limit}"))
+}
+
+/// A path's extension in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().map_or_else(String::new, |e| e.to_string_lossy().to_lowercase())
+}
+
+/// A key or a heading with its letter case and spacing undone: `Noise Power` is `noise_power`.
+pub fn normal_name(name: &str) -> String {
+    let words = name.split(|c: char| c.is_whitespace() || "_-\u{feff}".contains(c));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+}
+
+/// Opens a file, or standard input for `-`, as bytes with no byte-order mark and no UTF-16.
+pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileError> {
+    let mut raw: Box<dyn Read + Send> = match path == Path::new("-") {
+        true => Box::new(io::stdin()),
+        false => Box::new(File::open(path).map_err(unreadable)?),
+    };
+    let mut head = Vec::new();
+    raw.by_ref().take(4).read_to_end(&mut head).map_err(unreadable)?;
+    let refuse = |what: &str| Err(FileError::new(format!("this is {what}; save it as UTF-8 text")));
+    let (mark, encoding) = match head[..] {
+        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return refuse("UTF-32"),
+        [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => return refuse("a workbook or an archive"),
+        [0x1f, 0x8b, ..] => return refuse("compressed with gzip"),
+        [0, 0, ..] | [_, 0, 0, 0] => return refuse("a binary file"),
+        [0xef, 0xbb, 0xbf, ..] => (3, None),
+        [0xff, 0xfe, ..] | [_, 0, _, 0] => (0, Some(UTF_16LE)),
+        [0xfe, 0xff, ..] | [0, _, 0, _] => (0, Some(UTF_16BE)),
+        _ => (0, None),
+    };
+    let whole = Cursor::new(head.split_off(mark)).chain(raw);
+    Ok(match encoding {
+        None => Box::new(BufReader::with_capacity(1 << 16, whole)),
+        Some(_) => Box::new(BufReader::new(
+            DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole),
+        )),
+    })
+}
+
+/// Text that is not UTF-8 is in some legacy code page. All agree on digits and on ASCII names, so
+/// reading it as Windows-1252 can change a label but never a number.
+pub(crate) fn decode(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes)
+        .unwrap_or_else(|e| WINDOWS_1252.decode_without_bom_handling(e.as_bytes()).0.into_owned())
+}
+
+/// A whole file of at most `limit` bytes, with lines that end in `\n` or `\r\n`.
+pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
+    let read = || {
+        let size = path.metadata().map_or(0, |file| file.len());
+        if size > limit {
+            return Err(too_large("the file", limit));
+        }
+        let mut bytes = Vec::with_capacity(size as usize);
+        open_text(path)?.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() as u64 > limit {
+            return Err(too_large("the file", limit));
+        }
+        // DOS programs end a file with Ctrl-Z, and old Macs end a line with a bare return.
+        bytes.pop_if(|last| *last == 0x1a);
+        if bytes.contains(&b'\r') {
+            for index in 0..bytes.len() {
+                if bytes[index] == b'\r' && !matches!(bytes.get(index + 1), Some(b'\n' | b'\r')) {
+                    bytes[index] = b'\n';
+                }
+            }
+        }
+        Ok(decode(bytes))
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+/// The lines of a stream that are not blank, with their numbers.
+pub(crate) struct Lines {
+    reader: Box<dyn BufRead + Send>,
+    number: usize,
+    /// What followed a bare return in the last read.
+    rest: Cursor<Vec<u8>>,
+}
+
+impl Lines {
+    pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
+        Ok(Self { reader: open_text(path)?, number: 0, rest: Cursor::default() })
+    }
+
+    pub(crate) fn next_line(&mut self) -> Result<Option<(usize, String)>, FileError> {
+        loop {
+            self.number += 1;
+            let mut line = Vec::new();
+            if self.rest.read_until(b'\r', &mut line).map_err(unreadable)? == 0 {
+                let mut limited = self.reader.by_ref().take(MOST_BYTES + 1);
+                match limited.read_until(b'\n', &mut line).map_err(unreadable)? as u64 {
+                    0 => return Ok(None),
+                    1..=MOST_BYTES => {}
+                    _ => return Err(too_large("the line", MOST_BYTES).on_line(self.number)),
+                }
+                let body = line.trim_ascii_end();
+                if body.contains(&b'\r') {
+                    let end = body.iter().position(|&byte| byte == b'\r').unwrap_or(0);
+                    self.rest = Cursor::new(line.split_off(end + 1));
+                }
+            }
+            let mut text = decode(line);
+            // Files joined end to end keep their byte-order marks.
+            if text.starts_with('\u{feff}') {
+                text.remove(0);
+            }
+            text.truncate(text.trim_end().trim_end_matches('\u{1a}').len());
+            if !text.is_empty() {
+                return Ok(Some((self.number, text)));
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Measured per-slot quantities, gathered from a table and from columns of other files.
+
+use std::path::{Path, PathBuf};
+
+use crate::table::{Table, Want};
+use crate::{FileError, Key, Reading, Source, array, extension};
+
+/// Columns of one length, in base units, in the order of [`Key::PER_SLOT`].
+#[derive(Clone, Debug, Default)]
+pub struct Trace {
+    columns: [Option<Vec<f64>>; 5],
+    /// The first column's file, for messages.
+    path: PathBuf,
+}
+
+impl Trace {
+    /// Reads `sources`, and finds in `table`, by name, whatever is neither among them nor given.
+    pub fn read(
+        table: Option<&Path>,
+        sources: &[(Key, Source)],
+        is_given: impl Fn(Key) -> bool,
+        reading: &Reading,
+    ) -> Result<Self, FileError> {
+        let mut found = Vec::new();
+        if let Some(path) = table {
+            let has_source = |key: Key| sources.iter().any(|(other, _)| *other == key);
+            let keys = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key) && !has_source(key));
+            let keys: Vec<_> = keys.collect();
+            let columns = by_name(path, &keys, reading).map_err(|error| error.in_file(path))?;
+            found
+                .extend(keys.into_iter().zip(columns).filter_map(|(key, c)| Some((key, path, c?))));
+        }
+        for (key, source) in sources {
+            let column = read_source(*key, source, reading).map_err(|e| e.in_file(&source.path))?;
+            found.push((*key, &source.path, column));
+        }
+        let shortest = found.iter().map(|(_, _, column)| column.len()).min().unwrap_or(0);
+        if found.iter().any(|(_, _, column)| column.len() != shortest) {
+            let lengths = found.iter().map(|(key, path, column)| {
+                format!("`{key}` has {} rows in {}", column.len(), path.display())
+            });
+            let skipped = reading.wanted().start;
+            return Err(FileError::new(format!(
+                "the traces differ in length: {}; choose rows that all have, as in --rows {}:{}",
+                lengths.collect::<Vec<_>>().join(", "),
+                skipped + 1,
+                skipped + shortest
+            )));
+        }
+        let mut trace =
+            Self { path: found.first().map_or(Path::new(""), |f| f.1).into(), ..Self::default() };
+        for (key, _, column) in found {
+            trace.columns[key as usize] = Some(column);
+        }
+        Ok(trace)
+    }
+
+    /// The length of the columns; 0 if there are none.
+    pub fn rows(&self) -> usize {
+        self.columns.iter().flatten().next().map_or(0, Vec::len)
+    }
+
+    /// The columns.
+    pub fn columns(&self) -> &[Option<Vec<f64>>; 5] {
+        &self.columns
+    }
+
+    /// The number of whole episodes of this length, which must be at least one.
+    pub fn episodes(&self, length: usize) -> Result<usize, FileError> {
+        self.rows().checked_div(length).filter(|&episodes| episodes > 0).ok_or_else(|| {
+            let cause = format!("its {} rows make no episode of {length} slots", self.rows());
+            FileError::new(cause).in_file(&self.path)
+        })
+    }
+
+    /// `length` rows of every column, from the index `first`.
+    pub fn episode(&self, first: usize, length: usize) -> [Option<Vec<f64>>; 5] {
+        self.columns.each_ref().map(|column| Some(column.as_ref()?[first..][..length].to_vec()))
+    }
+}
+
+fn by_name(
+    path: &Path,
+    keys: &[Key],
+    reading: &Reading,
+) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+    let is_required = |key: &Key| matches!(key, Key::HSs);
+    if array::is_array(path) {
+        return array::by_name(path, keys, reading);
+    }
+    let wants: Vec<_> =
+        keys.iter().map(|k| Want::named(k.name(), k.dimension(), is_required(k))).collect();
+    Table::open(path, reading)?.read(&wants)
+}
+
+fn read_source(key: Key, source: &Source, reading: &Reading) -> Result<Vec<f64>, FileError> {
+    let unit = source.unit.as_ref().map(|(_, unit)| *unit);
+    if array::is_array(&source.path) {
+        return array::read(&source.path, key, &source.selectors, unit, reading);
+    }
+    if matches!(extension(&source.path).as_str(), "json" | "jsonl") || source.selectors.len() > 1 {
+        return Err(FileError::new(
+            "a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT",
+        ));
+    }
+    let want = Want::chosen(key, source.selectors.first().map(String::as_str), unit);
+    Ok(Table::open(&source.path, reading)?.read(&[want])?.pop().flatten().unwrap_or_default())
+}

@@ -1,0 +1,168 @@
+//! Numbers with units: `-95dBm`, `10 mW`, `2mJ`, `1ms`.
+
+use crate::error::quoted;
+
+/// What a value measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dimension {
+    /// A power ratio: linear, or `dB`.
+    Gain,
+    /// Watts.
+    Power,
+    /// Joules.
+    Energy,
+    /// Seconds.
+    Time,
+    /// Metres.
+    Length,
+    /// A pure number, or `%`.
+    Number,
+    /// A spread that is kept in dB.
+    Decibels,
+}
+
+impl Dimension {
+    fn units(self) -> &'static str {
+        match self {
+            Self::Gain => "dB, or none for a linear gain",
+            Self::Power => "W, mW, uW, nW, pW, fW, kW, dBm or dBW",
+            Self::Energy => "J, mJ, uJ, nJ, pJ, fJ or kJ",
+            Self::Time => "s, ms, us, ns, min or h",
+            Self::Length => "m, mm, cm or km",
+            Self::Number => "%, or none",
+            Self::Decibels => "dB",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Scale {
+    /// Times 10 to this power.
+    Decimal(i32),
+    Times(f64),
+    /// Decibels above 10 to this power.
+    Decibels(i32),
+}
+
+/// A unit, and how to take it to the base unit of its dimension.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Unit {
+    pub(crate) dimension: Dimension,
+    scale: Scale,
+}
+
+impl Unit {
+    /// Letter case is ignored, since headings lose it; there are no mega units to confuse.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let name = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
+        let unit = |dimension, scale| Some(Self { dimension, scale });
+        match name.as_str() {
+            "db" => return unit(Dimension::Gain, Scale::Decibels(0)),
+            "linear" | "lin" => return unit(Dimension::Gain, Scale::Decimal(0)),
+            "dbm" | "dbmw" => return unit(Dimension::Power, Scale::Decibels(-3)),
+            "dbw" => return unit(Dimension::Power, Scale::Decibels(0)),
+            "watt" | "watts" => return unit(Dimension::Power, Scale::Decimal(0)),
+            "%" => return unit(Dimension::Number, Scale::Decimal(-2)),
+            "min" => return unit(Dimension::Time, Scale::Times(60.0)),
+            "h" => return unit(Dimension::Time, Scale::Times(3600.0)),
+            "cm" => return unit(Dimension::Length, Scale::Decimal(-2)),
+            _ => {}
+        }
+        let (prefix, base) = name.split_at_checked(name.len().checked_sub(1)?)?;
+        let prefixes = ["k", "", "m", "u", "n", "p", "f"];
+        let exponent = 3 - 3 * prefixes.iter().position(|&known| known == prefix)? as i32;
+        let dimension = match base {
+            "w" => Dimension::Power,
+            "j" => Dimension::Energy,
+            "s" => Dimension::Time,
+            "m" => Dimension::Length,
+            _ => return None,
+        };
+        unit(dimension, Scale::Decimal(exponent))
+    }
+
+    pub(crate) fn is_logarithmic(self) -> bool {
+        matches!(self.scale, Scale::Decibels(_))
+    }
+
+    #[inline]
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        match self.scale {
+            // Dividing by an exact power of ten rounds once, so 2 mJ is the same number as 0.002.
+            Scale::Decimal(exponent) if exponent < 0 => value / 10f64.powi(-exponent),
+            Scale::Decimal(exponent) => value * 10f64.powi(exponent),
+            Scale::Times(factor) => value * factor,
+            Scale::Decibels(exponent) => 10f64.powf(value / 10.0 + f64::from(exponent)),
+        }
+    }
+}
+
+/// Undoes typographic minus signs and spaces.
+pub(crate) fn plain(text: &str) -> String {
+    text.trim().replace(['\u{2212}', '\u{2013}'], "-")
+}
+
+/// Splits the longest leading number from what follows it.
+pub(crate) fn split_number(text: &str) -> Option<(f64, &str)> {
+    let longest = text.len().min(400);
+    (1..=longest).rev().find_map(|end| Some((text.get(..end)?.parse().ok()?, text[end..].trim())))
+}
+
+/// A typed value in the base unit of `dimension`. A bare number is in that unit already.
+pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<f64, String> {
+    let cleaned = plain(text);
+    let Some((number, unit)) = split_number(&cleaned) else {
+        return Err(format!("{} is not a number", quoted(text)));
+    };
+    if unit.is_empty() || (dimension == Dimension::Decibels && unit.eq_ignore_ascii_case("db")) {
+        return Ok(number);
+    }
+    if unit.starts_with(',') {
+        return Err(format!("{} has a comma; write the number with a decimal point", quoted(text)));
+    }
+    match Unit::parse(unit) {
+        Some(known) if known.dimension == dimension && !unit.starts_with('M') => {
+            Ok(known.apply(number))
+        }
+        _ => Err(format!(
+            "{} has the unit {}; use {}",
+            quoted(text),
+            quoted(unit),
+            dimension.units()
+        )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Dimension::*;
+    use super::*;
+
+    #[test]
+    fn units_convert() {
+        for (text, dimension, value) in [
+            ("-90dBm", Power, 1e-12),
+            ("\u{2212}30 dBW", Power, 1e-3),
+            ("10 mW", Power, 0.01),
+            ("5µW", Power, 5e-6),
+            ("1e3nW", Power, 1e-6),
+            ("2mJ", Energy, 0.002),
+            ("1ms", Time, 0.001),
+            ("2 min", Time, 120.0),
+            ("-20 dB", Gain, 0.01),
+            ("35%", Number, 0.35),
+            ("1.5km", Length, 1500.0),
+            ("8 dB", Decibels, 8.0),
+        ] {
+            let parsed = parse_quantity(text, dimension).unwrap();
+            assert!((parsed / value - 1.0).abs() < 1e-15, "{text}: {parsed}");
+        }
+    }
+
+    #[test]
+    fn wrong_and_doubtful_units_are_refused() {
+        for text in ["-95dB", "2mJ", "10MW", "0,5", "mW", "", "1é", "3 furlongs"] {
+            assert!(parse_quantity(text, Power).is_err(), "{text}");
+        }
+    }
+}
