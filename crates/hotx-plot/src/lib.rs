@@ -1,0 +1,27 @@
+//! Plots fit for a paper, as SVG, PNG or PDF. It takes plain numbers, does no I/O, and carries its
+//! own font.
+//!
+//! ```
+//! use hotx_plot::{Axis, Chart, Format, Point, Series};
+//!
+//! let points = vec![Point::new(1.0, 2.0), Point::new(2.0, 3.0)];
+//! let series = vec![Series { label: "a < b".into(), points }];
+//! let chart = Chart { x: Axis::linear("N"), y: Axis::linear("rate"), series, ..Chart::default() };
+//! let svg = chart.draw().unwrap().encode(Format::Svg).unwrap();
+//! assert!(String::from_utf8(svg).unwrap().contains("a &lt; b"));
+//! ```
+
+mod axis;
+mod canvas;
+mod chart;
+mod diagram;
+mod picture;
+mod schedule;
+mod style;
+
+pub use axis::Axis;
+pub use canvas::subscript;
+pub use chart::{Chart, Point, Series};
+pub use diagram::system_diagram;
+pub use picture::{Format, Picture, PlotError};
+pub use schedule::{SchedulePlot, Track};

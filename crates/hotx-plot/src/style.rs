@@ -1,0 +1,55 @@
+//! How series are told apart: by marker and by dashes as well as by colour, so also in grey.
+
+use std::f64::consts::TAU;
+
+use plotters::style::{RGBColor, WHITE};
+
+use crate::canvas::{At, Canvas};
+
+pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub(crate) const RED: RGBColor = RGBColor(213, 94, 0);
+pub(crate) const GREEN: RGBColor = RGBColor(0, 138, 100);
+pub(crate) const GREY: RGBColor = RGBColor(205, 205, 205);
+
+/// After Okabe and Ito's palette, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    BLUE,
+    RED,
+    GREEN,
+    RGBColor(0, 0, 0),
+    RGBColor(190, 100, 155),
+    RGBColor(205, 140, 0),
+    RGBColor(70, 160, 215),
+];
+const DASHES: [At; 3] = [(1.0, 0.0), (7.0, 4.0), (2.0, 3.0)];
+/// Corners, radius and turn of each marker. Every other round of them is hollow.
+const MARKERS: [(u32, f64, f64); 4] =
+    [(16, 3.2, 0.0), (4, 4.0, 0.125), (3, 4.4, 0.0), (4, 4.2, 0.0)];
+
+/// The look of the series with this index.
+#[derive(Clone, Copy)]
+pub(crate) struct Style(pub(crate) usize);
+
+impl Style {
+    pub(crate) fn colour(self) -> RGBColor {
+        COLOURS[self.0 % COLOURS.len()]
+    }
+
+    pub(crate) fn line(self, canvas: &mut Canvas, points: &[At]) {
+        canvas.dashed(points, self.colour(), 1.5, DASHES[self.0 % DASHES.len()]);
+    }
+
+    pub(crate) fn marker(self, canvas: &mut Canvas, at: At) {
+        let (corners, radius, turn) = MARKERS[self.0 % MARKERS.len()];
+        let outline = regular_polygon(at, corners, radius, turn);
+        let is_hollow = (self.0 / MARKERS.len()) % 2 == 1;
+        canvas.polygon(&outline, if is_hollow { WHITE } else { self.colour() });
+        canvas.line(&outline, self.colour(), 1.1);
+    }
+}
+
+/// A closed outline, with a corner at the top unless it is turned.
+pub(crate) fn regular_polygon((x, y): At, corners: u32, radius: f64, turn: f64) -> Vec<At> {
+    let angle = |corner: u32| TAU * (f64::from(corner) / f64::from(corners) + turn);
+    (0..=corners + 1).map(|c| (x + radius * angle(c).sin(), y - radius * angle(c).cos())).collect()
+}

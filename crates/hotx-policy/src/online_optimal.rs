@@ -1,0 +1,104 @@
+//! The best causal policy for independent slots, by backward induction over the battery.
+
+use std::sync::Arc;
+
+use hotx_problem::{Instance, SolveError};
+
+use crate::value::{Value, grid};
+use crate::{Action, Observation, Policy, horizon};
+
+/// The table takes about 6 kB a slot.
+const MOST_SLOTS: usize = 20_000;
+const CELLS: usize = 128;
+
+/// The best causal policy when slots are independent, their statistics are known, and so is when
+/// the primary stops. On other channels it is a sound policy, but not the best. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct OnlineOptimal {
+    /// Entry k is the value of the battery with k slots left.
+    values: Arc<[Value]>,
+    expected_rate: f64,
+    discretisation_error: f64,
+}
+
+impl OnlineOptimal {
+    /// Fits the policy to `training`: draws of the channel model, of one length. Slot i of the
+    /// draws is taken as the law of slot i, so give a thousand or more.
+    pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
+        let slots = horizon(training)?;
+        if slots > MOST_SLOTS {
+            let cause = format!("`online-optimal` takes at most {MOST_SLOTS} slots, not {slots}");
+            return Err(SolveError::Unsupported(cause));
+        }
+        let expected = |values: &[Value]| {
+            let starts = training.iter().map(|i| values[slots].at(i.slots().initial_battery()));
+            starts.sum::<f64>() / training.len() as f64
+        };
+        let (fine, coarse) = (induct(training, CELLS), induct(training, CELLS / 2));
+        let expected_rate = expected(&fine);
+        let discretisation_error = (expected_rate - expected(&coarse)).abs();
+        Ok(Self { values: fine.into(), expected_rate, discretisation_error })
+    }
+
+    /// The mean rate that the induction predicts. It carries the training draws' sampling error.
+    pub fn expected_rate(&self) -> f64 {
+        self.expected_rate
+    }
+
+    /// How far [`expected_rate`](Self::expected_rate) moves on a grid of half as many battery
+    /// levels, in bit/s/Hz: an estimate of the grid's error, on the high side.
+    pub fn discretisation_error(&self) -> f64 {
+        self.discretisation_error
+    }
+}
+
+/// The values of the battery with 0, 1, 2 and more slots left.
+fn induct(training: &[Instance], cells: usize) -> Vec<Value> {
+    let count = training[0].slots().len();
+    // The most that any draw can hold before each slot.
+    let mut tops = vec![1e-200_f64; count + 1];
+    for slots in training.iter().map(Instance::slots) {
+        let mut most = slots.initial_battery();
+        for (top, income) in tops.iter_mut().zip(slots.iter().map(|s| s.income).chain([0.0])) {
+            *top = top.max(most);
+            most = (most + income).min(slots.capacity());
+        }
+    }
+    // An early grid that stopped there would give no worth to a luckier start than any draw's.
+    let least_top = tops[count.min(8)];
+    let mut values = vec![Value::new(tops[count], &[0.0; 2])];
+    for index in (0..count).rev() {
+        let (after, top) = (&values[values.len() - 1], tops[index].max(least_top));
+        let batteries: Vec<f64> = grid(top, cells).collect();
+        let mut sums = vec![0.0; batteries.len()];
+        for slot in training.iter().map(|instance| &instance.slots()[index]) {
+            let mut beyond = 0;
+            for (sum, &battery) in sums.iter_mut().zip(&batteries) {
+                *sum += if slot.is_usable() {
+                    beyond = after.walk(beyond, slot, battery);
+                    after.choose(slot, battery, beyond).1
+                } else {
+                    after.at(battery + slot.income)
+                };
+            }
+        }
+        sums.iter_mut().for_each(|sum| *sum /= training.len() as f64);
+        values.push(Value::new(top, &sums));
+    }
+    values
+}
+
+impl Policy for OnlineOptimal {
+    #[inline]
+    fn decide(&mut self, now: &Observation) -> Action {
+        // Further from the end than it was fitted for, it acts as at its start.
+        let after = &self.values[(now.slots_left - 1).min(self.values.len() - 1)];
+        if !now.slot.is_usable() {
+            return Action::Harvest;
+        }
+        match after.choose(&now.slot, now.battery, after.find(&now.slot, now.battery)).0 {
+            0.0 => Action::Harvest,
+            power => Action::Transmit(power),
+        }
+    }
+}

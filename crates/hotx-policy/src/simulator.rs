@@ -1,0 +1,69 @@
+//! Plays a policy on an instance and holds it to the constraints.
+
+use std::time::Instant;
+
+use hotx_problem::numeric::min;
+use hotx_problem::{Incumbent, Instance, Slots, Solution};
+
+use crate::{Action, Observation, Policy};
+
+/// One episode, played a slot at a time.
+#[derive(Clone, Debug)]
+pub struct Simulator {
+    battery: f64,
+    harvest: Vec<bool>,
+    power: Vec<f64>,
+}
+
+impl Simulator {
+    /// Starts before the first slot. Every later call takes the same `slots`.
+    pub fn new(slots: &Slots) -> Self {
+        let (harvest, power) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
+        Self { battery: slots.initial_battery(), harvest, power }
+    }
+
+    /// What a policy sees now; `None` after the last slot.
+    #[inline]
+    pub fn observe(&self, slots: &Slots) -> Option<Observation> {
+        let slot = *slots.get(self.power.len())?;
+        Some(Observation {
+            slot,
+            battery: self.battery,
+            slots_left: slots.len() - self.power.len(),
+        })
+    }
+
+    /// The battery now.
+    pub fn battery(&self) -> f64 {
+        self.battery
+    }
+
+    /// Plays the present slot, and returns the power that was really sent.
+    #[inline]
+    pub fn step(&mut self, slots: &Slots, action: Action) -> f64 {
+        let slot = &slots[self.power.len()];
+        let power = match action {
+            Action::Transmit(power) if power > 0.0 && slot.is_usable() => {
+                min(min(power, slot.cap), self.battery)
+            }
+            _ => 0.0,
+        };
+        let change = if power > 0.0 { -power } else { slot.income };
+        self.battery = min(self.battery + change, slots.capacity());
+        self.harvest.push(power == 0.0);
+        self.power.push(power);
+        power
+    }
+}
+
+/// Runs `policy` on `instance`. The schedule is feasible whatever the policy asks for.
+pub fn simulate<P: Policy + ?Sized>(instance: &Instance, policy: &mut P) -> Solution {
+    let (began, slots) = (Instant::now(), instance.slots());
+    let mut simulator = Simulator::new(slots);
+    while let Some(now) = simulator.observe(slots) {
+        simulator.step(slots, policy.decide(&now));
+    }
+    let mut solution = Incumbent::new(slots, simulator.harvest, simulator.power).into_solution();
+    solution.seconds = began.elapsed().as_secs_f64();
+    solution
+}

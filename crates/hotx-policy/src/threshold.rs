@@ -1,0 +1,63 @@
+//! The policy that holds energy at one fixed price.
+
+use std::f64::consts::LOG2_E;
+
+use hotx_problem::numeric::min;
+use hotx_problem::{Instance, SolveError};
+
+use crate::{Action, Observation, Policy, horizon, simulate};
+
+/// Transmits when that earns more, net of its energy at a fixed price, than harvesting would.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Threshold {
+    price: f64,
+    capacity: f64,
+}
+
+impl Threshold {
+    /// Finds the price that earns most on `training`: draws of the channel model, of one length.
+    pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
+        horizon(training)?;
+        let capacity = training.iter().map(|i| i.slots().capacity()).fold(f64::INFINITY, f64::min);
+        let at = |log_level: f64| Self { price: LOG2_E / log_level.exp(), capacity };
+        let earned = |log_level: f64| -> f64 {
+            training.iter().map(|instance| simulate(instance, &mut at(log_level)).rate).sum()
+        };
+        // No level under every floor sends anything, and none far above them all changes anything.
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for slots in training.iter().map(Instance::slots) {
+            for slot in slots.iter().filter(|slot| slot.is_usable()) {
+                low = low.min(slot.floor);
+                high = high.max(slot.floor + slots.most_energy());
+            }
+        }
+        if low > high {
+            return Ok(at(0.0));
+        }
+        // Each round searches a grid, and the next round the two cells around its best point.
+        let (mut low, mut high, mut best) = (low.ln(), high.ln() + 3.0, 0.0);
+        for points in [32, 8, 8, 8] {
+            let step = (high - low) / f64::from(points);
+            let grid = (0..=points).map(|index| low + step * f64::from(index));
+            let tried = grid.map(|log_level| (earned(log_level), log_level));
+            best = tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(low, |(_, at)| at);
+            (low, high) = (best - step, best + step);
+        }
+        Ok(at(best))
+    }
+
+    /// The price of energy, in bit/s/Hz per watt spent over a slot.
+    pub fn price(&self) -> f64 {
+        self.price
+    }
+}
+
+impl Policy for Threshold {
+    #[inline]
+    fn decide(&mut self, now: &Observation) -> Action {
+        let power = min(now.slot.power_at(LOG2_E / self.price), now.battery);
+        let stored = min(now.slot.income, self.capacity - now.battery);
+        let pays = now.slot.rate(power) > self.price * (power + stored);
+        if pays { Action::Transmit(power) } else { Action::Harvest }
+    }
+}

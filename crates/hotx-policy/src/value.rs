@@ -1,0 +1,166 @@
+//! The worth of the battery at one moment, on a grid, and the best action against it.
+
+use std::f64::consts::LOG2_E;
+
+use hotx_problem::Slot;
+use hotx_problem::numeric::{max, min};
+
+/// A choice that is within this share of the best is taken without looking further.
+const CLOSE_ENOUGH: f64 = 1e-5;
+
+/// One node of the grid, and the cell above it.
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    battery: f64,
+    value: f64,
+    slope: f64,
+    /// The least concave function above the values, its slope, and that slope's water level.
+    hull: f64,
+    hull_slope: f64,
+    level: f64,
+}
+
+/// Expected future rate against the battery: linear between nodes, and flat above the last.
+///
+/// Node j is at j² steps, since the curve bends most near an empty battery.
+#[derive(Clone, Debug)]
+pub(crate) struct Value {
+    nodes: Vec<Node>,
+    per_step: f64,
+}
+
+/// The batteries at the nodes of a grid of `cells` cells from 0 to `top`.
+pub(crate) fn grid(top: f64, cells: usize) -> impl Iterator<Item = f64> {
+    (0..=cells).map(move |node| top * (node as f64 / cells as f64).powi(2))
+}
+
+impl Value {
+    /// From the values at the nodes of a grid up to `top`, which is above 0.
+    pub(crate) fn new(top: f64, values: &[f64]) -> Self {
+        let cells = values.len() - 1;
+        let node = |(battery, &value)| Node {
+            battery,
+            value,
+            slope: 0.0,
+            hull: value,
+            hull_slope: 0.0,
+            level: f64::INFINITY,
+        };
+        let mut nodes: Vec<_> = grid(top, cells).zip(values).map(node).collect();
+        let slope = |a: Node, b: Node| max(0.0, (b.value - a.value) / (b.battery - a.battery));
+        let mut corners = vec![0];
+        for next in 1..=cells {
+            nodes[next - 1].slope = slope(nodes[next - 1], nodes[next]);
+            while let [.., a, b] = corners[..]
+                && slope(nodes[a], nodes[b]) <= slope(nodes[b], nodes[next])
+            {
+                corners.pop();
+            }
+            corners.push(next);
+        }
+        for pair in corners.windows(2) {
+            let (start, hull_slope) = (nodes[pair[0]], slope(nodes[pair[0]], nodes[pair[1]]));
+            for node in &mut nodes[pair[0]..pair[1]] {
+                node.hull = start.value + hull_slope * (node.battery - start.battery);
+                (node.hull_slope, node.level) = (hull_slope, LOG2_E / hull_slope);
+            }
+        }
+        Self { nodes, per_step: (cells * cells) as f64 / top }
+    }
+
+    #[inline]
+    fn cell(&self, battery: f64) -> usize {
+        ((battery * self.per_step).sqrt() as usize).min(self.nodes.len() - 1)
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, battery: f64) -> f64 {
+        let node = &self.nodes[self.cell(battery)];
+        node.value + node.slope * (battery - node.battery)
+    }
+
+    /// The first cell, from `from` on, that lies beyond the best battery to leave.
+    #[inline]
+    pub(crate) fn walk(&self, from: usize, slot: &Slot, battery: f64) -> usize {
+        from + self.nodes[from..]
+            .iter()
+            .take_while(|n| n.battery + n.level <= battery + slot.floor)
+            .count()
+    }
+
+    /// As [`walk`](Self::walk) from the start, by bisection.
+    #[inline]
+    pub(crate) fn find(&self, slot: &Slot, battery: f64) -> usize {
+        self.nodes.partition_point(|node| node.battery + node.level <= battery + slot.floor)
+    }
+
+    /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
+    /// This is the value after the slot, and `beyond` comes from `walk` or `find`.
+    #[inline]
+    pub(crate) fn choose(&self, slot: &Slot, battery: f64, beyond: usize) -> (f64, f64) {
+        let harvesting = (0.0, self.at(battery + slot.income));
+        // Against the hull, the best power fills to the level of the cell that the battery ends in.
+        let ideal = match beyond.checked_sub(1) {
+            Some(cell) => {
+                max(self.nodes[cell].level - slot.floor, battery - self.nodes[beyond].battery)
+            }
+            None => battery,
+        };
+        let most = min(slot.cap, battery);
+        let power = min(ideal, most);
+        if power <= 0.0 && slot.income == 0.0 && self.is_concave_at(battery) {
+            return harvesting;
+        }
+        let power = max(power, 0.0);
+        let (cell, earned) = (self.cell(battery - power), slot.rate(power));
+        let node = &self.nodes[cell];
+        let along = battery - power - node.battery;
+        let ceiling = earned + node.hull + node.hull_slope * along;
+        if ceiling <= harvesting.1 {
+            return harvesting;
+        }
+        let sending = (power, earned + node.value + node.slope * along);
+        let best = if sending.1 > harvesting.1 { sending } else { harvesting };
+        let slack = CLOSE_ENOUGH * self.nodes[0].value.max(earned);
+        if ceiling - best.1 <= slack { best } else { self.search(slot, battery, cell, best, slack) }
+    }
+
+    #[inline]
+    fn is_concave_at(&self, battery: f64) -> bool {
+        let node = &self.nodes[self.cell(battery)];
+        node.hull == node.value && node.hull_slope == node.slope
+    }
+
+    /// Where the values dip under their hull, tries the cells on both sides of `middle` for as
+    /// long as the hull leaves room for something better.
+    #[cold]
+    fn search(
+        &self,
+        slot: &Slot,
+        battery: f64,
+        middle: usize,
+        mut best: (f64, f64),
+        slack: f64,
+    ) -> (f64, f64) {
+        let most = min(slot.cap, battery);
+        let mut try_cell = |cell: usize| {
+            let node = &self.nodes[cell];
+            let top = self.nodes.get(cell + 1).map_or(f64::INFINITY, |next| next.battery);
+            let (low, high) = (max(battery - top, 0.0), min(battery - node.battery, most));
+            let on_line = |value: f64, slope: f64| {
+                let power = min(max(LOG2_E / slope - slot.floor, low), high);
+                (power, slot.rate(power) + value + slope * (battery - power - node.battery))
+            };
+            if low > high || on_line(node.hull, node.hull_slope).1 <= best.1 + slack {
+                return false;
+            }
+            let found = on_line(node.value, node.slope);
+            best = if found.1 > best.1 { found } else { best };
+            true
+        };
+        try_cell(middle);
+        (middle + 1..self.nodes.len()).all(&mut try_cell);
+        (0..middle).rev().all(&mut try_cell);
+        best
+    }
+}
