@@ -26,10 +26,7 @@ impl OnlineOptimal {
     /// draws is taken as the law of slot i, so give a thousand or more.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         let slots = horizon(training)?;
-        if slots > MOST_SLOTS {
-            let cause = format!("`online-optimal` takes at most {MOST_SLOTS} slots, not {slots}");
-            return Err(SolveError::Unsupported(cause));
-        }
+        Self::check(slots)?;
         let expected = |values: &[Value]| {
             let starts = training.iter().map(|i| values[slots].at(i.slots().initial_battery()));
             starts.sum::<f64>() / training.len() as f64
@@ -38,6 +35,13 @@ impl OnlineOptimal {
         let expected_rate = expected(&fine);
         let discretisation_error = (expected_rate - expected(&coarse)).abs();
         Ok(Self { values: fine.into(), expected_rate, discretisation_error })
+    }
+
+    /// Refuses a horizon that is too long, before any training draws are made for it.
+    #[doc(hidden)]
+    pub fn check(slots: usize) -> Result<(), SolveError> {
+        let cause = || format!("`online-optimal` takes at most {MOST_SLOTS} slots, not {slots}");
+        if slots > MOST_SLOTS { Err(SolveError::Unsupported(cause())) } else { Ok(()) }
     }
 
     /// The mean rate that the induction predicts. It carries the training draws' sampling error.

@@ -1,0 +1,233 @@
+//! An experiment's results as a chart.
+
+use hotx_files::{Dimension, FileError};
+use hotx_plot::{Axis, Chart, Point, Series, subscript};
+
+use crate::parameters::numeric;
+use crate::sweep::{Varied, in_decibels, parse_scale};
+use crate::{Document, Experiment, Quantity, Results, Runner, Setting};
+
+/// The title, and the `[plot]` section.
+#[derive(Clone, Debug)]
+pub(crate) struct Look {
+    title: String,
+    labels: [Option<String>; 2],
+    logs: [Option<bool>; 2],
+    note: Option<String>,
+    /// For some varied parameters, by index, the indices of the only values to plot.
+    only: Vec<(usize, Vec<usize>)>,
+}
+
+impl Look {
+    pub(crate) fn read(document: &Document, varied: &[Varied]) -> Result<Self, FileError> {
+        document.keys(&["plot"], &["x_label", "y_label", "x_scale", "y_scale", "note", "only"])?;
+        let mut only = Vec::new();
+        for key in document.keys(&["plot", "only"], &[])? {
+            let keys = ["plot", "only", key];
+            let refusal = || {
+                document.about(
+                    &keys,
+                    "it must repeat values of [series] or [sweep] as they are typed there",
+                )
+            };
+            let parameter =
+                varied.iter().position(|varied| varied.key == key).ok_or_else(refusal)?;
+            let index = |value| {
+                varied[parameter].values.iter().position(|v| v == value).ok_or_else(refusal)
+            };
+            only.push((
+                parameter,
+                document.list(&keys)?.iter().map(index).collect::<Result<_, _>>()?,
+            ));
+        }
+        let label = |keys: &[&str]| match document.text(keys)? {
+            Some(text) if text.chars().count() > 200 => {
+                Err(document.about(keys, "the limit is 200 characters"))
+            }
+            text => Ok(text),
+        };
+        let scale = |key| document.with(&["plot", key], parse_scale);
+        Ok(Self {
+            title: label(&["title"])?.unwrap_or_default(),
+            labels: [label(&["plot", "x_label"])?, label(&["plot", "y_label"])?],
+            logs: [scale("x_scale")?, scale("y_scale")?],
+            note: label(&["plot", "note"])?,
+            only,
+        })
+    }
+}
+
+/// A parameter's name on an axis, and its symbol in a legend.
+fn words(key: &str) -> (String, String) {
+    let (name, symbol) = match key {
+        "slots" => ("number of slots", "N".into()),
+        "primary_slots" => ("primary slots", "M".into()),
+        "efficiency" => ("efficiency", "α".into()),
+        "noise_power" => ("noise power", "σ²".into()),
+        "interference_limit" => ("interference limit", subscript("P", "int")),
+        "primary_power" => ("primary power", subscript("p", "p")),
+        "initial_energy" => ("initial energy", subscript("E", "0")),
+        _ => {
+            let plain = match key.split_once("_h_") {
+                Some((name, link)) => {
+                    format!("{} {}", name.replace('_', " "), subscript("h", link))
+                }
+                None => key.replace('_', " "),
+            };
+            return (plain.clone(), plain);
+        }
+    };
+    (format!("{name} {symbol}"), symbol)
+}
+
+fn base_unit(key: &str) -> Option<&'static str> {
+    match numeric(key)?.0 {
+        Dimension::Power => Some("W"),
+        Dimension::Energy => Some("J"),
+        Dimension::Time => Some("s"),
+        Dimension::Length => Some("m"),
+        Dimension::Decibels => Some("dB"),
+        Dimension::Gain | Dimension::Number => None,
+    }
+}
+
+fn measure(quantity: Quantity) -> &'static str {
+    match quantity {
+        Quantity::Rate => "mean rate (bit/s/Hz)",
+        Quantity::Ratio => "share of the offline optimum",
+        Quantity::HarvestSlots | Quantity::TransmitSlots => "mean time in the active slots (slots)",
+    }
+}
+
+impl Experiment {
+    /// The chart of the first quantity, and of others in its unit.
+    #[doc(hidden)]
+    pub fn chart(&self, results: &Results) -> Chart {
+        let sweep = self.varied.last().filter(|varied| varied.section == "sweep");
+        let (mut x, places) = self.sweep_axis(sweep);
+        let mut y = Axis::linear(measure(self.quantities[0]));
+        let per_point = self.methods.len() * self.quantities.len();
+        let mut series: Vec<Series> = Vec::new();
+        let mut draws = (u64::MAX, 0);
+        for (points, rows) in
+            self.points.chunks(places.len()).zip(results.rows.chunks(places.len() * per_point))
+        {
+            for (column, first) in
+                rows[..per_point].iter().enumerate().filter(|(_, r)| measure(r.quantity) == y.label)
+            {
+                let is_shown = |point: &crate::experiment::Point| {
+                    self.look
+                        .only
+                        .iter()
+                        .all(|(parameter, only)| only.contains(&point.values[*parameter].0))
+                };
+                let shown =
+                    points.iter().zip(&places).zip(rows.iter().skip(column).step_by(per_point));
+                let mut curve = Vec::new();
+                for ((_, &x), row) in shown.filter(|((point, _), _)| is_shown(point)) {
+                    draws = (draws.0.min(row.draws), draws.1.max(row.draws));
+                    let margin = (row.estimate.ci_high - row.estimate.mean).max(0.0);
+                    curve.push(Point {
+                        x,
+                        y: row.estimate.mean,
+                        margin,
+                        is_flagged: row.unproven > 0,
+                    });
+                }
+                curve.sort_by(|a, b| a.x.total_cmp(&b.x));
+                if !curve.is_empty() {
+                    let label = self.label(
+                        self.methods[column / self.quantities.len()],
+                        first.quantity,
+                        &points[0].values,
+                    );
+                    series.push(Series { label, points: curve });
+                }
+            }
+        }
+        for ((axis, label), is_log) in
+            [&mut x, &mut y].into_iter().zip(&self.look.labels).zip(self.look.logs)
+        {
+            axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
+            axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
+        }
+        let count = if draws.0 == draws.1 {
+            draws.0.to_string()
+        } else {
+            format!("{} to {}", draws.0, draws.1)
+        };
+        let kind = if self.trace.is_some() { "episodes" } else { "draws" };
+        let mut notes: Vec<_> = self.look.note.iter().cloned().collect();
+        notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
+        if series.iter().flat_map(|series| &series.points).any(|point| point.is_flagged) {
+            notes.push(
+                "Ringed points include solves that met a limit before proving their optimum."
+                    .into(),
+            );
+        }
+        Chart { title: self.look.title.clone(), x, y, series, notes }
+    }
+
+    /// The horizontal axis, and the place of each swept value on it.
+    fn sweep_axis(&self, sweep: Option<&Varied>) -> (Axis, Vec<f64>) {
+        let Some(sweep) = sweep else {
+            return (Axis { categories: vec![String::new()], ..Axis::default() }, vec![0.0]);
+        };
+        let titled = |unit: Option<&str>| {
+            words(&sweep.key).0 + &unit.map_or(String::new(), |u| format!(" ({u})"))
+        };
+        let decibels: Option<Vec<_>> = sweep.values.iter().map(in_decibels).collect();
+        if let Some(decibels) = decibels.filter(|all| all.iter().all(|(_, unit)| *unit == all[0].1))
+        {
+            return (
+                Axis::linear(titled(Some(decibels[0].1))),
+                decibels.iter().map(|(x, _)| *x).collect(),
+            );
+        }
+        let number = |point: &crate::experiment::Point| match point.values.last() {
+            Some((_, Setting::Number(number))) => Some(*number),
+            _ => None,
+        };
+        match self.points[..sweep.values.len()].iter().map(number).collect() {
+            Some(numbers) => (
+                Axis { is_log: sweep.is_log, ..Axis::linear(titled(base_unit(&sweep.key))) },
+                numbers,
+            ),
+            None => {
+                let categories = sweep.values.iter().map(Setting::to_string).collect();
+                (
+                    Axis { categories, ..Axis::linear(titled(None)) },
+                    (0..sweep.values.len()).map(|i| i as f64).collect(),
+                )
+            }
+        }
+    }
+
+    fn label(&self, method: Runner, quantity: Quantity, values: &[(usize, Setting)]) -> String {
+        let mut parts = Vec::new();
+        let is_time = matches!(quantity, Quantity::HarvestSlots | Quantity::TransmitSlots);
+        if is_time {
+            parts.push(
+                if quantity == Quantity::HarvestSlots { "harvesting" } else { "transmitting" }
+                    .to_owned(),
+            );
+        }
+        for (varied, (index, _)) in
+            self.varied.iter().zip(values).filter(|(v, _)| v.section == "series")
+        {
+            let value = &varied.values[*index];
+            let unit = base_unit(&varied.key).filter(|_| matches!(value, Setting::Number(_)));
+            parts.push(format!(
+                "{} = {value}{}",
+                words(&varied.key).1,
+                unit.map_or(String::new(), |u| format!(" {u}"))
+            ));
+        }
+        if self.methods.len() > 1 || parts.is_empty() {
+            let is_the_optimum =
+                method.is_exact() && self.methods.iter().filter(|m| m.is_exact()).count() == 1;
+            parts.insert(0, if is_the_optimum { "optimal" } else { method.name() }.to_owned());
+        }
+        parts.join(", ")
+    }
+}

@@ -1,0 +1,208 @@
+//! An experiment's TOML, with typed access whose errors name the line.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use hotx_files::{FileError, normal_name, read_text};
+use hotx_problem::closest;
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use crate::Setting;
+
+const MOST_BYTES: u64 = 1 << 20;
+
+/// The text of an experiment, parsed but not yet understood. Flags may still change it.
+#[derive(Clone, Debug)]
+pub struct Document {
+    text: String,
+    path: Option<PathBuf>,
+    pub(crate) table: Table,
+}
+
+impl Document {
+    /// Reads a file.
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let document =
+            Self::parse(&read_text(path, MOST_BYTES)?).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: Some(path.into()), ..document })
+    }
+
+    /// Parses text. Paths in it start from the current folder.
+    pub fn parse(text: &str) -> Result<Self, FileError> {
+        if text.len() as u64 > MOST_BYTES {
+            return Err(FileError::new("the experiment is larger than the limit of 1 MiB"));
+        }
+        let table = text.parse::<Table>().map_err(|error| {
+            let line = error.span().map_or(1, |span| line_of(text, span.start));
+            let hint =
+                "; text, and a number with a unit, goes in straight quotes, as in \"-95dBm\"";
+            let is_bare =
+                ["string", "number", "float"].iter().any(|word| error.message().contains(word));
+            FileError::new(format!("{}{}", error.message(), if is_bare { hint } else { "" }))
+                .on_line(line)
+        })?;
+        let mut document = Self { text: text.into(), path: None, table: Table::new() };
+        document.table = document.normalised(table, &[])?;
+        Ok(document)
+    }
+
+    /// Sets a value, given by its keys from the top, as a flag does.
+    pub fn set(&mut self, keys: &[&str], value: impl Into<Value>) {
+        let Some((last, sections)) = keys.split_last() else { return };
+        let section = sections.iter().try_fold(&mut self.table, |table, key| {
+            table.entry(*key).or_insert_with(|| Table::new().into()).as_table_mut()
+        });
+        if let Some(section) = section {
+            section.insert((*last).into(), value.into());
+        }
+    }
+
+    /// Puts the method `new` wherever `old` is listed.
+    pub fn replace_method(&mut self, old: &str, new: &str) {
+        let methods =
+            self.table.get_mut("methods").and_then(Value::as_array_mut).into_iter().flatten();
+        methods
+            .filter(|method| method.as_str() == Some(old))
+            .for_each(|method| *method = new.into());
+    }
+
+    fn normalised(&self, table: Table, above: &[&str]) -> Result<Table, FileError> {
+        let mut normal = Table::new();
+        for (key, value) in table {
+            let key = normal_name(&key);
+            let keys = [above, &[&key]].concat();
+            let value = match value {
+                Value::Table(inner) => self.normalised(inner, &keys)?.into(),
+                other => other,
+            };
+            if normal.insert(key.clone(), value).is_some() {
+                return Err(self.error(&keys, format!("`{key}` is given twice")));
+            }
+        }
+        Ok(normal)
+    }
+
+    /// The folder that relative paths start from.
+    pub(crate) fn folder(&self) -> &Path {
+        self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    /// An error on the line of the value that `keys` lead to, or of as many of them as are there.
+    pub(crate) fn error(&self, keys: &[&str], cause: impl Display) -> FileError {
+        let mut error = FileError::new(cause);
+        let mut value =
+            DeTable::parse(&self.text).map(|root| DeValue::Table(root.into_inner())).ok();
+        for key in keys {
+            let Some(DeValue::Table(table)) = value.take() else { break };
+            if let Some((name, inner)) =
+                table.into_iter().find(|(name, _)| normal_name(name.get_ref()) == *key)
+            {
+                error = error.on_line(line_of(&self.text, name.span().start));
+                value = Some(inner.into_inner());
+            }
+        }
+        self.path.iter().fold(error, |error, path| error.in_file(path))
+    }
+
+    /// An error that begins with the name of the last key.
+    pub(crate) fn about(&self, keys: &[&str], cause: impl Display) -> FileError {
+        self.error(keys, format!("`{}`: {cause}", keys.last().unwrap_or(&"")))
+    }
+
+    pub(crate) fn get(&self, keys: &[&str]) -> Option<&Value> {
+        let (first, rest) = keys.split_first()?;
+        rest.iter().try_fold(self.table.get(*first)?, |value, key| value.get(key))
+    }
+
+    /// The keys of a table, in order. If `known` is not empty, they must be among it.
+    pub(crate) fn keys(&self, keys: &[&str], known: &[&str]) -> Result<Vec<&str>, FileError> {
+        let table = match self.get(keys) {
+            _ if keys.is_empty() => &self.table,
+            None => return Ok(Vec::new()),
+            Some(value) => {
+                value.as_table().ok_or_else(|| self.about(keys, "it must be a table"))?
+            }
+        };
+        let found: Vec<_> = table.keys().map(String::as_str).collect();
+        let Some(unknown) = found.iter().find(|key| !known.is_empty() && !known.contains(key))
+        else {
+            return Ok(found);
+        };
+        let advice = match closest(unknown, known.iter().copied()) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("the keys here are {}", known.join(", ")),
+        };
+        Err(self.error(&[keys, &[unknown]].concat(), format!("unknown key `{unknown}`; {advice}")))
+    }
+
+    /// A number, a string, true or false.
+    pub(crate) fn scalar(&self, keys: &[&str], value: &Value) -> Result<Setting, FileError> {
+        match value {
+            Value::Integer(number) => Ok(Setting::Number(*number as f64)),
+            Value::Float(number) => Ok(Setting::Number(*number)),
+            Value::Boolean(flag) => Ok((*flag).into()),
+            Value::String(text) => Ok(text.as_str().into()),
+            _ => Err(self.about(keys, "it must be a number, a string, true or false")),
+        }
+    }
+
+    /// The values of a list; a single value counts as a list of one.
+    pub(crate) fn list(&self, keys: &[&str]) -> Result<Vec<Setting>, FileError> {
+        let values = match self.get(keys) {
+            Some(Value::Array(values)) if values.is_empty() => {
+                return Err(self.about(keys, "the list is empty"));
+            }
+            Some(Value::Array(values)) => &values[..],
+            other => other.map_or(&[][..], std::slice::from_ref),
+        };
+        values.iter().map(|value| self.scalar(keys, value)).collect()
+    }
+
+    /// A value, read from its text by `parse`.
+    pub(crate) fn with<T, E: Display>(
+        &self,
+        keys: &[&str],
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>, FileError> {
+        let read =
+            |value| parse(&self.scalar(keys, value)?.to_string()).map_err(|e| self.about(keys, e));
+        self.get(keys).map(read).transpose()
+    }
+
+    pub(crate) fn text(&self, keys: &[&str]) -> Result<Option<String>, FileError> {
+        self.with(keys, String::from_str)
+    }
+
+    /// One of a set of names, in any letter case.
+    pub(crate) fn name<T: FromStr<Err: Display>>(
+        &self,
+        keys: &[&str],
+    ) -> Result<Option<T>, FileError> {
+        self.with(keys, |text| text.trim().to_lowercase().parse::<T>())
+    }
+
+    pub(crate) fn whole(
+        &self,
+        keys: &[&str],
+        least: u64,
+        most: u64,
+    ) -> Result<Option<u64>, FileError> {
+        let number = match self.get(keys) {
+            None => return Ok(None),
+            Some(Value::Integer(number)) => u64::try_from(*number).ok(),
+            Some(Value::Float(number)) if number.fract() == 0.0 && (0.0..9e15).contains(number) => {
+                Some(*number as u64)
+            }
+            Some(_) => None,
+        };
+        let refusal =
+            || self.about(keys, format!("it must be a whole number from {least} to {most}"));
+        number.filter(|number| (least..=most).contains(number)).map(Some).ok_or_else(refusal)
+    }
+}
+
+fn line_of(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}

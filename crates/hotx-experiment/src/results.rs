@@ -1,0 +1,120 @@
+//! An experiment's numbers, as a tidy table.
+
+use hotx_files::spreadsheet_text;
+use hotx_score::Estimate;
+
+use crate::{Experiment, Quantity, Runner, Setting, Tally};
+
+/// One quantity of one method at one point.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The method's name.
+    pub method: &'static str,
+    /// What was averaged.
+    pub quantity: Quantity,
+    /// The value of each of [`Results::parameters`], in base units.
+    pub values: Vec<Setting>,
+    /// The mean over the draws, and its interval.
+    pub estimate: Estimate,
+    /// The number of draws or episodes.
+    pub draws: u64,
+    /// The solves behind this row that met a limit or stalled. Their best rates are in the mean.
+    pub unproven: u64,
+    /// For `online-optimal`, its battery grid's error in bit/s/Hz.
+    pub discretisation_error: Option<f64>,
+}
+
+/// The results of an experiment.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Results {
+    /// The parameters of the series, and last the swept one.
+    pub parameters: Vec<String>,
+    /// For each point, each method, and for each method, each quantity.
+    pub rows: Vec<Row>,
+}
+
+/// One cell of the table.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    /// A name.
+    Text(String),
+    /// A number; NaN where there is none.
+    Number(f64),
+    /// A count.
+    Count(u64),
+}
+
+impl Results {
+    pub(crate) fn new(experiment: &Experiment, tallies: &[Tally]) -> Self {
+        let Experiment { methods, quantities, points, varied, .. } = experiment;
+        let mut rows = Vec::new();
+        for (point, tally) in points.iter().zip(tallies) {
+            let per_method =
+                methods.iter().zip(tally.moments.chunks(quantities.len())).zip(&tally.unproven);
+            for ((&method, moments), &unproven) in per_method {
+                for (&quantity, moments) in quantities.iter().zip(moments) {
+                    let is_ratio = quantity == Quantity::Ratio;
+                    rows.push(Row {
+                        method: method.name(),
+                        quantity,
+                        values: point.values.iter().map(|(_, value)| value.clone()).collect(),
+                        estimate: if is_ratio { moments.ratio() } else { moments.mean() },
+                        draws: moments.count(),
+                        unproven: unproven.max(if is_ratio {
+                            tally.unproven[methods.len()]
+                        } else {
+                            0
+                        }),
+                        discretisation_error: tally
+                            .discretisation_error
+                            .filter(|_| method == Runner::OnlineOptimal),
+                    });
+                }
+            }
+        }
+        Self { parameters: varied.iter().map(|varied| varied.key.clone()).collect(), rows }
+    }
+
+    /// The table's column names, and its rows.
+    #[doc(hidden)]
+    pub fn table(&self) -> (Vec<&str>, impl Iterator<Item = Vec<Cell>>) {
+        let mut names: Vec<_> = self.parameters.iter().map(String::as_str).collect();
+        names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
+        names.extend(["draws", "unproven", "discretisation_error"]);
+        let cells = |row: &Row| {
+            let values = row.values.iter().map(|value| match value {
+                Setting::Number(number) => Cell::Number(*number),
+                Setting::Text(text) => Cell::Text(text.clone()),
+            });
+            let Estimate { mean, standard_error, ci_low, ci_high, .. } = row.estimate;
+            values
+                .chain([row.method, row.quantity.name()].map(|name| Cell::Text(name.into())))
+                .chain([mean, standard_error, ci_low, ci_high].map(Cell::Number))
+                .chain([row.draws, row.unproven].map(Cell::Count))
+                .chain([Cell::Number(row.discretisation_error.unwrap_or(f64::NAN))])
+                .collect()
+        };
+        (names, self.rows.iter().map(cells))
+    }
+
+    /// The table as `results.csv` holds it.
+    pub fn to_csv(&self) -> String {
+        let (names, rows) = self.table();
+        let text = |cell: Cell| match cell {
+            Cell::Text(text) => spreadsheet_text(&text).into_owned(),
+            Cell::Number(number) if number.is_nan() => String::new(),
+            Cell::Number(number) => Setting::Number(number).to_string(),
+            Cell::Count(count) => count.to_string(),
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header = names.into_iter().map(String::from).collect();
+        for record in std::iter::once(header)
+            .chain(rows.map(|row| row.into_iter().map(text).collect::<Vec<_>>()))
+        {
+            writer.write_record(record).expect("every row has the header's length");
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}

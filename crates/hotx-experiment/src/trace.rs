@@ -1,0 +1,86 @@
+//! The `[trace]` of an experiment: measured columns that stand in for drawn ones.
+
+use hotx_files::{Dimension, FileError, Key, Reading, Source, Trace, parse_quantity};
+use toml::Table;
+
+use crate::{Document, Scenario};
+
+const OPTIONS: [&str; 5] = ["table", "rows", "sender_power", "decimal", "header"];
+
+/// The trace, and its section with paths that hold from any folder.
+pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileError> {
+    let known = [&OPTIONS[..], &Key::PER_SLOT.map(Key::name)].concat();
+    if document.keys(&["trace"], &known)?.is_empty() {
+        return Ok(None);
+    }
+    let mut section =
+        document.get(&["trace"]).and_then(toml::Value::as_table).cloned().unwrap_or_default();
+    let mut source = |key: &str| {
+        let source =
+            document.with(&["trace", key], |text| Source::parse(text, document.folder()))?;
+        if let Some(source) = &source {
+            section.insert(key.into(), source.absolute().to_string().into());
+        }
+        Ok::<_, FileError>(source)
+    };
+    let table = source("table")?;
+    if table.as_ref().is_some_and(|table| table.to_string() != table.path().display().to_string()) {
+        return Err(
+            document.about(&["trace", "table"], "it names a whole file, with no column or unit")
+        );
+    }
+    let mut sources = Vec::new();
+    for key in Key::PER_SLOT {
+        sources.extend(source(key.name())?.map(|source| (key, source)));
+    }
+    let reading = Reading {
+        rows: document.name(&["trace", "rows"])?,
+        sender_power: document
+            .with(&["trace", "sender_power"], |text| parse_quantity(text, Dimension::Power))?,
+        decimal: document.name(&["trace", "decimal"])?,
+        header: document.name(&["trace", "header"])?,
+    };
+    // As a flag does, a parameter overrides the table's column of that name.
+    let is_given = |key: Key| {
+        ["parameters", "sweep", "series"].iter().any(|s| document.get(&[s, key.name()]).is_some())
+    };
+    if let Some((key, _)) = sources.iter().find(|(key, _)| is_given(*key)) {
+        return Err(document
+            .about(&["trace", key.name()], "it is both a column of the trace and a parameter"));
+    }
+    let trace = Trace::read(table.as_ref().map(Source::path), &sources, is_given, &reading)?;
+    if trace.rows() == 0 {
+        return Err(document.about(&["trace"], "it needs a `table`, or a column such as `h_ss`"));
+    }
+    Ok(Some((trace, section)))
+}
+
+/// Each gain must come from the trace or from a model that was asked for, and not from both.
+pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), String> {
+    for (link, key) in Key::PER_SLOT.into_iter().enumerate().take(3) {
+        let is_modelled =
+            scenario.has_for_link("mean", link) || scenario.has_for_link("distance", link);
+        let own_key = scenario.given.iter().find(|given| given.ends_with(key.name()));
+        match (&trace.columns()[link], own_key) {
+            (None, _) if !is_modelled => {
+                return Err(format!(
+                    "the trace has no `{key}`; add it, or set `mean_{key}` to draw it"
+                ));
+            }
+            (Some(_), Some(own)) => {
+                return Err(format!("`{own}` has no effect, since the trace gives `{key}`"));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// A fingerprint of the numbers (64-bit FNV-1a), to tell when a trace has changed.
+pub(crate) fn digest(trace: &Trace) -> String {
+    let bytes = trace.columns().iter().flatten().flatten().flat_map(|value| value.to_le_bytes());
+    let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |h, byte| {
+        (h ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    });
+    format!("{hash:016x}")
+}
