@@ -52,7 +52,8 @@ impl Dynamic {
         let mut slack_share = 1e-3;
         let (mut status, mut note) = (Status::Stalled, None);
         for number in 1.. {
-            observer(&Progress::new(number, 0.0, best.rate(), bound));
+            // The rounded relaxation counts as pass 0.
+            observer(&Progress::new(number - 1, 1.0, best.rate(), bound));
             if best.is_proven(bound, gap) {
                 break;
             }

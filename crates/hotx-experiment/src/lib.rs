@@ -16,6 +16,7 @@
 mod chart;
 mod document;
 mod experiment;
+mod fit;
 mod folder;
 mod method;
 mod parameters;
@@ -29,6 +30,7 @@ mod trace;
 pub use document::Document;
 pub use experiment::Experiment;
 pub use method::{Quantity, Runner};
+pub use parameters::keys as parameter_names;
 pub use results::{Cell, Results, Row};
 pub use run::{Run, RunError, RunOptions};
 pub use scenario::{Scenario, Setting};

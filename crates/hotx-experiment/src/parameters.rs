@@ -103,8 +103,8 @@ pub(crate) fn numeric(key: &str) -> Option<(Dimension, Range)> {
     own.or_else(|| OF_LINK.iter().find(|p| p.0 == split_link(key).0).map(|p| (p.1, p.2)))
 }
 
-/// Every key.
-pub(crate) fn keys() -> Vec<String> {
+/// The name of every parameter.
+pub fn keys() -> Vec<String> {
     let own =
         OF_SCENARIO.iter().map(|p| p.0).chain(["primary_slots", "primary_known", "harvester"]);
     let linked = OF_LINK.iter().map(|p| p.0).chain(["fading"]);

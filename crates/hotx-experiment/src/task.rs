@@ -1,24 +1,19 @@
 //! The unit of work: a block of draws at one point, solved by every method.
 
-use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use hotx_policy::{Greedy, Lookahead, OnlineOptimal, Threshold, simulate};
+use hotx_policy::{Greedy, Lookahead, OnlineOptimal, simulate};
 use hotx_problem::{Instance, Interrupt, Solution, SolveError, Status};
 use hotx_score::Moments;
 use hotx_solve::{Method, Solver};
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::Point;
+use crate::fit::Fits;
 use crate::{Experiment, Quantity, RunError, Runner};
 
 /// The slots in a task: a few milliseconds' work for the fast methods.
 const TASK_SLOTS: u64 = 20_000;
-/// Policies are fitted to this many slots, in draws that no experiment scores.
-const TRAINING_SLOTS: usize = 120_000;
-const FIRST_TRAINING_DRAW: u64 = 1 << 62;
 
 /// What some draws of one point add up to.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,22 +39,13 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-struct Fitted {
-    threshold: Option<Threshold>,
-    online_optimal: Option<OnlineOptimal>,
-}
-
-type Fitting = Arc<OnceLock<Result<Fitted, SolveError>>>;
-
 /// An experiment's tasks, numbered from 0. Any thread or machine may run any of them.
 #[derive(Debug)]
 pub struct Tasks {
     pub(crate) experiment: Experiment,
     /// The first task of each point, and then the number of tasks.
     starts: Vec<u64>,
-    /// The policies of the last few points.
-    fitted: Mutex<VecDeque<(usize, Fitting)>>,
+    fits: Fits,
 }
 
 fn block(point: &Point) -> u64 {
@@ -74,7 +60,7 @@ impl Tasks {
         for point in &experiment.points {
             starts.push(starts[starts.len() - 1] + point.draws.div_ceil(block(point)));
         }
-        Self { experiment, starts, fitted: Mutex::default() }
+        Self { experiment, starts, fits: Fits::default() }
     }
 
     /// The number of tasks.
@@ -94,7 +80,8 @@ impl Tasks {
     pub fn run(&self, task: u64, interrupt: &Interrupt) -> Result<Tally, RunError> {
         let Experiment { methods, quantities, options, seed, .. } = &self.experiment;
         let (index, draws) = self.locate(task);
-        let (point, mut fitted) = (&self.experiment.points[index], self.fit(index)?);
+        let (point, mut fitted) =
+            (&self.experiment.points[index], self.fits.get(&self.experiment, index)?);
         let mut runners = methods.clone();
         let wants_ratio = quantities.contains(&Quantity::Ratio);
         if wants_ratio && !methods.iter().any(|runner| runner.is_exact()) {
@@ -111,7 +98,7 @@ impl Tasks {
             fitted.online_optimal.as_ref().map(OnlineOptimal::discretisation_error);
         let mut solutions: Vec<Solution> = Vec::new();
         for draw in draws {
-            let instance = self.instance(point, draw)?;
+            let instance = self.experiment.instance(point, draw)?;
             solutions.clear();
             for (runner, solver) in runners.iter().zip(&mut solvers) {
                 solutions.push(match (runner, &mut fitted.threshold, &mut fitted.online_optimal) {
@@ -141,66 +128,6 @@ impl Tasks {
             }
         }
         Ok(tally)
-    }
-
-    fn instance(&self, point: &Point, draw: u64) -> Result<Instance, SolveError> {
-        let (model, seed) = (&point.scenario.model, self.experiment.seed);
-        let measured = match self.experiment.trace.as_deref() {
-            None => Default::default(),
-            // Training takes rows at random, so that no policy learns an episode by heart.
-            Some(trace) if draw >= FIRST_TRAINING_DRAW => {
-                let mut random = hotx_channel::stream(seed, draw, 48);
-                let rows: Vec<_> =
-                    (0..model.slots).map(|_| random.random_range(0..trace.rows())).collect();
-                trace
-                    .columns()
-                    .each_ref()
-                    .map(|c| c.as_ref().map(|c| rows.iter().map(|&r| c[r]).collect()))
-            }
-            Some(trace) => trace.episode(draw as usize * model.slots, model.slots),
-        };
-        let instance = model.draw_with(seed, draw, measured);
-        instance
-            .map_err(|invalid| SolveError::Unsupported(format!("in a drawn instance, {invalid}")))
-    }
-
-    /// A point's policies, fitted once however many threads ask.
-    fn fit(&self, index: usize) -> Result<Fitted, SolveError> {
-        let wants = |runner| self.experiment.methods.contains(&runner);
-        if !wants(Runner::Threshold) && !wants(Runner::OnlineOptimal) {
-            return Ok(Fitted::default());
-        }
-        let mut recent = self.fitted.lock().unwrap_or_else(PoisonError::into_inner);
-        let known =
-            recent.iter().find(|(point, _)| *point == index).map(|(_, fitting)| fitting.clone());
-        let fitting = known.unwrap_or_else(|| {
-            recent.truncate(3);
-            recent.push_front((index, Fitting::default()));
-            recent[0].1.clone()
-        });
-        drop(recent);
-        let fit = || {
-            let point = &self.experiment.points[index];
-            let training = |least: usize| {
-                let count =
-                    (TRAINING_SLOTS / point.scenario.model.slots).clamp(least, 20_000) as u64;
-                (0..count)
-                    .map(|draw| self.instance(point, FIRST_TRAINING_DRAW + draw))
-                    .collect::<Result<Vec<_>, _>>()
-            };
-            Ok(Fitted {
-                threshold: wants(Runner::Threshold)
-                    .then(|| Threshold::fit(&training(1)?))
-                    .transpose()?,
-                online_optimal: wants(Runner::OnlineOptimal)
-                    .then(|| {
-                        OnlineOptimal::check(point.scenario.model.slots)
-                            .and_then(|()| OnlineOptimal::fit(&training(100)?))
-                    })
-                    .transpose()?,
-            })
-        };
-        fitting.get_or_init(fit).clone()
     }
 }
 

@@ -173,7 +173,7 @@ impl Incumbent {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// GBD's iteration, or another method's pass, counted from 1.
+    /// GBD's iteration, from 1, or the dynamic method's pass, from 0 for the relaxation.
     pub iteration: usize,
     /// How much of that iteration is done, from 0 to 1. GBD reports only whole iterations.
     pub done: f64,

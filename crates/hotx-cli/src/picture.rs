@@ -1,0 +1,109 @@
+//! `--plot`: a schedule, or one over another, as a picture.
+
+use std::f64::consts::LOG2_E;
+use std::path::PathBuf;
+
+use clap::Args;
+use hotx_files::{Schedule, extension, write_atomically};
+use hotx_plot::{Format, SchedulePlot, Track};
+use hotx_problem::{Instance, Solution, Stop};
+use hotx_water::Water;
+
+use crate::failure::Failure;
+use crate::input::protect;
+
+#[derive(Args)]
+pub(crate) struct PlotFlags {
+    /// Draw the schedule to a .svg, .png or .pdf file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Which of several instances to draw
+    #[arg(long, value_name = "NUMBER", default_value_t = 1, requires = "plot")]
+    plot_instance: usize,
+}
+
+impl PlotFlags {
+    fn format(&self) -> Result<Option<(&PathBuf, Format)>, Failure> {
+        let Some(path) = &self.plot else { return Ok(None) };
+        match Format::of(&extension(path)) {
+            Some(format) => Ok(Some((path, format))),
+            None => Err(Failure::BadInput(format!(
+                "{}: a plot's name ends in .svg, .png or .pdf",
+                path.display()
+            ))),
+        }
+    }
+
+    pub(crate) fn check(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
+        self.format()?.map_or(Ok(()), |(path, _)| protect(inputs, path))
+    }
+
+    pub(crate) fn is_asked(&self) -> bool {
+        self.plot.is_some()
+    }
+
+    pub(crate) fn wants(&self, instance: usize) -> bool {
+        self.is_asked() && instance == self.plot_instance
+    }
+
+    /// Saves the plot, which is `None` if its instance never came.
+    pub(crate) fn save(&self, plot: Option<SchedulePlot>) -> Result<(), Failure> {
+        let Some((path, format)) = self.format()? else { return Ok(()) };
+        let plot = plot.ok_or_else(|| {
+            Failure::BadInput(format!("there is no instance {} to plot", self.plot_instance))
+        })?;
+        let bytes = plot.draw().and_then(|picture| picture.encode(format));
+        Ok(write_atomically(path, bytes.map_err(|error| Failure::Other(error.to_string()))?)?)
+    }
+}
+
+/// The plot of `solution`, with `overlay` laid over it.
+pub(crate) fn plot(
+    title: String,
+    instance: &Instance,
+    solution: &Solution,
+    overlay: Option<Schedule>,
+) -> SchedulePlot {
+    let slots = instance.slots();
+    // A schedule's own water levels are not the relaxation's, unless it is the relaxation.
+    let mut prices = solution.prices.clone().unwrap_or_default();
+    if let (Some(harvest), false) = (&solution.harvest, prices.is_empty()) {
+        let mut power = vec![0.0; slots.len()];
+        if Water::default().fill(slots, harvest, &mut power, &mut prices, Stop::default()).is_err()
+        {
+            prices.clear();
+        }
+    }
+    let own = Schedule {
+        harvest_fraction: solution.fractions().collect(),
+        power: solution.power.clone(),
+    };
+    SchedulePlot {
+        title,
+        floor: slots.iter().map(|slot| slot.floor).collect(),
+        cap: slots.iter().map(|slot| slot.cap).collect(),
+        water_level: prices.iter().map(|price| LOG2_E / price).collect(),
+        capacity: instance.battery_capacity(),
+        main: track("optimal", instance, own),
+        overlay: overlay.map(|schedule| track("scored", instance, schedule)),
+    }
+}
+
+/// The battery is followed here without a replay, which would stop at a broken constraint.
+fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
+    let slots = instance.slots();
+    let mut battery = vec![slots.initial_battery()];
+    for ((slot, fraction), power) in
+        slots.iter().zip(&schedule.harvest_fraction).zip(&schedule.power)
+    {
+        let level = battery[battery.len() - 1] + fraction * slot.income - (1.0 - fraction) * power;
+        battery.push(level.min(slots.capacity()).max(0.0));
+    }
+    battery.iter_mut().for_each(|level| *level *= instance.slot_duration());
+    Track {
+        label: label.into(),
+        harvest: schedule.harvest_fraction,
+        power: schedule.power,
+        battery,
+    }
+}

@@ -1,0 +1,99 @@
+//! Progress on a terminal, and Ctrl-C.
+
+use std::sync::{Mutex, Once, PoisonError};
+use std::time::{Duration, Instant};
+
+use hotx_problem::{Interrupt, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// Work that is done sooner shows no progress.
+const QUIET: Duration = Duration::from_millis(400);
+
+/// From now on Ctrl-C sets `interrupt`, and a second one ends the process.
+pub(crate) fn catch_ctrl_c(interrupt: &Interrupt) {
+    static CAUGHT: Once = Once::new();
+    CAUGHT.call_once(|| {
+        let interrupt = interrupt.clone();
+        // If there can be no handler, Ctrl-C keeps its usual meaning.
+        drop(ctrlc::set_handler(move || match interrupt.is_set() {
+            true => std::process::exit(130),
+            false => interrupt.set(),
+        }));
+    });
+}
+
+fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
+    bar.with_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+    )
+}
+
+/// A bar with the time left, and the observer of an experiment that moves it.
+pub fn task_bar(name: &str) -> (ProgressBar, impl FnMut(u64, u64) + use<>) {
+    let bar = styled(ProgressBar::no_length(), "{msg} {wide_bar} {percent:>3}%, {eta} left");
+    let (own, mut is_first) = (bar.clone().with_message(name.to_owned()), true);
+    let observer = move |done, total| {
+        if std::mem::take(&mut is_first) {
+            own.set_length(total);
+            own.set_position(done);
+            // What an earlier run did says nothing of this one's speed.
+            own.reset_eta();
+        }
+        own.set_position(done);
+    };
+    (bar, observer)
+}
+
+/// One line on standard error that shows how a solve, or a batch of them, is going.
+pub(crate) struct Ticker {
+    bar: ProgressBar,
+    began: Instant,
+    latest: Mutex<Option<Progress>>,
+}
+
+impl Ticker {
+    pub(crate) fn new(is_shown: bool) -> Self {
+        let bar = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
+        Self {
+            bar: styled(bar, "{spinner} {elapsed} {wide_msg}"),
+            began: Instant::now(),
+            latest: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn observe(&self, progress: &Progress) {
+        // With many threads at work, any one's news will do.
+        if let Ok(mut latest) = self.latest.try_lock() {
+            *latest = Some(*progress);
+        }
+    }
+
+    pub(crate) fn tick(&self, solved: usize, total: Option<usize>) {
+        if self.began.elapsed() < QUIET {
+            return;
+        }
+        let latest = *self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        self.bar.set_message(match (solved, total, latest) {
+            (0, _, Some(Progress { iteration, done, rate, upper_bound, .. })) => format!(
+                "iteration {iteration}, {:.0}%: rate {rate:.6}, gap {:.1e}. Ctrl-C gives the best so far",
+                100.0 * done,
+                (upper_bound - rate) / rate
+            ),
+            (0, _, None) => "reading and relaxing".into(),
+            (_, Some(total), _) => format!("{solved} of {total} instances"),
+            (_, None, _) => format!("{solved} instances"),
+        });
+        self.bar.tick();
+    }
+
+    /// Runs `print` with the line out of its way.
+    pub(crate) fn aside<R>(&self, print: impl FnOnce() -> R) -> R {
+        if self.began.elapsed() < QUIET { print() } else { self.bar.suspend(print) }
+    }
+}
+
+impl Drop for Ticker {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,100 @@
+//! `hotx run` and `hotx example`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use hotx_data::{EXPERIMENTS, experiment};
+use hotx_experiment::{Document, Experiment, RunOptions};
+use hotx_problem::Interrupt;
+
+use crate::failure::{Failure, tell};
+use crate::flags::with;
+use crate::progress::catch_ctrl_c;
+use crate::solve::print;
+use crate::task_bar;
+
+/// Run an experiment: a sweep, its series and its methods
+#[derive(Args)]
+#[command(after_help = "\
+The folder gets results.csv, plot.svg, plot.png, plot.pdf and record.toml, which runs again to the
+same numbers. A run that was stopped resumes when it is started again.
+
+Examples:
+  hotx example fig5 > mine.toml
+  hotx run mine.toml --out mine
+  hotx run mine.toml --out quick --draws 500")]
+pub(crate) struct Run {
+    /// The experiment's TOML file
+    experiment: PathBuf,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The draws at each point, in place of the file's
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(1..))]
+    draws: Option<i64>,
+    /// The seed, in place of the file's
+    #[arg(long, value_name = "S", value_parser = clap::value_parser!(i64).range(0..))]
+    seed: Option<i64>,
+    /// The number of threads [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Start afresh, and replace whatever results the folder holds
+    #[arg(long)]
+    force: bool,
+}
+
+impl Run {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let mut document = Document::read(&self.experiment)?;
+        for (key, value) in [("draws", self.draws), ("seed", self.seed)] {
+            value.into_iter().for_each(|value| document.set(&[key], value));
+        }
+        let experiment = Experiment::new(&document)?;
+        let interrupt = Interrupt::new();
+        catch_ctrl_c(&interrupt);
+        let options = RunOptions::new().out(&self.out).force(self.force).interrupt(interrupt);
+        let (bar, observer) = task_bar(&self.experiment.display().to_string());
+        let results =
+            experiment.run_observed(&with(options, self.threads, RunOptions::threads), observer);
+        bar.finish_and_clear();
+        let rows = results?.rows;
+        if let flagged @ 1.. = rows.iter().filter(|row| row.unproven > 0).count() {
+            tell(format!(
+                "warning: {flagged} rows include solves that met a limit before proving their \
+                 optimum; see the column `unproven`, and the ringed points"
+            ));
+        }
+        let (table, plot) = (self.out.join("results.csv"), self.out.join("plot.svg"));
+        let message = format!(
+            "Wrote {} rows to {}, and {} with its .png and .pdf.\n",
+            rows.len(),
+            table.display(),
+            plot.display()
+        );
+        print(&message, &mut true, false)
+    }
+}
+
+/// Print one of the paper's experiments, as a starting point
+#[derive(Args)]
+#[command(after_help = "Examples:\n  hotx example\n  hotx example fig3 > fig3.toml")]
+pub(crate) struct Example {
+    /// Which one; with none, they are listed
+    #[arg(value_parser = PossibleValuesParser::new(EXPERIMENTS.map(|(name, _)| name)))]
+    name: Option<String>,
+}
+
+impl Example {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let line = |(name, text): (&str, &str)| {
+            format!("{name:<9}{}\n", text.lines().next().unwrap_or("").trim_start_matches('#'))
+        };
+        let text = self
+            .name
+            .as_deref()
+            .and_then(experiment)
+            .map_or_else(|| EXPERIMENTS.map(line).concat(), Into::into);
+        print(&text, &mut true, false)
+    }
+}

@@ -1,0 +1,196 @@
+//! `hotx solve`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use hotx_files::{
+    AtomicFile, FileError, Pending, extension, schedule_columns, schedule_rows, solution_json,
+};
+use hotx_plot::SchedulePlot;
+use hotx_problem::{Instance, Interrupt, Progress, Solution};
+use hotx_solve::{Method, Options, Solver};
+
+use crate::batch::Batch;
+use crate::failure::{Failure, tell};
+use crate::flags::{LimitFlags, with};
+use crate::input::{InputFlags, protect};
+use crate::picture::{PlotFlags, plot};
+use crate::progress::{Ticker, catch_ctrl_c};
+use crate::{BackEndFlags, choice, table};
+
+/// Find the optimal schedule of an instance, or of many
+#[derive(Args)]
+#[command(after_help = "\
+A quantity Q is a number in watts, joules or seconds, or has a unit: -95dBm, '10 mW', 2mJ, 1ms.
+
+Examples:
+  hotx solve instance.json
+  hotx solve many.jsonl --json > results.jsonl
+  hotx solve instance.json --method gbd --master microlp --cuts paper --verbose
+  hotx solve gains.csv --noise-power -95dBm --primary-power 10mW --efficiency 0.35 \\
+      --initial-energy 2mJ --interference-limit -80dBm --plot schedule.png
+  hotx solve instance.json --h-ss data.mat:input_h:1 --h-ps log.txt:4:dB --h-sp -70dB --rows 1:500")]
+pub(crate) struct Solve {
+    /// An instance (.json), many (.jsonl, or - for standard input), or a table with the columns
+    /// h_ss, h_ps and h_sp
+    file: Option<PathBuf>,
+    /// How to solve; `auto` is the fastest method that proves the gap
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(Method::ALL))]
+    method: Method,
+    #[command(flatten)]
+    back_ends: BackEndFlags,
+    /// GBD proves this absolute gap in bit/s/Hz, the paper's epsilon, in place of --gap
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    epsilon: Option<f64>,
+    /// The most iterations of GBD
+    #[arg(long, value_name = "N")]
+    iteration_limit: Option<usize>,
+    /// Seeds the random start of --cuts paper
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    limits: LimitFlags,
+    /// Print one line of JSON for each instance
+    #[arg(long)]
+    json: bool,
+    /// Log each iteration on standard error
+    #[arg(long)]
+    verbose: bool,
+    /// Save the schedules to a .csv, .json or .jsonl file
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    plot: PlotFlags,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+/// All that one instance leads to.
+struct Report {
+    printed: String,
+    saved: Vec<u8>,
+    plot: Option<Box<SchedulePlot>>,
+}
+
+impl Solve {
+    pub(crate) fn run(&self) -> Result<(), Failure> {
+        let interrupt = Interrupt::new();
+        let options = self.options(&interrupt)?;
+        if let Some(path) =
+            self.output.as_ref().filter(|p| !matches!(&*extension(p), "csv" | "json" | "jsonl"))
+        {
+            return Err(Failure::BadInput(format!(
+                "{}: the output's name ends in .csv, .json or .jsonl",
+                path.display()
+            )));
+        }
+        let (instances, files) = self.input.open(self.file.as_deref())?;
+        self.output.iter().try_for_each(|path| protect(&files, path))?;
+        self.plot.check(&files)?;
+
+        let (total, ticker) = (instances.total(), Ticker::new(!self.verbose));
+        let work = |solver: &mut Solver, number: usize, pending: Result<Pending, FileError>| {
+            let pending = pending?;
+            let place = pending.place();
+            let instance = pending.build()?;
+            catch_ctrl_c(&interrupt);
+            if self.verbose && number == 1 {
+                tell(table::LOG_HEADER);
+            }
+            let observer = |now: &Progress| match self.verbose {
+                true if now.done == 1.0 => tell(table::log_line(number, now)),
+                false if number == 1 => ticker.observe(now),
+                _ => {}
+            };
+            let solution = solver
+                .solve_observed(&instance, observer)
+                .map_err(|e| Failure::from(e).placed(place))?;
+            Ok(self.report(number, total == Some(1), &instance, &solution))
+        };
+        let (mut output, mut picture, mut is_read) = (None, None, true);
+        let take = |reports: Vec<Report>| {
+            let mut printed = String::new();
+            for report in reports {
+                if let (None, Some(path)) = (&output, &self.output) {
+                    output = Some(AtomicFile::create(path)?);
+                }
+                output.iter_mut().try_for_each(|file| file.write_all(&report.saved))?;
+                picture = picture.take().or(report.plot);
+                if printed.is_empty() {
+                    printed = report.printed
+                } else {
+                    printed += &report.printed
+                }
+            }
+            print(&printed, &mut is_read, output.is_some() || self.plot.is_asked())
+        };
+        let sized = instances.map(|pending| (pending.as_ref().map_or(0, Pending::size), pending));
+        let threads = self.limits.threads;
+        Batch { options: &options, threads, interrupt: &interrupt, ticker: &ticker, total }
+            .run(sized, work, take)?;
+        output.map(AtomicFile::commit).transpose()?;
+        self.plot.save(picture.map(|plot| *plot))
+    }
+
+    fn options(&self, interrupt: &Interrupt) -> Result<Options, Failure> {
+        let mut options = self.limits.options(interrupt).method(self.method).seed(self.seed);
+        options = with(options, self.back_ends.primal, Options::primal);
+        options = with(options, self.back_ends.master, Options::master);
+        options = with(options, self.back_ends.cuts, Options::cuts);
+        options = with(options, self.epsilon, Options::epsilon);
+        options = with(options, self.iteration_limit, Options::iteration_limit);
+        Solver::new(&options)?;
+        if options.asks_for_gbd() && !matches!(self.method, Method::Auto | Method::Gbd) {
+            tell(format!("warning: --method {} ignores the flags that are for GBD", self.method));
+        }
+        Ok(options)
+    }
+
+    fn report(
+        &self,
+        number: usize,
+        is_alone: bool,
+        instance: &Instance,
+        solution: &Solution,
+    ) -> Report {
+        let printed = match (self.json, is_alone, number) {
+            (true, ..) => solution_json(solution) + "\n",
+            (_, true, _) => table::schedule(instance, solution),
+            (_, _, 1) => table::ROW_HEADER.to_owned() + &table::row(number, solution),
+            _ => table::row(number, solution),
+        };
+        let mut saved = Vec::new();
+        match self.output.as_deref().map(extension).as_deref() {
+            Some("csv") => {
+                if number == 1 {
+                    saved = schedule_columns(solution).into_bytes();
+                }
+                schedule_rows(number, instance, solution, &mut saved);
+            }
+            Some(_) => saved = (solution_json(solution) + "\n").into_bytes(),
+            None => {}
+        }
+        let plot = self.plot.wants(number).then(|| {
+            let which = if is_alone { String::new() } else { format!("Instance {number}: ") };
+            let title =
+                format!("{which}{} bit/s/Hz ({})", table::number(solution.rate), solution.status);
+            Box::new(plot(title, instance, solution, None))
+        });
+        Report { printed, saved, plot }
+    }
+}
+
+/// Prints to standard output. If its reader goes away, that ends the command, unless the command
+/// `has_more_to_do`: files to write, or an exit status to find.
+pub(crate) fn print(text: &str, is_read: &mut bool, has_more_to_do: bool) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match is_read.then(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
+        Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe && has_more_to_do => {
+            *is_read = false
+        }
+        Some(written) => written?,
+        None => {}
+    }
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! Results as tables for people.
+
+use hotx_problem::{Instance, Progress, Replay, Solution};
+
+/// A longer schedule is shown only in part.
+const MOST_ROWS: usize = 200;
+const ROWS_OF_A_LONG_ONE: usize = 20;
+
+/// Six decimals, or six digits where decimals would hide the number.
+pub(crate) fn number(value: f64) -> String {
+    if value == 0.0 || (1e-2..1e9).contains(&value.abs()) {
+        format!("{value:.6}")
+    } else {
+        format!("{value:.5e}")
+    }
+}
+
+pub(crate) fn optional(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map_or_else(|| "-".into(), show)
+}
+
+fn gap(gap: f64) -> String {
+    if gap == 0.0 { "0".into() } else { format!("{gap:.1e}") }
+}
+
+fn time(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{:.1} µs", seconds * 1e6),
+        ..1.0 => format!("{:.1} ms", seconds * 1e3),
+        _ => format!("{seconds:.1} s"),
+    }
+}
+
+/// One instance's result and its schedule.
+pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
+    let mut text = String::new();
+    let mut line = |name: &str, value: String| text += &format!("{name:<12} {value}\n");
+    line("status", solution.status.to_string());
+    solution.note.iter().for_each(|note| line("note", note.clone()));
+    line("rate", format!("{} bit/s/Hz", number(solution.rate)));
+    if let Some(bound) = solution.upper_bound {
+        line("upper bound", format!("{} bit/s/Hz", number(bound)));
+        line("gap", optional(solution.gap(), gap));
+    }
+    line("time", time(solution.seconds));
+    if let Some(iterations) = solution.iterations {
+        let (primal, master) =
+            (optional(solution.primal_seconds, time), optional(solution.master_seconds, time));
+        line("iterations", format!("{iterations} (primal {primal}, master {master})"));
+    }
+    text += "\n    slot  action           power (W)   battery (J)  rate (bit/s/Hz)\n";
+    let slots = solution.power.len();
+    let shown = if slots > MOST_ROWS { ROWS_OF_A_LONG_ONE } else { slots };
+    let mut replay = Replay::new(instance, 1e-9);
+    for (index, (fraction, &power)) in
+        solution.fractions().zip(&solution.power).enumerate().take(shown)
+    {
+        let battery =
+            optional(replay.step(fraction, power).ok().map(|()| replay.battery()), number);
+        let action = match fraction {
+            0.0 if power > 0.0 => "transmit".into(),
+            0.0 => "idle".into(),
+            1.0 => "harvest".into(),
+            _ => format!("harvest {:.0}%", 100.0 * fraction),
+        };
+        let rate = number((1.0 - fraction) * instance.slots()[index].rate(power));
+        text += &format!(
+            "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}\n",
+            index + 1,
+            number(power)
+        );
+    }
+    if shown < slots {
+        text += &format!(
+            "     ...  and {} more slots; --output FILE.csv saves them all\n",
+            slots - shown
+        );
+    }
+    text
+}
+
+pub(crate) const ROW_HEADER: &str =
+    "instance     slots  status           rate (bit/s/Hz)      upper bound      gap       time\n";
+
+/// One instance among many.
+pub(crate) fn row(instance: usize, solution: &Solution) -> String {
+    format!(
+        "{instance:>8}  {:>8}  {:<15}  {:>15}  {:>15}  {:>7}  {:>9}{}\n",
+        solution.power.len(),
+        solution.status,
+        number(solution.rate),
+        optional(solution.upper_bound, number),
+        optional(solution.gap(), gap),
+        time(solution.seconds),
+        solution.note.as_ref().map_or(String::new(), |note| format!("  {note}")),
+    )
+}
+
+pub(crate) const LOG_HEADER: &str =
+    "instance  iteration             rate      upper bound      gap     primal     master";
+
+/// One line of the iteration log.
+pub(crate) fn log_line(instance: usize, now: &Progress) -> String {
+    let Progress { iteration, rate, upper_bound, primal_seconds, master_seconds, .. } = *now;
+    let spent = |seconds: f64| optional(Some(seconds).filter(|_| primal_seconds > 0.0), time);
+    format!(
+        "{instance:>8}  {iteration:>9}  {:>15}  {:>15}  {:>7}  {:>9}  {:>9}",
+        number(rate),
+        number(upper_bound),
+        gap(if upper_bound > rate * (1.0 + 1e-12) { upper_bound / rate - 1.0 } else { 0.0 }),
+        spent(primal_seconds),
+        spent(master_seconds),
+    )
+}

@@ -1,0 +1,115 @@
+//! `cargo xtask figures`.
+
+mod claims;
+mod gbd;
+mod points;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use hotx::Method;
+use hotx_cli::{BackEndFlags, choice, task_bar};
+use hotx_experiment::{Document, Experiment, RunOptions};
+use hotx_files::write_atomically;
+
+use crate::save_svg;
+
+const NAMES: [&str; 9] = ["1", "2", "3", "4", "5", "6", "bounds", "backends", "policies"];
+const EXACT: [Method; 4] = [Method::Gbd, Method::Dynamic, Method::Auto, Method::Enumerate];
+
+/// Compute every figure of the paper, and check its claims
+#[derive(Args)]
+pub(crate) struct Figures {
+    /// The folder for the plots and tables
+    #[arg(long, value_name = "DIR", default_value = "figures")]
+    out: PathBuf,
+    /// Make only these
+    #[arg(long, value_name = "N", value_parser = NAMES, value_delimiter = ',')]
+    only: Vec<String>,
+    /// The draws at each point
+    #[arg(long, value_name = "K", default_value_t = 10_000, value_parser = clap::value_parser!(i64).range(2..))]
+    draws: i64,
+    /// The seed
+    #[arg(long, value_name = "S", default_value_t = 1, value_parser = clap::value_parser!(i64).range(0..))]
+    seed: i64,
+    /// The method that finds the optimum
+    #[arg(long, value_name = "NAME", default_value = "gbd", value_parser = choice(&EXACT))]
+    method: Method,
+    #[command(flatten)]
+    back_ends: BackEndFlags,
+    /// The relative gap to prove [default: 1e-6]
+    #[arg(long, value_name = "G")]
+    gap: Option<f64>,
+    /// The time for each instance [default: 60]
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<f64>,
+    /// The number of threads [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl Figures {
+    pub(crate) fn run(&self) -> Result<()> {
+        self.back_ends.master.map(|master| master.solver()).transpose()?;
+        std::fs::create_dir_all(&self.out)
+            .with_context(|| format!("cannot make {}", self.out.display()))?;
+        let (seed, mut all) = (self.seed as u64, Vec::new());
+        for name in NAMES
+            .into_iter()
+            .filter(|name| self.only.is_empty() || self.only.iter().any(|o| o == name))
+        {
+            match name {
+                "1" => save_svg(&self.out, "fig1", &hotx_plot::system_diagram()?)?,
+                "bounds" => save_svg(&self.out, name, &gbd::bounds(seed)?.draw()?)?,
+                "backends" => {
+                    save_svg(&self.out, name, &gbd::back_ends(seed, self.threads)?.draw()?)?
+                }
+                "policies" => write_atomically(
+                    &self.out.join("policies.csv"),
+                    self.experiment(name)?.1.to_csv(),
+                )?,
+                number => {
+                    let (experiment, results) = self.experiment(&format!("fig{number}"))?;
+                    let figure = points::of(number.parse()?, &experiment, &results);
+                    write_atomically(
+                        &self.out.join(format!("fig{number}.csv")),
+                        points::to_csv(&figure)?,
+                    )?;
+                    all.extend(figure);
+                }
+            }
+        }
+        println!("Wrote the figures to {}.", self.out.display());
+        claims::print(&all)
+    }
+
+    /// Runs one of the experiments in `data/figures`, and saves its plot.
+    fn experiment(&self, name: &str) -> Result<(Experiment, hotx_experiment::Results)> {
+        let mut document = Document::parse(hotx_data::experiment(name).context("no such figure")?)?;
+        document.set(&["draws"], self.draws);
+        document.set(&["seed"], self.seed);
+        document.replace_method("gbd", self.method.name());
+        let BackEndFlags { primal, master, cuts } = self.back_ends;
+        let names = [primal.map(|p| p.name()), master.map(|m| m.name()), cuts.map(|c| c.name())];
+        for (key, name) in ["primal", "master", "cuts"].into_iter().zip(names) {
+            name.into_iter().for_each(|name| document.set(&["solver", key], name));
+        }
+        for (key, number) in [("gap", self.gap), ("time_limit", self.time_limit)] {
+            number.into_iter().for_each(|number| document.set(&["solver", key], number));
+        }
+        let experiment = Experiment::new(&document)?;
+        let (bar, observer) = task_bar(name);
+        let options = self.threads.into_iter().fold(RunOptions::new(), RunOptions::threads);
+        let results = experiment.run_observed(&options, observer);
+        bar.finish_and_clear();
+        let results = results?;
+        if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
+            eprintln!(
+                "warning: {flagged} points of {name} include solves that proved no optimum; they are ringed"
+            );
+        }
+        save_svg(&self.out, name, &experiment.chart(&results).draw()?)?;
+        Ok((experiment, results))
+    }
+}

@@ -1,0 +1,83 @@
+//! The peers' own virtual environment, and running them in it.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use hotx::Instance;
+use serde::Deserialize;
+
+/// What a peer found for one instance.
+#[derive(Debug, Deserialize)]
+pub(super) struct Answer {
+    pub(super) rate: f64,
+    pub(super) upper_bound: f64,
+    pub(super) is_optimal: bool,
+    pub(super) seconds: f64,
+}
+
+pub(super) struct Python {
+    interpreter: PathBuf,
+    scripts: PathBuf,
+}
+
+fn run(command: &mut Command) -> Result<String> {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(output.status.success(), "{command:?} failed");
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+impl Python {
+    pub(super) fn install() -> Result<Self> {
+        let root =
+            Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask has no parent folder")?;
+        let (home, scripts) = (root.join("target/peers-venv"), root.join("benches/peers"));
+        let (system, own) = if cfg!(windows) {
+            ("python", "Scripts/python.exe")
+        } else {
+            ("python3", "bin/python")
+        };
+        let interpreter = home.join(own);
+        if !interpreter.exists() {
+            eprintln!("Installing PySCIPOpt and CVXPY in {}", home.display());
+            run(Command::new(system).args(["-m", "venv"]).arg(&home))?;
+        }
+        run(Command::new(&interpreter)
+            .args(["-m", "pip", "install", "-q", "-r"])
+            .arg(scripts.join("requirements.txt")))?;
+        Ok(Self { interpreter, scripts })
+    }
+
+    pub(super) fn solve(
+        &self,
+        peer: &str,
+        instances: &[Instance],
+        time_limit: f64,
+    ) -> Result<Vec<Answer>> {
+        let mut file = tempfile::NamedTempFile::new()?;
+        for instance in instances {
+            writeln!(file, "{}", hotx::files::instance_json(instance))?;
+        }
+        let mut command = Command::new(&self.interpreter);
+        command
+            .arg(self.scripts.join("main.py"))
+            .arg(peer)
+            .arg(file.path())
+            .arg(time_limit.to_string());
+        // The solvers' libraries may print, so the answers are the lines that are JSON objects.
+        let output = run(command.env("OMP_NUM_THREADS", "1"))?;
+        let lines = output.lines().filter(|line| line.starts_with('{'));
+        let answers: Vec<Answer> = lines.map(serde_json::from_str).collect::<Result<_, _>>()?;
+        ensure!(
+            answers.len() == instances.len(),
+            "{peer} answered {} of {} instances",
+            answers.len(),
+            instances.len()
+        );
+        Ok(answers)
+    }
+}
