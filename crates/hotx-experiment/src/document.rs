@@ -43,6 +43,15 @@ impl Document {
             FileError::new(format!("{}{}", error.message(), if is_bare { hint } else { "" }))
                 .on_line(line)
         })?;
+        Self::new(text, table)
+    }
+
+    /// A document that never was text, and so has no lines.
+    pub fn from_table(table: Table) -> Result<Self, FileError> {
+        Self::new("", table)
+    }
+
+    fn new(text: &str, table: Table) -> Result<Self, FileError> {
         let mut document = Self { text: text.into(), path: None, table: Table::new() };
         document.table = document.normalised(table, &[])?;
         Ok(document)

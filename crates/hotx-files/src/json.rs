@@ -55,7 +55,8 @@ pub(crate) fn locate(text: &str, key: &str, slot: Option<usize>) -> usize {
     Cursor::new(&Only(key), Some((key, slot))).run(text).map_or_else(|e| e.line(), |_| first)
 }
 
-fn check_format(format: f64) -> Result<(), String> {
+/// Refuses the `format` of an instance or a result that this version cannot read.
+pub fn check_format(format: f64) -> Result<(), String> {
     if format == f64::from(FORMAT) {
         Ok(())
     } else if format > f64::from(FORMAT) {

@@ -26,6 +26,7 @@ pub use atomic::{AtomicFile, write_atomically};
 pub use draft::{Draft, Key, Value};
 pub use error::FileError;
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
+pub use json::check_format;
 pub use schedule::{Schedule, Schedules};
 pub use source::{Decimal, Header, Reading, Rows, Source};
 pub use text::{extension, normal_name, read_text};

@@ -17,6 +17,17 @@ pub struct Schedule {
     pub power: Vec<f64>,
 }
 
+impl Schedule {
+    /// A schedule from its keys: `power`, and one of the other two.
+    pub fn new(
+        harvest: Option<Vec<f64>>,
+        harvest_fraction: Option<Vec<f64>>,
+        power: Option<Vec<f64>>,
+    ) -> Result<Self, FileError> {
+        assemble(harvest, harvest_fraction, power, "slot")
+    }
+}
+
 /// The schedules of a file, one for each instance in turn.
 pub struct Schedules {
     path: PathBuf,
@@ -146,7 +157,7 @@ fn parse_object(text: &str) -> Result<Schedule, FileError> {
             Some(Value::List(list)) => Ok(Some(list)),
             Some(_) => Err(FileError::new(format!("`{key}` must be a list of one value a slot"))),
         };
-    assemble(list("harvest")?, list("harvest_fraction")?, list("power")?, "slot")
+    Schedule::new(list("harvest")?, list("harvest_fraction")?, list("power")?)
 }
 
 fn read_table(path: &Path, reading: &Reading) -> Result<Store, FileError> {

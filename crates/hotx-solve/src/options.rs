@@ -49,7 +49,7 @@ impl Default for Options {
             cuts: None,
             gap: 1e-6,
             epsilon: None,
-            time_limit: 60.0,
+            time_limit: Self::DEFAULT_TIME_LIMIT,
             iteration_limit: None,
             seed: 1,
             threads: None,
@@ -59,6 +59,9 @@ impl Default for Options {
 }
 
 impl Options {
+    #[doc(hidden)]
+    pub const DEFAULT_TIME_LIMIT: f64 = 60.0;
+
     /// The defaults: the fastest method, a gap of 1e-6, and 60 seconds an instance.
     pub fn new() -> Self {
         Self::default()

@@ -1,0 +1,144 @@
+//! The work behind `hotx.run`, here or on other machines.
+
+use std::path::PathBuf;
+
+use hotx_experiment::{Cell, Document, Results, RunError, RunOptions, Tally, Tasks};
+use hotx_problem::Interrupt;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+use crate::given::whole;
+use crate::patience::interruptible;
+use crate::{bad_input, solve_error};
+
+fn run_error(error: RunError) -> PyErr {
+    match error {
+        RunError::Input(error) => bad_input(error),
+        RunError::Solve(error) => solve_error(error),
+        RunError::Output(error) => error.into(),
+        other => PyRuntimeError::new_err(other.to_string()),
+    }
+}
+
+fn options(out: Option<PathBuf>, force: bool) -> RunOptions {
+    out.into_iter().fold(RunOptions::new().force(force), RunOptions::out)
+}
+
+/// The table, as a list for each column.
+fn columns<'py>(py: Python<'py>, results: &Results) -> PyResult<Bound<'py, PyDict>> {
+    let (names, rows) = results.table();
+    let lists: Vec<_> = names.iter().map(|_| PyList::empty(py)).collect();
+    for (cell, list) in rows.flat_map(|row| row.into_iter().zip(&lists)) {
+        match cell {
+            Cell::Text(text) => list.append(text)?,
+            Cell::Number(number) => list.append(number)?,
+            Cell::Count(count) => list.append(count)?,
+        }
+    }
+    let table = PyDict::new(py);
+    names.into_iter().zip(lists).try_for_each(|(name, list)| table.set_item(name, list))?;
+    Ok(table)
+}
+
+/// A checked experiment.
+#[pyclass(frozen, module = "hotx._hotx")]
+pub(crate) struct Experiment {
+    experiment: hotx_experiment::Experiment,
+    tasks: Tasks,
+}
+
+#[pymethods]
+impl Experiment {
+    /// `kind` is "path", "toml" or "json". `overrides` holds `draws` and `seed`, if they are given.
+    #[new]
+    fn new(kind: &str, source: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let text = source.to_string_lossy();
+        let mut document = match kind {
+            "path" => Document::read(&source),
+            "toml" => Document::parse(&text),
+            _ => {
+                Document::from_table(serde_json::from_str::<toml::Table>(&text).map_err(bad_input)?)
+            }
+        }
+        .map_err(bad_input)?;
+        for (key, value) in overrides.iter().filter(|(_, value)| !value.is_none()) {
+            let key = key.to_string();
+            document.set(&[&key], i64::try_from(whole(&key, &value)?).unwrap_or(-1));
+        }
+        let experiment = overrides
+            .py()
+            .detach(|| hotx_experiment::Experiment::new(&document))
+            .map_err(bad_input)?;
+        Ok(Self { tasks: Tasks::new(experiment.clone()), experiment })
+    }
+
+    #[getter]
+    fn record(&self) -> &str {
+        self.experiment.record()
+    }
+
+    fn run<'py>(
+        &self,
+        out: Option<PathBuf>,
+        force: bool,
+        threads: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (py, interrupt) = (threads.py(), Interrupt::new());
+        let mut options = options(out, force).interrupt(interrupt.clone());
+        if !threads.is_none() {
+            options = options.threads(whole("threads", threads)? as usize);
+        }
+        columns(
+            py,
+            &interruptible(py, &interrupt, || self.experiment.run(&options))?.map_err(run_error)?,
+        )
+    }
+
+    /// Runs the tasks from `first` up to `end`, and returns their tallies as JSON.
+    fn work(&self, py: Python<'_>, first: u64, end: u64) -> PyResult<String> {
+        let run = |task| self.tasks.run(task, &Interrupt::new());
+        let tallies: Result<Vec<_>, _> =
+            py.detach(|| (first..end.min(self.tasks.count())).map(run).collect());
+        serde_json::to_string(&tallies.map_err(run_error)?).map_err(bad_input)
+    }
+
+    /// Starts, or resumes, a run whose tasks are done elsewhere.
+    fn open(&self, out: Option<PathBuf>, force: bool) -> PyResult<Run> {
+        Ok(Run(Some(
+            hotx_experiment::Run::open(&self.experiment, &options(out, force))
+                .map_err(run_error)?,
+        )))
+    }
+}
+
+/// A run that takes its tasks' tallies in order.
+#[pyclass(module = "hotx._hotx")]
+pub(crate) struct Run(Option<hotx_experiment::Run>);
+
+fn closed() -> PyErr {
+    PyRuntimeError::new_err("the run is closed")
+}
+
+#[pymethods]
+impl Run {
+    /// The first task still to do, and the number of tasks.
+    fn pending(&self) -> PyResult<(u64, u64)> {
+        self.0.as_ref().map(|run| (run.pending().start, run.pending().end)).ok_or_else(closed)
+    }
+
+    fn absorb(&mut self, tallies: &str) -> PyResult<()> {
+        let run = self.0.as_mut().ok_or_else(closed)?;
+        let tallies: Vec<Tally> = serde_json::from_str(tallies).map_err(bad_input)?;
+        Ok(tallies.iter().zip(run.pending()).try_for_each(|(tally, _)| run.absorb(tally))?)
+    }
+
+    fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        columns(py, &self.0.take().ok_or_else(closed)?.finish().map_err(run_error)?)
+    }
+
+    /// Saves the checkpoint and frees the folder, if the run is not finished.
+    fn close(&mut self) -> PyResult<()> {
+        Ok(self.0.take().map_or(Ok(()), |mut run| run.save())?)
+    }
+}

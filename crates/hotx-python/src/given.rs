@@ -1,0 +1,233 @@
+//! Python's keywords as instances and options.
+
+use std::str::FromStr;
+
+use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity};
+use hotx_problem::{Instance, MAX_SLOTS, closest};
+use hotx_solve::Options;
+use numpy::ndarray::{ArrayView2, Axis, Ix2};
+use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
+
+use crate::bad_input;
+
+const OPTIONS: [&str; 10] = [
+    "method",
+    "primal",
+    "master",
+    "cuts",
+    "gap",
+    "epsilon",
+    "time_limit",
+    "iteration_limit",
+    "seed",
+    "threads",
+];
+
+/// Any array-like as an aligned array of doubles. Only what is not one already goes through Python.
+pub(crate) fn doubles<'py>(
+    name: &str,
+    value: &Bound<'py, PyAny>,
+) -> PyResult<PyReadonlyArrayDyn<'py, f64>> {
+    static CONVERT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    static PLAIN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    // A subclass may mask some of its values.
+    let is_plain = value.get_type().is(PLAIN.import(value.py(), "numpy", "ndarray")?);
+    let array = match value.cast::<PyArrayDyn<f64>>() {
+        Ok(array) if is_plain && array.is_aligned() && array.ndim() <= 2 => array.clone(),
+        _ => CONVERT
+            .import(value.py(), "hotx._convert", "doubles")?
+            .call1((name, value))?
+            .cast_into()?,
+    };
+    array.try_readonly().map_err(bad_input)
+}
+
+/// One instance's values, or those of a batch with one row an episode.
+#[derive(Default)]
+pub(crate) struct Given<'py> {
+    common: Draft,
+    /// The values that differ from episode to episode.
+    arrays: Vec<(Key, PyReadonlyArrayDyn<'py, f64>)>,
+}
+
+/// The same, free of the interpreter.
+pub(crate) struct Episodes<'a> {
+    common: Draft,
+    arrays: Vec<(Key, ArrayView2<'a, f64>)>,
+    /// `None` for a single instance.
+    pub(crate) count: Option<usize>,
+}
+
+impl<'py> Given<'py> {
+    /// Takes an instance's key. False if `name` is none.
+    pub(crate) fn add(&mut self, name: &str, value: &Bound<'py, PyAny>) -> PyResult<bool> {
+        if name == "format" {
+            return check_format(number(name, value, Dimension::Number)?)
+                .map(|()| true)
+                .map_err(bad_input);
+        }
+        let Some(&key) = Key::ALL.iter().find(|key| key.name() == name) else { return Ok(false) };
+        let is_per_slot = Key::PER_SLOT.contains(&key);
+        let floats = |list: &Bound<'py, PyList>| {
+            list.iter().map(|item| Some(item.cast_exact::<PyFloat>().ok()?.value())).collect()
+        };
+        let own =
+            if value.is_none() {
+                return Ok(true);
+            } else if let Ok(flag) = value.cast::<PyBool>() {
+                Value::Flag(flag.is_true())
+            } else if value.is_instance_of::<PyString>() || key == Key::PrimaryKnown {
+                key.parse(&value.str()?.to_cow()?)
+                    .map_err(|cause| bad_input(format!("`{key}`: {cause}")))?
+            } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
+                Value::Number(number(name, value, key.dimension())?)
+            } else if let Some(list) =
+                value.cast_exact::<PyList>().ok().filter(|_| is_per_slot).and_then(floats)
+            {
+                Value::List(list)
+            } else {
+                let array = doubles(name, value)?;
+                match (array.ndim(), is_per_slot) {
+                    (0, _) => Value::Number(array.as_array().sum()),
+                    (1, true) if array.len() > MAX_SLOTS => {
+                        return Err(bad_input(format!(
+                            "`{key}` has {} slots; the limit is {MAX_SLOTS}",
+                            array.len()
+                        )));
+                    }
+                    (1, true) => Value::List(array.as_slice().map_or_else(
+                        |_| array.as_array().iter().copied().collect(),
+                        <[f64]>::to_vec,
+                    )),
+                    _ => {
+                        self.arrays.push((key, array));
+                        return Ok(true);
+                    }
+                }
+            };
+        self.common.set(key, own);
+        Ok(true)
+    }
+
+    pub(crate) fn episodes(&mut self) -> PyResult<Episodes<'_>> {
+        let (mut arrays, mut count) = (Vec::new(), None);
+        for (key, array) in &self.arrays {
+            let view = array.as_array();
+            let view = if view.ndim() == 1 { view.insert_axis(Axis(1)) } else { view };
+            let view = view.into_dimensionality::<Ix2>().map_err(bad_input)?;
+            match (count, view.nrows()) {
+                _ if view.ncols() > MAX_SLOTS => {
+                    return Err(bad_input(format!(
+                        "`{key}` has {} slots; the limit is {MAX_SLOTS}",
+                        view.ncols()
+                    )));
+                }
+                (_, 0) => return Err(bad_input(format!("`{key}` has no episodes"))),
+                (Some(others @ 2..), own @ 2..) if own != others => {
+                    return Err(bad_input(format!(
+                        "`{key}` has {own} episodes, but other arrays have {others}"
+                    )));
+                }
+                (_, own) => count = count.max(Some(own)),
+            }
+            arrays.push((*key, view));
+        }
+        if let Some((key, _)) =
+            arrays.first().filter(|_| !arrays.iter().any(|(key, _)| Key::PER_SLOT.contains(key)))
+        {
+            return Err(bad_input(format!(
+                "`{key}` must be one number, unless the gains have one row an episode"
+            )));
+        }
+        Ok(Episodes { common: std::mem::take(&mut self.common), arrays, count })
+    }
+}
+
+impl Episodes<'_> {
+    /// The instance of one episode. An array of one row, or of one column, is repeated.
+    pub(crate) fn build(&self, episode: usize) -> Result<Instance, String> {
+        let mut draft = self.common.clone();
+        for (key, array) in &self.arrays {
+            let row = array.row(episode.min(array.nrows() - 1));
+            let is_number = row.len() == 1 && *key != Key::HSs;
+            draft.set(
+                *key,
+                if is_number { Value::Number(row[0]) } else { Value::List(row.to_vec()) },
+            );
+        }
+        draft.build().map_err(|invalid| match self.count {
+            Some(_) => format!("episode {}: {invalid}", episode + 1),
+            None => invalid.to_string(),
+        })
+    }
+
+    /// The instance, where there is just one.
+    pub(crate) fn into_only(self) -> PyResult<Instance> {
+        self.common.build().map_err(bad_input)
+    }
+}
+
+fn number(name: &str, value: &Bound<'_, PyAny>, dimension: Dimension) -> PyResult<f64> {
+    let number = match value.cast::<PyString>() {
+        Ok(text) => parse_quantity(&text.to_cow()?, dimension),
+        Err(_) => value.extract().map_err(|_| "it must be a finite number".into()),
+    };
+    number.map_err(|cause| bad_input(format!("`{name}`: {cause}")))
+}
+
+/// A whole number, with a `ValueError` that names it.
+pub(crate) fn whole(name: &str, value: &Bound<'_, PyAny>) -> PyResult<u64> {
+    value.extract().map_err(|_| {
+        bad_input(format!("`{name}` is {value}; it must be a whole number, at least 0"))
+    })
+}
+
+fn named<T: FromStr<Err: std::fmt::Display>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
+    value.str()?.to_cow()?.parse().map_err(bad_input)
+}
+
+/// The solver's keywords.
+pub(crate) struct Choices {
+    pub(crate) options: Options,
+    pub(crate) time_limit: f64,
+    pub(crate) threads: Option<usize>,
+}
+
+/// Sorts keywords into an instance's values and the solver's options.
+pub(crate) fn sort<'py>(
+    keywords: Option<&Bound<'py, PyDict>>,
+    given: &mut Given<'py>,
+) -> PyResult<Choices> {
+    let (mut options, mut time_limit, mut threads) =
+        (Options::new(), Options::DEFAULT_TIME_LIMIT, None);
+    for (name, value) in keywords.into_iter().flatten() {
+        let name = name.str()?;
+        let (name, value) = (&*name.to_cow()?, &value);
+        if given.add(name, value)? || (value.is_none() && OPTIONS.contains(&name)) {
+            continue;
+        }
+        match name {
+            "method" => options = options.method(named(value)?),
+            "primal" => options = options.primal(named(value)?),
+            "master" => options = options.master(named(value)?),
+            "cuts" => options = options.cuts(named(value)?),
+            "gap" => options = options.gap(number(name, value, Dimension::Number)?),
+            "epsilon" => options = options.epsilon(number(name, value, Dimension::Number)?),
+            "time_limit" => time_limit = number(name, value, Dimension::Time)?,
+            "iteration_limit" => options = options.iteration_limit(whole(name, value)? as usize),
+            "seed" => options = options.seed(whole(name, value)?),
+            "threads" => threads = Some(whole(name, value)? as usize),
+            _ => {
+                let meant = closest(name, Key::ALL.iter().map(|key| key.name()).chain(OPTIONS));
+                let advice =
+                    meant.map_or(String::new(), |meant| format!("; did you mean `{meant}`?"));
+                return Err(PyTypeError::new_err(format!("unknown keyword `{name}`{advice}")));
+            }
+        }
+    }
+    Ok(Choices { options: options.time_limit(time_limit), time_limit, threads })
+}

@@ -1,0 +1,42 @@
+//! The native half of the Python package, `hotx._hotx`. It converts values and holds no logic.
+#![cfg(feature = "python")]
+
+mod episode;
+mod experiment;
+mod given;
+mod patience;
+mod score;
+mod solve;
+
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+fn bad_input(cause: impl std::fmt::Display) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+fn solve_error(error: hotx_problem::SolveError) -> PyErr {
+    match error {
+        hotx_problem::SolveError::Unsupported(cause) => bad_input(cause),
+        other => PyRuntimeError::new_err(other.to_string()),
+    }
+}
+
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| hotx_cli::main(arguments))
+}
+
+#[pymodule]
+fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("TOLERANCE", hotx_score::TOLERANCE)?;
+    module.add("EXAMPLES", hotx_data::EXPERIMENTS)?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(score::score, module)?)?;
+    module.add_class::<episode::Scenario>()?;
+    module.add_class::<episode::Episode>()?;
+    module.add_class::<experiment::Experiment>()?;
+    module.add_class::<experiment::Run>()
+}

@@ -1,0 +1,26 @@
+"""Provably optimal harvest-or-transmit schedules for an energy-harvesting cognitive radio.
+
+>>> import hotx
+>>> instances = hotx.draw(draws=100, slots=10, primary_slots=6)
+>>> hotx.solve(**instances).power.shape
+(100, 10)
+
+The Gymnasium environment is in `hotx.gym`.
+"""
+
+from hotx._commands import draw, example, run, score
+from hotx._hotx import __version__, solve
+from hotx._results import Score, Solution, Summary, Violation
+
+__all__ = [
+    "Score",
+    "Solution",
+    "Summary",
+    "Violation",
+    "__version__",
+    "draw",
+    "example",
+    "run",
+    "score",
+    "solve",
+]

@@ -1,0 +1,135 @@
+"""`draw`, `score`, `run` and `example`, as the commands of those names."""
+
+import json
+import math
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotx import _dask, _hotx
+from hotx._results import Score, Solution, Summary, Violation
+
+Path = str | os.PathLike[str]
+
+
+def draw(*, draws: int | None = None, seed: int = 1, **parameters: Any) -> dict[str, Any]:
+    """Draws instances: the same ones as `hotx draw`, and as an experiment with this seed.
+
+    Args:
+        draws: The number of episodes, each a row of the per-slot arrays. With `None` there is
+            one, and the arrays have one dimension.
+        seed: The seed.
+        **parameters: Those of an experiment file, such as `slots=100` or `fading="rician"`.
+
+    Returns:
+        The instance's keys, ready for `hotx.solve(**instances)`.
+    """
+    keys = _hotx.Scenario(parameters).draw(seed, 1 if draws is None else draws)
+    if draws is None:
+        return {key: v[0] if isinstance(v, np.ndarray) else v for key, v in keys.items()}
+    return keys
+
+
+def score(
+    instances: Mapping[str, Any] | Path,
+    schedules: Mapping[str, Any] | Solution | Path,
+    *,
+    tolerance: float = _hotx.TOLERANCE,
+    gap: float | None = None,
+    time_limit: float | str | None = None,
+    threads: int | None = None,
+) -> Score:
+    """Scores schedules against the optimum.
+
+    Args:
+        instances: An instance's keys, for one episode or a batch, or a .json or .jsonl file.
+        schedules: `harvest` (or `harvest_fraction`) and `power`, or a `Solution`, or a file.
+        tolerance: The relative excess over a limit that is put down to rounding.
+        gap: The gap to which the optimum is proven; 1e-6 by default.
+        time_limit: The time for each optimum; 60 seconds by default.
+        threads: The number of threads; one a core by default.
+    """
+    if isinstance(schedules, Solution):
+        keys = ("harvest", "harvest_fraction", "power")
+        schedules = {key: getattr(schedules, key) for key in keys}
+    options = {"gap": gap, "time_limit": time_limit, "threads": threads}
+    is_batch, rows, summary = _hotx.score(_source(instances), _source(schedules), tolerance, options)
+    feasible, rate, optimal_rate, ratio, rounding, violation, status = zip(*rows, strict=True)
+
+    def column(values: Any) -> Any:
+        return np.array(values) if is_batch else values[0]
+
+    return Score(
+        feasible=column(feasible),
+        rate=column([math.nan if value is None else value for value in rate]),
+        optimal_rate=column(optimal_rate),
+        ratio=column([math.nan if value is None else value for value in ratio]),
+        rounding=column(rounding),
+        violation=column([fields and Violation(*fields) for fields in violation]),
+        status=column(status),
+        summary=Summary(*summary),
+    )
+
+
+def _source(source: Any) -> Any:
+    return source if isinstance(source, str | os.PathLike) else dict(source)
+
+
+def run(
+    experiment: Mapping[str, Any] | Path,
+    *,
+    out: Path | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    force: bool = False,
+    client: Any = None,
+) -> dict[str, NDArray[Any]]:
+    """Runs an experiment.
+
+    Args:
+        experiment: An experiment file's path, its text of several lines, or its keys.
+        out: A folder for the table, the plots and the record. A stopped run resumes from it.
+        draws: The draws at each point, in place of the experiment's.
+        seed: The seed, in place of the experiment's.
+        threads: The number of threads here; one a core by default.
+        force: Start afresh, and replace whatever results `out` holds.
+        client: A Dask `Client`, whose workers then do the work. The numbers are the same.
+
+    Returns:
+        The columns of results.csv, ready for `pandas.DataFrame`.
+    """
+    if isinstance(experiment, Mapping):
+        kind, source = "json", json.dumps(dict(experiment), default=_plain, allow_nan=False)
+    else:
+        source = os.fspath(experiment)
+        kind = "toml" if "\n" in source else "path"
+    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed})
+    if client is None:
+        columns = checked.run(out, force, threads)
+    else:
+        columns = _dask.run(checked, client, out, force)
+    if flagged := np.count_nonzero(columns["unproven"]):
+        message = f"{flagged} rows include solves that proved no optimum; see the column `unproven`"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return {name: np.array(values) for name, values in columns.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, range) or hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
+    raise ValueError(f"an experiment cannot hold {value!r}")
+
+
+def example(name: str) -> str:
+    """The text of one of the built-in experiments: "fig2" to "fig6", or "policies"."""
+    texts = dict(_hotx.EXAMPLES)
+    if name not in texts:
+        raise ValueError(f"unknown example `{name}`; choose from {', '.join(texts)}")
+    return texts[name]

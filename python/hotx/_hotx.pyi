@@ -1,0 +1,83 @@
+import os
+from collections.abc import Sequence
+from typing import Any, Literal, final
+
+from numpy.typing import ArrayLike
+
+from hotx._results import Solution
+
+_Path = str | os.PathLike[str]
+_ScoreRow = tuple[
+    bool, float | None, float, float | None, float, tuple[int, str, float] | None, str
+]
+
+__version__: str
+TOLERANCE: float
+EXAMPLES: list[tuple[str, str]]
+
+def solve(
+    h_ss: ArrayLike,
+    h_ps: ArrayLike,
+    h_sp: ArrayLike,
+    *,
+    noise_power: ArrayLike,
+    primary_power: ArrayLike,
+    efficiency: ArrayLike,
+    initial_energy: ArrayLike,
+    interference_limit: ArrayLike,
+    primary_slots: ArrayLike | None = None,
+    primary_known: bool = True,
+    slot_duration: ArrayLike = 1.0,
+    harvest_power: ArrayLike | None = None,
+    peak_power: ArrayLike | None = None,
+    battery_capacity: ArrayLike | None = None,
+    format: int = 1,
+    method: Literal["auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic"] = "auto",
+    primal: Literal["water-filling", "clarabel"] | None = None,
+    master: Literal["branch-and-bound", "microlp", "cbc"] | None = None,
+    cuts: Literal["strong", "paper"] | None = None,
+    gap: float = 1e-6,
+    epsilon: float | None = None,
+    time_limit: float | str = 60.0,
+    iteration_limit: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+) -> Solution:
+    """Finds the optimal schedule of one instance, or of a batch with one row an episode."""
+
+def score(
+    instances: dict[str, Any] | _Path,
+    schedules: dict[str, Any] | _Path,
+    tolerance: float,
+    options: dict[str, Any],
+) -> tuple[bool, list[_ScoreRow], tuple[int, int, int, float, float, float, float, float]]: ...
+def command(arguments: Sequence[str]) -> int: ...
+@final
+class Scenario:
+    def __new__(cls, parameters: dict[str, Any]) -> Scenario: ...
+    @property
+    def slots(self) -> int: ...
+    def draw(self, seed: int, draws: int) -> dict[str, Any]: ...
+    def episode(self, seed: int, draw: int, measured: list[list[float] | None]) -> Episode: ...
+
+@final
+class Episode:
+    def observe(self) -> list[float]: ...
+    def step(self, share: float) -> tuple[float, float]: ...
+    def optimum(self) -> tuple[float, str]: ...
+
+@final
+class Experiment:
+    def __new__(cls, kind: str, source: str, overrides: dict[str, int | None]) -> Experiment: ...
+    @property
+    def record(self) -> str: ...
+    def run(self, out: _Path | None, force: bool, threads: int | None) -> dict[str, list[Any]]: ...
+    def work(self, first: int, end: int) -> str: ...
+    def open(self, out: _Path | None, force: bool) -> Run: ...
+
+@final
+class Run:
+    def pending(self) -> tuple[int, int]: ...
+    def absorb(self, tallies: str) -> None: ...
+    def finish(self) -> dict[str, list[Any]]: ...
+    def close(self) -> None: ...

@@ -1,0 +1,125 @@
+"""What `solve` and `score` return."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(slots=True, eq=False)
+class Solution:
+    """A schedule, its rate, and what is proven about it: the keys of a result file.
+
+    For a batch, every attribute is an array whose first axis is the episode, which is why the
+    scalars are typed `Any`. An attribute that the method does not give is `None`.
+
+    Attributes:
+        status: "optimal", "time-limit", "iteration-limit", "stalled" or "feasible".
+        rate: The schedule's rate in bit/s/Hz, summed over the slots.
+        upper_bound: A proven bound on the optimum, never under `rate`.
+        harvest: Whether each slot harvests.
+        harvest_fraction: In place of `harvest`, for methods that split slots.
+        power: The transmit power in each slot, in watts.
+        prices: The price of energy in each slot, in bit/s/Hz per watt.
+        seconds: The time spent solving.
+        iterations: GBD's iterations.
+        primal_seconds: GBD's time in the primal solver.
+        master_seconds: GBD's time in the master solver.
+        note: Why the solver stopped short, where the status does not say it all.
+    """
+
+    status: Any
+    rate: Any
+    upper_bound: Any
+    harvest: NDArray[np.bool_] | None
+    harvest_fraction: NDArray[np.float64] | None
+    power: NDArray[np.float64]
+    prices: NDArray[np.float64] | None
+    seconds: Any
+    iterations: Any
+    primal_seconds: Any
+    master_seconds: Any
+    note: Any
+
+    @property
+    def format(self) -> int:
+        """The format number of a result."""
+        return 1
+
+    # A pickle holds keys and not places, so that it still opens when keys are added.
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": self.format} | {key: getattr(self, key) for key in self.__slots__}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > self.format:
+            raise ValueError(f"`format` is {state['format']}, newer than this hotx; upgrade hotx")
+        for key in self.__slots__:
+            setattr(self, key, state.get(key))
+
+
+@dataclass(frozen=True)
+class Violation:
+    """The first place where a schedule breaks a constraint.
+
+    Attributes:
+        slot: The slot, counted from 1.
+        constraint: The constraint's name.
+        amount: By how much: joules for "energy-causality", and otherwise watts.
+    """
+
+    slot: int
+    constraint: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Many scores together.
+
+    Attributes:
+        instances: The number of scores.
+        infeasible: The schedules that break a constraint. They are left out of the ratio.
+        unproven: The instances whose optimum was not proven.
+        rounding: The largest `rounding` of any score.
+        ratio: The mean rate over the mean optimal rate.
+        standard_error: The ratio's standard error; NaN for fewer than two feasible schedules.
+        ci_low: The lower end of the ratio's 95% interval.
+        ci_high: Its upper end.
+    """
+
+    instances: int
+    infeasible: int
+    unproven: int
+    rounding: float
+    ratio: float
+    standard_error: float
+    ci_low: float
+    ci_high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """How a schedule compares with the optimum: the keys of `hotx score --json`.
+
+    For a batch, every attribute but `summary` is an array with one entry an episode.
+
+    Attributes:
+        feasible: Whether the schedule keeps every constraint, to within the tolerance.
+        rate: Its rate; NaN if it is infeasible.
+        optimal_rate: The best rate found: the optimum, if `status` is "optimal".
+        ratio: `rate` / `optimal_rate`; NaN if it is infeasible.
+        rounding: The largest relative excess over a limit that was put down to rounding.
+        violation: A `Violation`, or `None`.
+        status: How the search for the optimum ended.
+        summary: All the episodes together.
+    """
+
+    feasible: Any
+    rate: Any
+    optimal_rate: Any
+    ratio: Any
+    rounding: Any
+    violation: Any
+    status: Any
+    summary: Summary

@@ -1,0 +1,156 @@
+"""A Gymnasium environment on hotx's simulator. It needs the extra `gym`.
+
+Importing this module registers it as "hotx/HarvestOrTransmit-v0".
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotx import _hotx
+from hotx._convert import doubles
+
+try:
+    import gymnasium
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("hotx.gym needs Gymnasium: pip install gymnasium") from error
+
+__all__ = ["HarvestOrTransmitEnv"]
+
+_PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power")
+_LARGEST = 1e38
+
+_Observation = NDArray[np.float32]
+
+
+class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
+    """One episode is one instance, and one step is one slot.
+
+    The observation is five numbers: 1 / floor, in 1/W; the most that can be sent now, the income
+    and the battery, in watts over one slot; and the slots left.
+
+    The action is a number from -1 to 1. At or below 0 the slot harvests; above, it sends that
+    share of the most that can be sent. With `power_levels=K` it is a whole number: 0 harvests,
+    and k sends the share k / K.
+
+    The reward is the slot's rate in bit/s/Hz, and `info` holds the `power` that was sent. After
+    the last slot it also holds the episode's `rate`, its offline `optimal_rate`, their `ratio`,
+    and the optimum's `status`.
+
+    `reset(seed=s)` plays the first of `hotx.draw(seed=s, ...)`, and each later `reset()` the next.
+
+    Args:
+        trace: Measured columns by name, such as a DataFrame: any of `h_ss`, `h_ps`, `h_sp`,
+            `primary_power` and `harvest_power`. It is cut into episodes of `slots` rows, which
+            are played in turn. A gain that it lacks is drawn, and needs its `mean_...`.
+        power_levels: Makes the actions discrete.
+        render_mode: Always `None`; there is nothing to render.
+        **parameters: Those of an experiment file, such as `slots=20` or `efficiency=0.3`.
+    """
+
+    def __init__(
+        self,
+        *,
+        trace: Mapping[str, Any] | None = None,
+        power_levels: int | None = None,
+        render_mode: None = None,
+        **parameters: Any,
+    ) -> None:
+        if render_mode is not None:
+            raise ValueError("`render_mode` must be None")
+        if power_levels is not None and (power_levels < 1 or power_levels % 1):
+            raise ValueError(f"`power_levels` is {power_levels}; it must be a whole number above 0")
+        self._parameters = parameters
+        self._scenario = _hotx.Scenario(parameters)
+        self._trace = {} if trace is None else _columns(trace, parameters, self._scenario.slots)
+        self._power_levels = power_levels
+        self._seed: int | None = None
+        self._draw = 0
+        self._episode: _hotx.Episode | None = None
+        self._shares: list[float] = []
+        self._rate = 0.0
+        self.observation_space = gymnasium.spaces.Box(0.0, _LARGEST, (5,), np.float32)
+        if power_levels is None:
+            self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (1,), np.float32)
+        else:
+            self.action_space = gymnasium.spaces.Discrete(int(power_levels) + 1)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[_Observation, dict[str, Any]]:
+        """Starts the next episode, or with a seed, that seed's first."""
+        super().reset(seed=seed)
+        if seed is not None or self._seed is None:
+            fresh = self.np_random.integers(2**63) if seed is None else seed % 2**64
+            self._seed, self._draw = int(fresh), 0
+        else:
+            self._draw += 1
+        self._episode, self._shares, self._rate = self._begin(self._seed), [], 0.0
+        return _observe(self._episode), {}
+
+    def step(self, action: Any) -> tuple[_Observation, float, bool, bool, dict[str, Any]]:
+        """Plays one slot."""
+        if self._episode is None:
+            raise gymnasium.error.ResetNeeded("call reset before step")
+        share = float(np.asarray(action).item()) / (self._power_levels or 1)
+        if np.isnan(share):
+            raise ValueError("the action is NaN")
+        power, reward = self._episode.step(share)
+        self._shares.append(share)
+        self._rate += reward
+        info: dict[str, Any] = {"power": power}
+        is_over = len(self._shares) == self._scenario.slots
+        if is_over:
+            optimal_rate, status = self._episode.optimum()
+            ratio = self._rate / optimal_rate if optimal_rate else 1.0
+            info |= {"rate": self._rate, "optimal_rate": optimal_rate}
+            info |= {"ratio": ratio, "status": status}
+        return _observe(self._episode), reward, is_over, False, info
+
+    def _begin(self, seed: int) -> _hotx.Episode:
+        rows = {key: table[self._draw % len(table)].tolist() for key, table in self._trace.items()}
+        return self._scenario.episode(seed, self._draw, [rows.get(key) for key in _PER_SLOT])
+
+    # The native objects do not pickle, so a copy makes them again and replays the episode.
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_scenario": None, "_episode": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._scenario = _hotx.Scenario(self._parameters)
+        if self._seed is not None:
+            self._episode = self._begin(self._seed)
+            for share in self._shares:
+                self._episode.step(share)
+
+
+def _observe(episode: _hotx.Episode) -> _Observation:
+    return np.array([min(value, _LARGEST) for value in episode.observe()], dtype=np.float32)
+
+
+def _columns(
+    trace: Mapping[str, Any], parameters: Mapping[str, Any], slots: int
+) -> dict[str, NDArray[np.float64]]:
+    """The trace's columns, with one row an episode."""
+    names = [key for key in _PER_SLOT if key in trace and key not in parameters]
+    columns = {key: doubles(key, trace[key]).ravel() for key in names}
+    for key in _PER_SLOT[:3]:
+        models = ("mean", "distance", f"mean_{key}", f"distance_{key}")
+        if key not in columns and not any(name in parameters for name in models):
+            raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) != 1 or min(lengths) < slots:
+        raise ValueError(f"the trace needs columns of one length, of at least {slots} rows")
+    for key, column in columns.items():
+        for row in np.flatnonzero(~np.isfinite(column) | (column < 0))[:1]:
+            raise ValueError(
+                f"`{key}` in row {row + 1} is {column[row]}; it must be finite and at least 0. "
+                "If it is in dB, convert it"
+            )
+    rows = min(lengths) // slots * slots
+    return {key: column[:rows].reshape(-1, slots) for key, column in columns.items()}
+
+
+gymnasium.register("hotx/HarvestOrTransmit-v0", entry_point="hotx.gym:HarvestOrTransmitEnv")

@@ -1,0 +1,205 @@
+//! `hotx run`.
+
+use hotx::Interrupt;
+use hotx::experiment::{Experiment, RunError, RunOptions, Scenario};
+
+use crate::common::{Desk, SCALARS, assert_close, mutate};
+
+const SMALL: &str = "format = 1
+methods = [\"auto\", \"myopic\", \"greedy\"]
+quantities = [\"rate\", \"ratio\"]
+draws = 40
+
+[parameters]
+slots = 6
+primary_slots = \"N - 2\"
+
+[sweep]
+interference_limit = { from = \"0 dBm\", to = \"20 dBm\", points = 3 }
+
+[series]
+efficiency = [0.3, 0.9]
+";
+
+#[test]
+fn a_point_is_the_mean_of_its_draws() {
+    let results = Experiment::parse(SMALL).unwrap().run(&RunOptions::new()).unwrap();
+    assert_eq!(
+        (results.parameters.join(" ").as_str(), results.rows.len()),
+        ("efficiency interference_limit", 36)
+    );
+    let settings =
+        [("slots", 6.0), ("primary_slots", 4.0), ("efficiency", 0.3), ("interference_limit", 0.01)];
+    let scenario =
+        settings.into_iter().fold(Scenario::new(), |s, (key, value)| s.set(key, value).unwrap());
+    let rates: Vec<_> =
+        (0..40).map(|draw| hotx::solve(&scenario.draw(1, draw).unwrap()).unwrap().rate).collect();
+    let mean = rates.iter().sum::<f64>() / 40.0;
+    let error = (rates.iter().map(|rate| (rate - mean).powi(2)).sum::<f64>() / 39.0 / 40.0).sqrt();
+    assert_close(results.rows[6].estimate.mean, mean, 1e-12, "mean");
+    assert_close(results.rows[6].estimate.standard_error, error, 1e-10, "error");
+    assert_close(
+        results.rows[9].estimate.mean,
+        results.rows[8].estimate.mean / mean,
+        1e-12,
+        "ratio",
+    );
+}
+
+#[test]
+fn threads_interrupts_and_the_record_change_no_digit() {
+    let (desk, experiment) = (Desk::new(), Experiment::parse(SMALL).unwrap());
+    let expected = experiment.run(&RunOptions::new().threads(1)).unwrap();
+    assert_eq!(experiment.run(&RunOptions::new().threads(5)).unwrap(), expected);
+    assert_eq!(
+        Experiment::parse(experiment.record()).unwrap().run(&RunOptions::new()).unwrap(),
+        expected
+    );
+
+    let (interrupt, options) =
+        (Interrupt::new(), RunOptions::new().out(desk.path("out")).threads(1));
+    let stopped =
+        experiment.run_observed(&options.clone().interrupt(interrupt.clone()), |done, _| {
+            if done >= 11 {
+                interrupt.set();
+            }
+        });
+    assert!(
+        matches!(stopped, Err(RunError::Interrupted)) && !desk.path("out/results.csv").exists()
+    );
+    let mut first = None;
+    let resumed =
+        experiment.run_observed(&options, |done, _| first = first.or(Some(done))).unwrap();
+    assert!(first >= Some(11) && resumed == expected);
+    assert_eq!(desk.read("out/results.csv"), expected.to_csv());
+}
+
+#[test]
+fn a_killed_run_resumes_to_identical_numbers() {
+    let desk = Desk::new();
+    desk.write("slow.toml", "methods = ['enumerate']\ndraws = 400\n[sweep]\nslots = [12, 13, 14]");
+    let mut child = desk.command("run slow.toml --out killed --threads 1").spawn().unwrap();
+    while !desk.path("killed/checkpoint.json").exists() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    desk.ok("run slow.toml --out killed");
+    desk.ok("run slow.toml --out whole");
+    assert_eq!(desk.read("killed/results.csv"), desk.read("whole/results.csv"));
+}
+
+#[test]
+fn other_results_are_never_overwritten_unasked() {
+    let desk = Desk::new();
+    desk.write("a.toml", SMALL).ok("run a.toml --out out");
+    let first = desk.read("out/results.csv");
+    desk.ok("run out/record.toml --out out");
+    assert!(desk.refusal("run a.toml --out out --seed 2").contains("--force"));
+    assert!(
+        desk.write("out/checkpoint.json", "{").refusal("run a.toml --out out").contains("damaged")
+    );
+    assert!(desk.write("results.csv", "mine").refusal("run a.toml --out .").contains("--force"));
+    assert_eq!(
+        (desk.read("out/results.csv"), desk.read("results.csv").as_str()),
+        (first.clone(), "mine")
+    );
+    desk.ok("run a.toml --out out --seed 2 --force");
+    assert!(
+        desk.read("out/results.csv") != first && desk.read("out/record.toml").contains("seed = 2")
+    );
+}
+
+#[test]
+fn limits_are_flagged_and_labels_stay_text() {
+    let desk = Desk::new();
+    desk.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+0.5N']");
+    let outcome = desk.run("run a.toml --out out");
+    assert!(
+        outcome.status == 0 && outcome.err.contains("1 rows include solves that met a limit"),
+        "{}",
+        outcome.err
+    );
+    let (table, plot) = (desk.read("out/results.csv"), desk.read("out/plot.svg"));
+    assert!(table.contains("\n'+0.5N,enumerate,rate,") && table.ends_with(",3,3,\n"), "{table}");
+    assert!(
+        plot.contains("&lt;script&gt;a &amp; b")
+            && plot.contains("Ringed points")
+            && !plot.contains('\u{1}')
+    );
+}
+
+#[test]
+fn episodes_of_a_trace() {
+    let desk = Desk::new();
+    desk.ok("draw --slots 60 --output gains.csv");
+    let text = "methods = ['auto', 'threshold']\n[trace]\ntable = 'gains.csv'\n[parameters]\nprimary_power = 1\n[sweep]\nslots = [10, 25]";
+    desk.write("a.toml", text);
+    let experiment = Experiment::read(desk.path("a.toml")).unwrap();
+    let rows = experiment.run(&RunOptions::new()).unwrap().rows;
+    let rates = desk.rates(&format!("solve gains.csv {SCALARS} --episode-length 10"));
+    assert_close(rows[0].estimate.mean, rates.iter().sum::<f64>() / 6.0, 1e-12, "episodes");
+    assert_eq!((rows[0].draws, rows[2].draws), (6, 2));
+    assert_eq!(Experiment::parse(experiment.record()).unwrap().record(), experiment.record());
+    desk.ok("draw --slots 60 --seed 2 --output gains.csv");
+    assert!(
+        Experiment::parse(experiment.record())
+            .unwrap_err()
+            .to_string()
+            .contains("the trace has changed")
+    );
+}
+
+#[test]
+fn bad_experiments_name_the_line() {
+    let (desk, mut messages) = (Desk::new(), String::new());
+    for (good, bad) in [
+        ("format = 1", "format = 2\nnew_key = 1"),
+        ("draws", "drws"),
+        ("draws = 40", "draws = 0"),
+        ("\"greedy\"", "\"gready\""),
+        ("\"greedy\"", "\"lookahead\""),
+        ("slots = 6", "slot = 6"),
+        ("slots = 6", "slots = [6, 7]"),
+        ("slots = 6", "noise_power = -95"),
+        ("slots = 6", "noise_power = -95dBm"),
+        ("slots = 6", "efficiency = 0.5"),
+        ("slots = 6", "battery_capacity = 1"),
+        ("slots = 6", "nakagami_m = 2"),
+        ("N - 2", "most"),
+        ("0.9]", "90]"),
+        ("points = 3", "points = 9000"),
+        ("points = 3", "points = 1e12"),
+        ("[series]\n", ""),
+        ("[series]", "[trace]\nh_ss = 'nowhere.csv'\n[series]"),
+        ("0.3, 0.9", &"[".repeat(10_000)),
+    ] {
+        messages +=
+            &desk.write("a.toml", SMALL.replacen(good, bad, 1)).refusal("run a.toml --out out");
+    }
+    insta::assert_snapshot!(messages);
+    assert_eq!(desk.files(), ["a.toml"]);
+}
+
+#[test]
+fn toml_reads_the_same_however_it_is_saved() {
+    let desk = Desk::new();
+    let text = format!(
+        "\u{feff}{}",
+        SMALL.replace('\n', "\r\n").replace("[sweep]", "[Sweep]").replace("draws", "DRAWS")
+    );
+    desk.write("a.toml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    assert_eq!(
+        Experiment::read(desk.path("a.toml")).unwrap().record(),
+        Experiment::parse(SMALL).unwrap().record()
+    );
+}
+
+#[test]
+fn fuzzed_experiments_never_panic() {
+    let mut random = hotx_channel::stream(12, 0, 0);
+    let parse =
+        |_| Experiment::parse(&String::from_utf8_lossy(&mutate(SMALL.as_bytes(), &mut random)));
+    let accepted = (0..4000).map(parse).filter(Result::is_ok).count();
+    assert!((10..2000).contains(&accepted), "{accepted}");
+}

@@ -1,0 +1,17 @@
+//! The tests that cross crates, in one binary so that they link once.
+
+mod arrays;
+mod channels;
+mod command;
+mod common;
+mod conformance;
+mod experiments;
+mod faults;
+mod instances;
+mod limits;
+mod multipliers;
+mod policies;
+mod properties;
+mod score;
+mod stored;
+mod tables;

@@ -1,0 +1,106 @@
+//! `hotx score`.
+
+use hotx::{Constraint, files};
+
+use crate::common::{Desk, EXAMPLE, assert_close, every_family, json_lines};
+
+#[test]
+fn the_optimum_scores_one_from_json_and_from_csv() {
+    let desk = Desk::new();
+    desk.ok("draw --draws 40 --battery-capacity 4 --output many.jsonl");
+    desk.write("results.jsonl", desk.ok("solve many.jsonl --json --output results.csv"));
+    for schedules in ["results.jsonl", "results.csv"] {
+        let lines = json_lines(&desk.ok(&format!("score many.jsonl {schedules} --json")));
+        assert_eq!((lines.len(), lines[40]["summary"]["infeasible"].as_u64()), (41, Some(0)));
+        lines[..40]
+            .iter()
+            .for_each(|line| assert_close(line["ratio"].as_f64().unwrap(), 1.0, 1e-12, schedules));
+    }
+    desk.ok("solve many.jsonl --method myopic --output myopic.csv");
+    let summary =
+        json_lines(&desk.ok("score many.jsonl myopic.csv --json")).pop().unwrap()["summary"].take();
+    let total = |flags| desk.rates(&format!("solve many.jsonl {flags}")).iter().sum::<f64>();
+    let [low, ratio, high] =
+        ["ci_low", "ratio", "ci_high"].map(|key| summary[key].as_f64().unwrap());
+    assert_close(ratio, total("--method myopic") / total(""), 1e-12, "ratio of means");
+    assert!(low < ratio && ratio < high && high < 1.0);
+}
+
+#[test]
+fn a_broken_constraint_is_named_with_its_slot_and_amount() {
+    let desk = Desk::new();
+    desk.write("many.jsonl", (EXAMPLE.replace('\n', "") + "\n").repeat(6));
+    let lines = [
+        r#"{"harvest": [1, 0, 0], "power": [0, 0.769231, 2]}"#,
+        r#"{"harvest": [true, true, false], "power": [0, 0, 1], "name": "mine"}"#,
+        r#"{"harvest": [1, 0, 0], "power": [0, 1, 0]}"#,
+        r#"{"harvest": [0, 1, 0], "power": [1, 0, 2]}"#,
+        r#"{"harvest": [1, 0, 0], "power": [0.5, 0, 0]}"#,
+        r#"{"harvest": [0, 0, 0], "power": [0, -0.5, 0]}"#,
+    ];
+    desk.write("mine.jsonl", lines.join("\n"));
+    let (table, json) = (
+        desk.run("score many.jsonl mine.jsonl --plot over.svg"),
+        desk.run("score many.jsonl mine.jsonl --json"),
+    );
+    assert_eq!((table.status, json.status), (1, 1));
+    insta::with_settings!({ filters => vec![(r"(\d\.\d{8})\d+", "$1")] }, {
+        insta::assert_snapshot!([table.out, table.err, json.out].join("\n"));
+    });
+    assert!(desk.read("over.svg").contains("scored") && desk.read("over.svg").contains("optimal"));
+}
+
+#[test]
+fn schedules_that_do_not_fit_are_bad_input() {
+    let desk = Desk::new();
+    desk.write("a.json", EXAMPLE);
+    let good = r#"{"harvest": [1, 0, 0], "power": [0, 0, 0]}"#;
+    for (name, text, cause) in [
+        ("s.jsonl", good.replace("0, 0]", "0]"), "line 1: schedule 1 has 2 slots"),
+        ("s.jsonl", format!("{good}\n{good}"), "goes on after"),
+        ("s.jsonl", String::new(), "no schedule for instance 1"),
+        ("s.json", good.replace("power", "watts"), "`power` is missing"),
+        ("s.json", good.replace("[1,", "[0.5,"), "`harvest` in slot 1"),
+        ("s.csv", "harvest,power\nTrue,0\nFALSE,\n0,1\n".into(), "line 3, column 2"),
+    ] {
+        let message = desk.write(name, text).refusal(&format!("score a.json {name}"));
+        assert!(message.contains(cause) && message.contains(name), "{message}");
+    }
+}
+
+#[test]
+fn rounding_is_allowed_for_and_no_more() {
+    let mut most = 0.0_f64;
+    for (case, instance) in every_family(&[8, 300], 2) {
+        let optimum = hotx::solve(&instance).unwrap();
+        let roundings: [fn(f64) -> f64; 3] =
+            [|p| f64::from(p as f32), |p| format!("{p:.5e}").parse().unwrap(), |p| p * 1.001];
+        let [single, six, cheating] = roundings.map(|round| {
+            let power: Vec<_> = optimum.power.iter().map(|&power| round(power)).collect();
+            hotx::score(&instance, optimum.harvest.as_ref().unwrap(), &power).unwrap()
+        });
+        assert!(
+            single.feasible && single.rounding < 1e-7 && six.feasible && !cheating.feasible,
+            "{case}"
+        );
+        most = most.max(six.rounding);
+    }
+    assert!((1e-6..=5e-6).contains(&most), "{most}");
+}
+
+#[test]
+fn the_replay_knows_the_peak_and_the_overflow() {
+    let builder = files::parse_instance(EXAMPLE).unwrap().to_builder();
+    let instance = builder.peak_power(2.8).battery_capacity(2.5).build().unwrap();
+    let broken = |power: f64| {
+        instance
+            .replay(&[true, true, false], &[0.0, 0.0, power])
+            .err()
+            .map(|v| (v.slot, v.constraint))
+    };
+    assert_eq!(
+        [broken(2.5), broken(2.6), broken(2.9)],
+        [None, Some((3, Constraint::EnergyCausality)), Some((3, Constraint::PeakPower))]
+    );
+    assert_eq!(instance.replay(&[true], &[0.0]).unwrap_err().constraint, Constraint::Length);
+}

@@ -1,0 +1,188 @@
+//! Tables as people save them.
+
+use hotx_files::{Reading, Trace};
+
+use crate::common::{Desk, EXAMPLE, SCALARS, assert_close, mutate};
+
+const CLEAN: &str = "h_ss,h_ps,h_sp\n0.08,0.07,0.04\n0.21,0.02,0.13\n0.05,0.11,0.3\n";
+
+fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(order).collect()
+}
+
+fn forms() -> Vec<Vec<u8>> {
+    let each_row = |edit: fn(usize, &str) -> String| {
+        CLEAN.lines().enumerate().map(|(i, l)| edit(i, l) + "\n").collect::<String>()
+    };
+    let texts = [
+        format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "   "),
+        CLEAN.replace(',', ", "),
+        CLEAN.replace(',', ";").replace('.', ","),
+        CLEAN.replace(',', "\t").replace('.', ","),
+        format!("sep=;\n{}", CLEAN.replace(',', ";")),
+        CLEAN.replace("h_ss,h_ps,h_sp", " H_SS ,H PS,h-sp (linear)"),
+        CLEAN.replace('\n', "\n\n,,\n"),
+        format!("Walk 3; by the river, 2.4 GHz\n\n{CLEAN}"),
+        format!("# {}", CLEAN.replace(',', " ")),
+        CLEAN.trim_end().into(),
+        each_row(|i, line| {
+            format!("{},{line}", if i == 0 { String::new() } else { (i - 1).to_string() })
+        }),
+        each_row(|_, line| format!("{line},")),
+        each_row(|_, line| format!("\"{}\"", line.replace(',', "\",\"").replace('.', ","))),
+        each_row(|i, line| {
+            format!("{line},{}", if i == 0 { "note" } else { "\"a, \"\"b\"\"\nc\"" })
+        }),
+    ];
+    let tabbed = format!("\u{feff}{}", CLEAN.replace(',', "\t"));
+    let encoded = [
+        utf16(&tabbed, u16::to_le_bytes),
+        utf16(&tabbed, u16::to_be_bytes),
+        utf16(CLEAN, u16::to_le_bytes),
+        [b"Mesures \xe0 25 \xb0C\n", CLEAN.as_bytes()].concat(),
+    ];
+    texts.into_iter().map(String::into_bytes).chain(encoded).collect()
+}
+
+fn columns(desk: &Desk, bytes: &[u8]) -> Result<Trace, hotx::files::FileError> {
+    desk.write("t.csv", bytes);
+    Trace::read(Some(&desk.path("t.csv")), &[], |_| false, &Reading::default())
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_numbers() {
+    let desk = Desk::new();
+    let expected = [
+        Some(vec![0.08, 0.21, 0.05]),
+        Some(vec![0.07, 0.02, 0.11]),
+        Some(vec![0.04, 0.13, 0.3]),
+        None,
+        None,
+    ];
+    for bytes in forms() {
+        let text = String::from_utf8_lossy(&bytes);
+        assert_eq!(
+            columns(&desk, &bytes).unwrap_or_else(|e| panic!("{text}: {e}")).columns(),
+            &expected,
+            "{text}"
+        );
+    }
+    let from_json = desk.write("a.json", EXAMPLE).rates("solve a.json");
+    assert_eq!(
+        desk.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS} --primary-slots 2")),
+        from_json
+    );
+}
+
+#[test]
+fn units_and_complex_values_are_converted() {
+    let desk = Desk::new();
+    for text in [
+        "h_ss_db,h_ps (dB),h_sp [dB],primary_power_mW,Harvest Power (dBm)\n-10,\u{2212}20,0,5,0\n",
+        "h_ss,h_ps,h_sp,primary_power,harvest_power\ndB,dB,-,mW,dBm\n-10,-20,1,5,0\n",
+        "h_ss,h_ps,h_sp,primary_power,harvest_power\n0.1+0.3i,(0-0.1j),0 dB,5 mW,1mW\n",
+    ] {
+        let trace = columns(&desk, text.as_bytes()).unwrap();
+        for (column, expected) in trace.columns().iter().zip([0.1, 0.01, 1.0, 0.005, 0.001]) {
+            assert_close(column.as_ref().unwrap()[0], expected, 1e-14, text);
+        }
+    }
+    assert_eq!(columns(&desk, b"h_ss\n-2\n3+4j\n").unwrap().columns()[0], Some(vec![4.0, 25.0]));
+}
+
+#[test]
+fn columns_of_other_files_rows_and_episodes() {
+    let desk = Desk::new();
+    let whole = desk.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS}"));
+    desk.write("ss.txt", "0.08\n0.21\n0.05\n0.9\n")
+        .write("ps.dat", "% log\n1 x 70\n2 y 20\n3 z 110\n");
+    desk.write("sp.csv", ",0\n0,0.04\n1,0.13\n2,0.3\n");
+    let sources =
+        format!("solve {SCALARS} --h-ss ss.txt --h-ps ps.dat:3:mW --sender-power 1W --h-sp sp.csv");
+    assert_close(desk.rates(&format!("{sources} --rows 1:3"))[0], whole[0], 1e-14, "sources");
+    let message = desk.refusal(&sources);
+    assert!(
+        message.contains("`h_ss` has 4 rows in ss.txt") && message.contains("--rows 1:3"),
+        "{message}"
+    );
+
+    desk.ok("draw --draws 3 --slots 5 --output drawn.csv");
+    desk.ok("draw --draws 3 --slots 5 --output drawn.jsonl");
+    let rates = desk.rates("solve drawn.jsonl");
+    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --episode-length 5")), rates);
+    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --rows 6:10")), rates[1..2]);
+    assert!(
+        desk.run(&format!("solve drawn.csv {SCALARS} --episode-length 4"))
+            .err
+            .contains("last 3 rows")
+    );
+}
+
+#[test]
+fn what_is_doubtful_is_refused_with_its_place() {
+    let (desk, mut messages) = (Desk::new(), String::new());
+    for (text, flags) in [
+        (CLEAN.replace("0.02", ""), ""),
+        (CLEAN.replace("0.02", "").replace('\n', "\r\n\r\n"), ""),
+        (CLEAN.replace("0.02", "-71"), ""),
+        (CLEAN.replace("0.02", "NaN"), ""),
+        (CLEAN.replace("0.08", "#N/A"), ""),
+        (CLEAN.replace("0.02", "0,02"), ""),
+        (CLEAN.replace("0.02,0.13", "0.02"), ""),
+        (CLEAN.replace("0.02", "-3 dB"), ""),
+        (CLEAN.replace("0.13", "\"0.13"), ""),
+        (CLEAN.replace("h_sp", "h_ss_db"), ""),
+        (CLEAN.replace("h_sp", "h_sp (furlongs)"), ""),
+        (CLEAN.replace("h_sp", "h_sp_dbm"), ""),
+        (CLEAN.replace("h_sp", "other"), ""),
+        (CLEAN.replace("h_ss", "other"), ""),
+        (CLEAN.replace(',', ";").replace("0.02", "0,02"), ""),
+        ("h_ss\th_ps\th_sp\n1,234\t1\t1\n".into(), ""),
+        ("h_ss,h_ps,h_sp\n".into(), ""),
+        (CLEAN.into(), "--rows 2:9"),
+        (CLEAN.into(), "--episode-length 4"),
+        (CLEAN.into(), "--h-ps t.csv:7"),
+        ("0,5\n1,25\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
+        ("0,1,2\n0.5,0.5,0.5\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv:2"),
+        ("n/a\n0.5\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
+    ] {
+        let file = if flags.contains("--h-ss") { "" } else { "t.csv" };
+        messages += &desk.write("t.csv", text).refusal(&format!("solve {file} {SCALARS} {flags}"));
+    }
+    insta::assert_snapshot!(messages);
+}
+
+#[test]
+fn a_flag_settles_what_was_doubtful() {
+    let desk = Desk::new();
+    let solve = |text: &str, flags: &str| {
+        desk.write("t.csv", text)
+            .rates(&format!("solve {SCALARS} --h-ps 1 --h-sp 1 --h-ss {flags}"))
+    };
+    assert_eq!(solve("0,5\n1,25\n", "t.csv --decimal comma"), solve("0.5\n1.25\n", "t.csv"));
+    assert_eq!(solve("0,5\n1,25\n", "t.csv:2 --decimal point"), solve("5\n25\n", "t.csv"));
+    assert_eq!(solve("0,1,2\n0.5,0.7,0.5\n", "t.csv:2 --header yes"), solve("0.7\n", "t.csv"));
+    assert_eq!(solve("0,1,2\n0.5,0.7,0.5\n", "t.csv:2 --header no"), solve("1\n0.7\n", "t.csv"));
+}
+
+#[test]
+fn fuzzed_tables_never_panic_or_give_a_bad_number() {
+    let (desk, mut random, mut accepted) = (Desk::new(), hotx_channel::stream(9, 0, 0), 0);
+    for seed in forms().iter().cycle().take(8000) {
+        if let Ok(trace) = columns(&desk, &mutate(seed, &mut random)) {
+            assert!(
+                trace
+                    .columns()
+                    .iter()
+                    .flatten()
+                    .flatten()
+                    .all(|value| value.is_finite() && *value >= 0.0)
+            );
+            accepted += 1;
+        }
+    }
+    assert!((500..7500).contains(&accepted), "{accepted}");
+}
