@@ -113,7 +113,7 @@ fn other_results_are_never_overwritten_unasked() {
 #[test]
 fn limits_are_flagged_and_labels_stay_text() {
     let desk = Desk::new();
-    desk.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+0.5N']");
+    desk.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[parameters]\nslots = 200\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+1N']");
     let outcome = desk.run("run a.toml --out out");
     assert!(
         outcome.status == 0 && outcome.err.contains("1 rows include solves that met a limit"),
@@ -121,7 +121,7 @@ fn limits_are_flagged_and_labels_stay_text() {
         outcome.err
     );
     let (table, plot) = (desk.read("out/results.csv"), desk.read("out/plot.svg"));
-    assert!(table.contains("\n'+0.5N,enumerate,rate,") && table.ends_with(",3,3,\n"), "{table}");
+    assert!(table.contains("\n'+1N,enumerate,rate,") && table.ends_with(",3,3,\n"), "{table}");
     assert!(
         plot.contains("&lt;script&gt;a &amp; b")
             && plot.contains("Ringed points")

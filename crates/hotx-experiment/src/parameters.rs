@@ -37,7 +37,9 @@ impl Range {
             Self::Between(low, high) => {
                 Err(format!("it is {value:?}; it must be from {low} to {high}"))
             }
-            Self::Positive => Err(format!("it is {value:?}; it must be finite and above 0")),
+            Self::Positive => Err(format!(
+                "it is {value:?}; it must be finite and above 0. If it is in dB or dBm, add the unit"
+            )),
             Self::Count(most) => {
                 Err(format!("it is {value}; it must be a whole number from 1 to {most}"))
             }

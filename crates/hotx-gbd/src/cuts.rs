@@ -24,15 +24,21 @@ pub(crate) struct Cutter {
 
 impl Cutter {
     /// Adds the price bound as a cut, and returns its peak: a bound on the optimum.
+    ///
+    /// Where the price changes after a slot, the cut is tighter than the plain bound: a slot
+    /// cannot spend what it harvests itself, so it buys at the higher of the two prices and sells
+    /// at the lower.
     pub(crate) fn strong(&mut self, slots: &Slots, prices: &[f64], to: &mut MasterProblem) -> f64 {
         let (mut constant, mut gain) = (Sum::default(), 0.0);
         constant.add(slots.battery_value(prices));
-        for (slot, &price) in slots.within_reach().zip(prices) {
-            let transmit = slot.transmit_value(price);
+        for (index, slot) in slots.within_reach().enumerate() {
+            let (price, next) = (prices[index], prices.get(index + 1).copied().unwrap_or(0.0));
+            let transmit = slot.transmit_value(max(price, next));
             constant.add(transmit);
             if slot.income > 0.0 {
-                self.coefficients.push(price * slot.income - transmit);
-                gain += max(0.0, price * slot.income - transmit);
+                let coefficient = min(price, next) * min(slot.income, slots.capacity()) - transmit;
+                self.coefficients.push(coefficient);
+                gain += max(0.0, coefficient);
             }
         }
         to.add_cut(constant.value(), self.coefficients.drain(..));

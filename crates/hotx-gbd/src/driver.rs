@@ -168,14 +168,15 @@ impl Gbd {
             |cause| format!("the primal solver `{}` failed: {cause}", self.primal.name()),
         )?;
         slots.repair_prices(&mut self.prices);
-        match start {
-            Start::Strong(_) => drop(self.cutter.strong(slots, &self.prices, &mut self.problem)),
-            Start::Paper { big_m, .. } => {
-                let primal = (&self.harvest[..], &self.prices[..]);
-                self.cutter.paper(slots, primal, (big_m, 1e3 * known), &mut self.problem);
-            }
+        if let Start::Paper { big_m, .. } = start {
+            let primal = (&self.harvest[..], &self.prices[..]);
+            self.cutter.paper(slots, primal, (big_m, 1e3 * known), &mut self.problem);
         }
         best.offer(slots, &mut self.harvest, &mut self.power);
+        // The first cut often proves the first schedule, and then no other is needed.
+        if matches!(start, Start::Strong(_)) && !best.is_proven(known, self.gap(best.rate())) {
+            self.cutter.strong(slots, &self.prices, &mut self.problem);
+        }
         Ok(())
     }
 

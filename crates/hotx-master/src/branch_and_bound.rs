@@ -20,7 +20,9 @@ const STRIDE: usize = 1 << 16;
 pub(crate) struct BranchAndBound {
     /// The variables that the cuts disagree about, in the order of the search.
     open: Vec<usize>,
-    /// The row that orders the variables and picks the side to try first.
+    /// For each variable, the sum of its squared coefficients.
+    sizes: Vec<f64>,
+    /// The row that picks the side to try first.
     guide: Vec<f64>,
     /// For each depth, the coefficient of its variable in every row.
     columns: Vec<f64>,
@@ -72,12 +74,14 @@ impl BranchAndBound {
     fn settle(&mut self, problem: &MasterProblem) {
         self.open.clear();
         self.settled.clear();
+        self.sizes.clear();
         for variable in 0..problem.variables() {
-            let (mut low, mut high) = (0.0, 0.0);
+            let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
             for cut in problem.cuts() {
-                low = min(low, cut.coefficients[variable]);
-                high = max(high, cut.coefficients[variable]);
+                let a = cut.coefficients[variable];
+                (low, high, size) = (min(low, a), max(high, a), size + a * a);
             }
+            self.sizes.push(size);
             self.settled.push(low >= 0.0);
             if low < 0.0 && high > 0.0 {
                 self.open.push(variable);
@@ -102,9 +106,9 @@ impl BranchAndBound {
             let least = problem.cuts().zip(&self.peaks).find(|(_, peak)| **peak == root);
             self.guide.extend(least.iter().flat_map(|(cut, _)| cut.coefficients));
         }
-        // The surest variables go first, so that backtracking revisits the doubtful ones.
-        let guide = &self.guide;
-        self.open.sort_unstable_by_key(|&v| (!guide[v].abs().to_bits(), v));
+        // The variables that move the cuts most go first, so that subtrees are cut off early.
+        let (guide, sizes) = (&self.guide, &self.sizes);
+        self.open.sort_unstable_by_key(|&v| (!sizes[v].to_bits(), v));
 
         let rows = self.peaks.len();
         self.columns.clear();

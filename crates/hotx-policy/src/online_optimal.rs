@@ -7,9 +7,9 @@ use hotx_problem::{Instance, SolveError};
 use crate::value::{Value, grid};
 use crate::{Action, Observation, Policy, horizon};
 
-/// The table takes about 6 kB a slot.
+/// The table takes about 12 kB a slot.
 const MOST_SLOTS: usize = 20_000;
-const CELLS: usize = 128;
+const CELLS: usize = 256;
 
 /// The best causal policy when slots are independent, their statistics are known, and so is when
 /// the primary stops. On other channels it is a sound policy, but not the best. Clones are cheap.

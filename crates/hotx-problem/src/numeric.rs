@@ -55,16 +55,22 @@ pub fn max(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn break_even_snr(s: f64) -> f64 {
     let q = (2.0 * s).sqrt();
-    let series = q * (1.0 + q * (1.0 / 6.0 + q * (-1.0 / 72.0 + q * (1.0 / 270.0))));
     if q < 2e-3 {
-        return series;
+        return q * (1.0 + q * (1.0 / 6.0 + q * (-1.0 / 72.0 + q * (1.0 / 270.0))));
     }
-    let mut u = if q < 2.0 { series } else { s / (s.ln() * 0.8 + 2.0 / q - 1.0).max(0.3) };
+    let mut u = if q < 16.0 {
+        // A least-squares fit, close enough that one step below is the last.
+        let above = 1.0 + q * (0.5894572 + q * (0.08604419 + q * 0.002634906));
+        q * above / (1.0 + q * (0.4228174 + q * (0.0293442 + q * 9.404005e-05)))
+    } else {
+        let log = s.ln() - 1.0;
+        s / (log - log.ln() * log / (log + 1.0))
+    };
     // Halley's method triples the digits, so a step under 1e-5 leaves an error near rounding.
     for _ in 0..20 {
         let log = ln_1p(u);
-        let newton = ((1.0 + u) * log - u - s) / log;
-        let step = newton / (1.0 - min(0.5, 0.5 * newton / ((1.0 + u) * log)));
+        let miss = (1.0 + u) * log - u - s;
+        let step = miss * log / (log * log - miss * (0.5 / (1.0 + u)));
         u -= step;
         if step.abs() < 1e-5 * u {
             break;

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
 use min_max_heap::MinMaxHeap;
 
@@ -39,43 +40,38 @@ impl Eq for Kink {}
 /// A queue of kinks. Only a finite battery takes from the low end.
 pub(crate) trait Kinks {
     fn insert(&mut self, kink: Kink);
-    fn highest(&self) -> Option<Kink>;
-    fn drop_highest(&mut self);
-    fn lowest(&self) -> Option<Kink>;
-    fn drop_lowest(&mut self);
+    /// Takes the highest kink, or the lowest, if it is there and `is_taken` says so. Either way
+    /// it returns that kink and whether it was taken.
+    fn take_if<const HIGH: bool>(
+        &mut self,
+        is_taken: impl FnOnce(&Kink) -> bool,
+    ) -> Option<(Kink, bool)>;
+    fn empty(&mut self);
 }
 
-/// Sorted by rising level: the fastest queue for a few dozen kinks.
+/// In no order. For a few dozen kinks, a scan with no branches beats keeping one.
 impl Kinks for Vec<Kink> {
     #[inline]
     fn insert(&mut self, kink: Kink) {
-        let mut place = self.len();
         self.push(kink);
-        while place > 0 && self[place - 1].level > kink.level {
-            self[place] = self[place - 1];
-            place -= 1;
+    }
+
+    #[inline]
+    fn take_if<const HIGH: bool>(
+        &mut self,
+        is_taken: impl FnOnce(&Kink) -> bool,
+    ) -> Option<(Kink, bool)> {
+        let rank = |kink: &Kink| if HIGH { kink.level.to_bits() } else { !kink.level.to_bits() };
+        let mut best = (0, 0);
+        for (index, kink) in self.iter().enumerate() {
+            best = select_unpredictable(rank(kink) > best.0, (rank(kink), index), best);
         }
-        self[place] = kink;
+        let kink = *self.get(best.1)?;
+        Some((kink, is_taken(&kink).then(|| self.swap_remove(best.1)).is_some()))
     }
 
-    #[inline]
-    fn highest(&self) -> Option<Kink> {
-        self.last().copied()
-    }
-
-    #[inline]
-    fn drop_highest(&mut self) {
-        self.pop();
-    }
-
-    #[inline]
-    fn lowest(&self) -> Option<Kink> {
-        self.first().copied()
-    }
-
-    #[inline]
-    fn drop_lowest(&mut self) {
-        self.remove(0);
+    fn empty(&mut self) {
+        self.clear();
     }
 }
 
@@ -86,23 +82,17 @@ impl Kinks for BinaryHeap<Kink> {
     }
 
     #[inline]
-    fn highest(&self) -> Option<Kink> {
-        self.peek().copied()
+    fn take_if<const HIGH: bool>(
+        &mut self,
+        is_taken: impl FnOnce(&Kink) -> bool,
+    ) -> Option<(Kink, bool)> {
+        assert!(HIGH, "an unlimited battery never fills");
+        let kink = *self.peek()?;
+        Some((kink, is_taken(&kink).then(|| self.pop()).is_some()))
     }
 
-    #[inline]
-    fn drop_highest(&mut self) {
-        self.pop();
-    }
-
-    fn lowest(&self) -> Option<Kink> {
-        self.iter().min().copied()
-    }
-
-    fn drop_lowest(&mut self) {
-        let mut kinks = std::mem::take(self).into_sorted_vec();
-        kinks.drop_lowest();
-        *self = kinks.into();
+    fn empty(&mut self) {
+        self.clear();
     }
 }
 
@@ -113,22 +103,18 @@ impl Kinks for MinMaxHeap<Kink> {
     }
 
     #[inline]
-    fn highest(&self) -> Option<Kink> {
-        self.peek_max().copied()
+    fn take_if<const HIGH: bool>(
+        &mut self,
+        is_taken: impl FnOnce(&Kink) -> bool,
+    ) -> Option<(Kink, bool)> {
+        let kink = *if HIGH { self.peek_max() } else { self.peek_min() }?;
+        Some((
+            kink,
+            is_taken(&kink).then(|| if HIGH { self.pop_max() } else { self.pop_min() }).is_some(),
+        ))
     }
 
-    #[inline]
-    fn drop_highest(&mut self) {
-        self.pop_max();
-    }
-
-    #[inline]
-    fn lowest(&self) -> Option<Kink> {
-        self.peek_min().copied()
-    }
-
-    #[inline]
-    fn drop_lowest(&mut self) {
-        self.pop_min();
+    fn empty(&mut self) {
+        self.clear();
     }
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BinaryHeap;
 
-use hotx_problem::numeric::{Sum, max, min};
+use hotx_problem::numeric::{max, min};
 use hotx_problem::{Slots, Stop};
 use min_max_heap::MinMaxHeap;
 
@@ -14,8 +14,8 @@ use crate::Stopped;
 use crate::demand::Demand;
 use crate::kinks::{Kink, Kinks};
 
-/// Up to this many slots, a sorted list beats a heap.
-const SHORT: usize = 48;
+/// Up to this many slots, a plain list beats a heap.
+const SHORT: usize = 24;
 /// Slots between looks at the clock.
 pub(crate) const STRIDE: usize = 1 << 15;
 
@@ -83,7 +83,6 @@ fn forward(
             return Err(Stopped);
         }
         fullest += demand.income;
-        let mut level = f64::INFINITY;
         if demand.start < f64::INFINITY {
             let width = demand.cap - demand.first;
             let end = demand.start + width;
@@ -97,19 +96,22 @@ fn forward(
                 kinks.insert(Kink { level: demand.start, jump, slope: 0.0 });
             }
             emptiest -= demand.cap;
-            if emptiest < 0.0 {
-                level = clip::<true>(kinks, -emptiest);
-                emptiest = 0.0;
-            }
         } else {
             emptiest += demand.income;
+        }
+        // Until more energy comes, a later slot's clip covers this one's. Waiting long would only
+        // let the debt grow, and with it the rounding.
+        let may_wait =
+            index % 16 < 15 && demands.get(index + 1).is_some_and(|next| next.income == 0.0);
+        let mut level = f64::INFINITY;
+        if emptiest < 0.0 && !may_wait {
+            level = clip::<true>(kinks, -emptiest);
+            emptiest = 0.0;
         }
         let mut full_below = 0.0;
         if fullest > slots.capacity() {
             if emptiest >= slots.capacity() {
-                while kinks.highest().is_some() {
-                    kinks.drop_highest();
-                }
+                kinks.empty();
                 // With no room at all, the slot's own clip is its level.
                 (full_below, emptiest) = (level, slots.capacity());
             } else {
@@ -125,36 +127,26 @@ fn forward(
 /// Takes `excess` of demand away from the high or the low end, and returns the level reached.
 #[inline]
 fn clip<const HIGH: bool>(kinks: &mut impl Kinks, excess: f64) -> f64 {
-    let peek = |kinks: &mut _| if HIGH { Kinks::highest(kinks) } else { Kinks::lowest(kinks) };
     let inward = if HIGH { -1.0 } else { 1.0 };
-    let mut left = Sum::default();
-    left.add(excess);
     // `slope` is how fast demand is taken away as the level moves inward.
-    let (mut level, mut slope) = (f64::INFINITY, 0.0);
-    while let Some(kink) = peek(kinks) {
-        if slope > 0.0 {
-            let stretch = slope * (kink.level - level).abs();
-            if stretch >= left.value() {
-                let moved = level + inward * left.value() / slope;
-                let moved = if HIGH { max(moved, kink.level) } else { min(moved, kink.level) };
-                let jump = slope * (moved - level).abs() - left.value();
-                kinks.insert(Kink { level: moved, jump, slope: inward * slope });
-                return moved;
-            }
-            left.add(-stretch);
+    let (mut level, mut slope, mut left) = (0.0, 0.0, excess);
+    loop {
+        let stretch = |kink: &Kink| slope * (kink.level - level).abs();
+        let Some((kink, is_passed)) = kinks.take_if::<HIGH>(|kink| stretch(kink) < left) else {
+            return level;
+        };
+        if !is_passed {
+            let moved = level + inward * left / slope;
+            let moved = if HIGH { max(moved, kink.level) } else { min(moved, kink.level) };
+            let jump = slope * (moved - level).abs() - left;
+            kinks.insert(Kink { level: moved, jump, slope: inward * slope });
+            return moved;
         }
-        if HIGH {
-            kinks.drop_highest()
-        } else {
-            kinks.drop_lowest()
-        }
-        level = kink.level;
-        slope += inward * kink.slope;
-        left.add(-kink.jump);
-        if left.value() <= 0.0 {
-            kinks.insert(Kink { level, jump: -left.value(), slope: inward * slope });
-            break;
+        left = left - stretch(&kink) - kink.jump;
+        (level, slope) = (kink.level, slope + inward * kink.slope);
+        if left <= 0.0 {
+            kinks.insert(Kink { level, jump: -left, slope: inward * slope });
+            return level;
         }
     }
-    level
 }
