@@ -5,6 +5,7 @@ import time
 
 import cvxpy as cp
 import numpy as np
+
 from problem import Answer, Problem
 
 

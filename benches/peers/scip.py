@@ -3,8 +3,9 @@
 import math
 import time
 
-from problem import Answer, Problem
 from pyscipopt import Model, log, quicksum
+
+from problem import Answer, Problem
 
 
 def solve(problem: Problem, time_limit: float) -> Answer:

@@ -15,7 +15,11 @@ BATTERY_EDGES = np.array([0.3, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0])
 def state(observation: NDArray[np.float32]) -> tuple[int, int, int]:
     """The cell of the table for an observation."""
     gain, _, _, battery, slots_left = observation
-    return int(GAIN_EDGES.searchsorted(gain)), int(BATTERY_EDGES.searchsorted(battery)), int(slots_left)
+    return (
+        int(GAIN_EDGES.searchsorted(gain)),
+        int(BATTERY_EDGES.searchsorted(battery)),
+        int(slots_left),
+    )
 
 
 def train(env: HarvestOrTransmitEnv) -> NDArray[np.float64]:

@@ -57,7 +57,9 @@ def score(
         keys = ("harvest", "harvest_fraction", "power")
         schedules = {key: getattr(schedules, key) for key in keys}
     options = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    is_batch, rows, summary = _hotx.score(_source(instances), _source(schedules), tolerance, options)
+    is_batch, rows, summary = _hotx.score(
+        _source(instances), _source(schedules), tolerance, options
+    )
     feasible, rate, optimal_rate, ratio, rounding, violation, status = zip(*rows, strict=True)
 
     def column(values: Any) -> Any:

@@ -31,7 +31,10 @@ fn conform_with(master: Master) {
     for &primal in Primal::ALL {
         let options = Options::new().primal(primal).master(master);
         assert_eq!(conform("short", 14, &options), 140);
-        assert_eq!(conform("battery", 30, &options), 36);
+        // A small battery over 30 slots takes 100 cuts, and a general master a minute.
+        let (most_slots, cases) =
+            if master == Master::BranchAndBound { (30, 36) } else { (10, 27) };
+        assert_eq!(conform("battery", most_slots, &options), cases);
         assert_eq!(conform("short", 10, &options.cuts(Cuts::Paper)), 112);
     }
 }

@@ -11,9 +11,6 @@ use crate::plan::Plan;
 /// Up to this many slots, finishing an interrupted pass's schedule takes well under a second.
 const QUICK_TO_FILL: usize = 2_000_000;
 
-/// Up to this many stages, one wide pass is quicker than a narrow one and a second.
-const SHORT: usize = 200;
-
 /// The solver and its working memory.
 #[derive(Debug, Default)]
 pub struct Dynamic {
@@ -51,13 +48,7 @@ impl Dynamic {
         // `before` and `after` hold for the schedules that lose less than this.
         let mut scope = f64::INFINITY;
         // A battery that often fills keeps the envelope small, and the loss too large to prune by.
-        let mut width = if self.plan.rises * 400 > stages.max(1000) {
-            1024
-        } else if stages <= SHORT {
-            32
-        } else {
-            8
-        };
+        let mut width = if self.plan.rises * 400 > stages.max(1000) { 1024 } else { 8 };
         let mut slack_share = 1e-3;
         let (mut status, mut note) = (Status::Stalled, None);
         for number in 1.. {

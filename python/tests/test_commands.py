@@ -1,0 +1,78 @@
+import json
+import pickle
+import subprocess
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hotx
+
+
+def test_draw_is_the_command():
+    flags = "--draws 3 --seed 9 --slots 4 --fading rician --rician-k 3dB --primary-power-max 2"
+    lines = subprocess.check_output(["hotx", "draw", *flags.split()]).splitlines()
+    settings = {
+        "seed": 9,
+        "slots": 4,
+        "fading": "rician",
+        "rician_k": "3dB",
+        "primary_power_max": 2,
+    }
+    drawn = hotx.draw(draws=3, **settings)
+    for index, line in enumerate(map(json.loads, lines)):
+        for key in line.keys() - {"format"}:
+            assert np.array_equal(
+                drawn[key][index] if np.ndim(drawn[key]) else drawn[key], line[key]
+            )
+    assert np.array_equal(hotx.draw(**settings)["h_sp"], drawn["h_sp"][0])
+    with pytest.raises(ValueError, match="did you mean `slots`"):
+        hotx.draw(slot=3)
+
+
+def test_score_of_arrays_and_of_files(tmp_path):
+    episodes = hotx.draw(draws=20, slots=6, primary_slots=4)
+    best = hotx.solve(**episodes)
+    assert hotx.score(episodes, best).ratio == pytest.approx(np.ones(20))
+    power = best.power.astype("f4")
+    power[3, -1] += 50
+    score = pickle.loads(
+        pickle.dumps(hotx.score(episodes, {"harvest": best.harvest, "power": power}))
+    )
+    assert np.flatnonzero(~score.feasible).tolist() == [3] and np.isnan(score.rate[3])
+    assert score.violation[3] == hotx.Violation(6, "energy-causality", pytest.approx(50))
+    assert (score.summary.infeasible, score.summary.ratio) == (1, pytest.approx(1))
+    with pytest.raises(ValueError, match="one row an episode"):
+        hotx.score(episodes, {"harvest": best.harvest, "power": power[1:]})
+
+    instance, schedule = tmp_path / "a.json", tmp_path / "a.csv"
+    subprocess.check_call(["hotx", "draw", "--output", instance])
+    subprocess.check_call(["hotx", "solve", instance, "--method", "myopic", "--output", schedule])
+    printed = json.loads(subprocess.check_output(["hotx", "score", instance, schedule, "--json"]))
+    assert hotx.score(instance, schedule).ratio == printed["ratio"] < 1
+
+
+def test_run_gives_the_table_that_it_saves(tmp_path):
+    table = pd.DataFrame(hotx.run(hotx.example("fig4"), draws=20, out=tmp_path))
+    saved = pd.read_csv(tmp_path / "results.csv", float_precision="round_trip")
+    pd.testing.assert_frame_equal(table, saved, check_dtype=False, check_exact=True)
+    assert table.equals(pd.DataFrame(hotx.run(tmp_path / "record.toml", threads=1)))
+    with pytest.raises(ValueError, match="other settings"):
+        hotx.run(hotx.example("fig4"), draws=21, out=tmp_path)
+
+
+def test_run_takes_a_dictionary_and_warns_of_limits():
+    experiment = {"methods": ["enumerate"], "draws": 2, "sweep": {"slots": np.array([50, 60])}}
+    with pytest.warns(RuntimeWarning, match="2 rows"):
+        table = hotx.run(experiment | {"solver": {"time_limit": 0}})
+    assert table["unproven"].tolist() == [2, 2]
+    with pytest.raises(ValueError, match="did you mean `sweep`"):
+        hotx.run({"swep": {}})
+
+
+def test_the_wheel_has_types_docstrings_and_the_command():
+    assert (files("hotx") / "py.typed").is_file() and (files("hotx") / "_hotx.pyi").is_file()
+    assert all(getattr(hotx, name).__doc__ for name in hotx.__all__)
+    assert subprocess.check_output(["hotx", "--version"], text=True) == f"hotx {hotx.__version__}\n"
+    assert subprocess.call(["hotx", "solve", "missing.json"]) == 2

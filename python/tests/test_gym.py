@@ -1,0 +1,59 @@
+import copy
+
+import gymnasium
+import numpy as np
+import pandas as pd
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+import hotx
+from hotx.gym import HarvestOrTransmitEnv
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"power_levels": 3, "battery_capacity": 3}, {"trace": {"h_ss": np.ones(25)}, "mean": 0.1}],
+)
+def test_check_env(settings):
+    check_env(gymnasium.make("hotx.gym:hotx/HarvestOrTransmit-v0", **settings).unwrapped)
+
+
+def play(env, observation, power):
+    """Sends these powers, and returns the rewards' sum and the last info."""
+    total = 0.0
+    for slot, wanted in enumerate(power, 1):
+        observation, reward, is_over, _, info = env.step([wanted and wanted / observation[1]])
+        total += reward
+        assert is_over == (slot == len(power)) == ("optimal_rate" in info)
+    return total, info
+
+
+def test_episodes_are_the_draws_and_the_optimum_can_be_played():
+    env = HarvestOrTransmitEnv(slots=8, primary_slots=5)
+    best = hotx.solve(**hotx.draw(draws=4, seed=3, slots=8, primary_slots=5))
+    for index in range(4):
+        total, info = play(env, env.reset(seed=None if index else 3)[0], best.power[index])
+        assert info["optimal_rate"] == best.rate[index]
+        assert total == info["rate"] == pytest.approx(best.rate[index], rel=1e-6)
+    with pytest.raises(RuntimeError, match="over"):
+        env.step([0.0])
+
+
+def test_a_trace_is_played_in_turn():
+    drawn = hotx.draw(draws=2, slots=5)
+    trace = pd.DataFrame({key: drawn[key].ravel() for key in ("h_ss", "h_ps", "h_sp")})
+    env, best = HarvestOrTransmitEnv(trace=trace, slots=5), hotx.solve(**drawn)
+    for index in (0, 1, 0):
+        assert play(env, env.reset()[0], np.zeros(5))[1]["optimal_rate"] == best.rate[index]
+    with pytest.raises(ValueError, match="no `h_sp`"):
+        HarvestOrTransmitEnv(trace=trace[["h_ss", "h_ps"]])
+    with pytest.raises(ValueError, match="`h_ss` in row 1"):
+        HarvestOrTransmitEnv(trace=-trace)
+
+
+def test_a_copy_goes_on_from_the_same_slot():
+    env = HarvestOrTransmitEnv()
+    env.reset(seed=1)
+    env.step([0.5])
+    assert np.array_equal(copy.deepcopy(env).step([1.0])[0], env.step([1.0])[0])

@@ -1,0 +1,65 @@
+"""The manual's examples run as they are printed."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+def python(folder, code):
+    (folder / "example.py").write_text(code, "utf-8")
+    return subprocess.check_output([sys.executable, "example.py"], cwd=folder, text=True)
+
+
+def shell(folder, command):
+    return subprocess.check_output(command, shell=True, cwd=folder, text=True)
+
+
+def test_readme(tmp_path):
+    assert python(tmp_path, blocks("README.md", "python")[0]).startswith("optimal 2.276708")
+
+
+def test_python_page(tmp_path):
+    functions, gym, _ = blocks("docs/python.md", "python")
+    assert 0.5 < float(python(tmp_path, functions).split()[0]) < 1
+    assert 0 <= float(python(tmp_path, gym).split()[2]) <= 1
+
+
+def test_tutorial(tmp_path):
+    (tmp_path / "gains.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
+    assert "optimal" in shell(tmp_path, blocks("docs/tutorial.md", "sh")[0])
+    assert (tmp_path / "schedule.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_experiment(tmp_path):
+    (tmp_path / "mine.toml").write_text(blocks("docs/experiments.md", "toml")[0])
+    assert "42 rows" in shell(tmp_path, "hotx run mine.toml --out mine --draws 10")
+
+
+@pytest.mark.parametrize("name", ["paper", "outages", "unknown-stop", "short-slots", "peak-power"])
+def test_checking_an_answer(tmp_path, name):
+    cases = map(json.loads, (ROOT / "data/reference/long.jsonl").read_text().splitlines())
+    case = next(case for case in cases if case["name"].startswith(name))
+    (tmp_path / "instance.json").write_text(json.dumps(case["instance"]))
+    shell(tmp_path, "hotx solve instance.json --json > result.json")
+    rate, bound = map(float, python(tmp_path, blocks("docs/model.md", "python")[0]).split())
+    shared = json.loads(shell(tmp_path, "hotx solve instance.json --json --method time-sharing"))
+    assert rate == pytest.approx(case["rate"], rel=1e-6)
+    assert bound == pytest.approx(shared["rate"], rel=1e-8)
+
+
+def test_q_learning_lies_between_greedy_and_the_best_online_policy(tmp_path):
+    printed = python(tmp_path, (ROOT / "python/examples/q_learning.py").read_text())
+    shares = {name: float(share) for name, share in map(str.split, printed.splitlines())}
+    assert shares["greedy"] + 0.3 < shares["q-learning"] < shares["online-optimal"] < 1
