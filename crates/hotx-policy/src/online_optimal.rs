@@ -7,9 +7,9 @@ use hotx_problem::{Instance, SolveError};
 use crate::value::{Value, grid};
 use crate::{Action, Observation, Policy, horizon};
 
-/// The table takes about 12 kB a slot.
+/// The table takes about 9 kB a slot.
 const MOST_SLOTS: usize = 20_000;
-const CELLS: usize = 256;
+const CELLS: usize = 192;
 
 /// The best causal policy when slots are independent, their statistics are known, and so is when
 /// the primary stops. On other channels it is a sound policy, but not the best. Clones are cheap.
@@ -59,7 +59,7 @@ impl OnlineOptimal {
 /// The values of the battery with 0, 1, 2 and more slots left.
 fn induct(training: &[Instance], cells: usize) -> Vec<Value> {
     let count = training[0].slots().len();
-    // The most that any draw can hold before each slot.
+    // Each grid ends at the most that any draw can hold before its slot.
     let mut tops = vec![1e-200_f64; count + 1];
     for slots in training.iter().map(Instance::slots) {
         let mut most = slots.initial_battery();
@@ -68,11 +68,9 @@ fn induct(training: &[Instance], cells: usize) -> Vec<Value> {
             most = (most + income).min(slots.capacity());
         }
     }
-    // An early grid that stopped there would give no worth to a luckier start than any draw's.
-    let least_top = tops[count.min(8)];
     let mut values = vec![Value::new(tops[count], &[0.0; 2])];
     for index in (0..count).rev() {
-        let (after, top) = (&values[values.len() - 1], tops[index].max(least_top));
+        let (after, top) = (&values[values.len() - 1], tops[index]);
         let batteries: Vec<f64> = grid(top, cells).collect();
         let mut sums = vec![0.0; batteries.len()];
         for slot in training.iter().map(|instance| &instance.slots()[index]) {
