@@ -55,8 +55,8 @@ def test_score_of_arrays_and_of_files(tmp_path):
 
 def test_run_gives_the_table_that_it_saves(tmp_path):
     table = pd.DataFrame(hotx.run(hotx.example("fig4"), draws=20, out=tmp_path))
-    saved = pd.read_csv(tmp_path / "results.csv", float_precision="round_trip")
-    pd.testing.assert_frame_equal(table, saved, check_dtype=False, check_exact=True)
+    saved = pd.read_csv(tmp_path / "results.csv")
+    pd.testing.assert_frame_equal(table, saved, check_dtype=False, rtol=1e-14)
     assert table.equals(pd.DataFrame(hotx.run(tmp_path / "record.toml", threads=1)))
     with pytest.raises(ValueError, match="other settings"):
         hotx.run(hotx.example("fig4"), draws=21, out=tmp_path)

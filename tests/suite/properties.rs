@@ -48,7 +48,7 @@ fn wild(draw: u64) -> Instance {
     };
     let mut builder =
         Instance::builder().h_ss(list()).h_ps(list()).h_sp(list()).primary_power(list());
-    if draw % 5 == 0 {
+    if draw.is_multiple_of(5) {
         builder = builder.harvest_power(list());
     }
     let initial_energy = number();
