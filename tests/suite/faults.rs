@@ -1,6 +1,7 @@
 //! The ways in which solvers of this kind go wrong, one test for each.
 
 use hotx::backend::{BackendError, MasterProblem, MasterSolver, PrimalSolver, Stop};
+use hotx::policy::{Action, Observation, simulate};
 use hotx::{Cuts, Instance, Master, Method, Options, Primal, Slots, SolveError, Solver, Status};
 use hotx_channel::{Family, Random};
 use rand::RngExt;
@@ -228,5 +229,29 @@ fn sums_of_a_million_terms_do_not_drift() {
     let price_bound = instance.slots().price_bound(solution.prices.as_ref().unwrap());
     for sum in [solution.rate, solution.upper_bound.unwrap(), price_bound] {
         assert_close(sum, exact, 1e-15, "a million like slots");
+    }
+}
+
+#[test]
+fn a_battery_charged_for_many_slots_is_not_overdrawn() {
+    // Plain sums of 0.9 drift up at some of these lengths, and down at others.
+    for charging in [100_000, 200_000, 400_000] {
+        let mut h_ss = vec![0.0; charging];
+        h_ss.push(1.0);
+        let builder = Instance::builder().h_ss(h_ss).h_ps(0.0).h_sp(0.0).noise_power(1.0);
+        let builder = builder.primary_power(1.0).efficiency(0.9).initial_energy(0.0);
+        let instance = builder.primary_slots(charging).interference_limit(1.0).build().unwrap();
+        let exact = 0.9 * charging as f64;
+        let plain = (0..charging).fold(0.0, |sum, _| sum + 0.9);
+        let mut last_slot = |now: &Observation| Action::Transmit(now.battery);
+        for solution in [
+            solve(&instance, &Options::new()),
+            solve(&instance, &by(Method::TimeSharing)),
+            simulate(&instance, &mut last_slot),
+        ] {
+            assert_close(solution.power[charging], exact.min(plain), 1e-15, "the last power");
+            let fractions: Vec<f64> = solution.fractions().collect();
+            instance.replay_shared(&fractions, &solution.power).unwrap();
+        }
     }
 }

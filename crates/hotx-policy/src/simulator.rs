@@ -3,14 +3,14 @@
 use std::time::Instant;
 
 use hotx_problem::numeric::min;
-use hotx_problem::{Incumbent, Instance, Slots, Solution};
+use hotx_problem::{Battery, Incumbent, Instance, Slots, Solution};
 
 use crate::{Action, Observation, Policy};
 
 /// One episode, played a slot at a time.
 #[derive(Clone, Debug)]
 pub struct Simulator {
-    battery: f64,
+    battery: Battery,
     harvest: Vec<bool>,
     power: Vec<f64>,
 }
@@ -19,7 +19,7 @@ impl Simulator {
     /// Starts before the first slot. Every later call takes the same `slots`.
     pub fn new(slots: &Slots) -> Self {
         let (harvest, power) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
-        Self { battery: slots.initial_battery(), harvest, power }
+        Self { battery: Battery::new(slots), harvest, power }
     }
 
     /// What a policy sees now; `None` after the last slot.
@@ -28,14 +28,15 @@ impl Simulator {
         let slot = *slots.get(self.power.len())?;
         Some(Observation {
             slot,
-            battery: self.battery,
+            battery: self.battery(),
             slots_left: slots.len() - self.power.len(),
         })
     }
 
     /// The battery now.
+    #[inline]
     pub fn battery(&self) -> f64 {
-        self.battery
+        self.battery.charge()
     }
 
     /// Plays the present slot, and returns the power that was really sent.
@@ -44,12 +45,11 @@ impl Simulator {
         let slot = &slots[self.power.len()];
         let power = match action {
             Action::Transmit(power) if power > 0.0 && slot.is_usable() => {
-                min(min(power, slot.cap), self.battery)
+                min(min(power, slot.cap), self.battery())
             }
             _ => 0.0,
         };
-        let change = if power > 0.0 { -power } else { slot.income };
-        self.battery = min(self.battery + change, slots.capacity());
+        self.battery.add(if power > 0.0 { -power } else { slot.income });
         self.harvest.push(power == 0.0);
         self.power.push(power);
         power

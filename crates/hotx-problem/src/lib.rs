@@ -19,6 +19,7 @@
 //! # }
 //! ```
 
+mod battery;
 mod bound;
 mod builder;
 mod instance;
@@ -29,6 +30,7 @@ mod slots;
 mod solution;
 mod stop;
 
+pub use battery::Battery;
 pub use builder::{InstanceBuilder, InvalidInstance, MAX_SLOTS};
 pub use instance::{Instance, PerSlot};
 pub use named::{UnknownName, closest};

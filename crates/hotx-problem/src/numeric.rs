@@ -12,8 +12,7 @@ impl Sum {
     #[inline]
     pub fn add(&mut self, term: f64) {
         let total = self.total + term;
-        let taken = total - self.total;
-        self.lost += (self.total - (total - taken)) + (term - taken);
+        self.lost += rounding_of_sum(self.total, term, total);
         self.total = total;
     }
 
@@ -30,6 +29,13 @@ impl Sum {
         terms.into_iter().for_each(|term| sum.add(term));
         sum.value()
     }
+}
+
+/// Exactly what was lost when `a` + `b` was rounded to `sum`.
+#[inline(always)]
+pub(crate) fn rounding_of_sum(a: f64, b: f64, sum: f64) -> f64 {
+    let taken = sum - a;
+    (a - (sum - taken)) + (b - taken)
 }
 
 /// ln(1 + x) for finite x > −1, to full precision near 0, at the cost of a plain logarithm.

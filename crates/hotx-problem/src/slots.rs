@@ -3,7 +3,8 @@
 use std::f64::consts::LOG2_E;
 use std::ops::Deref;
 
-use crate::numeric::{Sum, break_even_snr, ln_1p, max, min};
+use crate::Battery;
+use crate::numeric::{Sum, break_even_snr, ln_1p, min};
 
 /// One slot. All three numbers are in watts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,7 +87,7 @@ impl Deref for Slots {
 impl Slots {
     #[doc(hidden)]
     pub fn new(slots: Vec<Slot>, initial_battery: f64, capacity: f64) -> Self {
-        let all = slots.iter().fold(initial_battery, |sum, slot| sum + slot.income);
+        let all = initial_battery + Sum::of(slots.iter().map(|slot| slot.income));
         // A battery that cannot fill is unlimited, which is the cheaper case everywhere.
         let capacity = if capacity > all { f64::INFINITY } else { capacity };
         Self { slots, initial_battery, capacity, most_energy: min(all, capacity) }
@@ -135,17 +136,17 @@ impl Slots {
     /// exactly when it has an income and sends nothing.
     #[doc(hidden)]
     pub fn settle(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
-        let mut battery = self.initial_battery;
+        let mut battery = Battery::new(self);
         let mut rate = Sum::default();
         for ((slot, harvest), power) in self.iter().zip(harvest).zip(power) {
             let sends = !*harvest && *power > 0.0 && slot.floor < f64::INFINITY;
-            *power = if sends { max(0.0, min(min(*power, slot.cap), battery)) } else { 0.0 };
+            *power = if sends { min(min(*power, slot.cap), battery.charge()) } else { 0.0 };
             if *power > 0.0 {
-                battery -= *power;
+                battery.add(-*power);
                 rate.add(slot.rate(*power));
             } else {
                 *harvest = slot.income > 0.0;
-                battery = min(battery + slot.income, self.capacity);
+                battery.add(slot.income);
             }
         }
         rate.value()

@@ -3,7 +3,7 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::{Slots, Stop};
+use hotx_problem::{Battery, Slots, Stop};
 
 use crate::demand::Demand;
 use crate::fill::plenty;
@@ -46,13 +46,13 @@ impl Relaxation<'_> {
 
     /// The best schedule that may split slots: the share harvested, and the power after it.
     pub fn time_sharing(&self) -> (Vec<f64>, Vec<f64>) {
-        let mut battery = self.slots.initial_battery();
+        let mut battery = Battery::new(self.slots);
         let found = self.water.demands.iter().zip(&self.water.levels.slots);
         found
             .map(|(demand, found)| {
-                let spare = max(battery - found.reserve, demand.least(found.level));
-                let taken = min(min(spare, demand.most(found.level)), battery);
-                battery = min(battery - taken, self.slots.capacity());
+                let spare = max(battery.charge() - found.reserve, demand.least(found.level));
+                let taken = min(min(spare, demand.most(found.level)), battery.charge());
+                battery.add(-taken);
                 if taken <= -demand.income {
                     (if demand.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
                 } else if taken >= demand.first {
