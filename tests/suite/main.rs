@@ -6,6 +6,7 @@ mod command;
 mod common;
 mod conformance;
 mod experiments;
+mod extremes;
 mod faults;
 mod instances;
 mod limits;

@@ -33,9 +33,9 @@ fn the_enumerated_optimum_lies_between_rate_and_bound() {
 }
 
 /// A short instance whose numbers span many decades, with zeros, ties and runs of like slots.
-fn wild(draw: u64) -> Instance {
+pub(crate) fn wild(draw: u64, decades: f64) -> Instance {
     let mut random = hotx_channel::stream(5, draw, 0);
-    let (slots, decades) = (random.random_range(1..10), [0.5, 2.0, 5.0][draw as usize % 3]);
+    let slots = random.random_range(1..10);
     let mut number = || match random.random_range(0..10) {
         0 => 0.0,
         1 | 2 => 1.0,
@@ -65,7 +65,8 @@ fn wild(draw: u64) -> Instance {
 #[test]
 fn wild_instances_are_solved_too() {
     for draw in 0..4000 {
-        let (instance, case) = (wild(draw), format!("wild/{draw}"));
+        let (instance, case) =
+            (wild(draw, [0.5, 2.0, 5.0][draw as usize % 3]), format!("wild/{draw}"));
         assert_all_agree(&case, &instance, &[by(Method::Gbd), by(Method::Dynamic)]);
         let shared = solve(&instance, &by(Method::TimeSharing));
         assert_eq!(shared.status, Status::Optimal, "{case}");

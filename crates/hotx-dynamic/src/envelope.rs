@@ -29,7 +29,7 @@ impl Envelope {
                 return;
             }
             if piece.v0 < top - self.slack {
-                piece = piece.after(piece.reaching(top), top);
+                piece = piece.above(top);
             } else if piece.s0 <= last.s0 {
                 self.lost += max(0.0, top - piece.v0);
                 *last = piece;

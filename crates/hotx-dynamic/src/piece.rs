@@ -48,10 +48,23 @@ impl Piece {
         }
     }
 
-    /// Where the curve reaches `value`, which lies between its ends' values.
+    /// The part from where the curve reaches `value`, which lies between its ends' values.
     #[inline]
-    pub(crate) fn reaching(&self, value: f64) -> f64 {
-        min(self.s0 + self.k * self.level * ((value - self.v0) / self.k).exp_m1(), self.s1)
+    pub(crate) fn above(&self, value: f64) -> Self {
+        self.raised(self.level * ((value - self.v0) / self.k).exp_m1(), value)
+    }
+
+    /// The part from where the level has risen by `rise`.
+    #[inline]
+    pub(crate) fn past(&self, rise: f64) -> Self {
+        self.raised(rise, min(self.v0 + self.k * ln_1p(rise / self.level), self.v1))
+    }
+
+    /// The new level must not come from the new `s0`. Where the battery dwarfs the level, the
+    /// rounding of `s0` would then bend the whole curve, and not merely shift it.
+    #[inline]
+    fn raised(&self, rise: f64, v0: f64) -> Self {
+        Self { s0: min(self.s0 + self.k * rise, self.s1), v0, level: self.level + rise, ..*self }
     }
 
     /// The part from `s` on, where the value is `v`.
@@ -85,6 +98,6 @@ impl Piece {
         } else {
             -(price * self.level).ln() - short
         };
-        self.v0 - price * self.s0 + self.k * gain
+        max(ends, self.v0 - price * self.s0 + self.k * gain)
     }
 }

@@ -65,6 +65,8 @@ impl Dynamic {
             }
             let (total, rate) = (self.plan.bound, best.rate());
             let tolerance = gap * rate * LN_2;
+            // The loss may cancel nearly all of the total, but not the rounding of either.
+            let bound_after = |loss: f64| (total * (1.0 + 16.0 * f64::EPSILON) - loss) * LOG2_E;
             let is_forward = number % 2 == 1;
             let (behind, ahead) = match is_forward {
                 true => (&mut self.before, &self.after),
@@ -84,12 +86,12 @@ impl Dynamic {
                     number,
                     done,
                     rate,
-                    bound.min((total - scope.min(loss)) * LOG2_E),
+                    bound.min(bound_after(scope.min(loss))),
                 ));
                 !stop.is_due()
             });
             scope = scope.min(outcome.scope);
-            bound = bound.min((total - scope.min(outcome.loss)) * LOG2_E);
+            bound = bound.min(bound_after(scope.min(outcome.loss)));
             if let Some(decisions) = outcome.best {
                 self.harvest.copy_from_slice(best.harvest());
                 self.pass.decode(&orders, decisions, &mut self.harvest);

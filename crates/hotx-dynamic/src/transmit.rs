@@ -56,14 +56,14 @@ impl Transmit {
         let first = piece.level - self.floor;
         let last = first + (piece.s1 - piece.s0) / piece.k;
         if first > self.least && is_alive(source.s0, source.v0) {
-            let from = match index.checked_sub(1).map(|before| &pieces[before]) {
-                Some(before) if meets(before, source, out) => {
-                    before.level_at(before.s1) - self.floor
-                }
-                _ => 0.0,
-            };
-            // Neighbours that share a level differ by rounding; a sweep over that adds nothing.
-            if from < self.cap && first - from > 1e-14 * piece.level {
+            let before = index.checked_sub(1).map(|before| &pieces[before]);
+            let joined = before.filter(|before| meets(before, source, out));
+            let from = joined.map_or(0.0, |b| b.level - self.floor + (b.s1 - b.s0) / b.k);
+            // Neighbours that share a level differ by rounding, which is not worth a sweep.
+            let worth = self.count * (first - from) / piece.level;
+            if joined.is_some() && worth <= min(1e-14, out.slack) {
+                out.lost += max(worth, 0.0);
+            } else if from < self.cap {
                 let corner = (piece.s0, piece.v0);
                 self.sweep(corner, max(from, self.least), min(first, self.cap), piece.trail, out);
             }
@@ -90,12 +90,10 @@ impl Transmit {
         if first >= self.cap {
             return self.add(capped(*piece), out);
         }
-        let place = |power: f64| {
-            let s = min(piece.s0 + piece.k * (power - first), piece.s1);
-            (s, piece.value_at(s))
-        };
-        let (s0, v0) = if first < self.least { place(self.least) } else { (piece.s0, piece.v0) };
-        let (s1, v1) = if last > self.cap { place(self.cap) } else { (piece.s1, piece.v1) };
+        let Piece { s0, v0, .. } =
+            if first < self.least { piece.past(self.least - first) } else { *piece };
+        let rest = (last > self.cap).then(|| piece.past(self.cap - first));
+        let (s1, v1) = rest.map_or((piece.s1, piece.v1), |rest| (rest.s0, rest.v0));
         if first < self.least && self.may_idle {
             self.add(piece.before(s0, v0), out);
         }
@@ -110,8 +108,8 @@ impl Transmit {
             trail: piece.trail,
         };
         self.add(shared, out);
-        if last > self.cap {
-            self.add(capped(piece.after(s1, v1)), out);
+        if let Some(rest) = rest {
+            self.add(capped(rest), out);
         }
     }
 

@@ -17,6 +17,9 @@ named_enum! {
 }
 
 /// Adds cuts over the slots that have an income.
+///
+/// No term is taken beyond `enough`, which is far above the optimum: more would only cost the
+/// other terms their digits.
 #[derive(Default)]
 pub(crate) struct Cutter {
     coefficients: Vec<f64>,
@@ -28,27 +31,28 @@ impl Cutter {
     /// Where the price changes after a slot, the cut is tighter than the plain bound: a slot
     /// cannot spend what it harvests itself, so it buys at the higher of the two prices and sells
     /// at the lower.
-    pub(crate) fn strong(&mut self, slots: &Slots, prices: &[f64], to: &mut MasterProblem) -> f64 {
-        let (mut constant, mut gain) = (Sum::default(), 0.0);
+    pub(crate) fn strong(
+        &mut self,
+        slots: &Slots,
+        prices: &[f64],
+        enough: f64,
+        to: &mut MasterProblem,
+    ) -> f64 {
+        let mut constant = Sum::default();
         constant.add(slots.battery_value(prices));
         for (index, slot) in slots.within_reach().enumerate() {
             let (price, next) = (prices[index], prices.get(index + 1).copied().unwrap_or(0.0));
             let transmit = slot.transmit_value(max(price, next));
             constant.add(transmit);
             if slot.income > 0.0 {
-                let coefficient = min(price, next) * min(slot.income, slots.capacity()) - transmit;
-                self.coefficients.push(coefficient);
-                gain += max(0.0, coefficient);
+                let harvest = min(price, next) * min(slot.income, slots.capacity());
+                self.coefficients.push(min(harvest, enough) - transmit);
             }
         }
-        to.add_cut(constant.value(), self.coefficients.drain(..));
-        constant.value() + gain
+        self.add(constant.value(), to)
     }
 
     /// Adds the paper's Lagrangian (3), maximised over the powers, for the schedule `harvest`.
-    ///
-    /// No big-M term is taken beyond `enough`, which is far above the optimum: more would only
-    /// cost the other terms their digits.
     pub(crate) fn paper(
         &mut self,
         slots: &Slots,
@@ -75,6 +79,15 @@ impl Cutter {
                 self.coefficients.push(min(after(index) * slot.income, enough) - granted);
             }
         }
-        to.add_cut(constant.value(), self.coefficients.drain(..));
+        self.add(constant.value(), to);
+    }
+
+    /// Adds the cut, and returns its peak. A master works down from the peak, so the cut is raised
+    /// by the peak's rounding.
+    fn add(&mut self, constant: f64, to: &mut MasterProblem) -> f64 {
+        let peak = constant + Sum::of(self.coefficients.iter().map(|&a| max(a, 0.0)));
+        let rounding = 4.0 * f64::EPSILON * peak;
+        to.add_cut(constant + rounding, self.coefficients.drain(..));
+        peak + rounding
     }
 }

@@ -141,7 +141,7 @@ impl Gbd {
         self.power.resize(slots.len(), 0.0);
         self.prices.resize(slots.len(), 0.0);
         self.problem.reset(self.choice.len());
-        let known = self.cutter.strong(slots, guess, &mut self.problem);
+        let known = self.cutter.strong(slots, guess, f64::INFINITY, &mut self.problem);
         if let Start::Paper { .. } = start {
             self.problem.reset(self.choice.len());
         }
@@ -168,14 +168,15 @@ impl Gbd {
             |cause| format!("the primal solver `{}` failed: {cause}", self.primal.name()),
         )?;
         slots.repair_prices(&mut self.prices);
+        let enough = 1e3 * known;
         if let Start::Paper { big_m, .. } = start {
             let primal = (&self.harvest[..], &self.prices[..]);
-            self.cutter.paper(slots, primal, (big_m, 1e3 * known), &mut self.problem);
+            self.cutter.paper(slots, primal, (big_m, enough), &mut self.problem);
         }
         best.offer(slots, &mut self.harvest, &mut self.power);
         // The first cut often proves the first schedule, and then no other is needed.
         if matches!(start, Start::Strong(_)) && !best.is_proven(known, self.gap(best.rate())) {
-            self.cutter.strong(slots, &self.prices, &mut self.problem);
+            self.cutter.strong(slots, &self.prices, enough, &mut self.problem);
         }
         Ok(())
     }

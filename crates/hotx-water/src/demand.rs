@@ -1,7 +1,10 @@
 //! What a slot takes from the battery, as a function of the water level.
 
-use hotx_problem::Slot;
 use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::{Slot, Slots};
+
+/// An energy above 0, and far below any that counts.
+pub(crate) const TINY: f64 = 1e-200;
 
 /// A slot's net use of energy never falls as the level rises: it is −`income` below the level
 /// `start`, jumps there to `first`, and then rises with the level until it reaches `cap`.
@@ -15,11 +18,11 @@ pub(crate) struct Demand {
 
 impl Demand {
     #[inline]
-    pub(crate) fn harvesting(slot: &Slot) -> Self {
-        Self { income: slot.income, start: f64::INFINITY, first: 0.0, cap: 0.0 }
+    pub(crate) fn harvesting(income: f64) -> Self {
+        Self { income, start: f64::INFINITY, first: 0.0, cap: 0.0 }
     }
 
-    /// `plenty` is more than the battery ever holds; it stands in for an infinite cap.
+    /// `plenty` is more than the battery holds; it stands in for an infinite cap.
     #[inline]
     pub(crate) fn transmitting(slot: &Slot, plenty: f64) -> Self {
         let start = if slot.cap > 0.0 { slot.floor } else { f64::INFINITY };
@@ -30,7 +33,7 @@ impl Demand {
     #[inline]
     pub(crate) fn choosing(slot: &Slot, plenty: f64) -> Self {
         if !slot.is_usable() {
-            return Self::harvesting(slot);
+            return Self::harvesting(slot.income);
         }
         let first = slot.break_even_power();
         if first < slot.cap {
@@ -62,5 +65,35 @@ impl Demand {
     #[inline]
     pub(crate) fn most(&self, level: f64) -> f64 {
         self.at(level * (1.0 + 4.0 * f64::EPSILON))
+    }
+}
+
+/// The most that the battery could hold, slot by slot. A bound for the whole horizon would do, but
+/// a great income later would then cost the early slots their digits.
+pub(crate) struct Reach {
+    most: f64,
+    capacity: f64,
+    /// The greatest jump so far. What is much less than that vanishes in the sweep's sums.
+    jump: f64,
+}
+
+impl Reach {
+    #[inline]
+    pub(crate) fn new(slots: &Slots) -> Self {
+        Self { most: slots.initial_battery(), capacity: slots.capacity(), jump: 0.0 }
+    }
+
+    /// More than the battery holds now, and above 0 even if it holds nothing.
+    #[inline]
+    pub(crate) fn plenty(&self) -> f64 {
+        2.0 * max(self.most, self.jump) + TINY
+    }
+
+    /// Moves on past the slot with this demand.
+    #[inline]
+    pub(crate) fn after(&mut self, demand: Demand) -> Demand {
+        self.most = min(self.most + demand.income, self.capacity);
+        self.jump = max(self.jump, demand.income + demand.first);
+        demand
     }
 }

@@ -5,14 +5,8 @@ use std::f64::consts::LOG2_E;
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{Slots, Stop};
 
-use crate::demand::Demand;
+use crate::demand::{Demand, Reach, TINY};
 use crate::{Stopped, Water};
-
-/// More than the battery ever holds, and above 0 even if it holds nothing.
-#[inline]
-pub(crate) fn plenty(slots: &Slots) -> f64 {
-    if slots.most_energy() > 0.0 { 2.0 * slots.most_energy() } else { 1.0 }
-}
 
 impl Water {
     /// Writes the best `power` for the schedule `harvest`, and the `prices` that prove it.
@@ -24,17 +18,27 @@ impl Water {
         prices: &mut [f64],
         stop: Stop,
     ) -> Result<(), Stopped> {
-        let plenty = plenty(slots);
+        let mut reach = Reach::new(slots);
+        // A greater income fills the battery no more, and only swamps its digits.
+        let overflow = 2.0 * slots.capacity() + TINY;
         self.demands.clear();
         self.demands.extend(slots.iter().zip(harvest).map(|(slot, &harvests)| {
-            if harvests { Demand::harvesting(slot) } else { Demand::transmitting(slot, plenty) }
+            reach.after(if harvests {
+                Demand::harvesting(min(slot.income, overflow))
+            } else {
+                Demand::transmitting(slot, reach.plenty())
+            })
         }));
         self.levels.find(slots, &self.demands, stop)?;
         let mut battery = slots.initial_battery();
         let found = self.demands.iter().zip(&self.levels.slots);
         for ((demand, found), (power, price)) in found.zip(power.iter_mut().zip(prices)) {
-            let spare = max(battery - found.reserve, demand.least(found.level));
-            let taken = min(min(spare, demand.most(found.level)), battery);
+            let (least, most) = (demand.least(found.level), demand.most(found.level));
+            // A slot on its ramp takes up the rounding, which might starve a tiny capped one.
+            let spare = battery - found.reserve - min(found.reserve, 4.0 * f64::EPSILON * battery);
+            let is_on_ramp = (least < demand.cap) & (most > 0.0);
+            let taken =
+                min(if is_on_ramp { min(max(spare, 0.0), demand.cap) } else { least }, battery);
             battery = min(battery - taken, slots.capacity());
             *power = max(taken, 0.0);
             *price = LOG2_E / found.level;

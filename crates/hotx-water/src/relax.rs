@@ -5,8 +5,7 @@ use std::f64::consts::LOG2_E;
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{Battery, Slots, Stop};
 
-use crate::demand::Demand;
-use crate::fill::plenty;
+use crate::demand::{Demand, Reach};
 use crate::levels::STRIDE;
 use crate::{Stopped, Water};
 
@@ -24,14 +23,16 @@ impl Water {
         slots: &'a Slots,
         stop: Stop,
     ) -> Result<Relaxation<'a>, Stopped> {
-        let plenty = plenty(slots);
+        let mut reach = Reach::new(slots);
         self.demands.clear();
         self.demands.reserve(slots.len());
         for chunk in slots.chunks(STRIDE) {
             if chunk.len() == STRIDE && stop.is_due() {
                 return Err(Stopped);
             }
-            self.demands.extend(chunk.iter().map(|slot| Demand::choosing(slot, plenty)));
+            self.demands.extend(
+                chunk.iter().map(|slot| reach.after(Demand::choosing(slot, reach.plenty()))),
+            );
         }
         self.levels.find(slots, &self.demands, stop)?;
         Ok(Relaxation { slots, water: self })
@@ -89,7 +90,7 @@ impl Relaxation<'_> {
 /// is finite. It takes no time to speak of, for when there is none left for the relaxation.
 pub fn single_price(slots: &Slots) -> f64 {
     let step = slots.len().div_ceil(2000).max(1);
-    let plenty = plenty(slots);
+    let plenty = if slots.most_energy() > 0.0 { 2.0 * slots.most_energy() } else { 1.0 };
     let sample: Vec<_> = slots.iter().step_by(step).map(|s| Demand::choosing(s, plenty)).collect();
     let budget = slots.initial_battery() / step as f64;
     let (mut low, mut high) = (1e-100_f64, 1e150_f64);
