@@ -263,3 +263,24 @@ fn the_myopic_split_beats_every_other_split_of_its_slot() {
         }
     }
 }
+
+#[test]
+fn a_quantised_trace_is_rounded_to_within_a_bit_of_its_bound() {
+    let mut scenario = hotx_channel::Family::Paper.scenario(20_000);
+    for link in &mut scenario.links[..3] {
+        (link.fading, link.rician_k) = (hotx_channel::Fading::Rician, 100.0);
+    }
+    for draw in 0..4 {
+        let drawn = scenario.draw(1, draw).unwrap();
+        let in_whole_decibels = |gain: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            (0..20_000).map(|i| 10f64.powf((10.0 * gain(i).log10()).round() / 10.0)).collect()
+        };
+        let builder = drawn.to_builder().h_ss(in_whole_decibels(&|i| drawn.h_ss()[i]));
+        let builder = builder.h_ps(in_whole_decibels(&|i| drawn.h_ps().at(i)));
+        let instance = builder.h_sp(in_whole_decibels(&|i| drawn.h_sp().at(i))).build().unwrap();
+        // A gap this wide is proven before any search.
+        let solution = solve(&instance, &by(Method::Dynamic).gap(0.1));
+        let lost = solution.upper_bound.unwrap() - solution.rate;
+        assert!(lost < 1.0, "draw {draw} loses {lost}");
+    }
+}

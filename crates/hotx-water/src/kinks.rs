@@ -1,7 +1,6 @@
 //! The levels at which the total demand changes its course, ordered by level.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 
 use min_max_heap::MinMaxHeap;
@@ -37,7 +36,7 @@ impl PartialEq for Kink {
 
 impl Eq for Kink {}
 
-/// A queue of kinks. Only a finite battery takes from the low end.
+/// A queue of kinks, which is emptied before its first use. Only a finite battery takes from the low end.
 pub(crate) trait Kinks {
     fn insert(&mut self, kink: Kink);
     /// Takes the highest kink, or the lowest, if it is there and `is_taken` says so. Either way
@@ -75,10 +74,43 @@ impl Kinks for Vec<Kink> {
     }
 }
 
-impl Kinks for BinaryHeap<Kink> {
+/// Unordered layers, each above the one before, of which only the top is ever halved. Where a
+/// heap of a million kinks jumps about in memory, this reads it in order.
+#[derive(Debug, Default)]
+pub(crate) struct Layers {
+    /// The bits of the level at which each layer begins.
+    starts: Vec<u64>,
+    /// Those beyond `starts` are empty, and kept for their memory.
+    layers: Vec<Vec<Kink>>,
+}
+
+impl Layers {
+    /// The most kinks that are scanned for the highest.
+    const SCANNED: usize = 16;
+
+    fn open(&mut self, start: u64) {
+        self.starts.push(start);
+        if self.layers.len() < self.starts.len() {
+            self.layers.push(Vec::with_capacity(2 * Self::SCANNED));
+        }
+    }
+
+    fn halve_top(&mut self) {
+        let top = self.starts.len() - 1;
+        let half = self.layers[top].len() / 2;
+        let start = self.layers[top].select_nth_unstable(half).1.level.to_bits();
+        self.open(start);
+        let (lower, upper) = self.layers.split_at_mut(top + 1);
+        upper[0].extend(lower[top].drain(half..));
+    }
+}
+
+impl Kinks for Layers {
     #[inline]
     fn insert(&mut self, kink: Kink) {
-        self.push(kink);
+        // A tie goes to the lower layer, or like slots would pile up countless small ones.
+        let layer = self.starts[1..].partition_point(|&start| start < kink.level.to_bits());
+        self.layers[layer].push(kink);
     }
 
     #[inline]
@@ -87,12 +119,20 @@ impl Kinks for BinaryHeap<Kink> {
         is_taken: impl FnOnce(&Kink) -> bool,
     ) -> Option<(Kink, bool)> {
         assert!(HIGH, "an unlimited battery never fills");
-        let kink = *self.peek()?;
-        Some((kink, is_taken(&kink).then(|| self.pop()).is_some()))
+        loop {
+            let top = self.starts.len() - 1;
+            match self.layers[top].len() {
+                0 if top > 0 => self.starts.truncate(top),
+                ..=Self::SCANNED => return self.layers[top].take_if::<true>(is_taken),
+                _ => self.halve_top(),
+            }
+        }
     }
 
     fn empty(&mut self) {
-        self.clear();
+        self.layers.iter_mut().for_each(Vec::clear);
+        self.starts.clear();
+        self.open(0);
     }
 }
 

@@ -4,17 +4,15 @@
 //! the battery's range, and notes the levels at which the clips begin. Going backward, each slot
 //! takes the next slot's level, held between those two.
 
-use std::collections::BinaryHeap;
-
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{Slots, Stop};
 use min_max_heap::MinMaxHeap;
 
 use crate::Stopped;
 use crate::demand::Demand;
-use crate::kinks::{Kink, Kinks};
+use crate::kinks::{Kink, Kinks, Layers};
 
-/// Up to this many slots, a plain list beats a heap.
+/// Up to this many slots, a plain list is the quickest queue.
 const SHORT: usize = 24;
 /// Slots between looks at the clock.
 pub(crate) const STRIDE: usize = 1 << 15;
@@ -31,6 +29,7 @@ pub(crate) struct Level {
 #[derive(Debug, Default)]
 pub(crate) struct Levels {
     short: Vec<Kink>,
+    layers: Layers,
     pub(crate) slots: Vec<Level>,
 }
 
@@ -43,11 +42,13 @@ impl Levels {
     ) -> Result<(), Stopped> {
         self.slots.clear();
         self.slots.reserve(demands.len());
-        self.short.clear();
         if demands.len() <= SHORT {
             forward(slots, demands, &mut self.short, &mut self.slots, stop)?;
         } else if slots.capacity() == f64::INFINITY {
-            forward(slots, demands, &mut BinaryHeap::new(), &mut self.slots, stop)?;
+            // A long horizon's layers are too large to hold on to.
+            let kept =
+                if demands.len() < STRIDE { &mut self.layers } else { &mut Layers::default() };
+            forward(slots, demands, kept, &mut self.slots, stop)?;
         } else {
             forward(slots, demands, &mut MinMaxHeap::new(), &mut self.slots, stop)?;
         }
@@ -76,6 +77,7 @@ fn forward(
     out: &mut Vec<Level>,
     stop: Stop,
 ) -> Result<(), Stopped> {
+    kinks.empty();
     // The battery at a level below, and at a level above, every kink.
     let (mut fullest, mut emptiest) = (slots.initial_battery(), slots.initial_battery());
     for (index, demand) in demands.iter().enumerate() {

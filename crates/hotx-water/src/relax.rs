@@ -66,17 +66,25 @@ impl Relaxation<'_> {
             .unzip()
     }
 
-    /// A schedule near the relaxation's: each slot that it splits goes to the nearer side, and
-    /// later ones make up the difference. The powers are those at the relaxation's levels.
+    /// A schedule near the relaxation's, with the powers at its levels. A slot that it splits goes
+    /// to the nearer side. If later slots tie with it, as in a quantised trace, it harvests and
+    /// leaves the energy to them; rounding up again and again would starve the slots between.
     pub fn rounded(&self) -> (Vec<bool>, Vec<f64>) {
         let mut battery = self.slots.initial_battery();
         let found = self.water.demands.iter().zip(&self.water.levels.slots);
+        let has_tie_after = |index: usize, level: f64| {
+            let mut block = found.clone().skip(index + 1).take_while(|(_, f)| f.level == level);
+            block.any(|(demand, _)| demand.least(level) < 0.0 && demand.most(level) > 0.0)
+        };
         found
-            .map(|(demand, found)| {
+            .clone()
+            .enumerate()
+            .map(|(index, (demand, found))| {
                 let spare = max(battery - found.reserve, demand.least(found.level));
                 let wanted = min(spare, demand.most(found.level));
-                let sends =
-                    wanted > 0.5 * (demand.first - demand.income) && battery > 0.999 * demand.first;
+                let sends = wanted > 0.5 * (demand.first - demand.income)
+                    && battery > 0.999 * demand.first
+                    && (wanted > 0.999 * demand.first || !has_tie_after(index, found.level));
                 let taken =
                     if sends { min(max(wanted, demand.first), battery) } else { -demand.income };
                 battery = min(battery - taken, self.slots.capacity());
