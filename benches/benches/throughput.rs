@@ -5,6 +5,7 @@ use std::fmt::Write;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use hotx::experiment::{Experiment, RunOptions, Scenario};
 use hotx::{Options, Solver};
+use hotx_benches::print_ratio;
 use hotx_channel::Family;
 use hotx_files::{Reading, Trace};
 
@@ -12,7 +13,7 @@ fn table(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("read-csv");
     group.sampling_mode(SamplingMode::Flat);
     let folder = tempfile::tempdir().unwrap();
-    for rows in [100_000, 1_000_000] {
+    let [short, long] = [100_000, 1_000_000].map(|rows| {
         let (instance, mut text) =
             (Family::Paper.draw(rows, 1, 0), "slot,h_ss,h_ps,h_sp\n".to_owned());
         for (slot, h_ss) in instance.h_ss().iter().enumerate() {
@@ -24,12 +25,13 @@ fn table(criterion: &mut Criterion) {
             )
             .unwrap();
         }
-        let path = folder.path().join("gains.csv");
+        let path = folder.path().join(format!("{rows}.csv"));
         std::fs::write(&path, text).unwrap();
-        group.bench_function(BenchmarkId::from_parameter(rows), |bencher| {
-            bencher.iter(|| Trace::read(Some(&path), &[], |_| false, &Reading::default()).unwrap());
-        });
-    }
+        let read = move || Trace::read(Some(&path), &[], |_| false, &Reading::default()).unwrap();
+        group.bench_function(BenchmarkId::from_parameter(rows), |bencher| bencher.iter(&read));
+        read
+    });
+    print_ratio("the time for ten times the rows", long, short);
 }
 
 /// The bare solver is given its instances ready made; the experiment draws them as it goes.
@@ -41,15 +43,14 @@ fn experiment(criterion: &mut Criterion) {
             Scenario::new().set("slots", slots).unwrap().set("primary_slots", "0.6 N").unwrap();
         let instances: Vec<_> = (0..draws).map(|draw| scenario.draw(1, draw).unwrap()).collect();
         let mut solver = Solver::new(&Options::new()).unwrap();
-        group.bench_function("bare-solver", |bencher| {
-            bencher.iter(|| instances.iter().map(|i| solver.solve(i).unwrap().rate).sum::<f64>());
-        });
+        let mut bare = || instances.iter().map(|i| solver.solve(i).unwrap().rate).sum::<f64>();
+        group.bench_function("bare-solver", |bencher| bencher.iter(&mut bare));
         let text =
             format!("draws = {draws}\n[parameters]\nslots = {slots}\nprimary_slots = '0.6 N'");
         let experiment = Experiment::parse(&text).unwrap();
-        group.bench_function("run", |bencher| {
-            bencher.iter(|| experiment.run(&RunOptions::new().threads(1)).unwrap())
-        });
+        let run = || experiment.run(&RunOptions::new().threads(1)).unwrap();
+        group.bench_function("run", |bencher| bencher.iter(run));
+        print_ratio("the experiment's share of the bare throughput", bare, run);
     }
 }
 

@@ -88,10 +88,13 @@ impl Value {
             .count()
     }
 
-    /// As [`walk`](Self::walk) from the start, by bisection.
+    /// As [`walk`](Self::walk), but down from the battery's own cell, which is near and in cache.
+    /// It stops short only where sending nothing is best.
     #[inline]
     pub(crate) fn find(&self, slot: &Slot, battery: f64) -> usize {
-        self.nodes.partition_point(|node| node.battery + node.level <= battery + slot.floor)
+        let below = &self.nodes[..=self.cell(battery)];
+        let last = below.iter().rposition(|node| node.battery + node.level <= battery + slot.floor);
+        last.map_or(0, |cell| cell + 1)
     }
 
     /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.

@@ -104,8 +104,8 @@ impl InstanceBuilder {
         }
         check_each("h_ss", &h_ss)?;
         let list = |key, value| check_per_slot(key, required(key, value)?, count);
-        let scalar = |key, value| check(key, None, required(key, value)?);
-        let optional = |key, value: Option<f64>| value.map(|v| check(key, None, v)).transpose();
+        let scalar = |key, value| check(key, required(key, value)?);
+        let optional = |key, value: Option<f64>| value.map(|v| check(key, v)).transpose();
         let mut instance = Instance {
             h_ss,
             h_ps: list("h_ps", self.h_ps)?,
@@ -141,12 +141,12 @@ fn required<T>(key: &'static str, value: Option<T>) -> Result<T, InvalidInstance
 }
 
 #[inline]
-fn check(key: &'static str, slot: Option<usize>, value: f64) -> Result<f64, InvalidInstance> {
+fn check(key: &'static str, value: f64) -> Result<f64, InvalidInstance> {
     if (0.0..=RANGE).contains(&value) {
         // Adding 0 turns −0 into 0.
         Ok(value + 0.0)
     } else {
-        Err(out_of_range(key, slot, value))
+        Err(out_of_range(key, None, value))
     }
 }
 
@@ -166,17 +166,20 @@ fn out_of_range(key: &'static str, slot: Option<usize>, value: f64) -> InvalidIn
     InvalidInstance::new(key, slot, format!("is {value:?}; {rule}"))
 }
 
+#[inline]
 fn check_each(key: &'static str, values: &[f64]) -> Result<(), InvalidInstance> {
-    values.iter().zip(1..).try_for_each(|(&value, slot)| check(key, Some(slot), value).map(drop))
+    let bad = values.iter().position(|value| !(0.0..=RANGE).contains(value));
+    bad.map_or(Ok(()), |index| Err(out_of_range(key, Some(index + 1), values[index])))
 }
 
+#[inline]
 fn check_per_slot(
     key: &'static str,
     value: PerSlot,
     count: usize,
 ) -> Result<PerSlot, InvalidInstance> {
     match &value {
-        PerSlot::Constant(constant) => check(key, None, *constant).map(drop)?,
+        PerSlot::Constant(constant) => check(key, *constant).map(drop)?,
         PerSlot::Each(values) if values.len() == count => check_each(key, values)?,
         PerSlot::Each(values) => {
             return refuse(key, format!("has length {}, but `h_ss` has {count}", values.len()));
