@@ -155,6 +155,7 @@ fn bad_experiments_name_the_line() {
     let (desk, mut messages) = (Desk::new(), String::new());
     for (good, bad) in [
         ("format = 1", "format = 2\nnew_key = 1"),
+        (SMALL, "# an export that failed"),
         ("draws", "drws"),
         ("draws = 40", "draws = 0"),
         ("\"greedy\"", "\"gready\""),

@@ -3,10 +3,13 @@
 use std::f64::consts::LN_2;
 
 use hotx_problem::numeric::{Sum, max, min};
-use hotx_problem::{Slot, Slots};
+use hotx_problem::{Slot, Slots, Stop};
+use hotx_water::Stopped;
 
 /// Shorter runs of like slots are quicker taken one by one.
 const LEAST_RUN: usize = 4;
+/// Stages between looks at the clock.
+const STRIDE: usize = 1 << 15;
 
 /// One slot, or a run of like slots. With an unlimited battery a run may as well harvest first,
 /// so its only decision is how many of its slots transmit.
@@ -34,7 +37,12 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// `prices` are in bit/s/Hz per watt.
-    pub(crate) fn make(&mut self, slots: &Slots, prices: &[f64]) {
+    pub(crate) fn make(
+        &mut self,
+        slots: &Slots,
+        prices: &[f64],
+        stop: Stop,
+    ) -> Result<(), Stopped> {
         self.stages.clear();
         self.stages.reserve(slots.len());
         self.rises = 0;
@@ -42,6 +50,9 @@ impl Plan {
         bound.add(prices[0] * LN_2 * slots.initial_battery());
         let (mut first, mut reach) = (0, slots.initial_battery());
         while first < slots.len() {
+            if self.stages.len() % STRIDE == STRIDE - 1 && stop.is_due() {
+                return Err(Stopped);
+            }
             let (slot, price) = (slot_at(slots, first), prices[first]);
             let is_like = |&i: &usize| slots[i] == slots[first] && prices[i] == price;
             let may_group = slots.capacity() == f64::INFINITY || slot.income == 0.0;
@@ -66,6 +77,7 @@ impl Plan {
             first += count;
         }
         self.bound = bound.value();
+        Ok(())
     }
 
     /// The price at the boundary before a stage. After the last, energy is worth nothing.

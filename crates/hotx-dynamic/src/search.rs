@@ -37,7 +37,9 @@ impl Dynamic {
         stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        self.plan.make(slots, prices);
+        if self.plan.make(slots, prices, stop).is_err() {
+            return best.into_solution().bounded(slots.price_bound(prices), gap, Status::TimeLimit);
+        }
         let mut bound = if slots.is_barren() { 0.0 } else { self.plan.bound * LOG2_E };
         if !best.is_proven(bound, gap) {
             self.harvest.clear();
@@ -55,6 +57,10 @@ impl Dynamic {
             // The rounded relaxation counts as pass 0.
             observer(&Progress::new(number - 1, 1.0, best.rate(), bound));
             if best.is_proven(bound, gap) {
+                break;
+            }
+            if stages > QUICK_TO_FILL && stop.is_due() {
+                status = Status::TimeLimit;
                 break;
             }
             if scope == f64::INFINITY {

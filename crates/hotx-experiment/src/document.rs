@@ -43,6 +43,11 @@ impl Document {
             FileError::new(format!("{}{}", error.message(), if is_bare { hint } else { "" }))
                 .on_line(line)
         })?;
+        if table.is_empty() {
+            return Err(FileError::new(
+                "it is empty; `hotx example` prints experiments to start from",
+            ));
+        }
         Self::new(text, table)
     }
 

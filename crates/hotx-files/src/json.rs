@@ -109,6 +109,8 @@ impl<'a> Cursor<'a> {
             "the text ends too soon; is the file cut off?"
         } else if is_non_finite || cause == "number out of range" {
             "it must be a finite number"
+        } else if cause == "expected value" {
+            "expected a JSON value; JSON has no comments, and text goes in straight double quotes"
         } else if cause == "trailing characters" {
             "more follows the object; a file of several, one a line, is named .jsonl"
         } else {

@@ -141,9 +141,10 @@ impl<'a> Replay<'a> {
         self.rate.value()
     }
 
-    /// The battery now, in joules.
+    /// The battery now, in joules. What is only rounding counts as 0.
     pub fn battery(&self) -> f64 {
-        self.battery.value().max(0.0)
+        let charge = self.battery.value();
+        if charge > 8.0 * f64::EPSILON * self.turnover { charge } else { 0.0 }
     }
 
     /// The largest relative excess over a limit that the tolerance has covered.

@@ -5,7 +5,7 @@ use std::f64::consts::LOG2_E;
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{Slots, Stop};
 
-use crate::demand::{Demand, Reach, TINY};
+use crate::demand::{Demand, TINY};
 use crate::{Stopped, Water};
 
 impl Water {
@@ -18,18 +18,12 @@ impl Water {
         prices: &mut [f64],
         stop: Stop,
     ) -> Result<(), Stopped> {
-        let mut reach = Reach::new(slots);
         // A greater income fills the battery no more, and only swamps its digits.
         let overflow = 2.0 * slots.capacity() + TINY;
-        self.demands.clear();
-        self.demands.extend(slots.iter().zip(harvest).map(|(slot, &harvests)| {
-            reach.after(if harvests {
-                Demand::harvesting(min(slot.income, overflow))
-            } else {
-                Demand::transmitting(slot, reach.plenty())
-            })
-        }));
-        self.levels.find(slots, &self.demands, stop)?;
+        self.sweep(slots, stop, |index, slot, plenty| match harvest[index] {
+            true => Demand::harvesting(min(slot.income, overflow)),
+            false => Demand::transmitting(slot, plenty),
+        })?;
         let mut battery = slots.initial_battery();
         let found = self.demands.iter().zip(&self.levels.slots);
         for ((demand, found), (power, price)) in found.zip(power.iter_mut().zip(prices)) {

@@ -19,6 +19,10 @@ mod kinks;
 mod levels;
 mod relax;
 
+use hotx_problem::{Slot, Slots, Stop};
+
+use demand::{Demand, Reach};
+use levels::STRIDE;
 pub use relax::{Relaxation, single_price};
 
 /// The stop came before the sweep's end.
@@ -28,6 +32,32 @@ pub struct Stopped;
 /// Working memory, kept so that repeated solves do not allocate.
 #[derive(Debug, Default)]
 pub struct Water {
-    demands: Vec<demand::Demand>,
+    demands: Vec<Demand>,
     levels: levels::Levels,
+}
+
+impl Water {
+    /// Finds the levels for the demands that `demand` makes of each slot, given its index and more
+    /// energy than the battery then holds.
+    #[inline]
+    fn sweep(
+        &mut self,
+        slots: &Slots,
+        stop: Stop,
+        demand: impl Fn(usize, &Slot, f64) -> Demand,
+    ) -> Result<(), Stopped> {
+        let mut reach = Reach::new(slots);
+        self.demands.clear();
+        self.demands.reserve(slots.len());
+        for chunk in slots.chunks(STRIDE) {
+            if chunk.len() == STRIDE && stop.is_due() {
+                return Err(Stopped);
+            }
+            let first = self.demands.len();
+            let next = |(index, slot)| reach.after(demand(first + index, slot, reach.plenty()));
+            self.demands.extend(chunk.iter().enumerate().map(next));
+        }
+        self.levels.find(slots, &self.demands, stop)?;
+        if slots.len() > STRIDE && stop.is_due() { Err(Stopped) } else { Ok(()) }
+    }
 }

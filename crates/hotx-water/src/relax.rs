@@ -5,8 +5,7 @@ use std::f64::consts::LOG2_E;
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{Battery, Slots, Stop};
 
-use crate::demand::{Demand, Reach};
-use crate::levels::STRIDE;
+use crate::demand::Demand;
 use crate::{Stopped, Water};
 
 /// The solved relaxation. It borrows the working memory that holds it.
@@ -23,18 +22,7 @@ impl Water {
         slots: &'a Slots,
         stop: Stop,
     ) -> Result<Relaxation<'a>, Stopped> {
-        let mut reach = Reach::new(slots);
-        self.demands.clear();
-        self.demands.reserve(slots.len());
-        for chunk in slots.chunks(STRIDE) {
-            if chunk.len() == STRIDE && stop.is_due() {
-                return Err(Stopped);
-            }
-            self.demands.extend(
-                chunk.iter().map(|slot| reach.after(Demand::choosing(slot, reach.plenty()))),
-            );
-        }
-        self.levels.find(slots, &self.demands, stop)?;
+        self.sweep(slots, stop, |_, slot, plenty| Demand::choosing(slot, plenty))?;
         Ok(Relaxation { slots, water: self })
     }
 }

@@ -92,8 +92,7 @@ impl Table {
             }
             if records.len() < *width.start() || records.filled_len() > *width.end() {
                 let (cells, expected) = (records.len(), width.end());
-                let cause =
-                    format!("this row has {cells} cells, but the table has {expected} columns");
+                let cause = format!("the table has {expected} columns, but this row has {cells}");
                 return Err(FileError::new(cause).on_line(line(records.offset())));
             }
             for column in columns.iter_mut().flatten() {
