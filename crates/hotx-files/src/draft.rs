@@ -1,6 +1,6 @@
 //! An instance in the making, by key: what files, flags and keywords all fill in.
 
-use hotx_problem::{Instance, InvalidInstance, PerSlot, named_enum};
+use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, PerSlot, named_enum};
 
 use crate::error::quoted;
 use crate::{Dimension, parse_quantity};
@@ -100,42 +100,55 @@ impl Draft {
 
     /// Checks the values and makes the instance.
     pub fn build(self) -> Result<Instance, InvalidInstance> {
-        let mut builder = Instance::builder();
-        for (&key, value) in Key::ALL.iter().zip(self.0) {
-            let Some(value) = value else { continue };
-            let refuse =
-                |rule: &str| InvalidInstance::new(key.name(), None, format!("must be {rule}"));
-            let number = |value| match value {
-                Value::Number(number) => Ok(number),
-                _ => Err(refuse("one number")),
-            };
-            let per_slot = |value| match value {
-                Value::Number(number) => Ok(PerSlot::Constant(number)),
-                Value::List(list) => Ok(PerSlot::Each(list)),
-                Value::Flag(_) => Err(refuse("one number, or a list of one a slot")),
-            };
-            builder = match (key, value) {
-                (Key::HSs, Value::List(list)) => builder.h_ss(list),
-                (Key::HSs, _) => return Err(refuse("a list of one gain a slot")),
-                (Key::HPs, value) => builder.h_ps(per_slot(value)?),
-                (Key::HSp, value) => builder.h_sp(per_slot(value)?),
-                (Key::PrimaryPower, value) => builder.primary_power(per_slot(value)?),
-                (Key::HarvestPower, value) => builder.harvest_power(per_slot(value)?),
-                (Key::PrimarySlots, Value::Number(m)) if m >= 0.0 && m.fract() == 0.0 => {
-                    builder.primary_slots(m as usize)
-                }
-                (Key::PrimarySlots, _) => return Err(refuse("a whole number, at least 0")),
-                (Key::PrimaryKnown, Value::Flag(known)) => builder.primary_known(known),
-                (Key::PrimaryKnown, _) => return Err(refuse("true or false")),
-                (Key::NoisePower, value) => builder.noise_power(number(value)?),
-                (Key::Efficiency, value) => builder.efficiency(number(value)?),
-                (Key::InitialEnergy, value) => builder.initial_energy(number(value)?),
-                (Key::InterferenceLimit, value) => builder.interference_limit(number(value)?),
-                (Key::SlotDuration, value) => builder.slot_duration(number(value)?),
-                (Key::PeakPower, value) => builder.peak_power(number(value)?),
-                (Key::BatteryCapacity, value) => builder.battery_capacity(number(value)?),
-            };
-        }
-        builder.build()
+        self.into_builder()?.build()
+    }
+
+    /// A builder that holds the values, if each has the shape that its key needs.
+    pub fn into_builder(self) -> Result<InstanceBuilder, InvalidInstance> {
+        let mut given = Key::ALL.iter().zip(self.0).filter_map(|(key, value)| Some((key, value?)));
+        given.try_fold(Instance::builder(), |builder, (key, value)| key.give(builder, value))
+    }
+}
+
+impl Key {
+    /// Sets this key in `builder`.
+    #[inline]
+    pub fn give(
+        self,
+        builder: InstanceBuilder,
+        value: Value,
+    ) -> Result<InstanceBuilder, InvalidInstance> {
+        let refuse =
+            |rule: &str| InvalidInstance::new(self.name(), None, format!("must be {rule}"));
+        let number = |value| match value {
+            Value::Number(number) => Ok(number),
+            _ => Err(refuse("one number")),
+        };
+        let per_slot = |value| match value {
+            Value::Number(number) => Ok(PerSlot::Constant(number)),
+            Value::List(list) => Ok(PerSlot::Each(list)),
+            Value::Flag(_) => Err(refuse("one number, or a list of one a slot")),
+        };
+        Ok(match (self, value) {
+            (Key::HSs, Value::List(list)) => builder.h_ss(list),
+            (Key::HSs, _) => return Err(refuse("a list of one gain a slot")),
+            (Key::HPs, value) => builder.h_ps(per_slot(value)?),
+            (Key::HSp, value) => builder.h_sp(per_slot(value)?),
+            (Key::PrimaryPower, value) => builder.primary_power(per_slot(value)?),
+            (Key::HarvestPower, value) => builder.harvest_power(per_slot(value)?),
+            (Key::PrimarySlots, Value::Number(m)) if m >= 0.0 && m.fract() == 0.0 => {
+                builder.primary_slots(m as usize)
+            }
+            (Key::PrimarySlots, _) => return Err(refuse("a whole number, at least 0")),
+            (Key::PrimaryKnown, Value::Flag(known)) => builder.primary_known(known),
+            (Key::PrimaryKnown, _) => return Err(refuse("true or false")),
+            (Key::NoisePower, value) => builder.noise_power(number(value)?),
+            (Key::Efficiency, value) => builder.efficiency(number(value)?),
+            (Key::InitialEnergy, value) => builder.initial_energy(number(value)?),
+            (Key::InterferenceLimit, value) => builder.interference_limit(number(value)?),
+            (Key::SlotDuration, value) => builder.slot_duration(number(value)?),
+            (Key::PeakPower, value) => builder.peak_power(number(value)?),
+            (Key::BatteryCapacity, value) => builder.battery_capacity(number(value)?),
+        })
     }
 }

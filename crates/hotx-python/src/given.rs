@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity};
-use hotx_problem::{Instance, MAX_SLOTS, closest};
+use hotx_problem::{Instance, InstanceBuilder, MAX_SLOTS, closest};
 use hotx_solve::Options;
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
@@ -56,7 +56,7 @@ pub(crate) struct Given<'py> {
 
 /// The same, free of the interpreter.
 pub(crate) struct Episodes<'a> {
-    common: Draft,
+    common: InstanceBuilder,
     arrays: Vec<(Key, ArrayView2<'a, f64>)>,
     /// `None` for a single instance.
     pub(crate) count: Option<usize>,
@@ -143,23 +143,23 @@ impl<'py> Given<'py> {
                 "`{key}` must be one number, unless the gains have one row an episode"
             )));
         }
-        Ok(Episodes { common: std::mem::take(&mut self.common), arrays, count })
+        let common = std::mem::take(&mut self.common).into_builder().map_err(bad_input)?;
+        Ok(Episodes { common, arrays, count })
     }
 }
 
 impl Episodes<'_> {
     /// The instance of one episode. An array of one row, or of one column, is repeated.
     pub(crate) fn build(&self, episode: usize) -> Result<Instance, String> {
-        let mut draft = self.common.clone();
-        for (key, array) in &self.arrays {
+        let builder = self.arrays.iter().try_fold(self.common.clone(), |builder, (key, array)| {
             let row = array.row(episode.min(array.nrows() - 1));
             let is_number = row.len() == 1 && *key != Key::HSs;
-            draft.set(
-                *key,
+            key.give(
+                builder,
                 if is_number { Value::Number(row[0]) } else { Value::List(row.to_vec()) },
-            );
-        }
-        draft.build().map_err(|invalid| match self.count {
+            )
+        });
+        builder.and_then(InstanceBuilder::build).map_err(|invalid| match self.count {
             Some(_) => format!("episode {}: {invalid}", episode + 1),
             None => invalid.to_string(),
         })
