@@ -78,7 +78,11 @@ def score(
 
 
 def _source(source: Any) -> Any:
-    return source if isinstance(source, str | os.PathLike) else dict(source)
+    if isinstance(source, str | os.PathLike):
+        return source
+    if not hasattr(source, "keys"):
+        raise ValueError("give a file, or one dictionary whose arrays have one row an episode")
+    return dict(source)
 
 
 def run(
@@ -106,7 +110,7 @@ def run(
         The columns of results.csv, ready for `pandas.DataFrame`.
     """
     if isinstance(experiment, Mapping):
-        kind, source = "json", json.dumps(dict(experiment), default=_plain, allow_nan=False)
+        kind, source = "json", json.dumps(_plain(experiment))
     else:
         source = os.fspath(experiment)
         kind = "toml" if "\n" in source else "path"
@@ -122,10 +126,19 @@ def run(
 
 
 def _plain(value: Any) -> Any:
+    """`value` in the types that TOML has. A key whose value is `None` is left out."""
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items() if inner is not None}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, range) or hasattr(value, "__array__"):
-        return np.asarray(value).tolist()
+    if hasattr(value, "__array__"):
+        return _plain(np.asarray(value).tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, str | int):
+        return value
     raise ValueError(f"an experiment cannot hold {value!r}")
 
 

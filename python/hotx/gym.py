@@ -97,6 +97,8 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         share = float(np.asarray(action).item()) / (self._power_levels or 1)
         if np.isnan(share):
             raise ValueError("the action is NaN")
+        if self._power_levels is not None and not 0 <= share <= 1:
+            raise ValueError(f"the action is {action}; it must be from 0 to {self._power_levels}")
         power, reward = self._episode.step(share)
         self._shares.append(share)
         self._rate += reward
@@ -134,10 +136,14 @@ def _columns(
     trace: Mapping[str, Any], parameters: Mapping[str, Any], slots: int
 ) -> dict[str, NDArray[np.float64]]:
     """The trace's columns, with one row an episode."""
+    for name in map(str, trace.keys()):
+        for key in _PER_SLOT:
+            if name.strip().lower().startswith(key) and key not in trace and key not in parameters:
+                raise ValueError(f"the column `{name}` must be named `{key}`, and be in base units")
     names = [key for key in _PER_SLOT if key in trace and key not in parameters]
     columns = {key: doubles(key, trace[key]).ravel() for key in names}
     for key in _PER_SLOT[:3]:
-        models = ("mean", "distance", f"mean_{key}", f"distance_{key}")
+        models = ("mean_gain", "distance", f"mean_{key}", f"distance_{key}")
         if key not in columns and not any(name in parameters for name in models):
             raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
     lengths = {len(column) for column in columns.values()}

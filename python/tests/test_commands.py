@@ -76,3 +76,24 @@ def test_the_wheel_has_types_docstrings_and_the_command():
     assert all(getattr(hotx, name).__doc__ for name in hotx.__all__)
     assert subprocess.check_output(["hotx", "--version"], text=True) == f"hotx {hotx.__version__}\n"
     assert subprocess.call(["hotx", "solve", "missing.json"]) == 2
+
+
+def test_run_takes_python_values():
+    sweep = {"mean_gain": np.array([0.1, 0.2])}
+    parameters = {"battery_capacity": None}
+    table = hotx.run(
+        {"parameters": parameters, "sweep": sweep, "series": {"slots": range(3, 4)}}, draws=2e1
+    )
+    assert table["mean_gain"].tolist() == [0.1, 0.2]
+    assert table["slots"].dtype.kind == "i"
+    assert table["draws"].tolist() == [20, 20]
+    with pytest.raises(ValueError, match="unlimited"):
+        hotx.run({"parameters": {"battery_capacity": np.inf}})
+
+
+def test_likely_mistakes_are_warned_of():
+    instance = hotx.draw(slots=3)
+    with pytest.warns(UserWarning, match="one column"):
+        hotx.solve(**instance | {key: instance[key][:, None] for key in ("h_ss", "h_ps", "h_sp")})
+    with pytest.warns(UserWarning, match="for GBD"):
+        hotx.solve(**instance, method="time_sharing", master="microlp")

@@ -13,7 +13,11 @@ from hotx.gym import HarvestOrTransmitEnv
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"power_levels": 3, "battery_capacity": 3}, {"trace": {"h_ss": np.ones(25)}, "mean": 0.1}],
+    [
+        {},
+        {"power_levels": 3, "battery_capacity": 3},
+        {"trace": {"h_ss": np.ones(25)}, "mean_gain": 0.1},
+    ],
 )
 def test_check_env(settings):
     check_env(gymnasium.make("hotx.gym:hotx/HarvestOrTransmit-v0", **settings).unwrapped)
@@ -48,6 +52,8 @@ def test_a_trace_is_played_in_turn():
         assert play(env, env.reset()[0], np.zeros(5))[1]["optimal_rate"] == best.rate[index]
     with pytest.raises(ValueError, match="no `h_sp`"):
         HarvestOrTransmitEnv(trace=trace[["h_ss", "h_ps"]])
+    with pytest.raises(ValueError, match="must be named `harvest_power`"):
+        HarvestOrTransmitEnv(trace=trace.assign(**{"harvest_power (mW)": 5}))
     with pytest.raises(ValueError, match="`h_ss` in row 1"):
         HarvestOrTransmitEnv(trace=-trace)
 

@@ -52,6 +52,17 @@ fn every_kind_of_array_reads() {
 }
 
 #[test]
+fn a_saved_workspace_is_a_whole_instance() {
+    let desk = Desk::new();
+    desk.write("a.mat", std::fs::read(in_repo("tests/fixtures/workspace.mat")).unwrap());
+    desk.write("a.json", crate::common::EXAMPLE);
+    let capped = desk.rates("solve a.json --battery-capacity 2.5");
+    assert_eq!(desk.rates("solve a.mat"), capped);
+    let lifted = desk.rates("solve a.mat --battery-capacity unlimited");
+    assert!(lifted == desk.rates("solve a.json") && lifted != capped);
+}
+
+#[test]
 fn an_archive_with_the_right_names_is_a_table() {
     let desk = Desk::new();
     desk.write("a.npz", std::fs::read(in_repo("tests/fixtures/named.npz")).unwrap());

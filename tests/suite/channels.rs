@@ -57,7 +57,10 @@ fn fading_laws_have_their_moments() {
                 (0.6 * shadow).exp_m1() / shadow.exp_m1(),
             ],
         ),
-        ("mean=-30dB distance=20m reference_distance=2 path_loss_exponent=3", [1e-6, 1.0, 0.0]),
+        (
+            "mean_gain=-30dB distance=20m reference_distance=2 path_loss_exponent=3",
+            [1e-6, 1.0, 0.0],
+        ),
         ("outage_probability=0.5", [0.05, 3.0, 0.0]),
         ("block_length=2", [0.1, 1.0, 0.5]),
     ] {
@@ -86,7 +89,7 @@ fn the_primary_is_a_markov_chain() {
 #[test]
 fn harvesters_follow_their_curves() {
     let income = |input: f64, settings: &str| {
-        draw(&format!("slots=1 primary_power={input} efficiency=0.5 {settings}")).slots()[0].income
+        draw(&format!("slots=1 primary_power={input} {settings}")).slots()[0].income
     };
     let logistic = |input: f64| {
         let (raw, at_zero) = (
@@ -96,9 +99,15 @@ fn harvesters_follow_their_curves() {
         0.024 * (raw - at_zero) / (1.0 - at_zero)
     };
     for input in [0.0_f64, 0.001, 0.005, 0.014, 0.03, 1.0] {
-        assert_close(income(input, ""), 0.5 * input, 1e-15, "linear");
-        assert_close(income(input, "mean_harvest=-10dB"), 0.05 * input, 1e-15, "path loss");
-        let clipped = income(input, "harvester=saturating sensitivity=2mW saturation=20mW");
+        assert_close(income(input, "efficiency=0.5"), 0.5 * input, 1e-15, "linear");
+        assert_close(
+            income(input, "efficiency=0.5 mean_harvest=-10dB"),
+            0.05 * input,
+            1e-15,
+            "path loss",
+        );
+        let clipped =
+            income(input, "efficiency=0.5 harvester=saturating sensitivity=2mW saturation=20mW");
         assert_close(clipped, 0.5 * (input.clamp(0.002, 0.02) - 0.002), 1e-15, "saturating");
         let curved = income(
             input,
@@ -126,5 +135,5 @@ fn links_and_draws_are_independent_and_stay_put_along_a_sweep() {
     );
     assert_eq!(moved.h_ss(), &base.h_ss()[..7]);
     assert_eq!(moved.h_ps().at(6), 4.0 * base.h_ps().at(6));
-    assert_eq!(draw("slots=3 mean_h_ss=1 mean=2"), draw("slots=3 mean=2 mean_h_ss=1"));
+    assert_eq!(draw("slots=3 mean_h_ss=1 mean_gain=2"), draw("slots=3 mean_gain=2 mean_h_ss=1"));
 }

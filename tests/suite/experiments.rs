@@ -95,6 +95,9 @@ fn other_results_are_never_overwritten_unasked() {
     desk.write("a.toml", SMALL).ok("run a.toml --out out");
     let first = desk.read("out/results.csv");
     desk.ok("run out/record.toml --out out");
+    desk.write("b.toml", format!("{SMALL}[plot]\nx_label = 'relabelled'"))
+        .ok("run b.toml --out out");
+    assert!(desk.read("out/plot.svg").contains("relabelled"));
     assert!(desk.refusal("run a.toml --out out --seed 2").contains("--force"));
     assert!(
         desk.write("out/checkpoint.json", "{").refusal("run a.toml --out out").contains("damaged")
@@ -130,6 +133,16 @@ fn limits_are_flagged_and_labels_stay_text() {
 }
 
 #[test]
+fn a_finite_battery_is_compared_with_an_unlimited_one() {
+    let means = |text: &str| -> Vec<f64> {
+        let results = Experiment::parse(text).unwrap().run(&RunOptions::new()).unwrap();
+        results.rows.iter().map(|row| row.estimate.mean).collect()
+    };
+    let both = means("draws = 30\n[sweep]\nbattery_capacity = [2, 'unlimited']");
+    assert!(both[0] < both[1] && both[1..] == means("draws = 30"));
+}
+
+#[test]
 fn episodes_of_a_trace() {
     let desk = Desk::new();
     desk.ok("draw --slots 60 --output gains.csv");
@@ -141,6 +154,8 @@ fn episodes_of_a_trace() {
     assert_close(rows[0].estimate.mean, rates.iter().sum::<f64>() / 6.0, 1e-12, "episodes");
     assert_eq!((rows[0].draws, rows[2].draws), (6, 2));
     assert_eq!(Experiment::parse(experiment.record()).unwrap().record(), experiment.record());
+    desk.write("b.toml", text.replace("primary_power = 1", "shadowing = 8"));
+    assert!(desk.refusal("run b.toml --out out").contains("`shadowing` has no effect"));
     desk.ok("draw --slots 60 --seed 2 --output gains.csv");
     assert!(
         Experiment::parse(experiment.record())
@@ -167,6 +182,9 @@ fn bad_experiments_name_the_line() {
         ("slots = 6", "efficiency = 0.5"),
         ("slots = 6", "battery_capacity = 1"),
         ("slots = 6", "nakagami_m = 2"),
+        ("slots = 6", "mean = 0.2"),
+        ("slots = 6", "battery_capacity = inf"),
+        ("efficiency = [0.3, 0.9]", "forecast_error = [1, 2]"),
         ("N - 2", "most"),
         ("0.9]", "90]"),
         ("points = 3", "points = 9000"),

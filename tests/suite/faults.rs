@@ -251,7 +251,7 @@ fn a_battery_charged_for_many_slots_is_not_overdrawn() {
         ] {
             assert_close(solution.power[charging], exact.min(plain), 1e-15, "the last power");
             let fractions: Vec<f64> = solution.fractions().collect();
-            instance.replay_shared(&fractions, &solution.power).unwrap();
+            instance.replay_time_sharing(&fractions, &solution.power).unwrap();
         }
     }
 }

@@ -70,7 +70,8 @@ fn wild_instances_are_solved_too() {
         assert_all_agree(&case, &instance, &[by(Method::Gbd), by(Method::Dynamic)]);
         let shared = solve(&instance, &by(Method::TimeSharing));
         assert_eq!(shared.status, Status::Optimal, "{case}");
-        let replayed = instance.replay_shared(&shared.harvest_fraction.unwrap(), &shared.power);
+        let replayed =
+            instance.replay_time_sharing(&shared.harvest_fraction.unwrap(), &shared.power);
         assert_close(replayed.unwrap(), shared.rate, 1e-12, &case);
     }
 }
@@ -230,7 +231,7 @@ fn time_sharing_is_the_price_bound_and_beats_the_rest() {
             [Method::TimeSharing, Method::Myopic, Method::Auto].map(|m| solve(&instance, &by(m)));
         for solution in [&shared, &myopic] {
             let replayed = instance
-                .replay_shared(solution.harvest_fraction.as_ref().unwrap(), &solution.power);
+                .replay_time_sharing(solution.harvest_fraction.as_ref().unwrap(), &solution.power);
             assert_close(replayed.unwrap(), solution.rate, 1e-12, &case);
         }
         assert_eq!(

@@ -62,6 +62,16 @@ fn schedules_that_do_not_fit_are_bad_input() {
         ("s.json", good.replace("power", "watts"), "`power` is missing"),
         ("s.json", good.replace("[1,", "[0.5,"), "`harvest` in slot 1"),
         ("s.csv", "harvest,power\nTrue,0\nFALSE,\n0,1\n".into(), "line 3, column 2"),
+        (
+            "s.csv",
+            "slot,harvest,power\n2,0,0.7\n1,1,0\n3,0,2\n".into(),
+            "`slot` in row 2 is 1, after 2",
+        ),
+        (
+            "s.csv",
+            "instance,harvest,power\n2,1,0\n2,1,0\n2,1,0\n1,1,0\n".into(),
+            "`instance` in row 4",
+        ),
     ] {
         let message = desk.write(name, text).refusal(&format!("score a.json {name}"));
         assert!(message.contains(cause) && message.contains(name), "{message}");
@@ -103,4 +113,22 @@ fn the_replay_knows_the_peak_and_the_overflow() {
         [None, Some((3, Constraint::EnergyCausality)), Some((3, Constraint::PeakPower))]
     );
     assert_eq!(instance.replay(&[true], &[0.0]).unwrap_err().constraint, Constraint::Length);
+}
+
+#[test]
+fn a_long_turnover_does_not_hide_an_overdraft_that_pays() {
+    // Only the last slot can earn, and it sends 1.9 J from a battery of 1 J.
+    const SLOTS: usize = 200_002;
+    let last = |value: f64, others: f64| [vec![others; SLOTS - 1], vec![value]].concat();
+    let builder =
+        hotx::Instance::builder().h_ss(last(1.0, 0.0)).h_ps(0.0).h_sp(0.0).noise_power(1.0);
+    let builder = builder.primary_power(1.0).efficiency(1.0).interference_limit(1.0);
+    let instance = builder.initial_energy(0.0).battery_capacity(1.0).build().unwrap();
+    let harvest: Vec<_> = (0..SLOTS).map(|slot| slot % 2 == 0).collect();
+    let mut power: Vec<_> =
+        harvest.iter().map(|&harvests| f64::from(u8::from(!harvests))).collect();
+    power[SLOTS - 1] = 1.9;
+    let violation = hotx::score(&instance, &harvest, &power).unwrap().violation.unwrap();
+    assert_eq!((violation.slot, violation.constraint), (SLOTS, Constraint::EnergyCausality));
+    assert_close(violation.amount, 0.9, 1e-12, "the overdraft");
 }

@@ -113,6 +113,12 @@ fn columns_of_other_files_rows_and_episodes() {
     desk.ok("draw --draws 3 --slots 5 --output drawn.jsonl");
     let rates = desk.rates("solve drawn.jsonl");
     assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --episode-length 5")), rates);
+    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS}")), rates);
+    assert_eq!(
+        desk.rates(&format!("solve drawn.csv {SCALARS} --primary-slots 2")),
+        desk.rates("solve drawn.jsonl --primary-slots 2")
+    );
+    assert!(desk.refusal("solve drawn.jsonl --output all.json").contains(".jsonl"));
     assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --rows 6:10")), rates[1..2]);
     assert!(
         desk.run(&format!("solve drawn.csv {SCALARS} --episode-length 4"))
@@ -147,6 +153,9 @@ fn what_is_doubtful_is_refused_with_its_place() {
         (CLEAN.into(), "--h-ps t.csv:7"),
         ("0,5\n1,25\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
         ("0,1,2\n0.5,0.5,0.5\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv:2"),
+        ("h_ss\n0.1\n\"\"\n0.2\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
+        ("12:00:01,timeout\n12:00:02,-70\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv:2:dB"),
+        ("0.1x\n0.2\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv --header no"),
         ("n/a\n0.5\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
     ] {
         let file = if flags.contains("--h-ss") { "" } else { "t.csv" };
@@ -163,9 +172,18 @@ fn a_flag_settles_what_was_doubtful() {
             .rates(&format!("solve {SCALARS} --h-ps 1 --h-sp 1 --h-ss {flags}"))
     };
     assert_eq!(solve("0,5\n1,25\n", "t.csv --decimal comma"), solve("0.5\n1.25\n", "t.csv"));
+    assert_eq!(solve("2.4GHz\n0.7\n", "t.csv --header yes"), solve("0.7\n", "t.csv"));
     assert_eq!(solve("0,5\n1,25\n", "t.csv:2 --decimal point"), solve("5\n25\n", "t.csv"));
     assert_eq!(solve("0,1,2\n0.5,0.7,0.5\n", "t.csv:2 --header yes"), solve("0.7\n", "t.csv"));
     assert_eq!(solve("0,1,2\n0.5,0.7,0.5\n", "t.csv:2 --header no"), solve("1\n0.7\n", "t.csv"));
+}
+
+#[test]
+fn a_column_named_for_a_scalar_is_not_ignored_silently() {
+    let desk = Desk::new();
+    desk.write("t.csv", "h_ss,h_ps,h_sp,peak_power\n0.1,0.1,0.1,0.5\n");
+    assert!(desk.run(&format!("solve t.csv {SCALARS}")).err.contains("`peak_power` is ignored"));
+    assert_eq!(desk.run(&format!("solve t.csv {SCALARS} --peak-power 0.5")).err, "");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use hotx_experiment::{Experiment, Scenario, parameter_names};
 use hotx_files::{
-    AtomicFile, FileError, INSTANCE_COLUMNS, extension, instance_json, instance_rows,
+    AtomicFile, FileError, extension, instance_columns, instance_json, instance_rows,
 };
 use hotx_problem::Interrupt;
 
@@ -18,7 +18,7 @@ use crate::progress::catch_ctrl_c;
 #[command(after_help = "\
 The parameters are those of an experiment file, and start as the paper's setting. A link's
 parameter sets h_ss, h_ps and h_sp together; with the ending -h-ss, -h-ps, -h-sp or -harvest it
-sets one link, as in --mean-h-sp -20dB.
+sets one link, as in --distance-h-sp 20m. The mean gains are --mean-h-ss and so on.
 
 Examples:
   hotx draw --slots 10 --primary-slots 6 --draws 1000 --output train.jsonl
@@ -34,7 +34,7 @@ pub(crate) struct Draw {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     /// Write a .jsonl, .json or .csv file, in place of JSON lines on standard output
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, alias = "out", value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
     parameters: ParameterFlags,
@@ -52,12 +52,15 @@ impl Draw {
         }
         let interrupt = Interrupt::new();
         let write = |out: &mut dyn Write| {
-            let mut bytes = if kind == "csv" { INSTANCE_COLUMNS.into() } else { Vec::new() };
+            let mut bytes = Vec::new();
             for draw in 0..self.draws {
                 if interrupt.is_set() {
                     return Err(Failure::Other("interrupted; nothing was written".into()));
                 }
                 let instance = model.draw(seed, draw).map_err(FileError::new)?;
+                if kind == "csv" && draw == 0 {
+                    bytes = instance_columns(&instance).into_bytes();
+                }
                 match &*kind {
                     "csv" => instance_rows(draw as usize + 1, &instance, &mut bytes),
                     _ => bytes = (instance_json(&instance) + "\n").into_bytes(),
@@ -119,19 +122,49 @@ impl Args for ParameterFlags {
             let is_aimed = name.contains("_h_") || name.ends_with("_harvest");
             let argument =
                 Arg::new(&name).long(name.replace('_', "-")).value_name("VALUE").hide(is_aimed);
-            let help = match &*name {
-                "slots" => "N [default: 10]",
-                "primary_slots" => "M: a number, or like N-2 or 0.6N [default: N]",
-                "fading" => "rayleigh, rician, nakagami or none",
-                "harvester" => "linear, saturating or logistic",
-                "mean" => "The mean gain [default: 0.1]",
-                _ => "",
-            };
-            argument.help(help).allow_hyphen_values(true).help_heading("Parameters")
+            argument.help(help(&name)).allow_hyphen_values(true).help_heading("Parameters")
         }))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
         Self::augment_args(command)
+    }
+}
+
+fn help(name: &str) -> &'static str {
+    match name {
+        "slots" => "N [default: 10]",
+        "primary_slots" => "M: a number, or like N-2 or 0.6N [default: N]",
+        "primary_known" => "false: the interference limit holds in every slot [default: true]",
+        "noise_power" => "At the secondary receiver [default: 0.1W]",
+        "efficiency" => "The harvester's, from 0 to 1 [default: 0.9]",
+        "initial_energy" => "The battery before the first slot [default: 2J]",
+        "interference_limit" => "At the primary receiver [default: 0.1W]",
+        "slot_duration" => "[default: 1s]",
+        "harvest_power" => "An ambient source, in place of the primary",
+        "peak_power" | "battery_capacity" => "[default: unlimited]",
+        "primary_power" => "[default: 1W]",
+        "primary_power_max" => "Each slot's power is uniform from --primary-power to this",
+        "primary_off_probability" => "The chance of switching off after a slot [default: 0]",
+        "primary_on_probability" => "The chance of switching on again",
+        "harvester" => "linear, saturating or logistic [default: linear]",
+        "sensitivity" => "The input power below which a saturating harvester stores nothing",
+        "saturation" => "The input power above which it stores no more",
+        "logistic_max" => "The most power that a logistic harvester stores",
+        "logistic_steepness" => "Its steepness, in 1/W",
+        "logistic_midpoint" => "The input power at which it is steepest",
+        "mean_gain" => "At the reference distance, before shadowing [default: 0.1]",
+        "fading" => "rayleigh, rician, nakagami or none [default: rayleigh]",
+        "rician_k" => "The line of sight over the scatter, linear or in dB",
+        "nakagami_m" => "At least 0.5",
+        "correlation" => "Of the fading from slot to slot, from 0 to 1 [default: 0]",
+        "shadowing" => "The standard deviation in dB [default: 0]",
+        "shadowing_correlation" => "From slot to slot [default: --correlation]",
+        "distance" => "The link's length [default: the reference distance]",
+        "reference_distance" => "[default: 1m]",
+        "path_loss_exponent" => "[default: 2]",
+        "block_length" => "The gain changes only every so many slots [default: 1]",
+        "outage_probability" => "The chance that a gain is 0 [default: 0]",
+        _ => "",
     }
 }

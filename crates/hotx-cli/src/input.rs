@@ -65,9 +65,7 @@ impl InputFlags {
         let files = path.into_iter().chain(input.sources.iter().map(|(_, source)| source.path()));
         let files = files.map(Into::into).collect();
         let instances = input.open()?;
-        if let rows @ 1.. = instances.rows_left_over() {
-            tell(format!("warning: the last {rows} rows make no whole episode, and are left out"));
-        }
+        instances.warnings().for_each(|warning| tell(format!("warning: {warning}")));
         Ok((instances, files))
     }
 }
@@ -111,7 +109,7 @@ fn help(key: Key) -> (&'static str, &'static str) {
         Key::InitialEnergy => ("Q", "The battery before the first slot, as in 2mJ"),
         Key::InterferenceLimit => ("Q", "The most interference at the primary receiver"),
         Key::SlotDuration => ("Q", "The length of a slot, as in 1ms [default: 1s]"),
-        Key::PeakPower => ("Q", "The amplifier's limit [default: none]"),
+        Key::PeakPower => ("Q", "The amplifier's limit [default: unlimited]"),
         _ => ("Q", "The most that the battery holds [default: unlimited]"),
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Run {
     /// The experiment's TOML file
     experiment: PathBuf,
     /// The folder for the results
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, alias = "output", value_name = "DIR")]
     out: PathBuf,
     /// The draws at each point, in place of the file's
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(1..))]

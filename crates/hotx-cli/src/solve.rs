@@ -58,7 +58,7 @@ pub(crate) struct Solve {
     #[arg(long)]
     verbose: bool,
     /// Save the schedules to a .csv, .json or .jsonl file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, alias = "out", value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
     plot: PlotFlags,
@@ -92,6 +92,12 @@ impl Solve {
         let (total, ticker) = (instances.total(), Ticker::new(!self.verbose));
         let work = |solver: &mut Solver, number: usize, pending: Result<Pending, FileError>| {
             let pending = pending?;
+            if let Some(path) =
+                self.output.as_ref().filter(|p| number > 1 && extension(p) == "json")
+            {
+                let cause = "a .json file holds one result; for several, end the name in .jsonl";
+                return Err(FileError::new(cause).in_file(path).into());
+            }
             let place = pending.place();
             let instance = pending.build()?;
             catch_ctrl_c(&interrupt);
@@ -141,7 +147,7 @@ impl Solve {
         options = with(options, self.epsilon, Options::epsilon);
         options = with(options, self.iteration_limit, Options::iteration_limit);
         Solver::new(&options)?;
-        if options.asks_for_gbd() && !matches!(self.method, Method::Auto | Method::Gbd) {
+        if options.ignores_gbd_options() {
             tell(format!("warning: --method {} ignores the flags that are for GBD", self.method));
         }
         Ok(options)

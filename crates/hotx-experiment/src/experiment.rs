@@ -115,6 +115,14 @@ impl Experiment {
                 document.about(&["methods"], "`lookahead` needs the parameter `lookahead_slots`")
             );
         }
+        let is_for_plans = |v: &&Varied| matches!(&*v.key, "lookahead_slots" | "forecast_error");
+        if let Some(Varied { section, key, .. }) =
+            experiment.varied.iter().find(is_for_plans).filter(|_| !plans)
+        {
+            return Err(
+                document.about(&[section, key], "it has no effect without the method `lookahead`")
+            );
+        }
         experiment.record = experiment.write_record(document, section)?;
         Ok(experiment)
     }

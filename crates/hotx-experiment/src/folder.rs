@@ -18,6 +18,13 @@ pub(crate) fn plot_name(format: Format) -> String {
     format!("plot.{}", format.extension())
 }
 
+/// The part of a record that the numbers depend on, in its order: all but the plot's looks.
+fn settings(record: &[u8]) -> Option<String> {
+    let mut table: toml::Table = toml::from_slice(record).ok()?;
+    table.retain(|key, _| !matches!(key, "title" | "plot"));
+    Some(table.to_string())
+}
+
 /// All that the first `tasks` tasks add up to.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Checkpoint {
@@ -55,7 +62,8 @@ impl Folder {
         products.extend([RESULTS, CHECKPOINT].map(|name| path.join(name)));
         products.retain(|product| product.exists());
         let recorded = fs::read(path.join(RECORD)).ok();
-        let is_ours = recorded.as_deref() == Some(record.as_bytes());
+        let is_ours =
+            recorded.as_deref().is_some_and(|old| settings(old) == settings(record.as_bytes()));
         if !is_ours && !force && (recorded.is_some() || !products.is_empty()) {
             return refuse(
                 "it holds the results of other settings or of another version; choose another \

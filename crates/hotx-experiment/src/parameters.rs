@@ -31,6 +31,9 @@ impl Range {
             Self::Count(most) if (1.0..=most as f64).contains(&value) && value.fract() == 0.0 => {
                 Ok(value)
             }
+            Self::Between(_, 1e100) if value == f64::INFINITY => {
+                Err("it must be finite; a battery or a peak power may be \"unlimited\"".into())
+            }
             Self::Between(low, 1e100) => Err(format!(
                 "it is {value:?}; it must be finite and at least {low}. If it is in dB or dBm, add the unit"
             )),
@@ -76,7 +79,7 @@ pub(crate) const OF_SCENARIO: &[Numeric<Scenario>] = &[
 ];
 
 pub(crate) const OF_LINK: &[Numeric<Link>] = &[
-    ("mean", Gain, ANY, |link, v| link.mean = v),
+    ("mean_gain", Gain, ANY, |link, v| link.mean = v),
     ("rician_k", Gain, ANY, |link, v| link.rician_k = v),
     ("nakagami_m", Number, Range::Between(0.5, 1e4), |link, v| link.nakagami_m = v),
     ("correlation", Number, SHARE, |link, v| link.correlation = v),
@@ -94,9 +97,16 @@ pub(crate) const OF_LINK: &[Numeric<Link>] = &[
 /// A key's parameter, and the link that its ending names.
 pub(crate) fn split_link(key: &str) -> (&str, Option<usize>) {
     let stem = |(index, link): (usize, &&str)| {
-        Some((key.strip_suffix(link)?.strip_suffix('_')?, Some(index)))
+        let name = key.strip_suffix(link)?.strip_suffix('_')?;
+        (name != "mean_gain")
+            .then_some((if name == "mean" { "mean_gain" } else { name }, Some(index)))
     };
     LINKS.iter().enumerate().find_map(stem).unwrap_or((key, None))
+}
+
+/// The key that aims a parameter at one link. A bare `mean` is the results' column.
+pub(crate) fn aimed_key(name: &str, link: usize) -> String {
+    format!("{}_{}", if name == "mean_gain" { "mean" } else { name }, LINKS[link])
 }
 
 /// The dimension and range of a numeric parameter.
@@ -110,7 +120,7 @@ pub fn keys() -> Vec<String> {
     let own =
         OF_SCENARIO.iter().map(|p| p.0).chain(["primary_slots", "primary_known", "harvester"]);
     let linked = OF_LINK.iter().map(|p| p.0).chain(["fading"]);
-    let aimed = linked.clone().flat_map(|name| LINKS.map(|link| format!("{name}_{link}")));
+    let aimed = linked.clone().flat_map(|name| (0..LINKS.len()).map(|link| aimed_key(name, link)));
     own.chain(linked).map(String::from).chain(aimed).collect()
 }
 

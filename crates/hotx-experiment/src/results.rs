@@ -83,8 +83,10 @@ impl Results {
         let mut names: Vec<_> = self.parameters.iter().map(String::as_str).collect();
         names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
         names.extend(["draws", "unproven", "discretisation_error"]);
-        let cells = |row: &Row| {
-            let values = row.values.iter().map(|value| match value {
+        let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
+        let cells = move |row: &Row| {
+            let values = row.values.iter().zip(&self.parameters).map(|(value, key)| match value {
+                Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
                 Setting::Number(number) => Cell::Number(*number),
                 Setting::Text(text) => Cell::Text(text.clone()),
             });

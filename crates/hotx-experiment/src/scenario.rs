@@ -8,7 +8,7 @@ use hotx_files::{FileError, Key, Value, normal_name, parse_quantity};
 use hotx_problem::{Instance, closest};
 
 use crate::parameters::{
-    LINKS, OF_LINK, OF_SCENARIO, keys, numeric, parse_primary_slots, split_link,
+    LINKS, OF_LINK, OF_SCENARIO, aimed_key, keys, numeric, parse_primary_slots, split_link,
 };
 
 /// A parameter's value. Numbers, strings and booleans convert into it.
@@ -107,7 +107,14 @@ impl Scenario {
         let name = text.trim().to_lowercase();
         let about = |cause: String| format!("`{key}`: {cause}");
         let mut plain = Setting::Text(name.clone());
-        if let Some((dimension, range)) = numeric(key) {
+        if key.parse().is_ok_and(|key: Key| key.parse(&text) == Ok(Value::Unlimited)) {
+            let model = &mut self.model;
+            *if key == "peak_power" {
+                &mut model.peak_power
+            } else {
+                &mut model.battery_capacity
+            } = None;
+        } else if let Some((dimension, range)) = numeric(key) {
             let number =
                 parse_quantity(&text, dimension).and_then(|n| range.check(n)).map_err(about)?;
             if let Some(parameter) = OF_SCENARIO.iter().find(|p| p.0 == key) {
@@ -131,10 +138,14 @@ impl Scenario {
                 parse_primary_slots(&text).ok_or_else(|| about(rule.into()))?;
             plain = value.clone();
         } else {
-            return Err(match closest(key, keys().iter().map(String::as_str)) {
-                Some(meant) => format!("unknown parameter `{key}`; did you mean `{meant}`?"),
-                None => format!("unknown parameter `{key}`; `hotx draw --help` lists them"),
-            });
+            return Err(
+                match closest(key, keys().iter().map(String::as_str))
+                    .or((key == "mean").then_some("mean_gain"))
+                {
+                    Some(meant) => format!("unknown parameter `{key}`; did you mean `{meant}`?"),
+                    None => format!("unknown parameter `{key}`; `hotx draw --help` lists them"),
+                },
+            );
         }
         self.given.insert(key.into());
         Ok(plain)
@@ -148,15 +159,14 @@ impl Scenario {
 
     fn links_of<'a>(&'a self, key: &'a str) -> impl Iterator<Item = usize> + 'a {
         let (name, aim) = split_link(key);
-        let has_own = move |link: usize| self.given.contains(&format!("{name}_{}", LINKS[link]));
+        let has_own = move |link: usize| self.given.contains(&aimed_key(name, link));
         (0..LINKS.len())
             .filter(move |&link| aim.map_or(link < 3 && !has_own(link), |aim| aim == link))
     }
 
     /// Whether a link's parameter is set, by its own key or by the one for all.
     pub(crate) fn has_for_link(&self, name: &str, link: usize) -> bool {
-        self.given.contains(&format!("{name}_{}", LINKS[link]))
-            || (link < 3 && self.given.contains(name))
+        self.given.contains(&aimed_key(name, link)) || (link < 3 && self.given.contains(name))
     }
 
     /// What the parameters must satisfy together. An error has the key to point at.
@@ -212,6 +222,7 @@ impl Scenario {
                     no_link(|link| link.distance.is_some())
                 }
                 "sensitivity" | "saturation" => kind != HarvesterKind::Saturating,
+                "efficiency" => kind == HarvesterKind::Logistic,
                 "primary_on_probability" => !self.given.contains("primary_off_probability"),
                 name => name.starts_with("logistic") && kind != HarvesterKind::Logistic,
             }
@@ -227,6 +238,7 @@ pub(crate) fn idle_message(key: &str) -> String {
         "path_loss_exponent" | "reference_distance" => "a `distance`",
         "sensitivity" | "saturation" => "`harvester = \"saturating\"`",
         "primary_on_probability" => "`primary_off_probability`",
+        "efficiency" => "a linear or saturating `harvester`",
         _ => "`harvester = \"logistic\"`",
     };
     format!("`{key}` has no effect without {missing}")

@@ -3,6 +3,7 @@
 use hotx_files::{Dimension, FileError, Key, Reading, Source, Trace, parse_quantity};
 use toml::Table;
 
+use crate::parameters::OF_LINK;
 use crate::{Document, Scenario};
 
 const OPTIONS: [&str; 5] = ["table", "rows", "sender_power", "decimal", "header"];
@@ -59,7 +60,7 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
 pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), String> {
     for (link, key) in Key::PER_SLOT.into_iter().enumerate().take(3) {
         let is_modelled =
-            scenario.has_for_link("mean", link) || scenario.has_for_link("distance", link);
+            scenario.has_for_link("mean_gain", link) || scenario.has_for_link("distance", link);
         let own_key = scenario.given.iter().find(|given| given.ends_with(key.name()));
         match (&trace.columns()[link], own_key) {
             (None, _) if !is_modelled => {
@@ -73,7 +74,13 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
             _ => {}
         }
     }
-    Ok(())
+    let is_for_all = |given: &&String| *given == "fading" || OF_LINK.iter().any(|p| p.0 == *given);
+    match scenario.given.iter().find(is_for_all) {
+        Some(key) if trace.columns()[..3].iter().all(Option::is_some) => {
+            Err(format!("`{key}` has no effect, since the trace gives every gain"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A fingerprint of the numbers (64-bit FNV-1a), to tell when a trace has changed.

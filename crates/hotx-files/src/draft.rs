@@ -46,6 +46,11 @@ impl Key {
     pub fn parse(self, text: &str) -> Result<Value, String> {
         match self {
             Self::PrimaryKnown => parse_flag(text).map(Value::Flag),
+            Self::PeakPower | Self::BatteryCapacity
+                if text.trim().eq_ignore_ascii_case("unlimited") =>
+            {
+                Ok(Value::Unlimited)
+            }
             _ => parse_quantity(text, self.dimension()).map(Value::Number),
         }
     }
@@ -68,6 +73,8 @@ pub enum Value {
     List(Vec<f64>),
     /// True or false.
     Flag(bool),
+    /// Lifts a limit.
+    Unlimited,
 }
 
 /// Some or all of an instance's values.
@@ -127,7 +134,7 @@ impl Key {
         let per_slot = |value| match value {
             Value::Number(number) => Ok(PerSlot::Constant(number)),
             Value::List(list) => Ok(PerSlot::Each(list)),
-            Value::Flag(_) => Err(refuse("one number, or a list of one a slot")),
+            _ => Err(refuse("one number, or a list of one a slot")),
         };
         Ok(match (self, value) {
             (Key::HSs, Value::List(list)) => builder.h_ss(list),
@@ -147,6 +154,7 @@ impl Key {
             (Key::InitialEnergy, value) => builder.initial_energy(number(value)?),
             (Key::InterferenceLimit, value) => builder.interference_limit(number(value)?),
             (Key::SlotDuration, value) => builder.slot_duration(number(value)?),
+            (Key::PeakPower | Key::BatteryCapacity, Value::Unlimited) => builder,
             (Key::PeakPower, value) => builder.peak_power(number(value)?),
             (Key::BatteryCapacity, value) => builder.battery_capacity(number(value)?),
         })

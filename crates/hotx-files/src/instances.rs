@@ -8,7 +8,7 @@ use hotx_problem::{Instance, InvalidInstance, closest};
 use crate::error::quoted;
 use crate::json::{Fields, locate, read_object};
 use crate::text::{Lines, MOST_BYTES};
-use crate::{Draft, FileError, Key, Reading, Source, Trace, Value, extension, read_text};
+use crate::{Draft, FileError, Key, Reading, Source, Trace, Value, array, extension, read_text};
 
 /// Where instances come from.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +46,10 @@ pub struct Instances {
     lines: Option<Lines>,
     object: Option<Arc<String>>,
     trace: Trace,
-    episode_length: usize,
+    /// The values that an archive holds beside its columns.
+    numbers: Draft,
+    /// The row at which each episode begins, and then the one after the last.
+    edges: Vec<usize>,
     episodes: usize,
     taken: usize,
 }
@@ -64,26 +67,54 @@ impl Input {
                 _ => table = Some(path.as_path()),
             }
         }
-        let trace = Trace::read(table, &self.sources, |key| self.values.has(key), &self.reading)?;
-        if trace.rows() == 0 && (self.episode_length.is_some() || self.reading.rows.is_some()) {
+        let is_given = |key| self.values.has(key) || self.sources.iter().any(|(k, _)| *k == key);
+        let numbers = match table.filter(|path| array::is_array(path)) {
+            Some(path) => array::numbers(path, is_given).map_err(|error| error.in_file(path))?,
+            None => Draft::default(),
+        };
+        let is_set = |key| self.values.has(key) || numbers.has(key);
+        let mut trace = Trace::read(table, &self.sources, is_set, &self.reading)?;
+        trace.ignored.retain(|&key| !is_given(key));
+        let Reading { rows, sender_power, .. } = self.reading;
+        if trace.rows() == 0
+            && (self.episode_length.is_some() || rows.is_some() || sender_power.is_some())
+        {
             return Err(FileError::new(
-                "`rows` and `episode_length` apply only to tables and arrays",
+                "`rows`, `episode_length` and `sender_power` apply only to tables and arrays",
             ));
         }
         if lines.is_some() && self.episode_length.is_some() {
             return Err(FileError::new("`episode_length` cannot be used with a .jsonl file"));
         }
-        let episode_length = self.episode_length.unwrap_or(trace.rows());
-        let episodes = if trace.rows() == 0 { 1 } else { trace.episodes(episode_length)? };
+        let edges = match self.episode_length {
+            Some(length) => (0..=trace.episodes(length)?).map(|episode| episode * length).collect(),
+            None if trace.starts.is_empty() => vec![0, trace.rows()],
+            None => [&trace.starts[..], &[trace.rows()]].concat(),
+        };
         let shared = Arc::new(Shared { path: self.path, values: self.values });
-        Ok(Instances { shared, lines, object, trace, episode_length, episodes, taken: 0 })
+        Ok(Instances {
+            shared,
+            lines,
+            object,
+            trace,
+            numbers,
+            episodes: edges.len() - 1,
+            edges,
+            taken: 0,
+        })
     }
 }
 
 impl Instances {
-    /// The rows at the end of the columns that make no whole episode.
-    pub fn rows_left_over(&self) -> usize {
-        self.trace.rows() - self.episodes * self.episode_length
+    /// What is left out that the user may have meant to count.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let left = self.trace.rows() - self.edges[self.edges.len() - 1];
+        let rows = format!("the last {left} rows make no whole episode, and are left out");
+        let column = |key: &Key| {
+            let flag = key.name().replace('_', "-");
+            format!("the column `{key}` is ignored; give its one value as --{flag}")
+        };
+        (left > 0).then_some(rows).into_iter().chain(self.trace.ignored.iter().map(column))
     }
 
     /// The number of instances, where it is known before reading them all.
@@ -104,8 +135,8 @@ impl Instances {
             }
             None => (self.object.clone().map(|object| (1, object)), self.taken),
         };
-        let mut columns = Draft::default();
-        let lists = self.trace.episode(episode * self.episode_length, self.episode_length);
+        let (mut columns, first) = (self.numbers.clone(), self.edges[episode]);
+        let lists = self.trace.episode(first, self.edges[episode + 1] - first);
         for (key, list) in Key::PER_SLOT.into_iter().zip(lists) {
             list.into_iter().for_each(|list| columns.set(key, Value::List(list)));
         }
@@ -156,7 +187,8 @@ impl Pending {
             return overrides.build().map_err(|invalid| {
                 let flag = invalid.key.replace('_', "-");
                 shared.place(match invalid.key.parse::<Key>() {
-                    Ok(key) if is_set[key as usize] => about_a_flag(&invalid),
+                    Ok(key) if shared.values.has(key) => about_a_flag(&invalid),
+                    Ok(key) if is_set[key as usize] => FileError::new(invalid),
                     Ok(key) if Key::PER_SLOT.contains(&key) => FileError::new(format!(
                         "{invalid}; give a column of that name, or --{flag}"
                     )),

@@ -33,7 +33,7 @@ pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
 pub use units::{Dimension, parse_quantity};
 pub use write::{
-    INSTANCE_COLUMNS, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,
+    instance_columns, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,
     spreadsheet_text,
 };
 

@@ -1,5 +1,6 @@
 //! Schedules made by any program: result lines, or a table.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::draft::parse_flag;
@@ -38,11 +39,12 @@ pub struct Schedules {
 enum Store {
     Lines(Lines),
     One(Option<String>),
-    /// All the rows, how many are taken, and the `instance` column if there is one.
+    /// All the rows, how many are taken, and the columns that number them, if they are there.
     Rows {
         all: Schedule,
         next: usize,
         instance: Option<Vec<f64>>,
+        slot: Option<Vec<f64>>,
     },
 }
 
@@ -106,7 +108,7 @@ impl Schedules {
         let object = match &mut self.store {
             Store::Lines(lines) => lines.next_line()?,
             Store::One(text) => text.take().map(|text| (1, text)),
-            Store::Rows { all, next, instance } => {
+            Store::Rows { all, next, instance, slot } => {
                 let (first, left) = (*next, all.power.len() - *next);
                 *next += match instance {
                     Some(column) => {
@@ -114,6 +116,12 @@ impl Schedules {
                     }
                     None => slots.min(left),
                 };
+                check_order("slot", slot, first..*next)?;
+                check_order(
+                    "instance",
+                    instance,
+                    first.saturating_sub(1)..all.power.len().min(first + 1),
+                )?;
                 let rows = |column: &[f64]| column[first..*next].to_vec();
                 let schedule = Schedule {
                     harvest_fraction: rows(&all.harvest_fraction),
@@ -126,6 +134,20 @@ impl Schedules {
             Ok((parse_object(&text).map_err(|error| error.counted_from(line))?, Some(line)))
         };
         object.map(parse).transpose()
+    }
+}
+
+/// Rows are matched to slots by their order, so labels that tell another story are refused.
+fn check_order(name: &str, labels: &Option<Vec<f64>>, rows: Range<usize>) -> Result<(), FileError> {
+    let Some(labels) = labels else { return Ok(()) };
+    match rows.skip(1).find(|&row| labels[row] <= labels[row - 1]) {
+        Some(row) => Err(FileError::new(format!(
+            "`{name}` in row {} is {}, after {}; sort the rows by instance and slot",
+            row + 1,
+            labels[row],
+            labels[row - 1]
+        ))),
+        None => Ok(()),
     }
 }
 
@@ -163,10 +185,16 @@ fn parse_object(text: &str) -> Result<Schedule, FileError> {
 fn read_table(path: &Path, reading: &Reading) -> Result<Store, FileError> {
     let number = |name| Want::named(name, Dimension::Number, false).raw();
     let power = Want::named("power", Dimension::Power, true).raw();
-    let wants = [number("harvest"), number("harvest_fraction"), power, number("instance")];
+    let wants =
+        [number("harvest"), number("harvest_fraction"), power, number("instance"), number("slot")];
     let mut columns = Table::open(path, reading)?.read(&wants)?.into_iter();
     let mut next = || columns.next().flatten();
-    Ok(Store::Rows { all: assemble(next(), next(), next(), "row")?, next: 0, instance: next() })
+    Ok(Store::Rows {
+        all: assemble(next(), next(), next(), "row")?,
+        next: 0,
+        instance: next(),
+        slot: next(),
+    })
 }
 
 fn assemble(

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::table::{Table, Want};
-use crate::{FileError, Key, Reading, Source, array, extension};
+use crate::{Dimension, FileError, Key, Reading, Source, array, extension};
 
 /// Columns of one length, in base units, in the order of [`Key::PER_SLOT`].
 #[derive(Clone, Debug, Default)]
@@ -11,6 +11,10 @@ pub struct Trace {
     columns: [Option<Vec<f64>>; 5],
     /// The first column's file, for messages.
     path: PathBuf,
+    /// Where each instance begins, if the table numbers its instances and slots.
+    pub(crate) starts: Vec<usize>,
+    /// The keys that take one number, but for which the table has a column.
+    pub(crate) ignored: Vec<Key>,
 }
 
 impl Trace {
@@ -21,12 +25,13 @@ impl Trace {
         is_given: impl Fn(Key) -> bool,
         reading: &Reading,
     ) -> Result<Self, FileError> {
-        let mut found = Vec::new();
+        let (mut trace, mut found) = (Self::default(), Vec::new());
         if let Some(path) = table {
             let has_source = |key: Key| sources.iter().any(|(other, _)| *other == key);
             let keys = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key) && !has_source(key));
             let keys: Vec<_> = keys.collect();
-            let columns = by_name(path, &keys, reading).map_err(|error| error.in_file(path))?;
+            let columns =
+                trace.by_name(path, &keys, reading).map_err(|error| error.in_file(path))?;
             found
                 .extend(keys.into_iter().zip(columns).filter_map(|(key, c)| Some((key, path, c?))));
         }
@@ -47,12 +52,36 @@ impl Trace {
                 skipped + shortest
             )));
         }
-        let mut trace =
-            Self { path: found.first().map_or(Path::new(""), |f| f.1).into(), ..Self::default() };
+        trace.path = found.first().map_or(Path::new(""), |f| f.1).into();
         for (key, _, column) in found {
             trace.columns[key as usize] = Some(column);
         }
         Ok(trace)
+    }
+
+    fn by_name(
+        &mut self,
+        path: &Path,
+        keys: &[Key],
+        reading: &Reading,
+    ) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+        if array::is_array(path) {
+            return array::by_name(path, keys, reading);
+        }
+        let table = Table::open(path, reading)?;
+        let want = |&key: &Key| Want::named(key.name(), key.dimension(), key == Key::HSs);
+        let columns = table.read(&keys.iter().map(want).collect::<Vec<_>>())?;
+        let scalars = Key::ALL.iter().filter(|key| !Key::PER_SLOT.contains(key));
+        self.ignored =
+            scalars.filter(|key| table.has(key.name(), key.dimension())).copied().collect();
+        // Unless both are there and hold numbers, they are other columns like any.
+        let labels =
+            ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, true).raw());
+        if let Ok([Some(instance), Some(_)]) = table.read(&labels).as_deref() {
+            let is_start = |&row: &usize| row == 0 || instance[row] != instance[row - 1];
+            self.starts = (0..instance.len()).filter(is_start).collect();
+        }
+        Ok(columns)
     }
 
     /// The length of the columns; 0 if there are none.
@@ -77,20 +106,6 @@ impl Trace {
     pub fn episode(&self, first: usize, length: usize) -> [Option<Vec<f64>>; 5] {
         self.columns.each_ref().map(|column| Some(column.as_ref()?[first..][..length].to_vec()))
     }
-}
-
-fn by_name(
-    path: &Path,
-    keys: &[Key],
-    reading: &Reading,
-) -> Result<Vec<Option<Vec<f64>>>, FileError> {
-    let is_required = |key: &Key| matches!(key, Key::HSs);
-    if array::is_array(path) {
-        return array::by_name(path, keys, reading);
-    }
-    let wants: Vec<_> =
-        keys.iter().map(|k| Want::named(k.name(), k.dimension(), is_required(k))).collect();
-    Table::open(path, reading)?.read(&wants)
 }
 
 fn read_source(key: Key, source: &Source, reading: &Reading) -> Result<Vec<f64>, FileError> {

@@ -87,28 +87,35 @@ fn push_row(
     write!(out, "{number},{slot}").expect("memory takes any write");
     for cell in cells {
         out.push(b',');
-        cell.into_iter().for_each(|value| push(out, value));
+        match cell {
+            Some(0.0) => out.push(b'0'),
+            Some(1.0) => out.push(b'1'),
+            _ => cell.into_iter().for_each(|value| push(out, value)),
+        }
     }
     out.push(b'\n');
 }
 
-/// The header of instances as CSV.
-pub const INSTANCE_COLUMNS: &str = "instance,slot,h_ss,h_ps,h_sp,primary_power,harvest_power\n";
+/// The header of instances like this one as CSV.
+pub fn instance_columns(instance: &Instance) -> String {
+    let last = if instance.harvest_power().is_some() { ",harvest_power" } else { "" };
+    format!("instance,slot,h_ss,h_ps,h_sp,primary_power{last}\n")
+}
 
 /// Adds the rows of instance number `number`. The primary's power is 0 once it has stopped.
 pub fn instance_rows(number: usize, instance: &Instance, out: &mut Vec<u8>) {
     for (index, &h_ss) in instance.h_ss().iter().enumerate() {
         let primary = instance.primary_power_at(index);
-        let harvest = instance.harvest_power().map_or(primary, |power| power.at(index));
-        let cells = [h_ss, instance.h_ps().at(index), instance.h_sp().at(index), primary, harvest];
-        push_row(out, (number, index + 1), cells.map(Some));
+        let harvest = instance.harvest_power().map(|power| power.at(index));
+        let cells = [h_ss, instance.h_ps().at(index), instance.h_sp().at(index), primary];
+        push_row(out, (number, index + 1), cells.into_iter().chain(harvest).map(Some));
     }
 }
 
 /// The header of schedules like this one as CSV.
 pub fn schedule_columns(solution: &Solution) -> String {
     let harvest = if solution.harvest.is_some() { "harvest" } else { "harvest_fraction" };
-    format!("instance,slot,{harvest},power,battery,price\n")
+    format!("instance,slot,{harvest},power,battery,prices\n")
 }
 
 /// Adds the rows of schedule number `number`. The battery is in joules, at the slot's end.

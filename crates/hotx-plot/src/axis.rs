@@ -76,6 +76,10 @@ impl Scale {
         let round =
             |low: f64, high: f64| RangedCoordf64::from(low..high).key_points(BoldPoints(room));
         let mut ticks = match range.1 - range.0 {
+            ..4.0 if are_whole && !is_log => {
+                let first = range.0.ceil();
+                (0..4).map(|step| first + f64::from(step)).filter(|&tick| tick <= range.1).collect()
+            }
             _ if !is_log => round(range.0, range.1),
             ..0.8 => round(10f64.powf(range.0), 10f64.powf(range.1)),
             span => {

@@ -93,7 +93,7 @@ impl SchedulePlot {
         let x_label = match size {
             1 => "slot".to_owned(),
             _ => format!(
-                "slot, in bins of {size}: powers and floors are means, and caps medians, of the slots that transmit"
+                "slot, in bins of {size}: powers, caps and floors are medians over the slots that transmit"
             ),
         };
         paint((WIDTH, 660.0), |canvas| {
@@ -150,9 +150,10 @@ impl SchedulePlot {
 
     fn power_layers(&self, bins: &[Range<usize>]) -> Vec<Layer> {
         let marks = [Mark::Bars(PALE_BLUE), Mark::Steps(RED, SOLID)];
-        let mut layers = self
-            .both("transmit power", marks, |track| over_senders(track, bins, &track.power, mean));
-        let caps = over_senders(&self.main, bins, &self.cap, median);
+        let mut layers = self.both("transmit power", marks, |track| {
+            over_senders(track, bins, |slot| track.power[slot], 0.0)
+        });
+        let caps = over_senders(&self.main, bins, |slot| self.cap[slot], f64::INFINITY);
         layers.push(Layer {
             label: "cap".into(),
             mark: Mark::Strokes(BLACK),
@@ -163,10 +164,10 @@ impl SchedulePlot {
     }
 
     fn water_layers(&self, bins: &[Range<usize>]) -> Vec<Layer> {
-        let floors = over_senders(&self.main, bins, &self.floor, mean);
-        let powers = over_senders(&self.main, bins, &self.main.power, mean);
-        let filled =
-            floors.iter().zip(powers).map(|(n, p)| if p > 0.0 { n + p } else { 0.0 }).collect();
+        let (floor, power) = (&self.floor, &self.main.power);
+        let floors = over_senders(&self.main, bins, |slot| floor[slot], 0.0);
+        let top = |slot: usize| if power[slot] > 0.0 { floor[slot] + power[slot] } else { 0.0 };
+        let filled = over_senders(&self.main, bins, top, 0.0);
         let layer = |label: &str, mark, values, sets_range| Layer {
             label: label.into(),
             mark,
@@ -179,7 +180,7 @@ impl SchedulePlot {
         ];
         if !self.water_level.is_empty() {
             let levels =
-                bins.iter().map(|bin| median(bin.clone().map(|slot| self.water_level[slot])));
+                bins.iter().map(|bin| median(bin.clone().map(|slot| self.water_level[slot]), 0.0));
             layers.push(layer("water level", Mark::Steps(BLUE, DASHED), levels.collect(), true));
         }
         layers
@@ -220,22 +221,16 @@ impl SchedulePlot {
     }
 }
 
-type Values<'a> = Box<dyn Iterator<Item = f64> + 'a>;
-
-/// Sums up `values` over each bin's slots that transmit. A bin of one slot always counts.
-fn over_senders<'a>(
-    track: &'a Track,
+/// The median of `value` over each bin's slots that transmit. A bin of one slot always counts.
+fn over_senders(
+    track: &Track,
     bins: &[Range<usize>],
-    values: &'a [f64],
-    sum_up: fn(Values<'a>) -> f64,
+    value: impl Fn(usize) -> f64,
+    of_none: f64,
 ) -> Vec<f64> {
     let one = |bin: &Range<usize>| {
-        let is_single = bin.len() == 1;
-        sum_up(Box::new(
-            bin.clone()
-                .filter(move |&slot| is_single || track.power[slot] > 0.0)
-                .map(|slot| values[slot]),
-        ))
+        let senders = bin.clone().filter(|&slot| bin.len() == 1 || track.power[slot] > 0.0);
+        median(senders.map(&value), of_none)
     };
     bins.iter().map(one).collect()
 }
@@ -245,10 +240,10 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / f64::max(count, 1.0)
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+fn median(values: impl Iterator<Item = f64>, of_none: f64) -> f64 {
     let mut values: Vec<_> = values.collect();
     match values.len() {
-        0 => f64::INFINITY,
+        0 => of_none,
         count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
     }
 }

@@ -67,7 +67,8 @@ pub struct Replay<'a> {
     /// The energy that rounded values may have misplaced is in proportion to this.
     turnover: f64,
     rate: Sum,
-    excess: f64,
+    /// The largest relative excess that the tolerance has covered, and where it was.
+    excess: Option<(f64, Violation)>,
 }
 
 impl<'a> Replay<'a> {
@@ -76,7 +77,7 @@ impl<'a> Replay<'a> {
         let mut battery = Sum::default();
         battery.add(instance.initial_energy);
         let (turnover, rate) = (instance.initial_energy, Sum::default());
-        Self { instance, tolerance, played: 0, battery, turnover, rate, excess: 0.0 }
+        Self { instance, tolerance, played: 0, battery, turnover, rate, excess: None }
     }
 
     /// Plays the next slot, which harvests for the share `fraction` and then sends `power`.
@@ -149,7 +150,12 @@ impl<'a> Replay<'a> {
 
     /// The largest relative excess over a limit that the tolerance has covered.
     pub fn excess(&self) -> f64 {
-        self.excess
+        self.excess.map_or(0.0, |(share, _)| share)
+    }
+
+    /// Where that excess was.
+    pub fn closest_call(&self) -> Option<Violation> {
+        self.excess.map(|(_, violation)| violation)
     }
 
     fn allow(&mut self, constraint: Constraint, over: f64, scale: f64) -> Result<(), Violation> {
@@ -157,8 +163,8 @@ impl<'a> Replay<'a> {
         if over > self.tolerance * scale + f64::MIN_POSITIVE {
             return Err(self.violation(constraint, over));
         }
-        if over > f64::MIN_POSITIVE {
-            self.excess = self.excess.max(over / scale);
+        if over > f64::MIN_POSITIVE && over / scale > self.excess() {
+            self.excess = Some((over / scale, self.violation(constraint, over)));
         }
         Ok(())
     }
@@ -178,7 +184,11 @@ impl Instance {
 
     /// As [`replay`](Self::replay), for a schedule that harvests for a share of each slot and
     /// then transmits. The battery's capacity holds at the end of each slot.
-    pub fn replay_shared(&self, harvest_fraction: &[f64], power: &[f64]) -> Result<f64, Violation> {
+    pub fn replay_time_sharing(
+        &self,
+        harvest_fraction: &[f64],
+        power: &[f64],
+    ) -> Result<f64, Violation> {
         Ok(Replay::new(self, ROUNDING).play(harvest_fraction.iter().copied(), power)?.rate())
     }
 }

@@ -7,7 +7,7 @@ use hotx_problem::{Instance, InstanceBuilder, MAX_SLOTS, closest};
 use hotx_solve::Options;
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
@@ -134,6 +134,10 @@ impl<'py> Given<'py> {
                 }
                 (_, own) => count = count.max(Some(own)),
             }
+            if *key == Key::HSs && view.nrows() > 1 && view.ncols() == 1 {
+                let text = c"`h_ss` is one column, so each row is an episode of one slot; flatten it if it is one episode";
+                PyErr::warn(array.py(), &array.py().get_type::<PyUserWarning>(), text, 1)?;
+            }
             arrays.push((*key, view));
         }
         if let Some((key, _)) =
@@ -181,13 +185,15 @@ fn number(name: &str, value: &Bound<'_, PyAny>, dimension: Dimension) -> PyResul
 
 /// A whole number, with a `ValueError` that names it.
 pub(crate) fn whole(name: &str, value: &Bound<'_, PyAny>) -> PyResult<u64> {
-    value.extract().map_err(|_| {
+    let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);
+    let from_float = || value.extract().ok().filter(is_whole).map(|number| number as u64);
+    value.extract().ok().or_else(from_float).ok_or_else(|| {
         bad_input(format!("`{name}` is {value}; it must be a whole number, at least 0"))
     })
 }
 
 fn named<T: FromStr<Err: std::fmt::Display>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
-    value.str()?.to_cow()?.parse().map_err(bad_input)
+    value.str()?.to_cow()?.to_lowercase().replace([' ', '_'], "-").parse().map_err(bad_input)
 }
 
 /// The solver's keywords.
@@ -228,6 +234,10 @@ pub(crate) fn sort<'py>(
                 return Err(PyTypeError::new_err(format!("unknown keyword `{name}`{advice}")));
             }
         }
+    }
+    if let Some(keywords) = keywords.filter(|_| options.ignores_gbd_options()) {
+        let (py, text) = (keywords.py(), c"this `method` ignores the keywords that are for GBD");
+        PyErr::warn(py, &py.get_type::<PyUserWarning>(), text, 1)?;
     }
     Ok(Choices { options: options.time_limit(time_limit), time_limit, threads })
 }

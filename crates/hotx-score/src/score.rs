@@ -50,6 +50,14 @@ impl Score {
         tolerance: f64,
     ) -> Self {
         let replay = Replay::new(instance, tolerance).play(harvest_fraction.iter().copied(), power);
+        // Rounding moves a rate by no more than it moves the energies. An overdraft that hides in a
+        // long turnover can buy far more, and is then no rounding.
+        let is_whole = harvest_fraction.iter().all(|&share| share == 0.0 || share == 1.0);
+        let most = optimum.upper_bound.unwrap_or(f64::INFINITY) * (1.0 + 3.0 * tolerance + 1e-9);
+        let replay = replay.and_then(|replay| match replay.closest_call() {
+            Some(violation) if is_whole && replay.rate() > most => Err(violation),
+            _ => Ok(replay),
+        });
         let rate = replay.as_ref().ok().map(Replay::rate);
         Self {
             feasible: replay.is_ok(),

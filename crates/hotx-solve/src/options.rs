@@ -123,10 +123,15 @@ impl Options {
     }
 
     /// Whether an option is set that only GBD reads.
-    #[doc(hidden)]
-    pub fn asks_for_gbd(&self) -> bool {
+    pub(crate) fn asks_for_gbd(&self) -> bool {
         let has_back_end = self.primal.is_some() || self.master.is_some() || self.cuts.is_some();
         has_back_end || self.epsilon.is_some() || self.iteration_limit.is_some()
+    }
+
+    /// Whether such an option is set, but the method is another.
+    #[doc(hidden)]
+    pub fn ignores_gbd_options(&self) -> bool {
+        self.asks_for_gbd() && !matches!(self.method, Method::Auto | Method::Gbd)
     }
 
     pub(crate) fn check(&self) -> Result<(), SolveError> {

@@ -13,7 +13,7 @@ use crate::source::Conversion;
 use crate::table::match_heading;
 use crate::text::unreadable;
 use crate::units::Unit;
-use crate::{FileError, Key, Reading, extension};
+use crate::{Draft, FileError, Key, Reading, Value, extension};
 use values::{Numbers, Selection};
 
 /// The most variables in one file.
@@ -54,6 +54,29 @@ pub(crate) fn by_name(
             .transpose()
     };
     keys.iter().map(column).collect()
+}
+
+/// The variables that are named for keys and hold one number, as in a saved workspace.
+pub(crate) fn numbers(path: &Path, is_given: impl Fn(Key) -> bool) -> Result<Draft, FileError> {
+    let (names, mut draft) = (open(path)?.names(), Draft::default());
+    let is_there = |key: Key| names.iter().any(|name| match_heading(name, key.name()).is_some());
+    for &key in Key::ALL.iter().filter(|&&key| key != Key::HSs && is_there(key) && !is_given(key)) {
+        let rows = |rows: &str| {
+            let reading = Reading { rows: rows.parse().ok(), ..Reading::default() };
+            read(path, key, &[key.name().to_owned()], None, &reading)
+        };
+        match (rows("1:1"), rows("2:2").is_ok()) {
+            (Ok(first), false) if key == Key::PrimaryKnown => {
+                draft.set(key, Value::Flag(first[0] != 0.0))
+            }
+            // A list whose second value is bad is read again, and refused, as a column.
+            (Ok(first), false) if rows(":").is_ok() => draft.set(key, Value::Number(first[0])),
+            _ if Key::PER_SLOT.contains(&key) => {}
+            (Err(error), _) => return Err(error),
+            _ => return Err(FileError::new(format!("variable `{key}` must be one number"))),
+        }
+    }
+    Ok(draft)
 }
 
 /// One column of one variable. `selectors` name the variable, number the column, or both.
@@ -122,9 +145,10 @@ fn choose(names: &[String], variable: Option<&str>, key: Key) -> Result<usize, S
             "it holds one array with no name; give it as --{} FILE or FILE:NUMBER",
             key.name().replace('_', "-")
         )),
-        (None, _, Some(variable), _) => {
-            Err(format!("there is no variable {}; it holds {there}", quoted(variable)))
-        }
+        (None, _, Some(variable), _) => Err(format!(
+            "there is no variable {}; it holds {there}. A struct's fields are not read",
+            quoted(variable)
+        )),
         _ => Err(format!("say which variable is `{key}`, as FILE:VARIABLE; it holds {there}")),
     }
 }

@@ -235,10 +235,23 @@ fn divide<'a>(
     let is_unit_row = |row: &Row| {
         row.cells.iter().any(|cell| Unit::parse(cell).is_some_and(Unit::is_logarithmic))
     };
+    let may_be_data = |row: &Row| {
+        let digit_first =
+            |cell: &String| cell.trim_start_matches(['-', '+', '.']).starts_with(char::is_numeric);
+        !row.is_comment && row.cells.iter().any(digit_first)
+    };
     let above = first.checked_sub(if first > 1 && is_unit_row(&rows[first - 1]) { 2 } else { 1 });
     match above
         .filter(|&above| rows[above].filled >= rows[first].filled && rows[above].filled <= width)
     {
+        Some(above) if reading.header == Some(Header::No) && may_be_data(&rows[above]) => {
+            Ok((None, above))
+        }
+        Some(above) if reading.header.is_none() && may_be_data(&rows[above]) => {
+            let cause = "this row may be a header, or data with a bad value; mend it, or say that \
+                         it is a header with `header` (--header yes)";
+            Err((&rows[above], cause.into()))
+        }
         Some(above) => Ok((Some(&rows[above]), above + 1)),
         None => Ok((None, first)),
     }

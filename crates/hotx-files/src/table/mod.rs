@@ -74,11 +74,17 @@ impl Table {
         Ok(Self { text: read_text(path, MOST_BYTES)?, reading: *reading })
     }
 
+    /// Whether a column has this name.
+    pub(crate) fn has(&self, name: &str, dimension: Dimension) -> bool {
+        Layout::find(&self.text, &[Want::named(name, dimension, true)], &self.reading).is_ok()
+    }
+
     /// One list of values for each column wanted; `None` for an optional one that is not there.
     pub(crate) fn read(&self, wants: &[Want]) -> Result<Vec<Option<Vec<f64>>>, FileError> {
         let Layout { delimiter, start, width, mut columns } =
             Layout::find(&self.text, wants, &self.reading)?;
         let mut records = Records::new(&self.text, start, delimiter);
+        records.has_one_column = *width.end() == 1;
         let mut marks = Marks::new(self.reading.decimal, delimiter == Some(b';'));
         let (wanted, mut row) = (self.reading.wanted(), 0);
         let line = |offset: usize| records::line_at(&self.text, offset);

@@ -25,6 +25,8 @@ pub(super) struct Records<'a> {
     record: StringRecord,
     offset: usize,
     end: usize,
+    /// Then a row of `""` is no empty row, but how programs write a missing value.
+    pub(super) has_one_column: bool,
 }
 
 impl<'a> Records<'a> {
@@ -34,7 +36,15 @@ impl<'a> Records<'a> {
             builder.delimiter(delimiter).has_headers(false).flexible(true);
             builder.from_reader(&text.as_bytes()[start..])
         });
-        Self { text, start, reader, record: StringRecord::new(), offset: start, end: start }
+        Self {
+            text,
+            start,
+            reader,
+            record: StringRecord::new(),
+            offset: start,
+            end: start,
+            has_one_column: false,
+        }
     }
 
     /// Moves to the next row of data. False at the end.
@@ -49,7 +59,8 @@ impl<'a> Records<'a> {
 
     pub(super) fn advance_with_comments(&mut self) -> Result<bool, FileError> {
         while self.split_next()? {
-            if self.filled_len() > 0 {
+            let is_quoted = || self.text[self.offset..self.end].trim() == "\"\"";
+            if self.filled_len() > 0 || (self.has_one_column && is_quoted()) {
                 return Ok(true);
             }
         }
