@@ -50,7 +50,8 @@ impl Dynamic {
         // `before` and `after` hold for the schedules that lose less than this.
         let mut scope = f64::INFINITY;
         // A battery that often fills keeps the envelope small, and the loss too large to prune by.
-        let mut width = if self.plan.rises * 400 > stages.max(1000) { 1024 } else { 8 };
+        // Otherwise a narrow first pass cheaply finds the schedule that lets the next ones prune.
+        let mut width = if self.plan.rises * 400 > stages.max(1000) { 1024 } else { 2 };
         let mut slack_share = 1e-3;
         let (mut status, mut note) = (Status::Stalled, None);
         for number in 1.. {
