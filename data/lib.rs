@@ -14,6 +14,9 @@ pub const EXPERIMENTS: [(&str, &str); 6] = [
     ("policies", include_str!("figures/policies.toml")),
 ];
 
+/// Points of figures 2 to 6 that were computed apart from hotx, as CSV.
+pub const FIGURE_MEANS: &str = include_str!("reference/figure-means.csv");
+
 /// The text of the experiment with this name.
 pub fn experiment(name: &str) -> Option<&'static str> {
     EXPERIMENTS.iter().find(|(own, _)| *own == name).map(|(_, text)| *text)

@@ -23,7 +23,7 @@ fn every_figure_is_written_and_matches_the_reference() {
     for name in ["fig1", "fig2", "fig3", "fig4", "fig5", "fig6", "bounds", "backends", "policies"] {
         assert!(read(format!("{name}.svg")).contains("<polyline"), "{name}");
     }
-    let header = include_str!("../../data/reference/figure-means.csv").lines().next();
+    let header = hotx_data::FIGURE_MEANS.lines().next();
     (2..=6).for_each(|figure| assert_eq!(read(format!("fig{figure}.csv")).lines().next(), header));
 }
 

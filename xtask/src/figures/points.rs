@@ -62,6 +62,6 @@ pub(super) fn to_csv(points: &[Point]) -> Result<Vec<u8>> {
 
 /// The means that were computed apart from hotx.
 pub(super) fn reference() -> Result<Vec<Point>> {
-    let text = include_str!("../../../data/reference/figure-means.csv");
+    let text = hotx_data::FIGURE_MEANS;
     Ok(csv::Reader::from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)
 }
