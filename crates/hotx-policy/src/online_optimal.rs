@@ -73,14 +73,20 @@ fn induct(training: &[Instance], cells: usize) -> Vec<Value> {
         let (after, top) = (&values[values.len() - 1], tops[index]);
         let batteries: Vec<f64> = grid(top, cells).collect();
         let mut sums = vec![0.0; batteries.len()];
+        let (mut outlooks, mut income) = (Vec::new(), None);
         for slot in training.iter().map(|instance| &instance.slots()[index]) {
+            if income.replace(slot.income) != Some(slot.income) {
+                outlooks.clear();
+                outlooks
+                    .extend(batteries.iter().map(|&battery| after.outlook(battery, slot.income)));
+            }
             let mut beyond = 0;
-            for (sum, &battery) in sums.iter_mut().zip(&batteries) {
-                *sum += if slot.is_usable() {
-                    beyond = after.walk(beyond, slot, battery);
-                    after.choose(slot, battery, beyond).1
+            for (sum, outlook) in sums.iter_mut().zip(&outlooks) {
+                *sum += if !slot.is_usable() || outlook.surely_harvests(slot) {
+                    outlook.harvesting
                 } else {
-                    after.at(battery + slot.income)
+                    beyond = after.walk(beyond, slot, outlook.battery);
+                    after.choose(slot, outlook, beyond).1
                 };
             }
         }
@@ -95,10 +101,11 @@ impl Policy for OnlineOptimal {
     fn decide(&mut self, now: &Observation) -> Action {
         // Further from the end than it was fitted for, it acts as at its start.
         let after = &self.values[(now.slots_left - 1).min(self.values.len() - 1)];
-        if !now.slot.is_usable() {
+        let outlook = after.outlook(now.battery, now.slot.income);
+        if !now.slot.is_usable() || outlook.surely_harvests(&now.slot) {
             return Action::Harvest;
         }
-        match after.choose(&now.slot, now.battery, after.find(&now.slot, now.battery)).0 {
+        match after.choose(&now.slot, &outlook, after.find(&now.slot, now.battery)).0 {
             0.0 => Action::Harvest,
             power => Action::Transmit(power),
         }

@@ -29,6 +29,30 @@ pub(crate) struct Value {
     per_step: f64,
 }
 
+/// What a battery and an income promise, before the slot's channel is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outlook {
+    pub(crate) battery: f64,
+    /// The value after harvesting.
+    pub(crate) harvesting: f64,
+    /// How far that is above the hull at `battery`.
+    lead: f64,
+    /// The hull's slope at `battery`, which is the least that energy can cost, and its level.
+    price: f64,
+    level: f64,
+}
+
+impl Outlook {
+    /// Whether harvesting wins even if energy costs only `price`. That settles most slots, with no
+    /// search and no logarithm, since ln(1 + x) ≤ x (6 + x) / (6 + 4x).
+    #[inline]
+    pub(crate) fn surely_harvests(&self, slot: &Slot) -> bool {
+        let power = min(max(self.level - slot.floor, 0.0), min(slot.cap, self.battery));
+        let snr = power / slot.floor;
+        LOG2_E * snr * (6.0 + snr) <= (self.lead + self.price * power) * (6.0 + 4.0 * snr)
+    }
+}
+
 /// The batteries at the nodes of a grid of `cells` cells from 0 to `top`.
 pub(crate) fn grid(top: f64, cells: usize) -> impl Iterator<Item = f64> {
     (0..=cells).map(move |node| top * (node as f64 / cells as f64).powi(2))
@@ -70,13 +94,20 @@ impl Value {
 
     #[inline]
     fn cell(&self, battery: f64) -> usize {
-        ((battery * self.per_step).sqrt() as usize).min(self.nodes.len() - 1)
+        ((battery * self.per_step).sqrt() as u32 as usize).min(self.nodes.len() - 1)
     }
 
     #[inline]
     pub(crate) fn at(&self, battery: f64) -> f64 {
         let node = &self.nodes[self.cell(battery)];
         node.value + node.slope * (battery - node.battery)
+    }
+
+    #[inline]
+    pub(crate) fn outlook(&self, battery: f64, income: f64) -> Outlook {
+        let (node, harvesting) = (&self.nodes[self.cell(battery)], self.at(battery + income));
+        let lead = harvesting - (node.hull + node.hull_slope * (battery - node.battery));
+        Outlook { battery, harvesting, lead, price: node.hull_slope, level: node.level }
     }
 
     /// The first cell, from `from` on, that lies beyond the best battery to leave.
@@ -100,8 +131,8 @@ impl Value {
     /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
     /// This is the value after the slot, and `beyond` comes from `walk` or `find`.
     #[inline]
-    pub(crate) fn choose(&self, slot: &Slot, battery: f64, beyond: usize) -> (f64, f64) {
-        let harvesting = (0.0, self.at(battery + slot.income));
+    pub(crate) fn choose(&self, slot: &Slot, outlook: &Outlook, beyond: usize) -> (f64, f64) {
+        let (battery, harvesting) = (outlook.battery, (0.0, outlook.harvesting));
         // Against the hull, the best power fills to the level of the cell that the battery ends in.
         let ideal = match beyond.checked_sub(1) {
             Some(cell) => {
@@ -109,12 +140,7 @@ impl Value {
             }
             None => battery,
         };
-        let most = min(slot.cap, battery);
-        let power = min(ideal, most);
-        if power <= 0.0 && slot.income == 0.0 && self.is_concave_at(battery) {
-            return harvesting;
-        }
-        let power = max(power, 0.0);
+        let power = max(min(ideal, min(slot.cap, battery)), 0.0);
         let (cell, earned) = (self.cell(battery - power), slot.rate(power));
         let node = &self.nodes[cell];
         let along = battery - power - node.battery;
@@ -126,12 +152,6 @@ impl Value {
         let best = if sending.1 > harvesting.1 { sending } else { harvesting };
         let slack = CLOSE_ENOUGH * self.nodes[0].value.max(earned);
         if ceiling - best.1 <= slack { best } else { self.search(slot, battery, cell, best, slack) }
-    }
-
-    #[inline]
-    fn is_concave_at(&self, battery: f64) -> bool {
-        let node = &self.nodes[self.cell(battery)];
-        node.hull == node.value && node.hull_slope == node.slope
     }
 
     /// Where the values dip under their hull, tries the cells on both sides of `middle` for as
