@@ -120,7 +120,7 @@ def run(
     else:
         columns = _dask.run(checked, client, out, force)
     if flagged := np.count_nonzero(columns["unproven"]):
-        message = f"{flagged} rows include solves that proved no optimum; see the column `unproven`"
+        message = f"in {flagged} of the rows, solves proved no optimum; see the column `unproven`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return {name: np.array(values) for name, values in columns.items()}
 

@@ -61,14 +61,13 @@ impl Run {
         let rows = results?.rows;
         if let flagged @ 1.. = rows.iter().filter(|row| row.unproven > 0).count() {
             tell(format!(
-                "warning: {flagged} rows include solves that met a limit before proving their \
+                "warning: in {flagged} of the rows, solves met a limit before proving their \
                  optimum; see the column `unproven`, and the ringed points"
             ));
         }
         let (table, plot) = (self.out.join("results.csv"), self.out.join("plot.svg"));
         let message = format!(
-            "Wrote {} rows to {}, and {} with its .png and .pdf.\n",
-            rows.len(),
+            "Wrote {}, and {} with its .png and .pdf.\n",
             table.display(),
             plot.display()
         );
