@@ -66,11 +66,8 @@ impl Run {
             ));
         }
         let (table, plot) = (self.out.join("results.csv"), self.out.join("plot.svg"));
-        let message = format!(
-            "Wrote {}, and {} with its .png and .pdf.\n",
-            table.display(),
-            plot.display()
-        );
+        let message =
+            format!("Wrote {}, and {} with its .png and .pdf.\n", table.display(), plot.display());
         print(&message, &mut true, false)
     }
 }

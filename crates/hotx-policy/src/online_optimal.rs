@@ -86,7 +86,7 @@ fn induct(training: &[Instance], cells: usize) -> Vec<Value> {
                     outlook.harvesting
                 } else {
                     beyond = after.walk(beyond, slot, outlook.battery);
-                    after.choose(slot, outlook, beyond).1
+                    after.choose(slot, outlook, after.fill(slot, outlook.battery, beyond)).1
                 };
             }
         }
@@ -105,9 +105,10 @@ impl Policy for OnlineOptimal {
         if !now.slot.is_usable() || outlook.surely_harvests(&now.slot) {
             return Action::Harvest;
         }
-        match after.choose(&now.slot, &outlook, after.find(&now.slot, now.battery)).0 {
-            0.0 => Action::Harvest,
-            power => Action::Transmit(power),
+        let mut power = after.fill(&now.slot, now.battery, after.find(&now.slot, now.battery));
+        if !after.surely_sends(&now.slot, &outlook, power) {
+            power = after.choose(&now.slot, &outlook, power).0;
         }
+        if power > 0.0 { Action::Transmit(power) } else { Action::Harvest }
     }
 }

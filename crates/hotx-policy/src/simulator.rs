@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use hotx_problem::numeric::min;
-use hotx_problem::{Battery, Incumbent, Instance, Slots, Solution};
+use hotx_problem::numeric::{Sum, min};
+use hotx_problem::{Battery, Instance, Slots, Solution};
 
 use crate::{Action, Observation, Policy};
 
@@ -50,7 +50,7 @@ impl Simulator {
             _ => 0.0,
         };
         self.battery.add(if power > 0.0 { -power } else { slot.income });
-        self.harvest.push(power == 0.0);
+        self.harvest.push(power == 0.0 && slot.income > 0.0);
         self.power.push(power);
         power
     }
@@ -59,11 +59,13 @@ impl Simulator {
 /// Runs `policy` on `instance`. The schedule is feasible whatever the policy asks for.
 pub fn simulate<P: Policy + ?Sized>(instance: &Instance, policy: &mut P) -> Solution {
     let (began, slots) = (Instant::now(), instance.slots());
-    let mut simulator = Simulator::new(slots);
+    let (mut simulator, mut rate) = (Simulator::new(slots), Sum::default());
     while let Some(now) = simulator.observe(slots) {
-        simulator.step(slots, policy.decide(&now));
+        // This is the replay: only the power that the simulator let through earns anything.
+        rate.add(now.slot.rate(simulator.step(slots, policy.decide(&now))));
     }
-    let mut solution = Incumbent::new(slots, simulator.harvest, simulator.power).into_solution();
+    let mut solution = Solution::feasible(rate.value(), simulator.power);
+    solution.harvest = Some(simulator.harvest);
     solution.seconds = began.elapsed().as_secs_f64();
     solution
 }

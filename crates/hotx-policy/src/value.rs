@@ -128,19 +128,37 @@ impl Value {
         last.map_or(0, |cell| cell + 1)
     }
 
-    /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
-    /// This is the value after the slot, and `beyond` comes from `walk` or `find`.
+    /// The best power against the hull, which fills to the level of the cell that the battery ends
+    /// in. This is the value after the slot, and `beyond` comes from `walk` or `find`.
     #[inline]
-    pub(crate) fn choose(&self, slot: &Slot, outlook: &Outlook, beyond: usize) -> (f64, f64) {
-        let (battery, harvesting) = (outlook.battery, (0.0, outlook.harvesting));
-        // Against the hull, the best power fills to the level of the cell that the battery ends in.
+    pub(crate) fn fill(&self, slot: &Slot, battery: f64, beyond: usize) -> f64 {
         let ideal = match beyond.checked_sub(1) {
             Some(cell) => {
                 max(self.nodes[cell].level - slot.floor, battery - self.nodes[beyond].battery)
             }
             None => battery,
         };
-        let power = max(min(ideal, min(slot.cap, battery)), 0.0);
+        max(min(ideal, min(slot.cap, battery)), 0.0)
+    }
+
+    /// Whether [`choose`](Self::choose) would keep `power`. It needs no logarithm, since
+    /// ln(1 + x) ≥ 3x (2 + x) / (6 + 6x + x²).
+    #[inline]
+    pub(crate) fn surely_sends(&self, slot: &Slot, outlook: &Outlook, power: f64) -> bool {
+        let (left, snr) = (outlook.battery - power, power / slot.floor);
+        let node = &self.nodes[self.cell(left)];
+        let value = node.value + node.slope * (left - node.battery);
+        let dip = node.hull + node.hull_slope * (left - node.battery) - value;
+        dip <= CLOSE_ENOUGH * self.nodes[0].value
+            && 3.0 * LOG2_E * snr * (2.0 + snr)
+                > (outlook.harvesting - value) * (6.0 + snr * (6.0 + snr))
+    }
+
+    /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
+    /// `power` comes from `fill`.
+    #[inline]
+    pub(crate) fn choose(&self, slot: &Slot, outlook: &Outlook, power: f64) -> (f64, f64) {
+        let (battery, harvesting) = (outlook.battery, (0.0, outlook.harvesting));
         let (cell, earned) = (self.cell(battery - power), slot.rate(power));
         let node = &self.nodes[cell];
         let along = battery - power - node.battery;

@@ -54,7 +54,9 @@ pub struct Solution {
 }
 
 impl Solution {
-    fn feasible(rate: f64, power: Vec<f64>) -> Self {
+    /// For a solver that has replayed `power` to `rate` itself.
+    #[doc(hidden)]
+    pub fn feasible(rate: f64, power: Vec<f64>) -> Self {
         Self {
             status: Status::Feasible,
             rate,
