@@ -111,9 +111,14 @@ impl Draft {
     }
 
     /// A builder that holds the values, if each has the shape that its key needs.
-    pub fn into_builder(self) -> Result<InstanceBuilder, InvalidInstance> {
-        let mut given = Key::ALL.iter().zip(self.0).filter_map(|(key, value)| Some((key, value?)));
-        given.try_fold(Instance::builder(), |builder, (key, value)| key.give(builder, value))
+    pub fn into_builder(mut self) -> Result<InstanceBuilder, InvalidInstance> {
+        let mut builder = Instance::builder();
+        for (key, value) in Key::ALL.iter().zip(&mut self.0) {
+            if let Some(value) = value.take() {
+                builder = key.give(builder, value)?;
+            }
+        }
+        Ok(builder)
     }
 }
 

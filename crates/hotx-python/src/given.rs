@@ -27,17 +27,29 @@ const OPTIONS: [&str; 10] = [
     "threads",
 ];
 
+/// An aligned array of doubles, and no subclass, since one may mask some of its values.
+fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyArrayDyn<f64>>> {
+    static PLAIN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let is_plain = value.get_type().is(PLAIN.import(value.py(), "numpy", "ndarray").ok()?);
+    value.cast::<PyArrayDyn<f64>>().ok().filter(|array| is_plain && array.is_aligned())
+}
+
+/// The usual forms of one value a slot, copied at the least cost: a flat array, or a list of floats.
+fn flat(value: &Bound<'_, PyAny>) -> Option<Vec<f64>> {
+    if let Ok(list) = value.cast_exact::<PyList>() {
+        return list.iter().map(|item| Some(item.cast_exact::<PyFloat>().ok()?.value())).collect();
+    }
+    plain(value).filter(|array| array.ndim() == 1 && array.len() <= MAX_SLOTS)?.to_vec().ok()
+}
+
 /// Any array-like as an aligned array of doubles. Only what is not one already goes through Python.
 pub(crate) fn doubles<'py>(
     name: &str,
     value: &Bound<'py, PyAny>,
 ) -> PyResult<PyReadonlyArrayDyn<'py, f64>> {
     static CONVERT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    static PLAIN: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    // A subclass may mask some of its values.
-    let is_plain = value.get_type().is(PLAIN.import(value.py(), "numpy", "ndarray")?);
-    let array = match value.cast::<PyArrayDyn<f64>>() {
-        Ok(array) if is_plain && array.is_aligned() && array.ndim() <= 2 => array.clone(),
+    let array = match plain(value) {
+        Some(array) if array.ndim() <= 2 => array.clone(),
         _ => CONVERT
             .import(value.py(), "hotx._convert", "doubles")?
             .call1((name, value))?
@@ -72,43 +84,34 @@ impl<'py> Given<'py> {
         }
         let Some(&key) = Key::ALL.iter().find(|key| key.name() == name) else { return Ok(false) };
         let is_per_slot = Key::PER_SLOT.contains(&key);
-        let floats = |list: &Bound<'py, PyList>| {
-            list.iter().map(|item| Some(item.cast_exact::<PyFloat>().ok()?.value())).collect()
-        };
-        let own =
-            if value.is_none() {
-                return Ok(true);
-            } else if let Ok(flag) = value.cast::<PyBool>() {
-                Value::Flag(flag.is_true())
-            } else if value.is_instance_of::<PyString>() || key == Key::PrimaryKnown {
-                key.parse(&value.str()?.to_cow()?)
-                    .map_err(|cause| bad_input(format!("`{key}`: {cause}")))?
-            } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
-                Value::Number(number(name, value, key.dimension())?)
-            } else if let Some(list) =
-                value.cast_exact::<PyList>().ok().filter(|_| is_per_slot).and_then(floats)
-            {
-                Value::List(list)
-            } else {
-                let array = doubles(name, value)?;
-                match (array.ndim(), is_per_slot) {
-                    (0, _) => Value::Number(array.as_array().sum()),
-                    (1, true) if array.len() > MAX_SLOTS => {
-                        return Err(bad_input(format!(
-                            "`{key}` has {} slots; the limit is {MAX_SLOTS}",
-                            array.len()
-                        )));
-                    }
-                    (1, true) => Value::List(array.as_slice().map_or_else(
-                        |_| array.as_array().iter().copied().collect(),
-                        <[f64]>::to_vec,
-                    )),
-                    _ => {
-                        self.arrays.push((key, array));
-                        return Ok(true);
-                    }
+        let own = if value.is_none() {
+            return Ok(true);
+        } else if let Ok(flag) = value.cast::<PyBool>() {
+            Value::Flag(flag.is_true())
+        } else if value.is_instance_of::<PyString>() || key == Key::PrimaryKnown {
+            key.parse(&value.str()?.to_cow()?)
+                .map_err(|cause| bad_input(format!("`{key}`: {cause}")))?
+        } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
+            Value::Number(number(name, value, key.dimension())?)
+        } else if is_per_slot && let Some(list) = flat(value) {
+            Value::List(list)
+        } else {
+            let array = doubles(name, value)?;
+            match (array.ndim(), is_per_slot) {
+                (0, _) => Value::Number(array.as_array().sum()),
+                (1, true) if array.len() > MAX_SLOTS => {
+                    return Err(bad_input(format!(
+                        "`{key}` has {} slots; the limit is {MAX_SLOTS}",
+                        array.len()
+                    )));
                 }
-            };
+                (1, true) => Value::List(array.as_array().iter().copied().collect()),
+                _ => {
+                    self.arrays.push((key, array));
+                    return Ok(true);
+                }
+            }
+        };
         self.common.set(key, own);
         Ok(true)
     }
@@ -201,6 +204,8 @@ pub(crate) struct Choices {
     pub(crate) options: Options,
     pub(crate) time_limit: f64,
     pub(crate) threads: Option<usize>,
+    /// Whether no such keyword was given.
+    pub(crate) is_default: bool,
 }
 
 /// Sorts keywords into an instance's values and the solver's options.
@@ -210,12 +215,14 @@ pub(crate) fn sort<'py>(
 ) -> PyResult<Choices> {
     let (mut options, mut time_limit, mut threads) =
         (Options::new(), Options::DEFAULT_TIME_LIMIT, None);
+    let mut is_default = true;
     for (name, value) in keywords.into_iter().flatten() {
         let name = name.str()?;
         let (name, value) = (&*name.to_cow()?, &value);
         if given.add(name, value)? || (value.is_none() && OPTIONS.contains(&name)) {
             continue;
         }
+        is_default = false;
         match name {
             "method" => options = options.method(named(value)?),
             "primal" => options = options.primal(named(value)?),
@@ -239,5 +246,5 @@ pub(crate) fn sort<'py>(
         let (py, text) = (keywords.py(), c"this `method` ignores the keywords that are for GBD");
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), text, 1)?;
     }
-    Ok(Choices { options: options.time_limit(time_limit), time_limit, threads })
+    Ok(Choices { options: options.time_limit(time_limit), time_limit, threads, is_default })
 }

@@ -1,5 +1,7 @@
 //! `hotx.solve`.
 
+use std::cell::Cell;
+
 use hotx_problem::{Instance, Interrupt, Solution, Status};
 use hotx_solve::{Solver, Workers};
 use numpy::{Element, IntoPyArray, PyArrayMethods};
@@ -15,6 +17,11 @@ use crate::{bad_input, solve_error};
 /// a thread takes longer than solving it.
 const BRIEF: f64 = 0.02;
 const SHORT: usize = 2_000;
+
+thread_local! {
+    /// The solver of the last brief try with the default options, kept for its working memory.
+    static SPARE: Cell<Option<Box<Solver>>> = const { Cell::new(None) };
+}
 
 /// Finds the optimal schedule of one instance, or of a batch.
 ///
@@ -72,11 +79,20 @@ pub(crate) fn solve<'py>(
 fn one(
     py: Python<'_>,
     instance: &Instance,
-    Choices { options, time_limit, .. }: Choices,
+    Choices { options, time_limit, is_default, .. }: Choices,
 ) -> PyResult<Solution> {
     if instance.slots().len() <= SHORT && time_limit >= 0.0 {
-        let brief = options.clone().time_limit(time_limit.min(BRIEF));
-        let solution = py.detach(|| Solver::new(&brief)?.solve(instance)).map_err(solve_error)?;
+        let solve = || {
+            let new = || Solver::new(&options.clone().time_limit(time_limit.min(BRIEF)));
+            if !is_default {
+                return new()?.solve(instance);
+            }
+            let mut solver = SPARE.take().map_or_else(|| new().map(Box::new), Ok)?;
+            let solution = solver.solve(instance);
+            SPARE.set(Some(solver));
+            solution
+        };
+        let solution = py.detach(solve).map_err(solve_error)?;
         if solution.status != Status::TimeLimit || time_limit <= BRIEF {
             return Ok(solution);
         }
