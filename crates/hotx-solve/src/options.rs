@@ -62,7 +62,7 @@ impl Options {
     #[doc(hidden)]
     pub const DEFAULT_TIME_LIMIT: f64 = 60.0;
 
-    /// The defaults: the fastest method, a gap of 1e-6, and 60 seconds an instance.
+    /// The defaults: the method `auto`, a gap of 1e-6, and 60 seconds an instance.
     pub fn new() -> Self {
         Self::default()
     }
