@@ -64,7 +64,7 @@ def test_run_gives_the_table_that_it_saves(tmp_path):
 
 def test_run_takes_a_dictionary_and_warns_of_limits():
     experiment = {"methods": ["enumerate"], "draws": 2, "sweep": {"slots": np.array([50, 60])}}
-    with pytest.warns(RuntimeWarning, match="2 rows"):
+    with pytest.warns(RuntimeWarning, match="in 2 of the rows"):
         table = hotx.run(experiment | {"solver": {"time_limit": 0}})
     assert table["unproven"].tolist() == [2, 2]
     with pytest.raises(ValueError, match="did you mean `sweep`"):

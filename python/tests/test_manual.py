@@ -44,7 +44,8 @@ def test_tutorial(tmp_path):
 
 def test_experiment(tmp_path):
     (tmp_path / "mine.toml").write_text(blocks("docs/experiments.md", "toml")[0])
-    assert "42 rows" in shell(tmp_path, "hotx run mine.toml --out mine --draws 10")
+    shell(tmp_path, "hotx run mine.toml --out mine --draws 10")
+    assert len((tmp_path / "mine/results.csv").read_bytes().splitlines()) == 1 + 42
 
 
 @pytest.mark.parametrize("name", ["paper", "outages", "unknown-stop", "short-slots", "peak-power"])

@@ -35,7 +35,7 @@ pub(crate) struct Solve {
     /// An instance (.json), many (.jsonl, or - for standard input), or a table with the columns
     /// h_ss, h_ps and h_sp
     file: Option<PathBuf>,
-    /// How to solve; `auto` is the fastest method that proves the gap
+    /// How to solve; `auto` proves the gap quickly at any horizon
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(Method::ALL))]
     method: Method,
     #[command(flatten)]

@@ -8,7 +8,7 @@ use hotx_problem::{Interrupt, SolveError, named_enum};
 named_enum! {
     /// The offline methods, which see every gain ahead.
     Method, "method" {
-        /// The fastest method that proves the gap; GBD if any of its options is set. The default.
+        /// The method that is quick on the most instances; GBD if any of its options is set. The default.
         Auto = "auto",
         /// A dynamic program over the battery, for any horizon.
         Dynamic = "dynamic",
