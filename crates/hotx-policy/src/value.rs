@@ -20,6 +20,18 @@ struct Node {
     level: f64,
 }
 
+impl Node {
+    #[inline]
+    fn value_at(&self, battery: f64) -> f64 {
+        self.value + self.slope * (battery - self.battery)
+    }
+
+    #[inline]
+    fn hull_at(&self, battery: f64) -> f64 {
+        self.hull + self.hull_slope * (battery - self.battery)
+    }
+}
+
 /// Expected future rate against the battery: linear between nodes, and flat above the last.
 ///
 /// Node j is at j² steps, since the curve bends most near an empty battery.
@@ -47,7 +59,7 @@ impl Outlook {
     /// search and no logarithm, since ln(1 + x) ≤ x (6 + x) / (6 + 4x).
     #[inline]
     pub(crate) fn surely_harvests(&self, slot: &Slot) -> bool {
-        let power = min(max(self.level - slot.floor, 0.0), min(slot.cap, self.battery));
+        let power = min(slot.power_at(self.level), self.battery);
         let snr = power / slot.floor;
         LOG2_E * snr * (6.0 + snr) <= (self.lead + self.price * power) * (6.0 + 4.0 * snr)
     }
@@ -99,14 +111,13 @@ impl Value {
 
     #[inline]
     pub(crate) fn at(&self, battery: f64) -> f64 {
-        let node = &self.nodes[self.cell(battery)];
-        node.value + node.slope * (battery - node.battery)
+        self.nodes[self.cell(battery)].value_at(battery)
     }
 
     #[inline]
     pub(crate) fn outlook(&self, battery: f64, income: f64) -> Outlook {
         let (node, harvesting) = (&self.nodes[self.cell(battery)], self.at(battery + income));
-        let lead = harvesting - (node.hull + node.hull_slope * (battery - node.battery));
+        let lead = harvesting - node.hull_at(battery);
         Outlook { battery, harvesting, lead, price: node.hull_slope, level: node.level }
     }
 
@@ -147,9 +158,8 @@ impl Value {
     pub(crate) fn surely_sends(&self, slot: &Slot, outlook: &Outlook, power: f64) -> bool {
         let (left, snr) = (outlook.battery - power, power / slot.floor);
         let node = &self.nodes[self.cell(left)];
-        let value = node.value + node.slope * (left - node.battery);
-        let dip = node.hull + node.hull_slope * (left - node.battery) - value;
-        dip <= CLOSE_ENOUGH * self.nodes[0].value
+        let value = node.value_at(left);
+        node.hull_at(left) - value <= CLOSE_ENOUGH * self.nodes[0].value
             && 3.0 * LOG2_E * snr * (2.0 + snr)
                 > (outlook.harvesting - value) * (6.0 + snr * (6.0 + snr))
     }
