@@ -9,6 +9,7 @@ mod draw;
 mod failure;
 mod flags;
 mod input;
+mod key_flags;
 mod picture;
 mod progress;
 mod run;
