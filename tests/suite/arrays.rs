@@ -15,7 +15,7 @@ fn read_in(folder: &Path, source: &str, rows: &str) -> Result<Vec<f64>, String> 
     let reading = Reading { rows: Some(rows.parse()?), ..Reading::default() };
     let trace =
         Trace::read(None, &[(Key::HSs, Source::parse(source, folder)?)], |_| false, &reading);
-    Ok(trace.map_err(|error| error.to_string())?.columns()[0].clone().unwrap())
+    Ok(trace.map_err(|error| error.to_string())?.column(Key::HSs).unwrap().to_vec())
 }
 
 fn read(source: &str) -> Result<Vec<f64>, String> {

@@ -1,6 +1,6 @@
 //! Tables as people save them.
 
-use hotx_files::{Reading, Trace};
+use hotx_files::{Key, Reading, Trace};
 
 use crate::common::{Desk, EXAMPLE, SCALARS, assert_close, mutate};
 
@@ -56,17 +56,15 @@ fn columns(desk: &Desk, bytes: &[u8]) -> Result<Trace, hotx::files::FileError> {
 fn every_way_of_saving_gives_the_same_numbers() {
     let desk = Desk::new();
     let expected = [
-        Some(vec![0.08, 0.21, 0.05]),
-        Some(vec![0.07, 0.02, 0.11]),
-        Some(vec![0.04, 0.13, 0.3]),
-        None,
-        None,
+        (Key::HSs, vec![0.08, 0.21, 0.05]),
+        (Key::HPs, vec![0.07, 0.02, 0.11]),
+        (Key::HSp, vec![0.04, 0.13, 0.3]),
     ];
     for bytes in forms() {
         let text = String::from_utf8_lossy(&bytes);
         assert_eq!(
-            columns(&desk, &bytes).unwrap_or_else(|e| panic!("{text}: {e}")).columns(),
-            &expected,
+            columns(&desk, &bytes).unwrap_or_else(|e| panic!("{text}: {e}")).episode(0, 3),
+            expected,
             "{text}"
         );
     }
@@ -86,11 +84,11 @@ fn units_and_complex_values_are_converted() {
         "h_ss,h_ps,h_sp,primary_power,harvest_power\n0.1+0.3i,(0-0.1j),0 dB,5 mW,1mW\n",
     ] {
         let trace = columns(&desk, text.as_bytes()).unwrap();
-        for (column, expected) in trace.columns().iter().zip([0.1, 0.01, 1.0, 0.005, 0.001]) {
-            assert_close(column.as_ref().unwrap()[0], expected, 1e-14, text);
+        for ((_, column), expected) in trace.columns().zip([0.1, 0.01, 1.0, 0.005, 0.001]) {
+            assert_close(column[0], expected, 1e-14, text);
         }
     }
-    assert_eq!(columns(&desk, b"h_ss\n-2\n3+4j\n").unwrap().columns()[0], Some(vec![4.0, 25.0]));
+    assert_eq!(columns(&desk, b"h_ss\n-2\n3+4j\n").unwrap().column(Key::HSs).unwrap(), [4.0, 25.0]);
 }
 
 #[test]
@@ -194,9 +192,7 @@ fn fuzzed_tables_never_panic_or_give_a_bad_number() {
             assert!(
                 trace
                     .columns()
-                    .iter()
-                    .flatten()
-                    .flatten()
+                    .flat_map(|(_, column)| column)
                     .all(|value| value.is_finite() && *value >= 0.0)
             );
             accepted += 1;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use hotx_files::Key;
 use hotx_policy::{OnlineOptimal, Threshold};
 use hotx_problem::{Instance, SolveError};
 use rand::RngExt;
@@ -71,12 +72,12 @@ impl Experiment {
                 let mut random = hotx_channel::stream(self.seed, draw, 48);
                 let rows: Vec<_> =
                     (0..model.slots).map(|_| random.random_range(0..trace.rows())).collect();
-                trace
-                    .columns()
-                    .each_ref()
-                    .map(|c| c.as_ref().map(|c| rows.iter().map(|&r| c[r]).collect()))
+                Key::PER_SLOT
+                    .map(|key| trace.column(key).map(|c| rows.iter().map(|&r| c[r]).collect()))
             }
-            Some(trace) => trace.episode(draw as usize * model.slots, model.slots),
+            Some(trace) => Key::PER_SLOT.map(|key| {
+                Some(trace.column(key)?[draw as usize * model.slots..][..model.slots].to_vec())
+            }),
         };
         let instance = model.draw_with(self.seed, draw, measured);
         instance

@@ -6,6 +6,9 @@ use toml::Table;
 use crate::parameters::OF_LINK;
 use crate::{Document, Scenario};
 
+const GAINS: [Key; 3] = [Key::HSs, Key::HPs, Key::HSp];
+/// The columns whose numbers alone go into the digest, in this order, as stored records expect.
+const UNLABELLED: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 const OPTIONS: [&str; 5] = ["table", "rows", "sender_power", "decimal", "header"];
 
 /// The trace, and its section with paths that hold from any folder.
@@ -58,11 +61,11 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
 
 /// Each gain must come from the trace or from a model that was asked for, and not from both.
 pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), String> {
-    for (link, key) in Key::PER_SLOT.into_iter().enumerate().take(3) {
+    for (link, key) in GAINS.into_iter().enumerate() {
         let is_modelled =
             scenario.has_for_link("mean_gain", link) || scenario.has_for_link("distance", link);
         let own_key = scenario.given.iter().find(|given| given.ends_with(key.name()));
-        match (&trace.columns()[link], own_key) {
+        match (trace.column(key), own_key) {
             (None, _) if !is_modelled => {
                 return Err(format!(
                     "the trace has no `{key}`; add it, or set `mean_{key}` to draw it"
@@ -76,7 +79,7 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
     }
     let is_for_all = |given: &&String| *given == "fading" || OF_LINK.iter().any(|p| p.0 == *given);
     match scenario.given.iter().find(is_for_all) {
-        Some(key) if trace.columns()[..3].iter().all(Option::is_some) => {
+        Some(key) if GAINS.iter().all(|&gain| trace.column(gain).is_some()) => {
             Err(format!("`{key}` has no effect, since the trace gives every gain"))
         }
         _ => Ok(()),
@@ -85,7 +88,13 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
 
 /// A fingerprint of the numbers (64-bit FNV-1a), to tell when a trace has changed.
 pub(crate) fn digest(trace: &Trace) -> String {
-    let bytes = trace.columns().iter().flatten().flatten().flat_map(|value| value.to_le_bytes());
+    let unlabelled = UNLABELLED.into_iter().filter_map(|key| Some(("", trace.column(key)?)));
+    let mut labelled: Vec<_> = trace.columns().map(|(key, column)| (key.name(), column)).collect();
+    labelled.retain(|(name, _)| UNLABELLED.iter().all(|key| key.name() != *name));
+    labelled.sort_by_key(|(name, _)| *name);
+    let bytes = unlabelled.chain(labelled).flat_map(|(label, column)| {
+        label.bytes().chain(column.iter().flat_map(|value| value.to_le_bytes()))
+    });
     let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |h, byte| {
         (h ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });

@@ -136,9 +136,8 @@ impl Instances {
             None => (self.object.clone().map(|object| (1, object)), self.taken),
         };
         let (mut columns, first) = (self.numbers.clone(), self.edges[episode]);
-        let lists = self.trace.episode(first, self.edges[episode + 1] - first);
-        for (key, list) in Key::PER_SLOT.into_iter().zip(lists) {
-            list.into_iter().for_each(|list| columns.set(key, Value::List(list)));
+        for (key, list) in self.trace.episode(first, self.edges[episode + 1] - first) {
+            columns.set(key, Value::List(list));
         }
         self.taken += 1;
         Ok(Some(Pending { shared: self.shared.clone(), text, columns }))

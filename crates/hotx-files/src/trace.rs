@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use crate::table::{Table, Want};
 use crate::{Dimension, FileError, Key, Reading, Source, array, extension};
 
-/// Columns of one length, in base units, in the order of [`Key::PER_SLOT`].
+/// Columns of one length, in base units.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
-    columns: [Option<Vec<f64>>; 5],
+    columns: Vec<(Key, Vec<f64>)>,
+    warnings: Vec<String>,
     /// The first column's file, for messages.
     path: PathBuf,
     /// Where each instance begins, if the table numbers its instances and slots.
@@ -53,9 +54,8 @@ impl Trace {
             )));
         }
         trace.path = found.first().map_or(Path::new(""), |f| f.1).into();
-        for (key, _, column) in found {
-            trace.columns[key as usize] = Some(column);
-        }
+        trace.columns = found.into_iter().map(|(key, _, column)| (key, column)).collect();
+        trace.columns.sort_by_key(|(key, _)| *key as usize);
         Ok(trace)
     }
 
@@ -86,12 +86,22 @@ impl Trace {
 
     /// The length of the columns; 0 if there are none.
     pub fn rows(&self) -> usize {
-        self.columns.iter().flatten().next().map_or(0, Vec::len)
+        self.columns.first().map_or(0, |(_, column)| column.len())
     }
 
-    /// The columns.
-    pub fn columns(&self) -> &[Option<Vec<f64>>; 5] {
-        &self.columns
+    /// The columns that it has, in the order of the keys.
+    pub fn columns(&self) -> impl Iterator<Item = (Key, &[f64])> {
+        self.columns.iter().map(|(key, column)| (*key, &column[..]))
+    }
+
+    /// The column for a key.
+    pub fn column(&self, key: Key) -> Option<&[f64]> {
+        self.columns().find(|(own, _)| *own == key).map(|(_, column)| column)
+    }
+
+    /// What was filled in, left out or taken on doubtful grounds.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The number of whole episodes of this length, which must be at least one.
@@ -103,8 +113,8 @@ impl Trace {
     }
 
     /// `length` rows of every column, from the index `first`.
-    pub fn episode(&self, first: usize, length: usize) -> [Option<Vec<f64>>; 5] {
-        self.columns.each_ref().map(|column| Some(column.as_ref()?[first..][..length].to_vec()))
+    pub fn episode(&self, first: usize, length: usize) -> Vec<(Key, Vec<f64>)> {
+        self.columns().map(|(key, column)| (key, column[first..][..length].to_vec())).collect()
     }
 }
 
