@@ -1,17 +1,33 @@
 //! How much of the arriving power a harvester turns into stored power.
 
-use hotx_problem::named_enum;
+use hotx_problem::{Choice, UnknownName};
 
-named_enum! {
-    /// The shape of a harvester's curve.
-    HarvesterKind, "harvester" {
-        /// `efficiency` times the input, as in the paper.
-        Linear = "linear",
-        /// `efficiency` times the part of the input between `sensitivity` and `saturation`.
-        Saturating = "saturating",
-        /// A logistic curve, shifted and scaled to run from 0 to `logistic_max`.
-        Logistic = "logistic",
-    }
+/// The shape of a harvester's curve.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum HarvesterKind {
+    /// `efficiency` times the input, as in the paper.
+    Linear,
+    /// `efficiency` times the part of the input between `sensitivity` and `saturation`.
+    Saturating,
+    /// A logistic curve, shifted and scaled to run from 0 to `logistic_max`.
+    Logistic,
+}
+
+impl Choice for HarvesterKind {
+    const KIND: &str = "harvester";
 }
 
 /// A harvester. Each kind reads only its own fields.

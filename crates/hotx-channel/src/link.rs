@@ -2,24 +2,40 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_10};
 
-use hotx_problem::named_enum;
+use hotx_problem::{Choice, UnknownName};
 use rand::RngExt;
 use rand_distr::{Exp1, Gamma, Poisson, StandardNormal};
 
 use crate::{Random, stream};
 
-named_enum! {
-    /// The law of the small-scale fading. Each has mean power 1.
-    Fading, "fading" {
-        /// The gain is its mean.
-        None = "none",
-        /// Exponential power.
-        Rayleigh = "rayleigh",
-        /// A line of sight `rician_k` times as strong as the scatter.
-        Rician = "rician",
-        /// Gamma power of shape `nakagami_m`.
-        Nakagami = "nakagami",
-    }
+/// The law of the small-scale fading. Each has mean power 1.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum Fading {
+    /// The gain is its mean.
+    None,
+    /// Exponential power.
+    Rayleigh,
+    /// A line of sight `rician_k` times as strong as the scatter.
+    Rician,
+    /// Gamma power of shape `nakagami_m`.
+    Nakagami,
+}
+
+impl Choice for Fading {
+    const KIND: &str = "fading";
 }
 
 /// The model of one link. Whoever sets a field keeps it in its stated range.

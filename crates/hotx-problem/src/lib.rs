@@ -33,7 +33,7 @@ mod stop;
 pub use battery::Battery;
 pub use builder::{InstanceBuilder, InvalidInstance, MAX_SLOTS};
 pub use instance::{Instance, PerSlot};
-pub use named::{UnknownName, closest};
+pub use named::{Choice, UnknownName, closest};
 pub use replay::{Constraint, Replay, Violation};
 pub use slots::{Slot, Slots};
 pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};

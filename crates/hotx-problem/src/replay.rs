@@ -7,26 +7,53 @@ use std::f64::consts::LOG2_E;
 use std::fmt;
 
 use crate::numeric::Sum;
-use crate::{Instance, named_enum};
+use crate::{Choice, Instance, UnknownName};
 
 /// What double precision can add to a quantity that a solver has kept within its limit.
 const ROUNDING: f64 = 1e-12;
 
-named_enum! {
-    /// A rule that a schedule must keep.
-    Constraint, "constraint" {
-        /// The schedule has one entry a slot.
-        Length = "length",
-        /// A power is finite and at least 0, and a harvest fraction lies from 0 to 1.
-        Range = "range",
-        /// A slot that harvests sends nothing.
-        HarvestOrTransmit = "harvest-or-transmit",
-        /// The primary receiver's interference stays within its limit.
-        InterferenceLimit = "interference-limit",
-        /// The power stays within the amplifier's limit.
-        PeakPower = "peak-power",
-        /// No slot spends more than the battery holds.
-        EnergyCausality = "energy-causality",
+/// A rule that a schedule must keep.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Constraint {
+    /// The schedule has one entry a slot.
+    Length,
+    /// A power is finite and at least 0, and a harvest fraction lies from 0 to 1.
+    Range,
+    /// A slot that harvests sends nothing.
+    HarvestOrTransmit,
+    /// The primary receiver's interference stays within its limit.
+    InterferenceLimit,
+    /// The power stays within the amplifier's limit.
+    PeakPower,
+    /// No slot spends more than the battery holds.
+    EnergyCausality,
+}
+
+impl Choice for Constraint {
+    const KIND: &str = "constraint";
+}
+
+impl Constraint {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 

@@ -1,25 +1,52 @@
 //! What solvers report, and the one rule by which a result is called optimal.
 
-use crate::{Slots, named_enum};
+use crate::{Choice, Slots, UnknownName};
 
 /// A bound this close to the rate, relatively, is the rate: the rest is rounding.
 const ROUNDING: f64 = 1e-12;
 /// A bound further than this under a replayed rate is wrong.
 const CROSSING: f64 = 1e-8;
 
-named_enum! {
-    /// How a solve ended.
-    Status, "status" {
-        /// The gap asked for is proven.
-        Optimal = "optimal",
-        /// The time limit, or an interrupt, came first.
-        TimeLimit = "time-limit",
-        /// The iteration limit came first.
-        IterationLimit = "iteration-limit",
-        /// The solver can get no further; the note says why.
-        Stalled = "stalled",
-        /// The method is a policy that seeks no optimum.
-        Feasible = "feasible",
+/// How a solve ended.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Status {
+    /// The gap asked for is proven.
+    Optimal,
+    /// The time limit, or an interrupt, came first.
+    TimeLimit,
+    /// The iteration limit came first.
+    IterationLimit,
+    /// The solver can get no further; the note says why.
+    Stalled,
+    /// The method is a policy that seeks no optimum.
+    Feasible,
+}
+
+impl Choice for Status {
+    const KIND: &str = "status";
+}
+
+impl Status {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 

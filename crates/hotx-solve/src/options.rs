@@ -3,23 +3,50 @@
 use hotx_gbd::Cuts;
 use hotx_master::Master;
 use hotx_primal::Primal;
-use hotx_problem::{Interrupt, SolveError, named_enum};
+use hotx_problem::{Choice, Interrupt, SolveError, UnknownName};
 
-named_enum! {
-    /// The offline methods, which see every gain ahead.
-    Method, "method" {
-        /// The method that is quick on the most instances; GBD if any of its options is set. The default.
-        Auto = "auto",
-        /// A dynamic program over the battery, for any horizon.
-        Dynamic = "dynamic",
-        /// Generalized Benders decomposition, as in the paper.
-        Gbd = "gbd",
-        /// Every schedule in turn, for up to about 25 slots.
-        Enumerate = "enumerate",
-        /// The best schedule that may split slots. No other schedule beats it.
-        TimeSharing = "time-sharing",
-        /// The baseline that splits each slot on its own and leaves the battery unused.
-        Myopic = "myopic",
+/// The offline methods, which see every gain ahead.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Method {
+    /// The method that is quick on the most instances; GBD if any of its options is set. The default.
+    Auto,
+    /// A dynamic program over the battery, for any horizon.
+    Dynamic,
+    /// Generalized Benders decomposition, as in the paper.
+    Gbd,
+    /// Every schedule in turn, for up to about 25 slots.
+    Enumerate,
+    /// The best schedule that may split slots. No other schedule beats it.
+    TimeSharing,
+    /// The baseline that splits each slot on its own and leaves the battery unused.
+    Myopic,
+}
+
+impl Choice for Method {
+    const KIND: &str = "method";
+}
+
+impl Method {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 
