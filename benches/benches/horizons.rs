@@ -21,7 +21,7 @@ fn main() {
                 let draws = 0..(100_000 / slots as u64).clamp(1, 2000);
                 let instances: Vec<_> = draws.map(|draw| family.draw(slots, 1, draw)).collect();
                 let mut next = in_turn(&instances);
-                group.bench_function(BenchmarkId::new(family.name(), slots), |bencher| {
+                group.bench_function(BenchmarkId::new(family.to_string(), slots), |bencher| {
                     bencher.iter(|| solver.solve(next()).unwrap());
                 });
             }

@@ -4,6 +4,7 @@ use hotx::backend::{BackendError, MasterProblem, MasterSolver, PrimalSolver, Sto
 use hotx::policy::{Action, Observation, simulate};
 use hotx::{Cuts, Instance, Master, Method, Options, Primal, Slots, SolveError, Solver, Status};
 use hotx_channel::{Family, Random};
+use hotx_problem::prelude::*;
 use rand::RngExt;
 
 use crate::common::{assert_close, assert_sound, by, every_family, solve};

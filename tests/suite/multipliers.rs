@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use hotx::{Instance, Multipliers};
+use hotx_problem::prelude::*;
 use rand::RngExt;
 
 use crate::common::every_family;

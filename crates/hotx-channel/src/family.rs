@@ -1,57 +1,68 @@
 //! The families of instances that tests and benchmarks draw from.
 
-use hotx_problem::{Instance, named_enum};
+use hotx_problem::{Choice, Instance, UnknownName};
 use rand::RngExt;
 
-use crate::{Activity, Fading, PrimarySlots, Scenario, stream};
+use crate::{Activity, Fading, InstanceLaw, PrimarySlots, stream};
 
-named_enum! {
-    /// A change to the paper's setting, which has M = N − 2.
-    Family, "family" {
-        /// No change.
-        Paper = "paper",
-        /// M = 0.6 N.
-        PaperSixTenths = "paper-0.6",
-        /// E0 = 0 and α = 0.3.
-        EmptyBattery = "empty-battery",
-        /// M ≥ N.
-        AlwaysOn = "always-on",
-        /// M = N/2, unknown to the secondary.
-        UnknownStop = "unknown-stop",
-        /// τ = 1 ms, and E0 up to 2 mJ.
-        ShortSlots = "short-slots",
-        /// A primary that switches with probability 0.2, at 0.5 to 2 W.
-        OnOff = "on-off",
-        /// Gains that never change.
-        Constant = "constant",
-        /// Gains that change every fifth slot.
-        Block = "block",
-        /// Caps so low that the problem is a knapsack.
-        TightCap = "tight-cap",
-        /// Almost no noise or interference.
-        HighSnr = "high-snr",
-        /// σ² = 1000.
-        LowSnr = "low-snr",
-        /// Realistic physical units.
-        Microwatt = "microwatt",
-        /// Each gain is 0 with probability 0.3.
-        Outages = "outages",
-        /// Exponential harvest power, in every slot.
-        FadedHarvest = "faded-harvest",
-        /// Capacity 1.5 and E0 = 0.5.
-        SmallBattery = "small-battery",
-        /// Capacity 10.
-        LargeBattery = "large-battery",
-        /// Peak power 0.8 and capacity 4.
-        PeakPower = "peak-power",
-    }
+/// A change to the paper's setting, which has M = N − 2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum Family {
+    /// No change.
+    Paper,
+    /// M = 0.6 N.
+    #[strum(serialize = "paper-0.6")]
+    PaperSixTenths,
+    /// E0 = 0 and α = 0.3.
+    EmptyBattery,
+    /// M ≥ N.
+    AlwaysOn,
+    /// M = N/2, unknown to the secondary.
+    UnknownStop,
+    /// τ = 1 ms, and E0 up to 2 mJ.
+    ShortSlots,
+    /// A primary that switches with probability 0.2, at 0.5 to 2 W.
+    OnOff,
+    /// Gains that never change.
+    Constant,
+    /// Gains that change every fifth slot.
+    Block,
+    /// Caps so low that the problem is a knapsack.
+    TightCap,
+    /// Almost no noise or interference.
+    HighSnr,
+    /// σ² = 1000.
+    LowSnr,
+    /// Realistic physical units.
+    Microwatt,
+    /// Each gain is 0 with probability 0.3.
+    Outages,
+    /// Exponential harvest power, in every slot.
+    FadedHarvest,
+    /// Capacity 1.5 and E0 = 0.5.
+    SmallBattery,
+    /// Capacity 10.
+    LargeBattery,
+    /// Peak power 0.8 and capacity 4.
+    PeakPower,
+}
+
+impl Choice for Family {
+    const KIND: &str = "family";
 }
 
 impl Family {
+    /// Every family of the paper's model.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
     /// The family's law for this many slots.
-    pub fn scenario(self, slots: usize) -> Scenario {
+    pub fn law(self, slots: usize) -> InstanceLaw {
         let relative = |share, offset| PrimarySlots { share, offset };
-        let mut s = Scenario { slots, primary_slots: relative(1.0, -2.0), ..Scenario::default() };
+        let mut s =
+            InstanceLaw { slots, primary_slots: relative(1.0, -2.0), ..InstanceLaw::default() };
         let radio = &mut s.links[..3];
         match self {
             Self::Paper => {}
@@ -99,10 +110,10 @@ impl Family {
     /// # Panics
     /// If `slots` is 0 or beyond the limit for an instance.
     pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
-        let mut scenario = self.scenario(slots);
+        let mut law = self.law(slots);
         if self == Self::ShortSlots {
-            scenario.initial_energy *= stream(seed, draw, 32).random::<f64>();
+            law.initial_energy *= stream(seed, draw, 32).random::<f64>();
         }
-        scenario.draw(seed, draw).expect("a family's settings are valid")
+        law.draw(seed, draw).expect("a family's settings are valid")
     }
 }

@@ -4,22 +4,22 @@
 //! seed is the same on any thread, and stays the same as other settings or the horizon change.
 //!
 //! ```
-//! let mut scenario = hotx_channel::Scenario::default();
-//! let short = scenario.draw(7, 0).unwrap();
-//! scenario.slots = 20;
-//! assert_eq!(scenario.draw(7, 0).unwrap().h_ss()[..10], *short.h_ss());
+//! let mut law = hotx_channel::InstanceLaw::default();
+//! let short = law.draw(7, 0).unwrap();
+//! law.slots = 20;
+//! assert_eq!(law.draw(7, 0).unwrap().h_ss()[..10], *short.h_ss());
 //! ```
 
 mod family;
 mod harvester;
+mod law;
 mod link;
 mod primary;
-mod scenario;
 mod stream;
 
 pub use family::Family;
 pub use harvester::{Harvester, HarvesterKind};
+pub use law::InstanceLaw;
 pub use link::{Fading, Link};
 pub use primary::{Activity, PrimarySlots};
-pub use scenario::Scenario;
 pub use stream::{Random, stream};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use hotx_experiment::{Experiment, Scenario, parameter_names};
 use hotx_files::{
-    AtomicFile, FileError, extension, instance_columns, instance_json, instance_rows,
+    AtomicFile, FileError, FileErrorExt, extension, instance_columns, instance_json, instance_rows,
 };
 use hotx_problem::Interrupt;
 

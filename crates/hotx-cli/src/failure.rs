@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use hotx_experiment::RunError;
-use hotx_files::FileError;
+use hotx_files::{FileError, FileErrorExt};
 use hotx_problem::SolveError;
 
 pub(crate) enum Failure {

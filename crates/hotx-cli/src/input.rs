@@ -6,6 +6,7 @@ use clap::Args;
 use hotx_files::{
     Decimal, Dimension, Header, Input, Instances, Key, Reading, Rows, Source, parse_quantity,
 };
+use hotx_problem::Choice;
 
 use crate::choice;
 use crate::failure::{Failure, tell};

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
 use hotx_plot::{Format, SchedulePlot, Track};
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Solution, Stop};
 use hotx_water::Water;
 

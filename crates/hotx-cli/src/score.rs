@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hotx_files::{FORMAT, FileError, Reading, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
-use hotx_score::{Summary, TOLERANCE, check_tolerance};
+use hotx_score::{ScoreExt, Summary, TOLERANCE, check_tolerance};
 use hotx_solve::Solver;
 use serde_json::json;
 

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hotx_files::{
-    AtomicFile, FileError, Pending, extension, schedule_columns, schedule_rows, solution_json,
+    AtomicFile, FileError, FileErrorExt, Pending, extension, schedule_columns, schedule_rows,
+    solution_json,
 };
 use hotx_plot::SchedulePlot;
 use hotx_problem::{Instance, Interrupt, Progress, Solution};

@@ -1,5 +1,6 @@
 //! Results as tables for people.
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Progress, Replay, Solution};
 
 /// A longer schedule is shown only in part.

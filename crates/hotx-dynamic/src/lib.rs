@@ -4,6 +4,7 @@
 //! energy is the reciprocal of the water level.
 //!
 //! ```
+//! use hotx_problem::prelude::*;
 //! use hotx_problem::{Incumbent, Slot, Slots, Status, Stop};
 //!
 //! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 1.0); 4], 0.0, 1.0);

@@ -7,6 +7,7 @@ use std::f64::consts::LN_2;
 
 use hotx_problem::Slots;
 use hotx_problem::numeric::{Sum, ln_1p, max, min};
+use hotx_problem::prelude::*;
 
 use crate::envelope::Envelope;
 use crate::history::{History, Trail};

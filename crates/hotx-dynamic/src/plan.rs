@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use hotx_problem::numeric::{Sum, max, min};
+use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots, Stop};
 use hotx_water::Stopped;
 

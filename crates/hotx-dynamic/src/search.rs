@@ -2,6 +2,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Progress, Slots, Solution, SolveError, Status, Stop};
 use hotx_water::Water;
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use hotx_files::{FileError, normal_name, read_text};
+use hotx_files::{FileError, FileErrorExt, normal_name, read_text};
 use hotx_problem::closest;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};

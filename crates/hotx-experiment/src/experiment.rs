@@ -79,7 +79,7 @@ impl Experiment {
 
     /// The model behind each point, in the order of the results.
     #[doc(hidden)]
-    pub fn models(&self) -> impl Iterator<Item = &hotx_channel::Scenario> {
+    pub fn models(&self) -> impl Iterator<Item = &hotx_channel::InstanceLaw> {
         self.points.iter().map(|point| &point.scenario.model)
     }
 
@@ -267,7 +267,7 @@ fn points(
     for Point { scenario, draws: own_draws, .. } in &mut points {
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
         idle.retain(|key| scenario.idle_keys().contains(&key.as_str()));
-        let brief = hotx_channel::Scenario { slots: 1, ..scenario.model.clone() };
+        let brief = hotx_channel::InstanceLaw { slots: 1, ..scenario.model.clone() };
         brief.draw(0, 0).map_err(|invalid| at(invalid.key, invalid.to_string()))?;
         if let Some(trace) = trace {
             trace::check_links(trace, scenario)

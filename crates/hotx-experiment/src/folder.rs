@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hotx_files::{AtomicFile, FileError, write_atomically};
+use hotx_files::{AtomicFile, FileError, FileErrorExt, write_atomically};
 use hotx_plot::Format;
 use serde::{Deserialize, Serialize};
 

@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use hotx_problem::{Instance, Solution, named_enum};
+use hotx_problem::prelude::*;
+use hotx_problem::{Choice, Instance, Solution, UnknownName};
 use hotx_solve::Method;
 
 /// An offline method or an online policy.
@@ -54,17 +55,34 @@ impl FromStr for Runner {
     }
 }
 
-named_enum! {
-    /// What is averaged over the draws.
-    Quantity, "quantity" {
-        /// The rate, in bit/s/Hz.
-        Rate = "rate",
-        /// The mean rate over the mean offline optimum.
-        Ratio = "ratio",
-        /// The time spent harvesting in the active slots, in slots.
-        HarvestSlots = "harvest-slots",
-        /// The time spent transmitting in the active slots, in slots.
-        TransmitSlots = "transmit-slots",
+/// What is averaged over the draws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The rate, in bit/s/Hz.
+    Rate,
+    /// The mean rate over the mean offline optimum.
+    Ratio,
+    /// The time spent harvesting in the active slots, in slots.
+    HarvestSlots,
+    /// The time spent transmitting in the active slots, in slots.
+    TransmitSlots,
+}
+
+impl Choice for Quantity {
+    const KIND: &str = "quantity";
+}
+
+impl Quantity {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use hotx_channel::{Fading, HarvesterKind, Link};
-use hotx_files::{FileError, Key, Value, normal_name, parse_quantity};
+use hotx_files::{FileError, FileErrorExt, Key, Value, normal_name, parse_quantity};
 use hotx_problem::{Instance, closest};
 
 use crate::parameters::{
@@ -66,7 +66,7 @@ impl fmt::Display for Setting {
 /// It starts as the paper's setting, with 10 slots and the primary in all of them.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
-    pub(crate) model: hotx_channel::Scenario,
+    pub(crate) model: hotx_channel::InstanceLaw,
     pub(crate) lookahead_slots: usize,
     pub(crate) forecast_error: f64,
     pub(crate) given: BTreeSet<String>,
@@ -95,7 +95,7 @@ impl Scenario {
 
     /// The model, once it is checked: for callers that draw many instances.
     #[doc(hidden)]
-    pub fn checked_model(&self) -> Result<&hotx_channel::Scenario, FileError> {
+    pub fn checked_model(&self) -> Result<&hotx_channel::InstanceLaw, FileError> {
         let mut brief = self.clone();
         brief.model.slots = 1;
         brief.draw(0, 0).map(|_| &self.model)

@@ -1,28 +1,46 @@
 //! An instance in the making, by key: what files, flags and keywords all fill in.
 
-use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, PerSlot, named_enum};
+use hotx_problem::prelude::*;
+use hotx_problem::{Choice, Instance, InstanceBuilder, InvalidInstance, PerSlot, UnknownName};
 
 use crate::error::quoted;
 use crate::{Dimension, parse_quantity};
 
-named_enum! {
-    /// A key of an instance.
-    #[expect(missing_docs, reason = "each is named for its key")]
-    Key, "key" {
-        HSs = "h_ss",
-        HPs = "h_ps",
-        HSp = "h_sp",
-        PrimaryPower = "primary_power",
-        HarvestPower = "harvest_power",
-        NoisePower = "noise_power",
-        PrimarySlots = "primary_slots",
-        PrimaryKnown = "primary_known",
-        Efficiency = "efficiency",
-        InitialEnergy = "initial_energy",
-        InterferenceLimit = "interference_limit",
-        SlotDuration = "slot_duration",
-        PeakPower = "peak_power",
-        BatteryCapacity = "battery_capacity",
+/// A key of an instance.
+#[expect(missing_docs, reason = "each is named for its key")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "snake_case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Key {
+    HSs,
+    HPs,
+    HSp,
+    PrimaryPower,
+    HarvestPower,
+    NoisePower,
+    PrimarySlots,
+    PrimaryKnown,
+    Efficiency,
+    InitialEnergy,
+    InterferenceLimit,
+    SlotDuration,
+    PeakPower,
+    BatteryCapacity,
+}
+
+impl Choice for Key {
+    const KIND: &str = "key";
+}
+
+impl Key {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 

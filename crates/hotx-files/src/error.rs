@@ -13,21 +13,6 @@ pub struct FileError {
 }
 
 impl FileError {
-    #[doc(hidden)]
-    pub fn new(cause: impl fmt::Display) -> Self {
-        Self { path: None, line: None, column: None, cause: cause.to_string() }
-    }
-
-    #[doc(hidden)]
-    pub fn in_file(self, path: &Path) -> Self {
-        Self { path: self.path.or_else(|| Some(path.into())), ..self }
-    }
-
-    #[doc(hidden)]
-    pub fn on_line(self, line: usize) -> Self {
-        Self { line: Some(line), ..self }
-    }
-
     pub(crate) fn in_column(self, column: impl fmt::Display) -> Self {
         Self { column: Some(column.to_string()), ..self }
     }
@@ -45,6 +30,25 @@ impl FileError {
     /// The line at fault, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.line
+    }
+}
+
+/// What the other crates of hotx need of [`FileError`], and its users do not.
+#[easy_ext::ext(FileErrorExt)]
+pub impl FileError {
+    /// An error with no place yet.
+    fn new(cause: impl fmt::Display) -> Self {
+        Self { path: None, line: None, column: None, cause: cause.to_string() }
+    }
+
+    /// Names the file, unless one is named already.
+    fn in_file(self, path: &Path) -> Self {
+        Self { path: self.path.or_else(|| Some(path.into())), ..self }
+    }
+
+    /// Names the line, counted from 1.
+    fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
     }
 }
 

@@ -8,7 +8,9 @@ use hotx_problem::{Instance, InvalidInstance, closest};
 use crate::error::quoted;
 use crate::json::{Fields, locate, read_object};
 use crate::text::{Lines, MOST_BYTES};
-use crate::{Draft, FileError, Key, Reading, Source, Trace, Value, array, extension, read_text};
+use crate::{
+    Draft, FileError, FileErrorExt, Key, Reading, Source, Trace, Value, array, extension, read_text,
+};
 
 /// Where instances come from.
 #[derive(Clone, Debug, Default)]

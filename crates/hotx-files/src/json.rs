@@ -7,7 +7,7 @@ use hotx_problem::MAX_SLOTS;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use crate::error::quoted;
-use crate::{FORMAT, FileError, Value, normal_name};
+use crate::{FORMAT, FileError, FileErrorExt, Value, normal_name};
 
 /// What a reader wants from one kind of object.
 pub(crate) trait Fields {

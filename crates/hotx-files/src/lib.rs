@@ -24,7 +24,7 @@ mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use draft::{Draft, Key, Value};
-pub use error::FileError;
+pub use error::{FileError, FileErrorExt};
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
 pub use json::check_format;
 pub use schedule::{Schedule, Schedules};

@@ -7,7 +7,9 @@ use crate::draft::parse_flag;
 use crate::json::{Fields, read_object};
 use crate::table::{Table, Want};
 use crate::text::{Lines, MOST_BYTES};
-use crate::{Dimension, FileError, Reading, Value, extension, parse_quantity, read_text};
+use crate::{
+    Dimension, FileError, FileErrorExt, Reading, Value, extension, parse_quantity, read_text,
+};
 
 /// A schedule as given. Whether it is feasible is for the replay to say.
 #[derive(Clone, Debug, PartialEq)]

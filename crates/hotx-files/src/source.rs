@@ -5,30 +5,42 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use hotx_problem::{MAX_SLOTS, named_enum};
+use hotx_problem::{Choice, MAX_SLOTS, UnknownName};
 
 use crate::error::quoted;
 use crate::units::Unit;
-use crate::{Dimension, FileError};
+use crate::{Dimension, FileError, FileErrorExt};
 
-named_enum! {
-    /// The decimal mark of a table.
-    Decimal, "decimal mark" {
-        /// 0.5
-        Point = "point",
-        /// 0,5
-        Comma = "comma",
-    }
+/// The decimal mark of a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum Decimal {
+    /// 0.5
+    Point,
+    /// 0,5
+    Comma,
 }
 
-named_enum! {
-    /// Whether a table's first row of numbers is a header.
-    Header, "header" {
-        /// It is a header.
-        Yes = "yes",
-        /// It is data.
-        No = "no",
-    }
+impl Choice for Decimal {
+    const KIND: &str = "decimal mark";
+}
+
+/// Whether a table's first row of numbers is a header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum Header {
+    /// It is a header.
+    Yes,
+    /// It is data.
+    No,
+}
+
+impl Choice for Header {
+    const KIND: &str = "header";
 }
 
 /// A range of data rows, counted from 1, both ends included: `1:155`, `100:` or `:50`.

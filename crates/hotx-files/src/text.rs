@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::FileError;
+use crate::{FileError, FileErrorExt};
 
 /// The most bytes in a file that is read whole, in one line of a stream, or in one array.
 pub(crate) const MOST_BYTES: u64 = 2 << 30;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::table::{Table, Want};
-use crate::{Dimension, FileError, Key, Reading, Source, array, extension};
+use crate::{Dimension, FileError, FileErrorExt, Key, Reading, Source, array, extension};
 
 /// Columns of one length, in base units.
 #[derive(Clone, Debug, Default)]

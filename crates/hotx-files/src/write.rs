@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::Write;
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, PerSlot, Replay, Solution};
 use serde::Serialize;
 

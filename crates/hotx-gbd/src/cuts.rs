@@ -2,17 +2,35 @@
 
 use std::f64::consts::LOG2_E;
 
-use hotx_master::MasterProblem;
+use hotx_master::{MasterProblem, MasterProblemExt};
 use hotx_problem::numeric::{Sum, max, min};
-use hotx_problem::{Slots, named_enum};
+use hotx_problem::prelude::*;
+use hotx_problem::{Choice, Slots, UnknownName};
 
-named_enum! {
-    /// The kinds of Benders cut.
-    Cuts, "kind of cut" {
-        /// The price bound, which needs no big-M. The default.
-        Strong = "strong",
-        /// Cut 9b of the paper, from a random start: Algorithm 1 as published.
-        Paper = "paper",
+/// The kinds of Benders cut.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Cuts {
+    /// The price bound, which needs no big-M. The default.
+    Strong,
+    /// Cut 9b of the paper, from a random start: Algorithm 1 as published.
+    Paper,
+}
+
+impl Choice for Cuts {
+    const KIND: &str = "kind of cut";
+}
+
+impl Cuts {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 }
 

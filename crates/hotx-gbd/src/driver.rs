@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use hotx_master::{MasterProblem, MasterSolver};
+use hotx_master::{MasterProblem, MasterProblemExt, MasterSolver};
 use hotx_primal::PrimalSolver;
 use hotx_problem::numeric::min;
+use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Progress, Slots, Solution, SolveError, Status, Stop};
 use rand::{RngExt, SeedableRng};
 

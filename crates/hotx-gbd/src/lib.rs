@@ -2,6 +2,7 @@
 //!
 //! ```
 //! use hotx_gbd::{Gbd, Settings, Start};
+//! use hotx_problem::prelude::*;
 //! use hotx_problem::{Slot, Slots, Status, Stop};
 //!
 //! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 1.0); 2], 0.0, f64::INFINITY);

@@ -1,7 +1,7 @@
 //! Master solvers: from the cuts so far to the next schedule and a proven bound.
 //!
 //! ```
-//! use hotx_master::{Master, MasterProblem};
+//! use hotx_master::{Master, MasterProblem, MasterProblemExt};
 //!
 //! let mut problem = MasterProblem::default();
 //! problem.reset(2);
@@ -22,9 +22,9 @@ mod problem;
 mod scaled;
 mod surrogate;
 
-use hotx_problem::{BackendError, SolveError, Stop, named_enum};
+use hotx_problem::{BackendError, Choice, SolveError, Stop, UnknownName};
 
-pub use problem::{Cut, MasterProblem};
+pub use problem::{Cut, MasterProblem, MasterProblemExt};
 
 /// Solves GBD's master problem: the schedule whose least cut is greatest.
 pub trait MasterSolver: Send {
@@ -44,19 +44,34 @@ pub trait MasterSolver: Send {
     ) -> Result<f64, BackendError>;
 }
 
-named_enum! {
-    /// The built-in master solvers.
-    Master, "master solver" {
-        /// A search made for this problem. The default.
-        BranchAndBound = "branch-and-bound",
-        /// The MILP solver microlp.
-        Microlp = "microlp",
-        /// COIN-OR's CBC. It needs the cargo feature `cbc`.
-        Cbc = "cbc",
-    }
+/// The built-in master solvers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Master {
+    /// A search made for this problem. The default.
+    BranchAndBound,
+    /// The MILP solver microlp.
+    Microlp,
+    /// COIN-OR's CBC. It needs the cargo feature `cbc`.
+    Cbc,
+}
+
+impl Choice for Master {
+    const KIND: &str = "master solver";
 }
 
 impl Master {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
     /// A new solver of this kind, or how to get it if this build lacks it.
     pub fn solver(self) -> Result<Box<dyn MasterSolver>, SolveError> {
         match self {

@@ -76,26 +76,30 @@ impl MasterProblem {
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
+}
 
-    #[doc(hidden)]
+/// What the other crates of hotx need of [`MasterProblem`], and its users do not.
+#[easy_ext::ext(MasterProblemExt)]
+pub impl MasterProblem {
+    /// Drops every cut, and sets the number of variables.
     #[inline]
-    pub fn reset(&mut self, variables: usize) {
+    fn reset(&mut self, variables: usize) {
         self.variables = variables;
         self.constants.clear();
         self.coefficients.clear();
     }
 
-    #[doc(hidden)]
+    /// Adds a cut, with one coefficient a variable.
     #[inline]
-    pub fn add_cut(&mut self, constant: f64, coefficients: impl IntoIterator<Item = f64>) {
+    fn add_cut(&mut self, constant: f64, coefficients: impl IntoIterator<Item = f64>) {
         self.constants.push(constant);
         self.coefficients.extend(coefficients);
         debug_assert_eq!(self.coefficients.len(), self.constants.len() * self.variables);
     }
 
-    #[doc(hidden)]
+    /// Sets what the driver knows of the optimum, and how exact an answer it needs.
     #[inline]
-    pub fn set_bounds(&mut self, rate: f64, upper_bound: f64, tolerance: f64) {
+    fn set_bounds(&mut self, rate: f64, upper_bound: f64, tolerance: f64) {
         (self.rate, self.upper_bound, self.tolerance) = (rate, upper_bound, tolerance);
     }
 }

@@ -1,6 +1,7 @@
 //! The myopic baseline: each slot harvests for a while and then spends what it has just gathered.
 //!
 //! ```
+//! use hotx_problem::prelude::*;
 //! use hotx_problem::{Slot, Slots};
 //!
 //! // A cap of 1 W holds the transmission to half of the slot.
@@ -9,6 +10,7 @@
 //! assert_eq!((solution.rate, solution.harvest_fraction), (0.5, Some(vec![0.5])));
 //! ```
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Slots, Solution};
 
 /// The best split of every slot, taken alone. The battery is not used.

@@ -2,8 +2,9 @@
 
 use std::f64::consts::LN_10;
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, PerSlot, Slot, Slots, SolveError};
-use hotx_solve::{Options, Solver};
+use hotx_solve::{Options, Solver, SolverExt};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, SolveError};
 
 use crate::value::{Value, grid};

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use hotx_problem::numeric::{Sum, min};
+use hotx_problem::prelude::*;
 use hotx_problem::{Battery, Instance, Slots, Solution};
 
 use crate::{Action, Observation, Policy};

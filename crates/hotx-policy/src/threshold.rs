@@ -3,6 +3,7 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::min;
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, SolveError};
 
 use crate::{Action, Observation, Policy, horizon, simulate};

@@ -4,6 +4,7 @@ use std::f64::consts::LOG2_E;
 
 use hotx_problem::Slot;
 use hotx_problem::numeric::{max, min};
+use hotx_problem::prelude::*;
 
 /// A choice that is within this share of the best is taken without looking further.
 const CLOSE_ENOUGH: f64 = 1e-5;

@@ -12,6 +12,7 @@ use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus,
     SupportedConeT,
 };
+use hotx_problem::prelude::*;
 use hotx_problem::{BackendError, Slot, Slots, Stop};
 
 use crate::{Primal, PrimalSolver};

@@ -2,6 +2,7 @@
 //!
 //! ```
 //! use hotx_primal::Primal;
+//! use hotx_problem::prelude::*;
 //! use hotx_problem::{Slot, Slots, Stop};
 //!
 //! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 2.0); 2], 0.0, f64::INFINITY);
@@ -17,7 +18,7 @@ mod conic;
 mod multipliers;
 mod water_filling;
 
-use hotx_problem::{BackendError, Slots, Stop, named_enum};
+use hotx_problem::{BackendError, Choice, Slots, Stop, UnknownName};
 
 pub use multipliers::Multipliers;
 
@@ -41,17 +42,32 @@ pub trait PrimalSolver: Send {
     ) -> Result<(), BackendError>;
 }
 
-named_enum! {
-    /// The built-in primal solvers.
-    Primal, "primal solver" {
-        /// Exact water-filling. The default.
-        WaterFilling = "water-filling",
-        /// The interior-point solver Clarabel, on exponential cones.
-        Clarabel = "clarabel",
-    }
+/// The built-in primal solvers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum Primal {
+    /// Exact water-filling. The default.
+    WaterFilling,
+    /// The interior-point solver Clarabel, on exponential cones.
+    Clarabel,
+}
+
+impl Choice for Primal {
+    const KIND: &str = "primal solver";
 }
 
 impl Primal {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
     /// A new solver of this kind.
     pub fn solver(self) -> Box<dyn PrimalSolver> {
         match self {

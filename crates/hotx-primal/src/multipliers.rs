@@ -2,6 +2,7 @@
 
 use std::f64::consts::LOG2_E;
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, SolveError, Stop};
 use hotx_water::Water;
 

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
+use easy_ext::ext;
+
 use crate::numeric::min;
+use crate::prelude::*;
 use crate::{Instance, PerSlot, Slot, Slots};
 
 /// The most slots that an instance may have.
@@ -22,9 +25,11 @@ pub struct InvalidInstance {
     cause: String,
 }
 
-impl InvalidInstance {
-    #[doc(hidden)]
-    pub fn new(key: &'static str, slot: Option<usize>, cause: impl Into<String>) -> Self {
+/// What the other crates of hotx need of [`InvalidInstance`], and its users do not.
+#[ext(InvalidInstanceExt)]
+pub impl InvalidInstance {
+    /// A refusal that reads "`key` in slot 3 `cause`".
+    fn new(key: &'static str, slot: Option<usize>, cause: impl Into<String>) -> Self {
         Self { key, slot, cause: cause.into() }
     }
 }

@@ -1,5 +1,7 @@
 //! The instance, in the physical units that users give.
 
+use easy_ext::ext;
+
 use crate::{InstanceBuilder, Slots};
 
 /// A quantity that is one number for all slots, or one number a slot.
@@ -173,27 +175,6 @@ impl Instance {
         self.battery_capacity
     }
 
-    /// What the primary sends in the slot with this index: 0 unless the slot is active.
-    #[doc(hidden)]
-    #[inline]
-    pub fn primary_power_at(&self, index: usize) -> f64 {
-        if index < self.primary_slots { self.primary_power.at(index) } else { 0.0 }
-    }
-
-    /// Whether the interference limit holds in the slot with this index.
-    #[doc(hidden)]
-    #[inline]
-    pub fn is_limited(&self, index: usize) -> bool {
-        !self.primary_known || self.primary_power_at(index) > 0.0
-    }
-
-    /// ζ, the paper's big-M: more than any slot could spend, `harvest_power` included.
-    #[doc(hidden)]
-    pub fn big_m(&self) -> f64 {
-        let arriving = |index| self.primary_power_at(index).max(self.harvest_power_at(index));
-        self.slots.initial_battery() + (0..self.h_ss.len()).map(arriving).sum::<f64>()
-    }
-
     #[inline]
     pub(crate) fn harvest_power_at(&self, index: usize) -> f64 {
         self.harvest_power.as_ref().map_or_else(|| self.primary_power_at(index), |p| p.at(index))
@@ -203,5 +184,27 @@ impl Instance {
     #[inline]
     pub(crate) fn disturbance_at(&self, index: usize) -> f64 {
         self.noise_power + self.h_ps.at(index) * self.primary_power_at(index)
+    }
+}
+
+/// What the other crates of hotx need of [`Instance`], and its users do not.
+#[ext(InstanceExt)]
+pub impl Instance {
+    /// What the primary sends in the slot with this index: 0 unless the slot is active.
+    #[inline]
+    fn primary_power_at(&self, index: usize) -> f64 {
+        if index < self.primary_slots { self.primary_power.at(index) } else { 0.0 }
+    }
+
+    /// Whether the interference limit holds in the slot with this index.
+    #[inline]
+    fn is_limited(&self, index: usize) -> bool {
+        !self.primary_known || self.primary_power_at(index) > 0.0
+    }
+
+    /// ζ, the paper's big-M: more than any slot could spend, `harvest_power` included.
+    fn big_m(&self) -> f64 {
+        let arriving = |index| self.primary_power_at(index).max(self.harvest_power_at(index));
+        self.slots.initial_battery() + (0..self.h_ss.len()).map(arriving).sum::<f64>()
     }
 }

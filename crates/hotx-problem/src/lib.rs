@@ -38,3 +38,16 @@ pub use replay::{Constraint, Replay, Violation};
 pub use slots::{Slot, Slots};
 pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};
 pub use stop::{Interrupt, Stop};
+
+/// The methods that solvers, readers and writers need on this crate's types.
+///
+/// `hotx` re-exports the types but not these traits, so they are no part of its interface.
+pub mod prelude {
+    pub use crate::Choice;
+    pub use crate::bound::{SlotPricing, SlotsPricing};
+    pub use crate::builder::InvalidInstanceExt;
+    pub use crate::instance::InstanceExt;
+    pub use crate::slots::{SlotExt, SlotsExt};
+    pub use crate::solution::{ProgressExt, SolutionExt};
+    pub use crate::stop::StopExt;
+}

@@ -51,57 +51,6 @@ fn shortened(name: &str) -> String {
     name.chars().take(60).collect()
 }
 
-impl UnknownName {
-    #[doc(hidden)]
-    pub fn new(kind: &'static str, name: &str, choices: &[&'static str]) -> Self {
-        Self { kind, name: shortened(name), choices: choices.to_vec() }
-    }
-}
-
-/// Declares an enum whose variants are parsed from, and printed as, the given names.
-#[macro_export]
-macro_rules! named_enum {
-    ($(#[$meta:meta])* $name:ident, $kind:literal {
-        $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)+
-    }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_meta])* $variant,)+
-        }
-
-        impl $name {
-            /// Every choice.
-            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
-
-            /// The spelling used on the command line, in files and in Python.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $text,)+
-                }
-            }
-        }
-
-        impl ::std::fmt::Display for $name {
-            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl ::std::str::FromStr for $name {
-            type Err = $crate::UnknownName;
-
-            fn from_str(name: &str) -> Result<Self, Self::Err> {
-                match name {
-                    $($text => Ok(Self::$variant),)+
-                    _ => Err($crate::UnknownName::new($kind, name, &[$($text),+])),
-                }
-            }
-        }
-    };
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,24 +7,15 @@ use std::f64::consts::LOG2_E;
 use std::fmt;
 
 use crate::numeric::Sum;
-use crate::{Choice, Instance, UnknownName};
+use crate::prelude::*;
+use crate::{Instance, UnknownName};
 
 /// What double precision can add to a quantity that a solver has kept within its limit.
 const ROUNDING: f64 = 1e-12;
 
 /// A rule that a schedule must keep.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Hash,
-    strum::Display,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]

@@ -3,6 +3,8 @@
 use std::f64::consts::LOG2_E;
 use std::ops::Deref;
 
+use easy_ext::ext;
+
 use crate::Battery;
 use crate::numeric::{Sum, break_even_snr, ln_1p, min};
 
@@ -19,37 +21,38 @@ pub struct Slot {
 }
 
 impl Slot {
-    #[doc(hidden)]
-    #[inline]
-    pub fn new(floor: f64, cap: f64, income: f64) -> Self {
-        Self { floor, cap, income }
-    }
-
     /// What transmitting with `power` earns, in bit/s/Hz.
     #[inline]
     pub fn rate(&self, power: f64) -> f64 {
         if power > 0.0 { ln_1p(power / self.floor) * LOG2_E } else { 0.0 }
     }
+}
+
+/// What the other crates of hotx need of [`Slot`], and its users do not.
+#[ext(SlotExt)]
+pub impl Slot {
+    /// A slot of three valid numbers.
+    #[inline]
+    fn new(floor: f64, cap: f64, income: f64) -> Self {
+        Self { floor, cap, income }
+    }
 
     /// Whether transmitting can earn anything.
-    #[doc(hidden)]
     #[inline]
-    pub fn is_usable(&self) -> bool {
+    fn is_usable(&self) -> bool {
         self.floor < f64::INFINITY && self.cap > 0.0
     }
 
     /// The power that water-filling to `level` gives.
-    #[doc(hidden)]
     #[inline]
-    pub fn power_at(&self, level: f64) -> f64 {
+    fn power_at(&self, level: f64) -> f64 {
         if level > self.floor { min(level - self.floor, self.cap) } else { 0.0 }
     }
 
     /// The power at which transmitting is worth as much as harvesting, at the price that makes
     /// that power the best. Also the best power for a slot that must pay for itself.
-    #[doc(hidden)]
     #[inline]
-    pub fn break_even_power(&self) -> f64 {
+    fn break_even_power(&self) -> f64 {
         if self.income == 0.0 || !self.is_usable() {
             return 0.0;
         }
@@ -57,9 +60,8 @@ impl Slot {
     }
 
     /// The same slot with its cap lowered to `most`.
-    #[doc(hidden)]
     #[inline]
-    pub fn capped(&self, most: f64) -> Self {
+    fn capped(&self, most: f64) -> Self {
         Self { cap: min(self.cap, most), ..*self }
     }
 }
@@ -85,14 +87,6 @@ impl Deref for Slots {
 }
 
 impl Slots {
-    #[doc(hidden)]
-    pub fn new(slots: Vec<Slot>, initial_battery: f64, capacity: f64) -> Self {
-        let all = initial_battery + Sum::of(slots.iter().map(|slot| slot.income));
-        // A battery that cannot fill is unlimited, which is the cheaper case everywhere.
-        let capacity = if capacity > all { f64::INFINITY } else { capacity };
-        Self { slots, initial_battery, capacity, most_energy: min(all, capacity) }
-    }
-
     /// The battery before the first slot.
     #[inline]
     pub fn initial_battery(&self) -> f64 {
@@ -104,18 +98,28 @@ impl Slots {
     pub fn capacity(&self) -> f64 {
         self.capacity
     }
+}
+
+/// What the other crates of hotx need of [`Slots`], and its users do not.
+#[ext(SlotsExt)]
+pub impl Slots {
+    /// Slots of the paper's model, with a battery that starts within its capacity.
+    fn new(slots: Vec<Slot>, initial_battery: f64, capacity: f64) -> Self {
+        let all = initial_battery + Sum::of(slots.iter().map(|slot| slot.income));
+        // A battery that cannot fill is unlimited, which is the cheaper case everywhere.
+        let capacity = if capacity > all { f64::INFINITY } else { capacity };
+        Self { slots, initial_battery, capacity, most_energy: min(all, capacity) }
+    }
 
     /// The most that the battery could hold at any moment. Always finite.
-    #[doc(hidden)]
     #[inline]
-    pub fn most_energy(&self) -> f64 {
+    fn most_energy(&self) -> f64 {
         self.most_energy
     }
 
     /// The slots with each cap lowered to the most energy that the slot could have.
-    #[doc(hidden)]
     #[inline]
-    pub fn within_reach(&self) -> impl Iterator<Item = Slot> {
+    fn within_reach(&self) -> impl Iterator<Item = Slot> {
         self.iter().scan(self.initial_battery, |most, slot| {
             let lowered = slot.capped(*most);
             *most = min(*most + slot.income, self.capacity);
@@ -124,9 +128,8 @@ impl Slots {
     }
 
     /// Whether no schedule can earn anything, so that 0 is a bound free of rounding.
-    #[doc(hidden)]
     #[inline]
-    pub fn is_barren(&self) -> bool {
+    fn is_barren(&self) -> bool {
         !self.within_reach().any(|slot| slot.is_usable())
     }
 
@@ -134,8 +137,7 @@ impl Slots {
     ///
     /// Powers are cut down to the caps and to the battery, and a slot counts as harvesting
     /// exactly when it has an income and sends nothing.
-    #[doc(hidden)]
-    pub fn settle(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
+    fn settle(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
         let mut battery = Battery::new(self);
         let mut rate = Sum::default();
         for ((slot, harvest), power) in self.iter().zip(harvest).zip(power) {
@@ -153,8 +155,7 @@ impl Slots {
     }
 
     /// The rate of a schedule that harvests for a share of each slot and then transmits.
-    #[doc(hidden)]
-    pub fn shared_rate(&self, harvest_fraction: &[f64], power: &[f64]) -> f64 {
+    fn shared_rate(&self, harvest_fraction: &[f64], power: &[f64]) -> f64 {
         let slots = self.iter().zip(harvest_fraction).zip(power);
         Sum::of(slots.map(|((slot, fraction), &power)| (1.0 - fraction) * slot.rate(power)))
     }

@@ -1,6 +1,9 @@
 //! What solvers report, and the one rule by which a result is called optimal.
 
-use crate::{Choice, Slots, UnknownName};
+use easy_ext::ext;
+
+use crate::prelude::*;
+use crate::{Slots, UnknownName};
 
 /// A bound this close to the rate, relatively, is the rate: the rest is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -8,18 +11,8 @@ const ROUNDING: f64 = 1e-12;
 const CROSSING: f64 = 1e-8;
 
 /// How a solve ended.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Hash,
-    strum::Display,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
@@ -81,9 +74,18 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// (`upper_bound` − `rate`) / `rate`; 0 if both are 0.
+    pub fn gap(&self) -> Option<f64> {
+        let rate = self.rate;
+        self.upper_bound.map(|bound| if bound > rate { (bound - rate) / rate } else { 0.0 })
+    }
+}
+
+/// What the other crates of hotx need of [`Solution`], and its users do not.
+#[ext(SolutionExt)]
+pub impl Solution {
     /// For a solver that has replayed `power` to `rate` itself.
-    #[doc(hidden)]
-    pub fn feasible(rate: f64, power: Vec<f64>) -> Self {
+    fn feasible(rate: f64, power: Vec<f64>) -> Self {
         Self {
             status: Status::Feasible,
             rate,
@@ -101,16 +103,14 @@ impl Solution {
     }
 
     /// A schedule that splits slots, with its rate and no claim about it.
-    #[doc(hidden)]
-    pub fn shared(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
+    fn shared(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
         let rate = slots.shared_rate(&harvest_fraction, &power);
         Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
     }
 
     /// Attaches a proven bound. The status is `Optimal` if that proves `gap`, else `otherwise`.
-    #[doc(hidden)]
     #[inline]
-    pub fn bounded(mut self, bound: f64, gap: f64, otherwise: Status) -> Result<Self, SolveError> {
+    fn bounded(mut self, bound: f64, gap: f64, otherwise: Status) -> Result<Solution, SolveError> {
         let rate = self.rate;
         if bound.is_nan() || bound < rate * (1.0 - CROSSING) - f64::MIN_POSITIVE {
             return Err(SolveError::BoundsCrossed { rate, upper_bound: bound });
@@ -121,15 +121,8 @@ impl Solution {
         Ok(self)
     }
 
-    /// (`upper_bound` − `rate`) / `rate`; 0 if both are 0.
-    pub fn gap(&self) -> Option<f64> {
-        let rate = self.rate;
-        self.upper_bound.map(|bound| if bound > rate { (bound - rate) / rate } else { 0.0 })
-    }
-
     /// The share of each slot spent harvesting, whether or not the method splits slots.
-    #[doc(hidden)]
-    pub fn fractions(&self) -> impl ExactSizeIterator<Item = f64> {
+    fn fractions(&self) -> impl ExactSizeIterator<Item = f64> {
         (0..self.power.len()).map(|index| match (&self.harvest_fraction, &self.harvest) {
             (Some(fractions), _) => fractions[index],
             (None, harvest) => f64::from(u8::from(harvest.as_ref().is_some_and(|h| h[index]))),
@@ -216,10 +209,12 @@ pub struct Progress {
     pub master_seconds: f64,
 }
 
-impl Progress {
-    #[doc(hidden)]
+/// What the other crates of hotx need of [`Progress`], and its users do not.
+#[ext(ProgressExt)]
+pub impl Progress {
+    /// A state with no time spent in back ends.
     #[inline]
-    pub fn new(iteration: usize, done: f64, rate: f64, bound: f64) -> Self {
+    fn new(iteration: usize, done: f64, rate: f64, bound: f64) -> Self {
         let upper_bound = bound.max(rate);
         Self { iteration, done, rate, upper_bound, primal_seconds: 0.0, master_seconds: 0.0 }
     }

@@ -16,7 +16,7 @@ use crate::{bad_input, solve_error};
 
 /// A law of instances.
 #[pyclass(frozen, module = "hotx._hotx")]
-pub(crate) struct Scenario(hotx_channel::Scenario);
+pub(crate) struct Scenario(hotx_channel::InstanceLaw);
 
 #[pymethods]
 impl Scenario {

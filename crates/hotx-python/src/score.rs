@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use hotx_files::{Reading, Schedule, Schedules, read_instances};
 use hotx_problem::{Instance, Interrupt};
-use hotx_score::{Score, Summary, check_tolerance};
+use hotx_score::{Score, ScoreExt, Summary, check_tolerance};
 use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -1,7 +1,7 @@
 //! The yardstick: any schedule against the optimum, and the statistics of many.
 //!
 //! ```
-//! use hotx_score::{Score, TOLERANCE};
+//! use hotx_score::{Score, ScoreExt, TOLERANCE};
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let instance = hotx_problem::Instance::builder()
@@ -19,4 +19,4 @@ mod moments;
 mod score;
 
 pub use moments::{Estimate, Moments};
-pub use score::{Score, Summary, TOLERANCE, check_tolerance, score};
+pub use score::{Score, ScoreExt, Summary, TOLERANCE, check_tolerance, score};

@@ -40,9 +40,11 @@ pub struct Score {
     pub status: Status,
 }
 
-impl Score {
-    #[doc(hidden)]
-    pub fn new(
+/// What the other crates of hotx need of [`Score`], and its users do not.
+#[easy_ext::ext(ScoreExt)]
+pub impl Score {
+    /// Scores a schedule against an optimum that is already found.
+    fn new(
         instance: &Instance,
         harvest_fraction: &[f64],
         power: &[f64],

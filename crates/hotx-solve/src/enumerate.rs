@@ -1,5 +1,6 @@
 //! Every schedule in turn: slow, but it rests on nothing but water-filling.
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Slots, Stop};
 use hotx_water::Water;
 

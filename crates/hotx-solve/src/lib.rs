@@ -21,4 +21,4 @@ mod solver;
 
 pub use options::{Method, Options};
 pub use parallel::{Workers, solve_batch};
-pub use solver::Solver;
+pub use solver::{Solver, SolverExt};

@@ -6,6 +6,7 @@ use hotx_dynamic::Dynamic;
 use hotx_gbd::{Cuts, Gbd, Settings, Start};
 use hotx_master::{Master, MasterSolver};
 use hotx_primal::{Primal, PrimalSolver};
+use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Instance, Progress, Slots, Solution, SolveError, Status, Stop};
 use hotx_water::{Water, single_price};
 
@@ -76,12 +77,6 @@ impl Solver {
     ) -> Result<Solution, SolveError> {
         let big_m = if self.options.cuts == Some(Cuts::Paper) { instance.big_m() } else { 0.0 };
         self.run(instance.slots(), big_m, &mut observer)
-    }
-
-    /// Solves slots that belong to no instance. Not for the paper's cuts, which need one.
-    #[doc(hidden)]
-    pub fn solve_slots(&mut self, slots: &Slots) -> Result<Solution, SolveError> {
-        self.run(slots, slots.most_energy(), &mut |_| {})
     }
 
     fn run(
@@ -157,6 +152,15 @@ impl Solver {
         };
         solution.prices = Some(prices);
         Ok(solution)
+    }
+}
+
+/// What the other crates of hotx need of [`Solver`], and its users do not.
+#[easy_ext::ext(SolverExt)]
+pub impl Solver {
+    /// Solves slots that belong to no instance. Not for the paper's cuts, which need one.
+    fn solve_slots(&mut self, slots: &Slots) -> Result<Solution, SolveError> {
+        self.run(slots, slots.most_energy(), &mut |_| {})
     }
 }
 

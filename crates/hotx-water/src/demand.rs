@@ -1,6 +1,7 @@
 //! What a slot takes from the battery, as a function of the water level.
 
 use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots};
 
 /// An energy above 0, and far below any that counts.

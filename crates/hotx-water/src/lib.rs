@@ -4,6 +4,7 @@
 //! in which slots may be split, whose prices give the least price bound.
 //!
 //! ```
+//! use hotx_problem::prelude::*;
 //! use hotx_problem::{Slot, Slots, Stop};
 //!
 //! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 0.0), Slot::new(2.0, 9.0, 0.0)], 3.0, 9.0);

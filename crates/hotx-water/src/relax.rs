@@ -3,6 +3,7 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::{max, min};
+use hotx_problem::prelude::*;
 use hotx_problem::{Battery, Slots, Stop};
 
 use crate::demand::Demand;

@@ -9,7 +9,7 @@ use flate2::read::ZlibDecoder;
 
 use super::values::{Element, Kind, Numbers, Selection, damaged, skip, verify};
 use super::{Archive, MOST_VARIABLES};
-use crate::FileError;
+use crate::{FileError, FileErrorExt};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;

@@ -13,7 +13,7 @@ use crate::source::Conversion;
 use crate::table::match_heading;
 use crate::text::unreadable;
 use crate::units::Unit;
-use crate::{Draft, FileError, Key, Reading, Value, extension};
+use crate::{Draft, FileError, FileErrorExt, Key, Reading, Value, extension};
 use values::{Numbers, Selection};
 
 /// The most variables in one file.

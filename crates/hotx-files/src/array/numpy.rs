@@ -7,8 +7,8 @@ use zip::ZipArchive;
 
 use super::values::{Element, Kind, Numbers, Selection, damaged, verify};
 use super::{Archive, MOST_VARIABLES};
-use crate::FileError;
 use crate::text::{MOST_BYTES, too_large};
+use crate::{FileError, FileErrorExt};
 
 const NOT_NUMBERS: &str = "it holds no plain numbers; save it with array.astype(float)";
 

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, Reading};
+use crate::{FileError, FileErrorExt, Reading};
 
 pub(super) fn damaged(error: io::Error) -> FileError {
     match error.kind() {

@@ -9,7 +9,7 @@ use super::{Pick, Want};
 use crate::error::{listed, quoted};
 use crate::source::Conversion;
 use crate::units::Unit;
-use crate::{Decimal, FileError, Header, Reading};
+use crate::{Decimal, FileError, FileErrorExt, Header, Reading};
 
 /// The header is among this many rows from the top.
 const SAMPLE: usize = 100;

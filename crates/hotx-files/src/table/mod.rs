@@ -12,7 +12,7 @@ use hotx_problem::MAX_SLOTS;
 use crate::source::too_many_rows;
 use crate::text::MOST_BYTES;
 use crate::units::Unit;
-use crate::{Dimension, FileError, Key, Reading, read_text};
+use crate::{Dimension, FileError, FileErrorExt, Key, Reading, read_text};
 use cell::Marks;
 pub(crate) use heading::match_heading;
 use layout::Layout;

@@ -2,7 +2,7 @@
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 
-use crate::FileError;
+use crate::{FileError, FileErrorExt};
 
 /// The line on which the first thing at or after `offset` stands.
 pub(super) fn line_at(text: &str, offset: usize) -> usize {

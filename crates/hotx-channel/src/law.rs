@@ -7,7 +7,7 @@ use crate::{Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots};
 /// A law of instances. The default is the paper's setting, with 10 slots and the primary in all.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the plain fields are the instance's keys")]
-pub struct Scenario {
+pub struct InstanceLaw {
     /// N.
     pub slots: usize,
     pub primary_slots: PrimarySlots,
@@ -28,7 +28,7 @@ pub struct Scenario {
     pub harvester: Harvester,
 }
 
-impl Default for Scenario {
+impl Default for InstanceLaw {
     fn default() -> Self {
         let radio = || Link::new(Fading::Rayleigh, 0.1);
         Self {
@@ -55,7 +55,7 @@ impl Default for Scenario {
     }
 }
 
-impl Scenario {
+impl InstanceLaw {
     /// Draw number `draw` of `seed`.
     pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, InvalidInstance> {
         self.draw_with(seed, draw, Default::default())
