@@ -1,9 +1,58 @@
 //! A solve that is cut short still brackets the optimum.
 
-use hotx::{Cuts, Interrupt, Method, Options, Solver, Status};
+use hotx::{Cuts, Instance, Interrupt, Method, Options, Solution, Solver, Status};
 use hotx_channel::Family;
 
-use crate::common::{assert_at_most, assert_sound, by, every_family, solve};
+use crate::common::{assert_at_most, assert_close, assert_sound, by, every_family, solve};
+use crate::conformance::{Solved, solved};
+
+/// A solved case with a finite battery, played `copies` times over.
+///
+/// Between copies, one slot fills the battery, and others drain it to its first charge. Those earn
+/// 1 each, and more for their last watt than any slot of the case can, so the optima add up.
+fn repeated(case: &Solved, copies: usize) -> Solved {
+    let slots = case.instance.slots();
+    let (charge, capacity) = (slots.initial_battery(), slots.capacity());
+    let least_floor = slots.iter().map(|slot| slot.floor).fold(f64::INFINITY, f64::min);
+    let drains = (2.0 * (capacity - charge) / least_floor).ceil() as usize;
+    let drain = (capacity - charge) / drains as f64;
+    let mut copy = vec![[f64::INFINITY, 1.0, capacity]];
+    copy.extend(vec![[drain, drain, 0.0]; drains]);
+    copy.extend(slots.iter().map(|slot| [slot.floor, slot.cap, slot.income]));
+    let column = |of: fn(&[f64; 3]) -> f64| copy.iter().map(of).collect::<Vec<_>>().repeat(copies);
+    let instance = Instance::builder()
+        .h_ss(column(|[floor, ..]| floor.recip()))
+        .h_sp(column(|[_, cap, _]| cap.recip()))
+        .harvest_power(column(|[.., income]| *income))
+        .h_ps(0.0)
+        .noise_power(1.0)
+        .primary_power(1.0)
+        .interference_limit(1.0)
+        .efficiency(1.0)
+        .initial_energy(0.0)
+        .battery_capacity(capacity);
+    let rate = copies as f64 * (drains as f64 + case.rate);
+    Solved { name: format!("{copies} of {}", case.name), instance: instance.build().unwrap(), rate }
+}
+
+/// Like slots and an unlimited battery: the best schedule harvests first, and then spends evenly.
+fn like_slots(count: usize) -> Solved {
+    let instance = Family::Constant.draw(count, 11, 0).to_builder().primary_slots(count);
+    let instance = instance.build().unwrap();
+    let (slot, charge) = (instance.slots()[0], instance.slots().initial_battery());
+    let rate = |senders: usize| {
+        let energy = charge + (count - senders) as f64 * slot.income;
+        senders as f64 * slot.rate(slot.cap.min(energy / senders as f64))
+    };
+    Solved { name: "like slots".into(), rate: (1..=count).map(rate).fold(0.0, f64::max), instance }
+}
+
+#[track_caller]
+fn assert_brackets(case: &Solved, solution: &Solution) {
+    let nearest = case.rate.clamp(solution.rate, solution.upper_bound.unwrap());
+    assert_close(nearest, case.rate, 1e-8, &case.name);
+    assert_sound(&case.instance, solution, nearest, &case.name);
+}
 
 #[test]
 fn an_iteration_limit_gives_the_true_gap() {
@@ -27,14 +76,18 @@ fn an_iteration_limit_gives_the_true_gap() {
 
 #[test]
 fn no_time_at_all_still_gives_a_schedule_and_a_bound() {
-    // At the greater size there is not even time for the relaxation.
-    for (case, instance) in every_family(&[30, 33_000], 1) {
-        let optimum = solve(&instance, &Options::new().gap(1e-4)).rate;
+    // At 33,000 slots there is not even time for the relaxation.
+    let mut cases = solved("long");
+    let finite = cases.iter().filter(|case| case.instance.slots().capacity().is_finite());
+    let longer: Vec<_> = finite.map(|c| repeated(c, 33_000 / c.instance.slots().len())).collect();
+    assert_eq!(longer.len(), 6);
+    cases.extend(longer.into_iter().chain([like_slots(33_000)]));
+    for case in cases {
         for method in [Method::Dynamic, Method::Gbd, Method::Enumerate] {
-            let solution = solve(&instance, &by(method).time_limit(0.0));
-            assert!(matches!(solution.status, Status::TimeLimit | Status::Optimal), "{case}");
-            assert_sound(&instance, &solution, optimum.max(solution.rate), &case);
-            assert!(solution.rate > 0.0 || method == Method::Enumerate, "{case} by {method}");
+            let (solution, name) = (solve(&case.instance, &by(method).time_limit(0.0)), &case.name);
+            assert!(matches!(solution.status, Status::TimeLimit | Status::Optimal), "{name}");
+            assert_brackets(&case, &solution);
+            assert!(solution.rate > 0.0 || method == Method::Enumerate, "{name} by {method}");
         }
     }
 }
@@ -97,8 +150,9 @@ fn algorithm_1_takes_a_seed_and_an_absolute_epsilon() {
 #[test]
 fn a_long_finite_battery_keeps_its_whole_history() {
     // Long enough for the tree of decisions to be collected several times.
-    let instance = Family::LargeBattery.draw(100_000, 2, 0);
-    let solution = solve(&instance, &Options::new());
+    let case = solved("long").into_iter().find(|case| case.name.contains("large-battery/1000/"));
+    let case = repeated(&case.unwrap(), 100);
+    let solution = solve(&case.instance, &Options::new());
     assert_eq!(solution.status, Status::Optimal);
-    assert_sound(&instance, &solution, solution.rate, "long");
+    assert_brackets(&case, &solution);
 }

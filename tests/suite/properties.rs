@@ -4,7 +4,6 @@ use std::sync::mpsc::{Sender, channel};
 
 use hotx::backend::{BackendError, MasterProblem, MasterSolver, Stop};
 use hotx::{Cuts, Instance, Master, Method, Options, PerSlot, Primal, Solver, Status};
-use hotx_master::MasterProblemExt;
 use rand::RngExt;
 
 use crate::common::{assert_at_most, assert_close, assert_sound, by, every_family, solve};
@@ -149,35 +148,6 @@ fn every_cut_is_valid_for_every_schedule_however_inexact_the_prices() {
         }
     }
     assert!(checked > 3000, "{checked}");
-}
-
-#[test]
-fn branch_and_bound_solves_random_masters_exactly() {
-    for draw in 0..300 {
-        let mut random = hotx_channel::stream(6, draw, 0);
-        let (variables, mut problem) = (random.random_range(1..13), MasterProblem::default());
-        problem.reset(variables);
-        for _ in 0..random.random_range(1..7) {
-            // Coarse coefficients make twins and ties.
-            let step = if draw % 2 == 0 { 1.0 } else { 1e-3 };
-            problem.add_cut(
-                40.0,
-                (0..variables).map(|_| (random.random_range(-2.0..2.0_f64) / step).round() * step),
-            );
-        }
-        problem.set_bounds(0.0, 100.0, 0.0);
-        let schedule = |bits: u32| (0..variables).map(|v| bits >> v & 1 == 1).collect::<Vec<_>>();
-        let best =
-            (0..1 << variables).map(|bits| problem.value(&schedule(bits))).fold(0.0, f64::max);
-        let mut harvest = schedule(0);
-        let bound = Master::BranchAndBound
-            .solver()
-            .unwrap()
-            .solve(&problem, &mut harvest, Stop::default())
-            .unwrap();
-        assert_close(bound, best, 1e-12, &draw.to_string());
-        assert_close(problem.value(&harvest), best, 1e-12, &draw.to_string());
-    }
 }
 
 /// The same physics with powers, gains and times in other units.

@@ -109,3 +109,79 @@ impl Cutter {
         peak + rounding
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use hotx_primal::Primal;
+    use hotx_problem::{Slot, Stop};
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64Mcg;
+
+    use super::*;
+
+    /// A schedule of five slots, its best rate, and its prices.
+    struct Solved {
+        harvest: Vec<bool>,
+        rate: f64,
+        prices: Vec<f64>,
+    }
+
+    fn draw(random: &mut Pcg64Mcg, capacity: f64) -> Slots {
+        let mut number = || random.random_range(0.1..2.0);
+        Slots::new((0..5).map(|_| Slot::new(number(), number(), number())).collect(), 0.5, capacity)
+    }
+
+    fn solve_all(slots: &Slots) -> Vec<Solved> {
+        let solve = |bits: u32| {
+            let harvest: Vec<_> = (0..5).map(|slot| bits >> slot & 1 == 1).collect();
+            let (mut power, mut prices) = (vec![0.0; 5], vec![0.0; 5]);
+            let mut primal = Primal::WaterFilling.solver();
+            primal.solve(slots, &harvest, &mut power, &mut prices, Stop::default()).unwrap();
+            slots.repair_prices(&mut prices);
+            let rate = slots.iter().zip(power).map(|(slot, power)| slot.rate(power)).sum();
+            Solved { harvest, rate, prices }
+        };
+        (0..32).map(solve).collect()
+    }
+
+    fn cut(slots: &Slots, kind: Cuts, harvest: &[bool], prices: &[f64]) -> MasterProblem {
+        let (mut cutter, mut problem) = (Cutter::default(), MasterProblem::default());
+        problem.reset(5);
+        match kind {
+            Cuts::Strong => drop(cutter.strong(slots, prices, 1e9, &mut problem)),
+            Cuts::Paper => cutter.paper(slots, (harvest, prices), (11.0, 1e9), &mut problem),
+        }
+        problem
+    }
+
+    const KINDS: [(Cuts, f64); 3] =
+        [(Cuts::Strong, 1.5), (Cuts::Strong, f64::INFINITY), (Cuts::Paper, f64::INFINITY)];
+
+    #[test]
+    fn a_cut_touches_the_rate_of_the_schedule_that_gave_its_prices() {
+        let mut random = Pcg64Mcg::seed_from_u64(1);
+        for (kind, capacity) in KINDS.repeat(10) {
+            let slots = draw(&mut random, capacity);
+            for Solved { harvest, rate, prices } in solve_all(&slots) {
+                let value = cut(&slots, kind, &harvest, &prices).value(&harvest);
+                assert!((value - rate).abs() < 1e-9, "{kind}: {value} is not {rate}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_cut_from_any_prices_lies_above_the_rate_of_every_schedule() {
+        let mut random = Pcg64Mcg::seed_from_u64(2);
+        for (kind, capacity) in KINDS.repeat(30) {
+            let slots = draw(&mut random, capacity);
+            let all = solve_all(&slots);
+            let mut prices: Vec<_> = (0..5).map(|_| random.random_range(-0.5..2.0)).collect();
+            slots.repair_prices(&mut prices);
+            let problem = cut(&slots, kind, &all[random.random_range(0..32)].harvest, &prices);
+            assert!(
+                all.iter().all(|one| problem.value(&one.harvest) >= one.rate - 1e-12),
+                "{kind}"
+            );
+        }
+    }
+}

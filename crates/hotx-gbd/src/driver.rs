@@ -1,6 +1,6 @@
 //! The loop: primal, cut, master, until the bounds meet.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hotx_master::{MasterProblem, MasterProblemExt, MasterSolver};
 use hotx_primal::PrimalSolver;
@@ -13,6 +13,8 @@ use crate::cuts::Cutter;
 
 /// The most cut coefficients kept. With the master's copies they take about 600 MB.
 const MOST_COEFFICIENTS: usize = 25_000_000;
+/// A bound that is under a replayed rate by more than this share of it is wrong, and not rounded.
+const ROUNDING: f64 = 1e-9;
 
 /// When the driver stops.
 #[derive(Clone, Copy, Debug)]
@@ -43,8 +45,11 @@ pub enum Start<'a> {
 pub struct Gbd {
     /// Solves the primal problems.
     pub primal: Box<dyn PrimalSolver>,
-    /// Solves the master problems.
-    pub master: Box<dyn MasterSolver>,
+    master: Box<dyn MasterSolver>,
+    /// A wrong bound from a built-in master stalls one instance. From a user's own it is an error.
+    has_own_master: bool,
+    /// What the master's last call spent waiting, and not solving.
+    waited: Duration,
     settings: Settings,
     cutter: Cutter,
     problem: MasterProblem,
@@ -64,7 +69,26 @@ impl Gbd {
         settings: Settings,
     ) -> Self {
         let (cutter, problem, harvest, power, prices, choice, seen) = Default::default();
-        Self { primal, master, settings, cutter, problem, harvest, power, prices, choice, seen }
+        let (has_own_master, waited) = (false, Duration::ZERO);
+        Self {
+            primal,
+            master,
+            has_own_master,
+            waited,
+            settings,
+            cutter,
+            problem,
+            harvest,
+            power,
+            prices,
+            choice,
+            seen,
+        }
+    }
+
+    /// Replaces the master with one that the user wrote.
+    pub fn set_own_master(&mut self, master: Box<dyn MasterSolver>) {
+        (self.master, self.has_own_master) = (master, true);
     }
 
     /// Solves `slots`. `guess` is any valid prices: they give strong cuts their first cut, and the
@@ -74,7 +98,7 @@ impl Gbd {
         slots: &Slots,
         start: Start,
         guess: &[f64],
-        stop: Stop,
+        mut stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
         let known = self.begin(slots, start, guess)?;
@@ -92,11 +116,16 @@ impl Gbd {
                 self.problem.set_bounds(best.rate(), min(bound, known), 0.5 * gap * best.rate());
                 outcome = self.solve_master(&best, &mut bound, gap, stop);
             }
-            let ended = Instant::now();
+            let (ended, waited) = (Instant::now(), std::mem::take(&mut self.waited));
+            stop = stop.postponed(waited);
+            if bound < best.rate() * (1.0 - ROUNDING) && !self.has_own_master {
+                bound = known;
+                outcome = Err(self.master_failure("its bound is below the rate of a schedule"));
+            }
 
             let mut progress = Progress::new(iteration, 1.0, best.rate(), bound);
             progress.primal_seconds = (between - began).as_secs_f64();
-            progress.master_seconds = (ended - between).as_secs_f64();
+            progress.master_seconds = (ended - between).saturating_sub(waited).as_secs_f64();
             primal_total += progress.primal_seconds;
             master_total += progress.master_seconds;
             observer(&progress);
@@ -195,15 +224,19 @@ impl Gbd {
         } else if best.is_proven(*bound, gap) {
             *bound
         } else {
-            self.master
-                .solve(&self.problem, &mut self.choice, stop)
-                .and_then(|b| if b.is_nan() { Err("its bound is NaN".into()) } else { Ok(b) })
-                .map_err(|cause| {
-                    format!("the master solver `{}` failed: {cause}", self.master.name())
-                })?
+            let proven = self.master.solve(&self.problem, &mut self.choice, stop);
+            self.waited = self.master.waited();
+            proven.map_err(|cause| self.master_failure(cause))?
         };
+        if proven.is_nan() {
+            return Err(self.master_failure("its bound is NaN"));
+        }
         *bound = min(*bound, proven);
         Ok(())
+    }
+
+    fn master_failure(&self, cause: impl std::fmt::Display) -> String {
+        format!("the master solver `{}` failed: {cause}", self.master.name())
     }
 
     /// Notes the present choice, unless the loop can get no further with it.
@@ -222,5 +255,77 @@ impl Gbd {
         }
         self.seen.extend_from_slice(&self.choice);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_master::Master;
+    use hotx_primal::Primal;
+    use hotx_problem::{BackendError, Slot};
+
+    use super::*;
+
+    /// The default master, which first waits, and then multiplies its bound by `factor`.
+    struct Altered {
+        wait: Duration,
+        factor: f64,
+    }
+
+    impl MasterSolver for Altered {
+        fn name(&self) -> &str {
+            "altered"
+        }
+
+        fn solve(
+            &mut self,
+            problem: &MasterProblem,
+            harvest: &mut [bool],
+            _: Stop,
+        ) -> Result<f64, BackendError> {
+            std::thread::sleep(self.wait);
+            Ok(self.factor
+                * Master::BranchAndBound.solver()?.solve(problem, harvest, Stop::default())?)
+        }
+
+        fn waited(&self) -> Duration {
+            self.wait
+        }
+    }
+
+    fn driver(master: Altered) -> Gbd {
+        let settings = Settings { gap: 1e-6, epsilon: None, iteration_limit: 100 };
+        Gbd::new(Primal::WaterFilling.solver(), Box::new(master), settings)
+    }
+
+    /// Two like slots: the first harvests 1 W and the second sends it, which earns 1.
+    fn solve(gbd: &mut Gbd, stop: Stop) -> Result<Solution, SolveError> {
+        let slots = Slots::new(vec![Slot::new(1.0, 9.0, 1.0); 2], 0.0, f64::INFINITY);
+        gbd.solve(&slots, Start::Strong(&[false; 2]), &[2.0, 2.0], stop, &mut |_| {})
+    }
+
+    #[test]
+    fn a_bound_that_a_schedule_refutes_is_dropped() {
+        let mut gbd = driver(Altered { wait: Duration::ZERO, factor: 0.1 });
+        let solution = solve(&mut gbd, Stop::default()).unwrap();
+        assert_eq!((solution.status, solution.rate), (Status::Stalled, 1.0));
+        assert!(solution.upper_bound > Some(1.0));
+        assert!(solution.note.unwrap().contains("`altered` failed: its bound is below"));
+    }
+
+    #[test]
+    fn the_masters_wait_does_not_count_against_the_limit() {
+        let wait = Duration::from_millis(600);
+        let stop = Stop::new(Some(Instant::now() + wait), None);
+        let solution = solve(&mut driver(Altered { wait, factor: 1.0 }), stop).unwrap();
+        assert!(solution.status == Status::Optimal && solution.iterations > Some(1));
+    }
+
+    #[test]
+    fn only_a_new_schedule_is_worth_another_iteration() {
+        let mut gbd = driver(Altered { wait: Duration::ZERO, factor: 1.0 });
+        (gbd.seen, gbd.choice) = (vec![false, true, false, true], vec![true, false]);
+        assert_eq!(gbd.remember(), Ok(()));
+        assert!(gbd.remember().unwrap_err().contains("repeated a schedule"));
     }
 }

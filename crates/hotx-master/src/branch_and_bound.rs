@@ -174,3 +174,54 @@ impl BranchAndBound {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::MasterProblemExt;
+    use crate::samples::{assert_solves, optimum, problem};
+
+    #[test]
+    fn with_no_tolerance_it_finds_the_best_schedule() {
+        for seed in 0..300 {
+            let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+            let (variables, mut problem) = (random.random_range(1..13), MasterProblem::default());
+            problem.reset(variables);
+            // Coarse coefficients make twins and ties.
+            let step = if seed % 2 == 0 { 1.0 } else { 1e-3 };
+            for _ in 0..random.random_range(1..7) {
+                let coefficient = |_| (random.random_range(-2.0..2.0_f64) / step).round() * step;
+                problem.add_cut(40.0, (0..variables).map(coefficient));
+            }
+            problem.set_bounds(0.0, 100.0, 0.0);
+            let (best, mut harvest) = (optimum(&problem), vec![false; variables]);
+            let bound = BranchAndBound::default().solve(&problem, &mut harvest, Stop::default());
+            for found in [bound.unwrap(), problem.value(&harvest)] {
+                assert!((found - best).abs() <= 1e-12 * best, "{seed}: {found} is not {best}");
+            }
+        }
+    }
+
+    #[test]
+    fn its_bounds_hold_over_eight_decades() {
+        assert_solves(&mut BranchAndBound::default(), 600);
+    }
+
+    #[test]
+    fn only_variables_that_the_cuts_disagree_about_stay_open() {
+        let mut search = BranchAndBound::default();
+        search.settle(&problem(&[(0.0, &[1.0, -1.0, 2.0]), (9.0, &[0.0, -3.0, -2.0])], 0.0, 9.0));
+        assert_eq!((&search.open[..], &search.settled[..2]), (&[2][..], &[true, false][..]));
+    }
+
+    #[test]
+    fn like_variables_are_not_tried_in_every_order() {
+        // 2^60 schedules, and a relaxation that is half a variable too high.
+        let problem = problem(&[(0.0, &[1.0; 60]), (61.0, &[-1.0; 60])], 0.0, 60.0);
+        let mut harvest = [false; 60];
+        let bound = BranchAndBound::default().solve(&problem, &mut harvest, Stop::default());
+        assert_eq!((bound.unwrap(), problem.value(&harvest)), (30.0, 30.0));
+    }
+}

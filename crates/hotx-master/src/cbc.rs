@@ -1,20 +1,39 @@
 //! The master problem through COIN-OR's CBC.
 //!
-//! CBC is not thread-safe, so `coin_cbc`'s default feature, a global lock, stays on.
+//! CBC is not thread-safe, so calls take turns. It overruns its time limit and takes no interrupt,
+//! so each call runs on a thread where it can be left behind.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use coin_cbc::{Col, Model, Sense};
+use hotx_problem::prelude::*;
 use hotx_problem::{BackendError, Stop};
 
+use crate::milp::{self, Milp};
 use crate::scaled::Scaled;
 use crate::{Master, MasterProblem, MasterSolver};
 
 /// How often the stop is looked at while CBC runs.
-const PATIENCE: Duration = Duration::from_millis(100);
+const POLL: Duration = Duration::from_millis(50);
+/// The time that CBC is first given. It starts again with four times as much until that is enough,
+/// so a call that is left behind does not keep the turn for a whole time limit.
+const FIRST_ATTEMPT: Duration = Duration::from_secs(2);
 
-pub(crate) struct Cbc;
+/// Held while CBC runs. `coin_cbc` has a lock too, but does not tell when the wait for it is over.
+static TURN: Mutex<()> = Mutex::new(());
+
+#[derive(Default)]
+pub(crate) struct Cbc {
+    waited: Duration,
+}
+
+/// How a call ended: the bound on t, and the best schedule if the search was finished.
+struct Outcome {
+    bound: f64,
+    schedule: Option<Vec<bool>>,
+}
 
 impl MasterSolver for Cbc {
     fn name(&self) -> &str {
@@ -27,80 +46,182 @@ impl MasterSolver for Cbc {
         harvest: &mut [bool],
         stop: Stop,
     ) -> Result<f64, BackendError> {
-        let scaled = Scaled::new(problem)?;
-        let (model, x) = model(&scaled, problem.variables(), stop.remaining());
-        // CBC overruns its time limit and takes no interrupt, so it runs where it can be left.
-        let (sender, receiver) = channel();
-        std::thread::Builder::new()
-            .stack_size(8 << 20)
-            .spawn(move || sender.send(run(&model, &x)))?;
-        loop {
-            match receiver.recv_timeout(PATIENCE) {
-                Ok(outcome) => {
-                    let (bound, schedule) = outcome?;
-                    if let Some(schedule) = schedule {
-                        harvest.copy_from_slice(&schedule);
-                    }
-                    return Ok(scaled.bound(bound));
-                }
-                Err(RecvTimeoutError::Timeout) if stop.is_due() => return Ok(f64::INFINITY),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Err("it panicked".into()),
+        self.waited = Duration::ZERO;
+        milp::solve(self, problem, harvest, stop)
+    }
+
+    fn waited(&self) -> Duration {
+        self.waited
+    }
+}
+
+impl Milp for Cbc {
+    const TOLERANCE: f64 = 1e-9;
+
+    fn maximise(
+        &mut self,
+        scaled: &Scaled,
+        harvest: &mut [bool],
+        stop: Stop,
+    ) -> Result<f64, BackendError> {
+        let (mut time, mut bound) = (FIRST_ATTEMPT, f64::INFINITY);
+        while let Some(outcome) = self.attempt(scaled, time, stop)? {
+            bound = bound.min(outcome.bound);
+            if let Some(schedule) = outcome.schedule {
+                harvest.copy_from_slice(&schedule);
+                break;
             }
+            time = time.saturating_mul(4);
+        }
+        Ok(bound)
+    }
+}
+
+impl Cbc {
+    /// Waits for the turn, with the clock stopped, and runs CBC for about `time` at most. `None` if
+    /// the stop came first.
+    fn attempt(
+        &mut self,
+        scaled: &Scaled,
+        time: Duration,
+        stop: Stop,
+    ) -> Result<Option<Outcome>, BackendError> {
+        let stop = stop.postponed(self.waited);
+        if stop.is_due() {
+            return Ok(None);
+        }
+        let (model, x) = model(scaled, stop.remaining().map_or(time, |left| left.min(time)));
+        let ((tell_turn, turn), (tell_outcome, outcome)) = (channel(), channel());
+        let queued = Instant::now();
+        std::thread::Builder::new().stack_size(8 << 20).spawn(move || {
+            let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+            if tell_turn.send(queued.elapsed()).is_ok() {
+                drop(tell_outcome.send(run(&model, &x)));
+            }
+        })?;
+        let Some(waited) = receive(&turn, || stop.is_due_at(queued))? else { return Ok(None) };
+        self.waited += waited;
+        let stop = stop.postponed(waited);
+        Ok(receive(&outcome, || stop.is_due())?.transpose()?)
+    }
+}
+
+/// The next message, unless `is_due` comes true first.
+fn receive<T>(from: &Receiver<T>, is_due: impl Fn() -> bool) -> Result<Option<T>, BackendError> {
+    loop {
+        match from.recv_timeout(POLL) {
+            Ok(message) => return Ok(Some(message)),
+            Err(RecvTimeoutError::Timeout) if is_due() => return Ok(None),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err("it panicked".into()),
         }
     }
 }
 
-fn model(scaled: &Scaled, variables: usize, time: Option<Duration>) -> (Model, Vec<Col>) {
+fn model(scaled: &Scaled, time: Duration) -> (Model, Vec<Col>) {
     let mut model = Model::default();
     // CBC mishandles maximisation, so it minimises −t.
     model.set_obj_sense(Sense::Minimize);
     let t = model.add_col();
     model.set_obj_coeff(t, -1.0);
-    model.set_col_lower(t, -1.0);
+    model.set_col_lower(t, Scaled::BOTTOM);
     model.set_col_upper(t, Scaled::TOP);
-    let x: Vec<_> = (0..variables).map(|_| model.add_binary()).collect();
-    for (constant, terms) in &scaled.rows {
+    let x: Vec<_> = (0..scaled.variables).map(|_| model.add_binary()).collect();
+    for cut in &scaled.rows {
         let row = model.add_row();
-        model.set_row_upper(row, *constant);
+        model.set_row_upper(row, cut.constant);
         model.set_weight(row, t, 1.0);
-        terms.iter().for_each(|&(variable, a)| model.set_weight(row, x[variable], -a));
+        cut.terms.iter().for_each(|&(variable, a)| model.set_weight(row, x[variable], -a));
     }
     model.set_log_level(0);
+    model.set_parameters([("log", "0"), ("slog", "0"), ("timeMode", "elapsed")]);
+    model.set_parameter("seconds", &time.as_secs_f64().clamp(0.01, 1e8).to_string());
     // By default CBC skips solutions that are better by under 1e-5, and its bound hides that.
-    // Its preprocessing and cuts round in ways that no tolerance controls.
-    for (name, value) in [
-        ("log", "0"),
-        ("slog", "0"),
-        ("increment", "1e-9"),
-        ("allowableGap", "0"),
-        ("ratioGap", "0"),
-        ("integerTolerance", "1e-9"),
-        ("preprocess", "off"),
-        ("cuts", "off"),
-        ("heuristics", "off"),
-        ("timeMode", "elapsed"),
-    ] {
-        model.set_parameter(name, value);
+    model.set_parameters([("allowableGap", "0"), ("ratioGap", "0")]);
+    for tolerance in ["increment", "integerTolerance", "primalTolerance", "dualTolerance"] {
+        model.set_parameter(tolerance, &format!("{:e}", Cbc::TOLERANCE));
     }
-    if let Some(time) = time {
-        model.set_parameter("seconds", &time.as_secs_f64().clamp(0.01, 1e8).to_string());
+    // These round, or change the units, in ways that no tolerance controls. And with both
+    // `presolve` and `scaling` on, the first LP replaces the process's handler of Ctrl-C.
+    for step in ["preprocess", "presolve", "scaling", "cuts", "heuristics"] {
+        model.set_parameter(step, "off");
     }
     (model, x)
 }
 
-/// The bound on t, and the best schedule. CBC gives values whatever its status, so that is read.
-fn run(model: &Model, x: &[Col]) -> Result<(f64, Option<Vec<bool>>), String> {
+/// CBC gives values whatever its status, so that is read.
+fn run(model: &Model, x: &[Col]) -> Result<Outcome, String> {
     let solution = model.solve();
     let raw = solution.raw();
     if raw.is_proven_optimal() {
         let schedule = x.iter().map(|&column| solution.col(column) > 0.5).collect();
-        Ok((-raw.best_possible_value().min(raw.obj_value()), Some(schedule)))
+        let bound = -raw.best_possible_value().min(raw.obj_value());
+        Ok(Outcome { bound, schedule: Some(schedule) })
     } else if raw.is_seconds_limit_reached() {
         // A search cut short before its root has no bound yet, whatever it reports.
         let bound = -raw.best_possible_value();
-        Ok((if bound > 0.0 { bound } else { f64::INFINITY }, None))
+        Ok(Outcome { bound: if bound > 0.0 { bound } else { f64::INFINITY }, schedule: None })
     } else {
         Err(format!("it ended as {:?}, {:?}", raw.status(), raw.secondary_status()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::thread::{scope, sleep};
+
+    use hotx_problem::Interrupt;
+
+    use super::*;
+    use crate::samples::{assert_solves, problem};
+
+    fn small() -> MasterProblem {
+        problem(&[(1.0, &[2.0, 1.0]), (4.0, &[-1.0, -3.0])], 2.0, 4.0)
+    }
+
+    #[test]
+    fn its_bounds_hold_over_eight_decades() {
+        assert_solves(&mut Cbc::default(), 600);
+    }
+
+    #[test]
+    fn waiting_for_the_turn_uses_up_no_time() {
+        let (limit, turn) = (Duration::from_secs(1), TURN.lock().unwrap());
+        let (mut cbc, stop) = (Cbc::default(), Stop::new(Some(Instant::now() + limit), None));
+        let bound = scope(|scope| {
+            let waiter = scope.spawn(|| cbc.solve(&small(), &mut [false; 2], stop).unwrap());
+            sleep(2 * limit);
+            drop(turn);
+            waiter.join().unwrap()
+        });
+        assert!((3.0..3.0 + 1e-6).contains(&bound) && cbc.waited() > limit);
+    }
+
+    #[test]
+    fn an_interrupt_ends_the_wait_for_the_turn() {
+        let (interrupt, _turn) = (Interrupt::new(), TURN.lock().unwrap());
+        let stop = Stop::new(None, Some(&interrupt));
+        let bound = scope(|scope| {
+            let waiter = scope.spawn(|| Cbc::default().solve(&small(), &mut [false; 2], stop));
+            sleep(2 * POLL);
+            interrupt.set();
+            waiter.join().unwrap()
+        });
+        assert_eq!(bound.unwrap(), f64::INFINITY);
+    }
+
+    /// This process has no handler of its own, so any that the kernel lists is CBC's.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn it_never_takes_ctrl_c_for_itself() {
+        const SIGINT: u64 = 1 << 1;
+        scope(|scope| {
+            let solves = scope.spawn(|| assert_solves(&mut Cbc::default(), 200));
+            while !solves.is_finished() {
+                let status = std::fs::read_to_string("/proc/self/status").unwrap();
+                let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+                assert_eq!(u64::from_str_radix(caught.trim(), 16).unwrap() & SIGINT, 0);
+            }
+        });
     }
 }

@@ -18,7 +18,10 @@ mod branch_and_bound;
 #[cfg(feature = "cbc")]
 mod cbc;
 mod microlp;
+mod milp;
 mod problem;
+#[cfg(test)]
+mod samples;
 mod scaled;
 mod surrogate;
 
@@ -35,13 +38,20 @@ pub trait MasterSolver: Send {
     /// returns a proven bound on [`MasterProblem::value`] over all schedules. When `stop` is due,
     /// it returns the bound proven so far.
     ///
-    /// The bound is trusted: one that is too low can make a poor schedule pass as optimal.
+    /// The bound is trusted: one that is too low can make a poor schedule pass as optimal. So a
+    /// solver that works to a tolerance must add that to its bound.
     fn solve(
         &mut self,
         problem: &MasterProblem,
         harvest: &mut [bool],
         stop: Stop,
     ) -> Result<f64, BackendError>;
+
+    /// How long the last call waited for something that solves share, such as a lock. That time
+    /// does not count against the time limit.
+    fn waited(&self) -> std::time::Duration {
+        std::time::Duration::ZERO
+    }
 }
 
 /// The built-in master solvers.
@@ -78,7 +88,7 @@ impl Master {
             Self::BranchAndBound => Ok(Box::new(branch_and_bound::BranchAndBound::default())),
             Self::Microlp => Ok(Box::new(microlp::Microlp)),
             #[cfg(feature = "cbc")]
-            Self::Cbc => Ok(Box::new(cbc::Cbc)),
+            Self::Cbc => Ok(Box::new(cbc::Cbc::default())),
             #[cfg(not(feature = "cbc"))]
             Self::Cbc => Err(SolveError::Unsupported(
                 "this build has no `cbc` master. Install the CBC library (Debian and Ubuntu: \

@@ -5,6 +5,7 @@ use std::time::Duration;
 use hotx_problem::{BackendError, Stop};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, TerminationReason};
 
+use crate::milp::{self, Milp};
 use crate::scaled::Scaled;
 use crate::{Master, MasterProblem, MasterSolver};
 
@@ -24,17 +25,32 @@ impl MasterSolver for Microlp {
         harvest: &mut [bool],
         stop: Stop,
     ) -> Result<f64, BackendError> {
-        let scaled = Scaled::new(problem)?;
-        let mut milp = Problem::new(OptimizationDirection::Maximize);
-        let t = milp.add_var(1.0, (-1.0, Scaled::TOP));
-        let x: Vec<_> = harvest.iter().map(|_| milp.add_binary_var(0.0)).collect();
-        for (constant, terms) in &scaled.rows {
-            let terms = terms.iter().map(|&(variable, a)| (x[variable], -a));
-            milp.add_constraint(terms.chain([(t, 1.0)]), ComparisonOp::Le, *constant);
+        milp::solve(self, problem, harvest, stop)
+    }
+}
+
+impl Milp for Microlp {
+    /// That of its reduced costs, which cannot be set. Its looser tolerance on rows can only raise
+    /// the bound.
+    const TOLERANCE: f64 = 1e-10;
+
+    fn maximise(
+        &mut self,
+        scaled: &Scaled,
+        harvest: &mut [bool],
+        stop: Stop,
+    ) -> Result<f64, BackendError> {
+        let mut model = Problem::new(OptimizationDirection::Maximize);
+        let t = model.add_var(1.0, (Scaled::BOTTOM, Scaled::TOP));
+        let x: Vec<_> = harvest.iter().map(|_| model.add_binary_var(0.0)).collect();
+        for row in &scaled.rows {
+            let terms = row.terms.iter().map(|&(variable, a)| (x[variable], -a));
+            model.add_constraint(terms.chain([(t, 1.0)]), ComparisonOp::Le, row.constant);
         }
         let mut options = SolveOptions::default();
-        (options.time_limit, options.int_tol) = (Some(SLICE), 1e-9);
-        let mut outcome = milp.solve_with(options)?;
+        (options.time_limit, options.int_tol) = (Some(SLICE), Self::TOLERANCE);
+        options.tolerances.prune_epsilon = Self::TOLERANCE;
+        let mut outcome = model.solve_with(options)?;
         while outcome.termination_reason() == TerminationReason::TimeLimit && !stop.is_due() {
             outcome = outcome.resume()?;
         }
@@ -45,6 +61,16 @@ impl MasterSolver for Microlp {
             }
             bound = bound.max(solution.objective());
         }
-        Ok(scaled.bound(bound))
+        Ok(bound)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn its_bounds_hold_over_eight_decades() {
+        crate::samples::assert_solves(&mut Microlp, 600);
     }
 }

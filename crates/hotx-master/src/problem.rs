@@ -103,3 +103,16 @@ pub impl MasterProblem {
         (self.rate, self.upper_bound, self.tolerance) = (rate, upper_bound, tolerance);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::samples::problem;
+
+    #[test]
+    fn a_schedule_is_worth_its_least_cut() {
+        let problem = problem(&[(1.0, &[2.0, 1.0]), (4.0, &[-1.0, -3.0])], 0.0, 4.0);
+        let schedules = [[false, false], [true, false], [true, true]];
+        assert_eq!(schedules.map(|harvest| problem.value(&harvest)), [1.0, 3.0, 0.0]);
+        assert!(problem.cuts().map(|cut| cut.peak()).eq([4.0, 4.0]));
+    }
+}

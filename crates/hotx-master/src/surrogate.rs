@@ -124,3 +124,28 @@ impl Tableau {
         std::mem::swap(&mut self.basic[row], &mut self.non_basic[column]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::{problem, wide};
+
+    fn blend(problem: &MasterProblem) -> Vec<f64> {
+        let peaks: Vec<_> = problem.cuts().map(|cut| cut.peak()).collect();
+        weights(problem, &Vec::from_iter(0..problem.variables()), &peaks, Stop::default())
+    }
+
+    #[test]
+    fn two_opposed_cuts_are_blended_until_their_slopes_cancel() {
+        let weights = blend(&problem(&[(0.0, &[3.0]), (2.0, &[-1.0])], 0.0, 3.0));
+        assert!((weights[0] - 0.25).abs() < 1e-12 && (weights[1] - 0.75).abs() < 1e-12);
+    }
+
+    #[test]
+    fn weights_are_never_negative_and_sum_to_one() {
+        for weights in (0..200).map(|seed| blend(&wide(seed))) {
+            assert!(weights.iter().all(|&weight| weight >= 0.0));
+            assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+        }
+    }
+}

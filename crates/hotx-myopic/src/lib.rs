@@ -29,3 +29,39 @@ pub fn solve(slots: &Slots) -> Solution {
         .unzip();
     Solution::shared(slots, harvest_fraction, power)
 }
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::Slot;
+
+    use super::*;
+
+    fn alone(slot: Slot) -> Solution {
+        solve(&Slots::new(vec![slot], 5.0, f64::INFINITY))
+    }
+
+    #[test]
+    fn no_split_on_a_fine_grid_earns_more() {
+        for (floor, cap, income) in [(1.0, 9.0, 1.0), (1e-3, 0.2, 1.0), (50.0, 1e3, 0.3)] {
+            let slot = Slot::new(floor, cap, income);
+            let rate = |t: f64| t * slot.rate(f64::min(cap, income * (1.0 - t) / t));
+            let best = (1..100_000).map(|step| rate(f64::from(step) / 1e5)).fold(0.0, f64::max);
+            let found = alone(slot).rate;
+            assert!(best <= found * (1.0 + 1e-12) && found <= best * 1.0001, "{found}, {best}");
+        }
+    }
+
+    #[test]
+    fn a_slot_spends_its_own_harvest_and_not_the_battery() {
+        let solution = alone(Slot::new(2.0, 9.0, 0.7));
+        let (fraction, power) = (solution.harvest_fraction.unwrap()[0], solution.power[0]);
+        assert!(((1.0 - fraction) * power - fraction * 0.7).abs() < 1e-15);
+        assert_eq!(alone(Slot::new(1.0, 9.0, 0.0)).rate, 0.0);
+    }
+
+    #[test]
+    fn a_slot_that_cannot_send_harvests_throughout() {
+        let solution = alone(Slot::new(f64::INFINITY, 9.0, 1.0));
+        assert_eq!((solution.harvest_fraction, solution.power), (Some(vec![1.0]), vec![0.0]));
+    }
+}

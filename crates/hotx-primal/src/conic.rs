@@ -206,3 +206,26 @@ impl Program {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sender_gets_what_arrived_since_the_last_and_a_cap_within_reach() {
+        let (open, tight, dead) =
+            (Slot::new(1.0, 9.0, 2.0), Slot::new(1.0, 0.5, 2.0), Slot::new(1.0, 0.0, 2.0));
+        let slots = Slots::new(vec![open, open, open, open, dead, tight], 0.0, 3.0);
+        let found = senders(&slots, &[false, true, true, false, false, false]);
+        let found = found.iter().map(|s| (s.index, s.arriving, s.slot.cap, s.is_capped));
+        assert!(found.eq([(3, 4.0, 3.0, false), (5, 0.0, 0.5, true)]));
+    }
+
+    #[test]
+    fn a_slot_before_any_energy_is_priced_out_of_sending() {
+        let (slots, mut prices) =
+            (Slots::new(vec![Slot::new(0.5, 9.0, 1.0); 3], 0.0, 9.0), [0.1; 3]);
+        price_the_starved(&slots, &[false, true, false], &mut prices);
+        assert_eq!(prices, [2.0 * LOG2_E, 0.1, 0.1]);
+    }
+}

@@ -76,3 +76,45 @@ impl Primal {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::LOG2_E;
+
+    use hotx_problem::Slot;
+    use hotx_problem::prelude::*;
+
+    use super::{Primal, Slots, Stop};
+
+    /// Checks every back end, in watts and in picowatts, on floors of 1, 2, 1 and 1. The second slot
+    /// harvests 6, and the last has a cap of 1. The water levels are those of the senders.
+    fn assert_fills(capacity: f64, expected: [f64; 4], levels: [f64; 2]) {
+        for (&primal, unit) in
+            Primal::ALL.iter().flat_map(|primal| [(primal, 1.0), (primal, 1e-12)])
+        {
+            let slots = [(1.0, 9.0), (2.0, 9.0), (1.0, 9.0), (1.0, 1.0)];
+            let slots = slots.map(|(floor, cap)| Slot::new(floor * unit, cap * unit, 6.0 * unit));
+            let slots = Slots::new(slots.to_vec(), unit, capacity * unit);
+            let (harvest, mut power, mut prices) =
+                ([false, true, false, false], [0.0; 4], [0.0; 4]);
+            primal
+                .solver()
+                .solve(&slots, &harvest, &mut power, &mut prices, Stop::default())
+                .unwrap();
+            let found = power.into_iter().chain([LOG2_E / prices[0], LOG2_E / prices[2]]);
+            for (found, expected) in found.zip(expected.into_iter().chain(levels)) {
+                assert!((found / unit - expected).abs() < 1e-3, "{primal}: {power:?}, {prices:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn energy_is_not_spent_before_it_arrives_nor_above_a_cap() {
+        assert_fills(f64::INFINITY, [1.0, 0.0, 5.0, 1.0], [2.0, 6.0]);
+    }
+
+    #[test]
+    fn a_full_battery_lowers_the_level_after_it() {
+        assert_fills(4.0, [1.0, 0.0, 3.0, 1.0], [2.0, 4.0]);
+    }
+}

@@ -75,3 +75,38 @@ impl Multipliers {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::InstanceBuilder;
+
+    use super::*;
+
+    /// Floors of 1, an income of 3 in the first two slots, and a cap of 2 in the second.
+    fn three_slots() -> InstanceBuilder {
+        let gains = Instance::builder().h_ss([1.0; 3]).h_ps(0.0).h_sp(0.5).noise_power(1.0);
+        let primary = gains.primary_power(3.0).primary_slots(2).interference_limit(1.0);
+        primary.efficiency(1.0).initial_energy(3.0)
+    }
+
+    #[test]
+    fn each_limit_is_owed_what_a_watt_would_earn_beyond_its_price() {
+        let found =
+            Multipliers::new(&three_slots().build().unwrap(), &[true, false, false]).unwrap();
+        // The last slot sends 4 W, so a watt costs 1/5 nat throughout.
+        assert_eq!(found.power, [0.0, 2.0, 4.0]);
+        let nats = [found.theta, found.mu[1], found.gamma[0], found.delta[0]].map(|m| m / LOG2_E);
+        let expected = [1.0 - 0.2, (1.0 / 3.0 - 0.2) / 0.5, 0.0, 0.2];
+        assert!(nats.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{nats:?}");
+    }
+
+    #[test]
+    fn what_the_paper_does_not_have_is_refused() {
+        let refusal = |builder: InstanceBuilder, harvest: &[bool]| {
+            Multipliers::new(&builder.build().unwrap(), harvest).unwrap_err().to_string()
+        };
+        assert!(refusal(three_slots().battery_capacity(4.0), &[false; 3]).contains("capacity"));
+        assert!(refusal(three_slots(), &[false; 2]).contains("one entry a slot"));
+        assert!(refusal(three_slots(), &[true; 3]).contains("after the last slot"));
+    }
+}

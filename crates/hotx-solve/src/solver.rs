@@ -59,7 +59,8 @@ impl Solver {
     /// Gives GBD a master solver of your own.
     #[must_use]
     pub fn with_master(mut self, master: impl MasterSolver + 'static) -> Self {
-        (self.gbd.master, self.has_own_back_end) = (Box::new(master), true);
+        self.gbd.set_own_master(Box::new(master));
+        self.has_own_back_end = true;
         self
     }
 
