@@ -6,6 +6,8 @@ worker is simply run again.
 
 import os
 from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -15,6 +17,34 @@ from hotx import _hotx
 # A task takes milliseconds, so several go into one job.
 _MOST_TASKS = 128
 _LEAST_JOBS = 512
+# Dask gives a job up when a few workers have died under it, which wall times make ordinary. The
+# bound ends a run whose job is what kills them.
+_MOST_RESUBMISSIONS = 5
+
+
+@dataclass
+class _Job:
+    """The tasks from `first` up to `end`, on their way."""
+
+    client: Any
+    record: str
+    first: int
+    end: int
+    future: Any = None
+
+    def submit(self) -> "_Job":
+        arguments = (self.record, self.first, self.end)
+        self.future = self.client.submit(work, *arguments, pure=False, priority=-self.first)
+        return self
+
+    def result(self) -> Any:
+        from distributed import KilledWorker
+
+        for _ in range(_MOST_RESUBMISSIONS):
+            with suppress(KilledWorker):
+                return self.future.result()
+            self.submit()
+        return self.future.result()
 
 
 def run(
@@ -22,7 +52,7 @@ def run(
 ) -> dict[str, list[Any]]:
     """Runs the experiment on `client`, and returns its table."""
     ongoing = experiment.open(out, force)
-    futures: deque[Any] = deque()
+    jobs: deque[_Job] = deque()
     try:
         first, end = ongoing.pending()
         size = max(1, min(_MOST_TASKS, (end - first) // _LEAST_JOBS))
@@ -30,19 +60,18 @@ def run(
         window = 0
         while True:
             # Workers may join at any time, as they do under a batch scheduler.
-            if len(futures) <= window // 2:
+            if len(jobs) <= window // 2:
                 window = max(16, 8 * sum(client.nthreads().values()))
-                for start in islice(starts, max(1, window - len(futures))):
-                    arguments = (experiment.record, start, start + size)
-                    futures.append(client.submit(work, *arguments, pure=False, priority=-start))
-            if not futures:
+                for start in islice(starts, max(1, window - len(jobs))):
+                    jobs.append(_Job(client, experiment.record, start, start + size).submit())
+            if not jobs:
                 return ongoing.finish()
-            ongoing.absorb(futures[0].result())
-            futures.popleft()
+            ongoing.absorb(jobs[0].result())
+            jobs.popleft()
     finally:
         ongoing.close()
-        if futures:
-            client.cancel(list(futures))
+        if jobs:
+            client.cancel([job.future for job in jobs])
 
 
 def work(record: str, first: int, end: int) -> str:

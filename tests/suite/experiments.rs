@@ -75,6 +75,20 @@ fn threads_interrupts_and_the_record_change_no_digit() {
 }
 
 #[test]
+fn a_record_keeps_each_mean_with_its_labels() {
+    let (desk, range) = (Desk::new(), "efficiency = { from = 0.2, to = 0.8, points = 2 }");
+    desk.write("a.toml", format!("draws = 200\n[series]\n{range}\ninitial_energy = [0.5, 4.0]"));
+    desk.write("b.toml", format!("draws = 200\n[series]\ninitial_energy = [0.5, 4.0]\n{range}"));
+    desk.ok("run a.toml --out out");
+    let first = desk.read("out/results.csv");
+    desk.ok("run out/record.toml --out out");
+    assert_eq!(desk.read("out/results.csv"), first);
+    desk.ok("run b.toml --out out");
+    desk.ok("run b.toml --out fresh");
+    assert_eq!(desk.read("out/results.csv"), desk.read("fresh/results.csv"));
+}
+
+#[test]
 fn a_killed_run_resumes_to_identical_numbers() {
     let desk = Desk::new();
     desk.write("slow.toml", "methods = ['enumerate']\ndraws = 400\n[sweep]\nslots = [12, 13, 14]");
@@ -163,6 +177,38 @@ fn episodes_of_a_trace() {
             .to_string()
             .contains("the trace has changed")
     );
+}
+
+/// The mean rates of `online-optimal` and `threshold` on some draws as a trace, over those that
+/// they earn on the same draws when they are fitted to the law itself.
+fn trace_against_law(draws: usize, slots: usize, primary_slots: usize) -> [f64; 2] {
+    let desk = Desk::new();
+    desk.ok(&format!(
+        "draw --slots {slots} --primary-slots {primary_slots} --draws {draws} --output gains.csv"
+    ));
+    let common = format!(
+        "methods = ['online-optimal', 'threshold']\ndraws = {draws}\n[parameters]\nslots = {slots}"
+    );
+    desk.write("law.toml", format!("{common}\nprimary_slots = {primary_slots}"));
+    desk.write("trace.toml", format!("{common}\n[trace]\ntable = 'gains.csv'"));
+    let [law, trace] = ["law.toml", "trace.toml"]
+        .map(|name| Experiment::read(desk.path(name)).unwrap().run(&RunOptions::new()).unwrap());
+    [0, 1].map(|method| trace.rows[method].estimate.mean / law.rows[method].estimate.mean)
+}
+
+#[test]
+fn baselines_are_as_strong_on_a_trace_as_on_its_law() {
+    for draws in [3000, 40] {
+        let shares = trace_against_law(draws, 20, 12);
+        assert!(shares.iter().all(|&share| share > 0.99), "{draws}: {shares:?}");
+    }
+}
+
+#[test]
+fn a_short_trace_is_not_learnt_by_heart() {
+    // Knowing the gains ahead is worth about 5% here.
+    let [online_optimal, _] = trace_against_law(2, 40, 40);
+    assert!(online_optimal < 1.015, "{online_optimal}");
 }
 
 #[test]

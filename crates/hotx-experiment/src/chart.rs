@@ -1,61 +1,11 @@
 //! An experiment's results as a chart.
 
-use hotx_files::{Dimension, FileError};
+use hotx_files::Dimension;
 use hotx_plot::{Axis, Chart, Point, Series, subscript};
 
 use crate::parameters::numeric;
-use crate::sweep::{Varied, in_decibels, parse_scale};
-use crate::{Document, Experiment, Quantity, Results, Runner, Setting};
-
-/// The title, and the `[plot]` section.
-#[derive(Clone, Debug)]
-pub(crate) struct Look {
-    title: String,
-    labels: [Option<String>; 2],
-    logs: [Option<bool>; 2],
-    note: Option<String>,
-    /// For some varied parameters, by index, the indices of the only values to plot.
-    only: Vec<(usize, Vec<usize>)>,
-}
-
-impl Look {
-    pub(crate) fn read(document: &Document, varied: &[Varied]) -> Result<Self, FileError> {
-        document.keys(&["plot"], &["x_label", "y_label", "x_scale", "y_scale", "note", "only"])?;
-        let mut only = Vec::new();
-        for key in document.keys(&["plot", "only"], &[])? {
-            let keys = ["plot", "only", key];
-            let refusal = || {
-                document.about(
-                    &keys,
-                    "it must repeat values of [series] or [sweep] as they are typed there",
-                )
-            };
-            let parameter =
-                varied.iter().position(|varied| varied.key == key).ok_or_else(refusal)?;
-            let index = |value| {
-                varied[parameter].values.iter().position(|v| v == value).ok_or_else(refusal)
-            };
-            only.push((
-                parameter,
-                document.list(&keys)?.iter().map(index).collect::<Result<_, _>>()?,
-            ));
-        }
-        let label = |keys: &[&str]| match document.text(keys)? {
-            Some(text) if text.chars().count() > 200 => {
-                Err(document.about(keys, "the limit is 200 characters"))
-            }
-            text => Ok(text),
-        };
-        let scale = |key| document.with(&["plot", key], parse_scale);
-        Ok(Self {
-            title: label(&["title"])?.unwrap_or_default(),
-            labels: [label(&["plot", "x_label"])?, label(&["plot", "y_label"])?],
-            logs: [scale("x_scale")?, scale("y_scale")?],
-            note: label(&["plot", "note"])?,
-            only,
-        })
-    }
-}
+use crate::sweep::{Varied, in_decibels};
+use crate::{Experiment, Quantity, Results, Runner, Setting};
 
 /// A parameter's name on an axis, and its symbol in a legend.
 fn words(key: &str) -> (String, String) {
@@ -115,8 +65,8 @@ impl Experiment {
             for (column, first) in
                 rows[..per_point].iter().enumerate().filter(|(_, r)| measure(r.quantity) == y.label)
             {
-                let is_shown = |point: &crate::experiment::Point| {
-                    self.look
+                let is_shown = |point: &crate::points::Point| {
+                    self.plot
                         .only
                         .iter()
                         .all(|(parameter, only)| only.contains(&point.values[*parameter].0))
@@ -146,7 +96,7 @@ impl Experiment {
             }
         }
         for ((axis, label), is_log) in
-            [&mut x, &mut y].into_iter().zip(&self.look.labels).zip(self.look.logs)
+            [&mut x, &mut y].into_iter().zip(&self.plot.labels).zip(self.plot.logs)
         {
             axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
             axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
@@ -157,7 +107,7 @@ impl Experiment {
             format!("{} to {}", draws.0, draws.1)
         };
         let kind = if self.trace.is_some() { "episodes" } else { "draws" };
-        let mut notes: Vec<_> = self.look.note.iter().cloned().collect();
+        let mut notes: Vec<_> = self.plot.note.iter().cloned().collect();
         notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
         if series.iter().flat_map(|series| &series.points).any(|point| point.is_flagged) {
             notes.push(
@@ -165,7 +115,7 @@ impl Experiment {
                     .into(),
             );
         }
-        Chart { title: self.look.title.clone(), x, y, series, notes }
+        Chart { title: self.plot.title.clone(), x, y, series, notes }
     }
 
     /// The horizontal axis, and the place of each swept value on it.
@@ -184,7 +134,7 @@ impl Experiment {
                 decibels.iter().map(|(x, _)| *x).collect(),
             );
         }
-        let number = |point: &crate::experiment::Point| match point.values.last() {
+        let number = |point: &crate::points::Point| match point.values.last() {
             Some((_, Setting::Number(number))) => Some(*number),
             _ => None,
         };

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use hotx_channel::InstanceLaw;
 use hotx_files::Key;
 use hotx_policy::{OnlineOptimal, Threshold};
 use hotx_problem::{Instance, SolveError};
-use rand::RngExt;
 
-use crate::experiment::Point;
+use crate::points::Point;
+use crate::training::RowSampler;
 use crate::{Experiment, Runner};
 
 /// Policies are fitted to about this many slots, in draws that no experiment scores.
@@ -64,32 +65,37 @@ impl Fits {
 impl Experiment {
     /// A point's draw, or its episode of the trace.
     pub(crate) fn instance(&self, point: &Point, draw: u64) -> Result<Instance, SolveError> {
-        let model = &point.scenario.model;
-        let measured = match self.trace.as_deref() {
-            None => Default::default(),
-            // Training takes rows at random, so that no policy learns an episode by heart.
-            Some(trace) if draw >= FIRST_TRAINING_DRAW => {
-                let mut random = hotx_channel::stream(self.seed, draw, 48);
-                let rows: Vec<_> =
-                    (0..model.slots).map(|_| random.random_range(0..trace.rows())).collect();
-                Key::PER_SLOT
-                    .map(|key| trace.column(key).map(|c| rows.iter().map(|&r| c[r]).collect()))
-            }
-            Some(trace) => Key::PER_SLOT.map(|key| {
-                Some(trace.column(key)?[draw as usize * model.slots..][..model.slots].to_vec())
-            }),
-        };
-        let instance = model.draw_with(self.seed, draw, measured);
-        instance
+        let law = &point.scenario.model;
+        self.draw(law, draw, draw as usize * law.slots..(draw as usize + 1) * law.slots)
+    }
+
+    /// A draw of `law`, with these rows of the trace if there is one.
+    fn draw(
+        &self,
+        law: &InstanceLaw,
+        draw: u64,
+        rows: impl Iterator<Item = usize> + Clone,
+    ) -> Result<Instance, SolveError> {
+        let column = |key| self.trace.as_deref()?.column(key);
+        let measured =
+            Key::PER_SLOT.map(|key| column(key).map(|all| rows.clone().map(|r| all[r]).collect()));
+        law.draw_with(self.seed, draw, measured)
             .map_err(|invalid| SolveError::Unsupported(format!("in a drawn instance, {invalid}")))
     }
 
     fn fit(&self, point: usize) -> Result<Fitted, SolveError> {
-        let point = &self.points[point];
-        let slots = point.scenario.model.slots;
+        let law = &self.points[point].scenario.model;
+        let slots = law.slots;
+        let sampler = self.trace.as_deref().map(|trace| {
+            RowSampler::new(&trace.columns().map(|(_, all)| all).collect::<Vec<_>>(), slots)
+        });
+        let draw = |draw: u64| {
+            let rows = sampler.as_ref().map(|sampler| sampler.rows(self.seed, draw));
+            self.draw(law, draw, rows.unwrap_or_default().into_iter())
+        };
         let training = |least: usize| -> Result<Vec<_>, SolveError> {
             let count = (TRAINING_SLOTS / slots).clamp(least, 20_000) as u64;
-            (0..count).map(|draw| self.instance(point, FIRST_TRAINING_DRAW + draw)).collect()
+            (FIRST_TRAINING_DRAW..FIRST_TRAINING_DRAW + count).map(draw).collect()
         };
         let mut fitted = Fitted::default();
         if self.methods.contains(&Runner::OnlineOptimal) {

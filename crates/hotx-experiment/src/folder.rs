@@ -8,6 +8,7 @@ use hotx_files::{AtomicFile, FileError, FileErrorExt, write_atomically};
 use hotx_plot::Format;
 use serde::{Deserialize, Serialize};
 
+use crate::record::{REVISION, Settings};
 use crate::{FORMAT, RunError, Tally};
 
 const RECORD: &str = "record.toml";
@@ -18,25 +19,29 @@ pub(crate) fn plot_name(format: Format) -> String {
     format!("plot.{}", format.extension())
 }
 
-/// The part of a record that the numbers depend on, in its order: all but the plot's looks.
-fn settings(record: &[u8]) -> Option<String> {
-    let mut table: toml::Table = toml::from_slice(record).ok()?;
-    table.retain(|key, _| !matches!(key, "title" | "plot"));
-    Some(table.to_string())
-}
-
 /// All that the first `tasks` tasks add up to.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Checkpoint {
-    pub(crate) format: i64,
+    format: i64,
+    /// The corrections that these sums have had.
+    #[serde(default)]
+    revision: u32,
     pub(crate) tasks: u64,
     /// One for each point begun.
     pub(crate) tallies: Vec<Tally>,
 }
 
+impl Default for Checkpoint {
+    fn default() -> Self {
+        Self { format: FORMAT, revision: REVISION, tasks: 0, tallies: Vec::new() }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Folder {
     path: PathBuf,
+    /// The least revision of sums that can be kept.
+    last_correction: u32,
     /// Keeps a second run out while this one lives.
     _lock: Option<File>,
 }
@@ -61,18 +66,24 @@ impl Folder {
             Format::ALL.map(plot_name).into_iter().map(|name| path.join(name)).collect();
         products.extend([RESULTS, CHECKPOINT].map(|name| path.join(name)));
         products.retain(|product| product.exists());
+        let settings = Settings::parse(record.as_bytes()).expect("a record is TOML");
         let recorded = fs::read(path.join(RECORD)).ok();
-        let is_ours =
-            recorded.as_deref().is_some_and(|old| settings(old) == settings(record.as_bytes()));
-        if !is_ours && !force && (recorded.is_some() || !products.is_empty()) {
-            return refuse(
-                "it holds the results of other settings or of another version; choose another \
-                 folder, or give --force to replace them",
-            );
-        }
         if force {
             // The old results go before the new record comes, so that none is ever misdescribed.
             products.iter().try_for_each(fs::remove_file).map_err(failed)?;
+        } else if recorded.is_some() || !products.is_empty() {
+            let advice = "choose another folder, or give --force to replace them";
+            let Some(old) = recorded.as_deref().and_then(Settings::parse) else {
+                return refuse(&format!("it holds the results of other settings; {advice}"));
+            };
+            if let Some(key) = old.difference(&settings) {
+                return refuse(&format!(
+                    "it holds the results of other settings, which differ in `{key}`; {advice}"
+                ));
+            }
+            if !old.has_order_of(&settings) && products.contains(&path.join(CHECKPOINT)) {
+                fs::remove_file(path.join(CHECKPOINT)).map_err(failed)?;
+            }
         }
         for entry in fs::read_dir(path).map_err(failed)?.flatten() {
             if entry.file_name().to_string_lossy().starts_with(AtomicFile::PREFIX) {
@@ -80,24 +91,35 @@ impl Folder {
             }
         }
         write_atomically(&path.join(RECORD), record)?;
-        Ok(Self { path: path.into(), _lock: lock })
+        Ok(Self { path: path.into(), last_correction: settings.last_correction(), _lock: lock })
     }
 
-    /// The checkpoint, if there is one. `fits` tells whether it can belong to the experiment.
+    /// The sums that can be kept. `fits` tells whether they can belong to the experiment.
     pub(crate) fn checkpoint(
         &self,
         fits: impl Fn(&Checkpoint) -> bool,
-    ) -> Result<Option<Checkpoint>, FileError> {
+    ) -> Result<Checkpoint, FileError> {
         let path = self.path.join(CHECKPOINT);
-        let read = || {
-            let checkpoint = serde_json::from_slice(&fs::read(&path).ok()?).ok();
-            checkpoint
-                .filter(|checkpoint: &Checkpoint| checkpoint.format == FORMAT && fits(checkpoint))
+        if !path.exists() {
+            return Ok(Checkpoint::default());
+        }
+        let refusal = |cause: &str| {
+            FileError::new(format!("{cause}; give --force to start again")).in_file(&path)
         };
-        let damaged = || {
-            FileError::new("the checkpoint is damaged; give --force to start again").in_file(&path)
-        };
-        path.exists().then(|| read().ok_or_else(damaged)).transpose()
+        let bytes = fs::read(&path).unwrap_or_default();
+        let head: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        if head["format"].as_i64() > Some(FORMAT)
+            || head["revision"].as_u64() > Some(REVISION.into())
+        {
+            return Err(refusal("the checkpoint is of a newer hotx, to which you can upgrade"));
+        }
+        match serde_json::from_value::<Checkpoint>(head) {
+            Ok(saved) if saved.revision < self.last_correction => Ok(Checkpoint::default()),
+            Ok(saved) if saved.format == FORMAT && fits(&saved) => {
+                Ok(Checkpoint { revision: REVISION, ..saved })
+            }
+            _ => Err(refusal("the checkpoint is damaged")),
+        }
     }
 
     pub(crate) fn save(&self, checkpoint: &Checkpoint) -> io::Result<()> {

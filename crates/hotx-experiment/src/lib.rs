@@ -20,12 +20,17 @@ mod fit;
 mod folder;
 mod method;
 mod parameters;
+mod plot_settings;
+mod points;
+mod record;
 mod results;
 mod run;
 mod scenario;
+mod solver;
 mod sweep;
 mod task;
 mod trace;
+mod training;
 
 pub use document::Document;
 pub use experiment::Experiment;

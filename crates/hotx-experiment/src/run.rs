@@ -11,7 +11,7 @@ use hotx_problem::{Interrupt, SolveError};
 use hotx_solve::Workers;
 
 use crate::folder::{Checkpoint, Folder, RESULTS, plot_name};
-use crate::{Experiment, FORMAT, Results, Tally, Tasks};
+use crate::{Experiment, Results, Tally, Tasks};
 
 /// The most work that a kill can lose, besides the tasks under way.
 const SAVE_EVERY: Duration = Duration::from_millis(500);
@@ -99,8 +99,8 @@ impl Run {
                     && saved.tallies[point].moments[0].count() == draws.end
             }
         };
-        let saved = folder.as_ref().map(|folder| folder.checkpoint(fits)).transpose()?.flatten();
-        let state = saved.unwrap_or(Checkpoint { format: FORMAT, tasks: 0, tallies: Vec::new() });
+        let saved = folder.as_ref().map(|folder| folder.checkpoint(fits)).transpose()?;
+        let state = saved.unwrap_or_default();
         Ok(Self { tasks, folder, state, saved: Instant::now() })
     }
 

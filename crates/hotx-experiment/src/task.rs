@@ -8,8 +8,8 @@ use hotx_score::Moments;
 use hotx_solve::{Method, Solver};
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::Point;
 use crate::fit::Fits;
+use crate::points::Point;
 use crate::{Experiment, Quantity, RunError, Runner};
 
 /// The slots in a task: a few milliseconds' work for the fast methods.

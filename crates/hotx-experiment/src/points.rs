@@ -1,0 +1,111 @@
+//! The points of an experiment: `[parameters]`, under each combination of `[series]` and `[sweep]`.
+
+use hotx_files::{FileError, Trace};
+
+use crate::scenario::idle_message;
+use crate::sweep::{MOST_POINTS, Varied};
+use crate::{Document, Scenario, Setting, trace};
+
+const MOST_SERIES: usize = 100;
+const DEFAULT_DRAWS: u64 = 10_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub(crate) scenario: Scenario,
+    /// For each varied parameter: the index of its value, and the value in base units.
+    pub(crate) values: Vec<(usize, Setting)>,
+    pub(crate) draws: u64,
+}
+
+/// The parameters of the series, and last the swept one.
+pub(crate) fn varied(document: &Document) -> Result<Vec<Varied>, FileError> {
+    if let Some(second) = document.keys(&["sweep"], &[])?.get(1) {
+        return Err(document
+            .about(&["sweep", second], "only one parameter is swept; move this to [series]"));
+    }
+    let (mut varied, mut count) = (Vec::<Varied>::new(), 1);
+    for (section, most, what) in
+        [("series", MOST_SERIES, "series"), ("sweep", MOST_POINTS, "points")]
+    {
+        for key in document.keys(&[section], &[])? {
+            if document.get(&["parameters", key]).is_some()
+                || varied.iter().any(|other| other.key == key)
+            {
+                return Err(document
+                    .about(&[section, key], "it is also set in another section; remove one"));
+            }
+            let parameter = Varied::read(document, section, key)?;
+            count *= parameter.values.len();
+            if count > most {
+                return Err(document.about(
+                    &[section, key],
+                    format!("this makes {count} {what}; the limit is {most}"),
+                ));
+            }
+            varied.push(parameter);
+        }
+    }
+    Ok(varied)
+}
+
+/// Every combination of the varied values, the last parameter changing fastest.
+pub(crate) fn points(
+    document: &Document,
+    varied: &[Varied],
+    trace: Option<&Trace>,
+    draws: Option<u64>,
+) -> Result<Vec<Point>, FileError> {
+    let mut scenario = Scenario::new();
+    for key in document.keys(&["parameters"], &[])? {
+        let keys = ["parameters", key];
+        if document.get(&keys).is_some_and(toml::Value::is_array) {
+            return Err(document.about(&keys, "a list of values belongs in [sweep] or [series]"));
+        }
+        for value in document.list(&keys)? {
+            scenario.apply(key, &value).map_err(|cause| document.error(&keys, cause))?;
+        }
+    }
+    let mut points =
+        vec![Point { scenario, values: Vec::new(), draws: draws.unwrap_or(DEFAULT_DRAWS) }];
+    for Varied { section, key, values, .. } in varied {
+        let combinations = points
+            .iter()
+            .flat_map(|point| values.iter().enumerate().map(move |value| (point, value)));
+        let vary = |(point, (index, value)): (&Point, _)| {
+            let mut point = point.clone();
+            let plain = point
+                .scenario
+                .apply(key, value)
+                .map_err(|cause| document.error(&[section, key], cause))?;
+            point.values.push((index, plain));
+            Ok(point)
+        };
+        points = combinations.map(vary).collect::<Result<_, FileError>>()?;
+    }
+    let at = |key: &str, cause: String| {
+        let section = varied.iter().find(|v| v.key == key).map_or("parameters", |v| v.section);
+        document.error(&[section, key], cause)
+    };
+    let mut idle: Vec<String> =
+        points[0].scenario.idle_keys().into_iter().map(String::from).collect();
+    for Point { scenario, draws: own_draws, .. } in &mut points {
+        scenario.check().map_err(|(key, cause)| at(&key, cause))?;
+        idle.retain(|key| scenario.idle_keys().contains(&key.as_str()));
+        let brief = hotx_channel::InstanceLaw { slots: 1, ..scenario.model.clone() };
+        brief.draw(0, 0).map_err(|invalid| at(invalid.key, invalid.to_string()))?;
+        if let Some(trace) = trace {
+            trace::check_links(trace, scenario)
+                .map_err(|cause| document.error(&["trace"], cause))?;
+            let episodes = trace.episodes(scenario.model.slots)? as u64;
+            *own_draws = draws.unwrap_or(episodes);
+            if *own_draws > episodes {
+                let cause = format!(
+                    "the trace has only {episodes} episodes of {} slots",
+                    scenario.model.slots
+                );
+                return Err(document.about(&["draws"], cause));
+            }
+        }
+    }
+    idle.first().map_or(Ok(points), |key| Err(at(key, idle_message(key))))
+}

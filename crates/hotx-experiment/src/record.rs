@@ -1,0 +1,164 @@
+//! The record of a run: an experiment file that gives the same numbers again.
+
+use hotx_files::{FileError, Trace};
+use toml::{Table, Value};
+
+use crate::{Document, FORMAT, trace};
+
+/// How many times a correction has changed some experiments' sums; see [`Settings::last_correction`].
+pub(crate) const REVISION: u32 = 1;
+
+/// The keys of an experiment file, in the order of a record.
+pub(crate) const KEYS: [&str; 13] = [
+    "format",
+    "title",
+    "methods",
+    "quantities",
+    "draws",
+    "seed",
+    "parameters",
+    "sweep",
+    "series",
+    "trace",
+    "solver",
+    "plot",
+    "record",
+];
+
+/// The text of the record. A trace comes with its section, and sets the draws itself.
+pub(crate) fn write(
+    document: &Document,
+    seed: u64,
+    draws: u64,
+    trace: Option<(&Trace, Table)>,
+) -> Result<String, FileError> {
+    document.keys(&["record"], &["version", "trace_digest"])?;
+    let mut record = document.clone();
+    record.set(&["format"], FORMAT);
+    record.set(&["seed"], seed as i64);
+    record.table.remove("record");
+    record.set(&["record", "version"], env!("CARGO_PKG_VERSION"));
+    if let Some((trace, section)) = trace {
+        let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
+        if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
+            let cause = "the trace has changed since this record was made; remove this line to \
+                         run on it as it is";
+            return Err(document.about(&keys, cause));
+        }
+        record.set(&["trace"], section);
+        record.set(&keys, digest);
+    } else {
+        record.set(&["draws"], draws as i64);
+    }
+    Ok(text(&record.table))
+}
+
+fn text(record: &Table) -> String {
+    let part = |(key, value): (&str, &Value)| {
+        let gap = if value.is_table() { "\n" } else { "" };
+        match value.as_table() {
+            // The order of the series is that of the results. The library would write each range
+            // as a section of its own, after all the lists.
+            Some(series) if key == "series" => {
+                let lines = series.iter().map(|(key, values)| format!("{key} = {values}\n"));
+                format!("{gap}[series]\n{}", lines.collect::<String>())
+            }
+            _ => format!("{gap}{}", Table::from_iter([(key.to_owned(), value.clone())])),
+        }
+    };
+    KEYS.into_iter().filter_map(|key| Some((key, record.get(key)?))).map(part).collect()
+}
+
+/// The part of a record that the numbers depend on: not the plot's looks, nor who wrote it.
+#[derive(Debug)]
+pub(crate) struct Settings(Table);
+
+impl Settings {
+    pub(crate) fn parse(record: &[u8]) -> Option<Self> {
+        let mut table: Table = toml::from_slice(record).ok()?;
+        table.retain(|key, _| !matches!(key, "title" | "plot"));
+        if let Some(Value::Table(mut notes)) = table.remove("record") {
+            notes.remove("version");
+            table.extend(notes);
+        }
+        Some(Self(table))
+    }
+
+    /// The first key that has another value in `other`, whatever the order of the keys.
+    pub(crate) fn difference<'a>(&'a self, other: &'a Self) -> Option<&'a str> {
+        let mut keys = self.0.keys().chain(other.0.keys()).map(String::as_str);
+        keys.find(|&key| self.0.get(key) != other.0.get(key))
+    }
+
+    fn section(&self, name: &str) -> impl Iterator<Item = (&String, &Value)> {
+        self.0.get(name).and_then(Value::as_table).into_iter().flatten()
+    }
+
+    /// Whether the two put their points in the same order.
+    pub(crate) fn has_order_of(&self, other: &Self) -> bool {
+        self.section("series").eq(other.section("series"))
+    }
+
+    /// The revision of the last correction that changed the sums of such an experiment. Sums that
+    /// were saved before it are computed again.
+    pub(crate) fn last_correction(&self) -> u32 {
+        // A record listed the lists before the ranges, so the order of the points is lost.
+        let ranges: Vec<_> = self.section("series").map(|(_, values)| values.is_table()).collect();
+        let lost_order = ranges.contains(&true) && ranges.contains(&false);
+        // Training forgot where in an episode a row of the trace lies.
+        let methods = self.0.get("methods").map(normal_text).unwrap_or_default();
+        let trained_on_trace = self.0.contains_key("trace_digest")
+            && ["threshold", "onlineoptimal"].iter().any(|name| methods.contains(name));
+        // Bounds did not allow for the tolerances of other people's solvers.
+        let trusted_back_end = self.section("solver").any(|(key, name)| {
+            matches!(&**key, "master" | "primal")
+                && matches!(&*normal_text(name), "cbc" | "microlp" | "clarabel")
+        });
+        u32::from(lost_order || trained_on_trace || trusted_back_end)
+    }
+}
+
+/// The letters of a value, which are the same however a name is spelt.
+fn normal_text(value: &Value) -> String {
+    value.to_string().to_lowercase().replace(|c: char| !c.is_alphabetic(), "")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MIXED: &str =
+        "[series]\nefficiency = { from = 0.2, to = 0.8, points = 2 }\nslots = [1, 2]";
+
+    fn settings(text: &str) -> Settings {
+        Settings::parse(text.as_bytes()).unwrap()
+    }
+
+    #[test]
+    fn a_record_keeps_the_order_of_the_series() {
+        let record = write(&Document::parse(MIXED).unwrap(), 1, 5, None).unwrap();
+        assert!(settings(&record).has_order_of(&settings(MIXED)), "{record}");
+        assert_eq!(write(&Document::parse(&record).unwrap(), 1, 5, None).unwrap(), record);
+    }
+
+    #[test]
+    fn looks_versions_and_the_order_of_keys_are_no_difference() {
+        let old = settings("seed = 1\n[series]\na = [1]\nb = [2]\n[record]\nversion = '0.1.0'");
+        let new =
+            settings("title = 'x'\nseed = 1\n[series]\nb = [2]\na = [1]\n[record]\nversion = '9'");
+        assert_eq!(old.difference(&new), None);
+        assert!(!old.has_order_of(&new));
+        assert_eq!(old.difference(&settings("seed = 1")), Some("series"));
+    }
+
+    #[test]
+    fn only_experiments_that_a_correction_touches_are_marked() {
+        let traced = |methods: &str| format!("methods = {methods}\n[record]\ntrace_digest = '0'");
+        for text in [MIXED, &traced("['Online Optimal']"), "[solver]\nmaster = 'CBC'"] {
+            assert_eq!(settings(text).last_correction(), 1, "{text}");
+        }
+        for text in ["methods = ['threshold']", &traced("['greedy']"), "[solver]\ngap = 0.1"] {
+            assert_eq!(settings(text).last_correction(), 0, "{text}");
+        }
+    }
+}
