@@ -28,7 +28,7 @@ def draw(*, draws: int | None = None, seed: int = 1, **parameters: Any) -> dict[
     Returns:
         The instance's keys, ready for `hotx.solve(**instances)`.
     """
-    keys = _hotx.Scenario(parameters).draw(seed, 1 if draws is None else draws)
+    keys = _hotx.Sampler(parameters).draw(seed, 1 if draws is None else draws)
     if draws is None:
         return {key: v[0] if isinstance(v, np.ndarray) else v for key, v in keys.items()}
     return keys

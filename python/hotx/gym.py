@@ -63,8 +63,8 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         if power_levels is not None and (power_levels < 1 or power_levels % 1):
             raise ValueError(f"`power_levels` is {power_levels}; it must be a whole number above 0")
         self._parameters = parameters
-        self._scenario = _hotx.Scenario(parameters)
-        self._trace = {} if trace is None else _columns(trace, parameters, self._scenario.slots)
+        self._sampler = _hotx.Sampler(parameters)
+        self._trace = {} if trace is None else _columns(trace, parameters, self._sampler.slots)
         self._power_levels = power_levels
         self._seed: int | None = None
         self._draw = 0
@@ -103,7 +103,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         self._shares.append(share)
         self._rate += reward
         info: dict[str, Any] = {"power": power}
-        is_over = len(self._shares) == self._scenario.slots
+        is_over = len(self._shares) == self._sampler.slots
         if is_over:
             optimal_rate, status = self._episode.optimum()
             ratio = self._rate / optimal_rate if optimal_rate else 1.0
@@ -113,15 +113,15 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
 
     def _begin(self, seed: int) -> _hotx.Episode:
         rows = {key: table[self._draw % len(table)].tolist() for key, table in self._trace.items()}
-        return self._scenario.episode(seed, self._draw, [rows.get(key) for key in _PER_SLOT])
+        return _hotx.Episode(self._sampler, seed, self._draw, [rows.get(key) for key in _PER_SLOT])
 
     # The native objects do not pickle, so a copy makes them again and replays the episode.
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_scenario": None, "_episode": None}
+        return self.__dict__ | {"_sampler": None, "_episode": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._scenario = _hotx.Scenario(self._parameters)
+        self._sampler = _hotx.Sampler(self._parameters)
         if self._seed is not None:
             self._episode = self._begin(self._seed)
             for share in self._shares:

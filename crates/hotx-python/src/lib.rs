@@ -5,6 +5,7 @@ mod episode;
 mod experiment;
 mod given;
 mod patience;
+mod sampler;
 mod score;
 mod solve;
 
@@ -35,7 +36,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(score::score, module)?)?;
-    module.add_class::<episode::Scenario>()?;
+    module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;
     module.add_class::<experiment::Experiment>()?;
     module.add_class::<experiment::Run>()
