@@ -19,7 +19,7 @@ except ModuleNotFoundError as error:
 
 __all__ = ["HarvestOrTransmitEnv"]
 
-_PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power")
+_PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power", "energy_arrival", "weight")
 _LARGEST = 1e38
 
 _Observation = NDArray[np.float32]

@@ -67,7 +67,7 @@ impl InstanceLaw {
         &self,
         seed: u64,
         draw: u64,
-        [h_ss, h_ps, h_sp, primary_power, arriving]: [Option<Vec<f64>>; 5],
+        [h_ss, h_ps, h_sp, primary_power, arriving, energy_arrival, weight]: [Option<Vec<f64>>; 7],
     ) -> Result<Instance, InvalidInstance> {
         let link = |index: usize| self.links[index].draw(self.slots, seed, draw, 4 * index as u64);
         let primary_slots = self.primary_slots.of(self.slots);
@@ -104,6 +104,8 @@ impl InstanceLaw {
         if let Some(battery_capacity) = self.battery_capacity {
             builder = builder.battery_capacity(battery_capacity);
         }
+        builder = energy_arrival.into_iter().fold(builder, |b, list| b.energy_arrival(list));
+        builder = weight.into_iter().fold(builder, |b, list| b.weight(list));
         builder.primary_power(primary_power).build()
     }
 }

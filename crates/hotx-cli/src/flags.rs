@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
-use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args};
 use hotx_files::{Dimension, parse_quantity};
 use hotx_gbd::Cuts;
 use hotx_master::Master;
 use hotx_primal::Primal;
-use hotx_problem::{Interrupt, UnknownName};
+use hotx_problem::{Description, Interrupt, Shape, UnknownName};
 use hotx_solve::Options;
 
 /// A parser of one of `all`, which lists them in the help.
@@ -17,6 +17,28 @@ where
     T: ToString + FromStr<Err = UnknownName> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| name.parse())
+}
+
+/// The flag for a described value. It takes any text, which `parse_value` then reads.
+pub(crate) fn argument(description: &Description) -> Arg {
+    let value_name = match description.shape {
+        Shape::Number => "Q",
+        Shape::Whole => "N",
+        Shape::Flag => "BOOL",
+        Shape::Name(_) => "NAME",
+        Shape::EachSlot => "SOURCE",
+        Shape::PerSlot => "Q|SOURCE",
+        Shape::List => "Q,Q,...",
+    };
+    let mut help = description.help.to_owned();
+    if let Shape::Name(names) = description.shape {
+        help += &format!(": {}", names.join(", "));
+    }
+    if let Some(default) = description.default_text() {
+        help += &format!(" [default: {default}]");
+    }
+    let argument = Arg::new(description.name).long(description.flag());
+    argument.value_name(value_name).help(help).allow_hyphen_values(true)
 }
 
 /// GBD's back ends.

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hotx_files::{
-    Decimal, Dimension, Header, Input, Instances, Key, Reading, Rows, Source, parse_quantity,
+    Decimal, Dimension, Header, Input, Instances, Key, KeyExt, Reading, Rows, Source,
+    parse_quantity,
 };
 use hotx_problem::Choice;
 

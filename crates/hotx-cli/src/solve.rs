@@ -24,6 +24,7 @@ use crate::{BackEndFlags, choice, table};
 #[derive(Args)]
 #[command(after_help = "\
 A quantity Q is a number in watts, joules or seconds, or has a unit: -95dBm, '10 mW', 2mJ, 1ms.
+A SOURCE is a column of a table or an array: FILE[:VARIABLE][:COLUMN][:UNIT].
 
 Examples:
   hotx solve instance.json

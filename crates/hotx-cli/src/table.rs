@@ -64,7 +64,7 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
             1.0 => "harvest".into(),
             _ => format!("harvest {:.0}%", 100.0 * fraction),
         };
-        let rate = number((1.0 - fraction) * instance.slots()[index].rate(power));
+        let rate = number((1.0 - fraction) * instance.slots().earned(index, power));
         text += &format!(
             "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}\n",
             index + 1,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use hotx_channel::{Fading, HarvesterKind, Link};
-use hotx_files::{FileError, FileErrorExt, Key, Value, normal_name, parse_quantity};
+use hotx_files::{FileError, FileErrorExt, Key, KeyExt, Value, normal_name, parse_quantity};
 use hotx_problem::{Instance, closest};
 
 use crate::parameters::{

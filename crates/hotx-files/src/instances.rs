@@ -9,7 +9,8 @@ use crate::error::quoted;
 use crate::json::{Fields, locate, read_object};
 use crate::text::{Lines, MOST_BYTES};
 use crate::{
-    Draft, FileError, FileErrorExt, Key, Reading, Source, Trace, Value, array, extension, read_text,
+    Draft, FileError, FileErrorExt, Key, KeyExt, Reading, Source, Trace, Value, array, extension,
+    read_text,
 };
 
 /// Where instances come from.

@@ -19,22 +19,25 @@ mod source;
 mod table;
 mod text;
 mod trace;
+mod typed;
 mod units;
 mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
-pub use draft::{Draft, Key, Value};
+pub use draft::Draft;
 pub use error::{FileError, FileErrorExt};
+pub use hotx_problem::{Dimension, Key, Value};
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
 pub use json::check_format;
 pub use schedule::{Schedule, Schedules};
 pub use source::{Decimal, Header, Reading, Rows, Source};
 pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
-pub use units::{Dimension, parse_quantity};
+pub use typed::{KeyExt, parse_list, parse_value};
+pub use units::parse_quantity;
 pub use write::{
     instance_columns, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,
-    spreadsheet_text,
+    solution_line, spreadsheet_text,
 };
 
 /// The format number of instance and result files.

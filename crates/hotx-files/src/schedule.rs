@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::draft::parse_flag;
 use crate::json::{Fields, read_object};
 use crate::table::{Table, Want};
 use crate::text::{Lines, MOST_BYTES};
+use crate::typed::parse_flag;
 use crate::{
     Dimension, FileError, FileErrorExt, Reading, Value, extension, parse_quantity, read_text,
 };

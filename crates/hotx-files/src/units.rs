@@ -1,37 +1,18 @@
 //! Numbers with units: `-95dBm`, `10 mW`, `2mJ`, `1ms`.
 
+use hotx_problem::Dimension;
+
 use crate::error::quoted;
 
-/// What a value measures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Dimension {
-    /// A power ratio: linear, or `dB`.
-    Gain,
-    /// Watts.
-    Power,
-    /// Joules.
-    Energy,
-    /// Seconds.
-    Time,
-    /// Metres.
-    Length,
-    /// A pure number, or `%`.
-    Number,
-    /// A spread that is kept in dB.
-    Decibels,
-}
-
-impl Dimension {
-    fn units(self) -> &'static str {
-        match self {
-            Self::Gain => "dB, or none for a linear gain",
-            Self::Power => "W, mW, uW, nW, pW, fW, kW, dBm or dBW",
-            Self::Energy => "J, mJ, uJ, nJ, pJ, fJ or kJ",
-            Self::Time => "s, ms, us, ns, min or h",
-            Self::Length => "m, mm, cm or km",
-            Self::Number => "%, or none",
-            Self::Decibels => "dB",
-        }
+fn units_of(dimension: Dimension) -> &'static str {
+    match dimension {
+        Dimension::Gain => "dB, or none for a linear gain",
+        Dimension::Power => "W, mW, uW, nW, pW, fW, kW, dBm or dBW",
+        Dimension::Energy => "J, mJ, uJ, nJ, pJ, fJ or kJ",
+        Dimension::Time => "s, ms, us, ns, min or h",
+        Dimension::Length => "m, mm, cm or km",
+        Dimension::Number => "%, or none",
+        Dimension::Decibels => "dB",
     }
 }
 
@@ -128,7 +109,7 @@ pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<f64, String> {
             "{} has the unit {}; use {}",
             quoted(text),
             quoted(unit),
-            dimension.units()
+            units_of(dimension)
         )),
     }
 }

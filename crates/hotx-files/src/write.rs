@@ -4,80 +4,104 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, PerSlot, Replay, Solution};
-use serde::Serialize;
+use hotx_problem::{Instance, Key, Replay, Solution, ValueRef};
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
 use crate::FORMAT;
 
-/// One line of JSON, built key by key.
-struct Object(Vec<u8>);
+/// An instance as one line of JSON.
+pub fn instance_json(instance: &Instance) -> String {
+    to_line(&InstanceObject(instance))
+}
 
-impl Object {
-    fn new() -> Self {
-        Self(format!("{{\"format\":{FORMAT}").into_bytes())
-    }
+/// A result as one line of JSON, as `hotx solve --json` prints it.
+pub fn solution_json(solution: &Solution) -> String {
+    to_line(&SolutionObject::of(solution))
+}
 
-    /// Adds a key, unless it has no value.
-    fn add(&mut self, key: &str, value: Option<impl Serialize>) {
-        if let Some(value) = value {
-            self.0.extend([b",\"", key.as_bytes(), b"\":"].into_iter().flatten());
-            push(&mut self.0, value);
-        }
-    }
+/// Adds a result's line of JSON, with its line break.
+pub fn solution_line(solution: &Solution, out: &mut Vec<u8>) {
+    push(out, SolutionObject::of(solution));
+    out.push(b'\n');
+}
 
-    fn add_per_slot(&mut self, key: &str, value: Option<&PerSlot>) {
-        match value {
-            Some(PerSlot::Each(list)) => self.add(key, Some(list)),
-            constant => self.add(key, constant.map(|value| value.at(0))),
-        }
-    }
-
-    fn finish(mut self) -> String {
-        self.0.push(b'}');
-        String::from_utf8(self.0).expect("JSON is UTF-8")
-    }
+fn to_line(object: &impl Serialize) -> String {
+    serde_json::to_string(object).expect("numbers, lists and strings always serialise")
 }
 
 fn push(out: &mut Vec<u8>, value: impl Serialize) {
     serde_json::to_writer(out, &value).expect("numbers, lists and strings always serialise");
 }
 
-/// An instance as one line of JSON.
-pub fn instance_json(instance: &Instance) -> String {
-    let mut object = Object::new();
-    object.add("noise_power", Some(instance.noise_power()));
-    object.add_per_slot("primary_power", Some(instance.primary_power()));
-    object.add("primary_slots", Some(instance.primary_slots()));
-    object.add("primary_known", (!instance.primary_known()).then_some(false));
-    object.add("efficiency", Some(instance.efficiency()));
-    object.add("initial_energy", Some(instance.initial_energy()));
-    object.add("interference_limit", Some(instance.interference_limit()));
-    object.add("slot_duration", Some(instance.slot_duration()).filter(|&seconds| seconds != 1.0));
-    object.add("peak_power", instance.peak_power());
-    object.add("battery_capacity", instance.battery_capacity());
-    object.add("h_ss", Some(instance.h_ss()));
-    object.add_per_slot("h_ps", Some(instance.h_ps()));
-    object.add_per_slot("h_sp", Some(instance.h_sp()));
-    object.add_per_slot("harvest_power", instance.harvest_power());
-    object.finish()
+struct InstanceObject<'a>(&'a Instance);
+
+impl Serialize for InstanceObject<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_map(None)?;
+        object.serialize_entry("format", &FORMAT)?;
+        // What is usually long comes last, so that the start of a line can be read.
+        let is_long = |key: &&Key| key.shape().varies_by_slot() && **key != Key::PrimaryPower;
+        let short = Key::ALL.iter().filter(|key| !is_long(key));
+        for &key in short.chain(Key::ALL.iter().filter(is_long)) {
+            let name = key.name();
+            match self.0.value(key) {
+                Some(ValueRef::Number(number)) => object.serialize_entry(name, &number)?,
+                Some(ValueRef::Whole(number)) => object.serialize_entry(name, &number)?,
+                Some(ValueRef::List(list)) => object.serialize_entry(name, list)?,
+                Some(ValueRef::Flag(flag)) => object.serialize_entry(name, &flag)?,
+                Some(ValueRef::Name(choice)) => object.serialize_entry(name, choice)?,
+                None => {}
+            }
+        }
+        object.end()
+    }
 }
 
-/// A result as one line of JSON, as `hotx solve --json` prints it.
-pub fn solution_json(solution: &Solution) -> String {
-    let mut object = Object::new();
-    object.add("status", Some(solution.status.name()));
-    object.add("rate", Some(solution.rate));
-    object.add("upper_bound", solution.upper_bound);
-    object.add("seconds", Some(solution.seconds));
-    object.add("iterations", solution.iterations);
-    object.add("primal_seconds", solution.primal_seconds);
-    object.add("master_seconds", solution.master_seconds);
-    object.add("note", solution.note.as_ref());
-    object.add("harvest", solution.harvest.as_ref());
-    object.add("harvest_fraction", solution.harvest_fraction.as_ref());
-    object.add("power", Some(&solution.power));
-    object.add("prices", solution.prices.as_ref());
-    object.finish()
+/// The keys of a result file, in their order.
+#[derive(Serialize)]
+struct SolutionObject<'a> {
+    format: u32,
+    status: &'static str,
+    rate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    upper_bound: Option<f64>,
+    seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iterations: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    primal_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    master_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    note: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    harvest: Option<&'a [bool]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    harvest_fraction: Option<&'a [f64]>,
+    power: &'a [f64],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    prices: Option<&'a [f64]>,
+}
+
+impl<'a> SolutionObject<'a> {
+    fn of(solution: &'a Solution) -> Self {
+        Self {
+            format: FORMAT,
+            status: solution.status.name(),
+            rate: solution.rate,
+            upper_bound: solution.upper_bound,
+            seconds: solution.seconds,
+            iterations: solution.iterations,
+            primal_seconds: solution.primal_seconds,
+            master_seconds: solution.master_seconds,
+            note: solution.note.as_deref(),
+            harvest: solution.harvest.as_deref(),
+            harvest_fraction: solution.harvest_fraction.as_deref(),
+            power: &solution.power,
+            prices: solution.prices.as_deref(),
+        }
+    }
 }
 
 fn push_row(
@@ -97,19 +121,26 @@ fn push_row(
     out.push(b'\n');
 }
 
+/// The keys that may vary by slot and that the instance has, with their values.
+fn columns(instance: &Instance) -> impl Iterator<Item = (Key, ValueRef<'_>)> {
+    Key::PER_SLOT.into_iter().filter_map(|key| Some((key, instance.value(key)?)))
+}
+
 /// The header of instances like this one as CSV.
 pub fn instance_columns(instance: &Instance) -> String {
-    let last = if instance.harvest_power().is_some() { ",harvest_power" } else { "" };
-    format!("instance,slot,h_ss,h_ps,h_sp,primary_power{last}\n")
+    let names: Vec<_> = columns(instance).map(|(key, _)| key.name()).collect();
+    format!("instance,slot,{}\n", names.join(","))
 }
 
 /// Adds the rows of instance number `number`. The primary's power is 0 once it has stopped.
 pub fn instance_rows(number: usize, instance: &Instance, out: &mut Vec<u8>) {
-    for (index, &h_ss) in instance.h_ss().iter().enumerate() {
-        let primary = instance.primary_power_at(index);
-        let harvest = instance.harvest_power().map(|power| power.at(index));
-        let cells = [h_ss, instance.h_ps().at(index), instance.h_sp().at(index), primary];
-        push_row(out, (number, index + 1), cells.into_iter().chain(harvest).map(Some));
+    let columns: Vec<_> = columns(instance).collect();
+    for index in 0..instance.slots().len() {
+        let cell = |&(key, value): &(Key, ValueRef)| match key {
+            Key::PrimaryPower => Some(instance.primary_power_at(index)),
+            _ => value.at(index),
+        };
+        push_row(out, (number, index + 1), columns.iter().map(cell));
     }
 }
 

@@ -35,6 +35,7 @@ impl Multipliers {
     pub fn new(instance: &Instance, harvest: &[bool]) -> Result<Self, SolveError> {
         let (slots, count) = (instance.slots(), instance.slots().len());
         let refuse = |cause: &str| SolveError::Unsupported(cause.into());
+        slots.check_covered("Multipliers", &[])?;
         if slots.capacity().is_finite() {
             return Err(refuse("the paper's multipliers assume no `battery_capacity`"));
         }

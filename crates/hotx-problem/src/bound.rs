@@ -6,7 +6,7 @@ use easy_ext::ext;
 
 use crate::numeric::{Sum, max, min};
 use crate::prelude::*;
-use crate::{Slot, Slots};
+use crate::{Slot, Slots, Switching};
 
 /// What the other crates of hotx need of [`Slot`], and its users do not.
 #[ext(SlotPricing)]
@@ -30,21 +30,54 @@ impl Slots {
     /// watt.
     ///
     /// It is infinite where the prices prove nothing: if they are not one finite, non-negative
-    /// number a slot, or if they rise while the battery is unlimited.
+    /// number a slot, or if they rise while the battery is unlimited. Under `transmit-first`, each
+    /// slot's second price is the one that makes the bound least.
     pub fn price_bound(&self, prices: &[f64]) -> f64 {
         if prices.len() != self.len() || !prices.iter().all(|p| (0.0..f64::INFINITY).contains(p)) {
             return f64::INFINITY;
         }
+        if !self.is_plain() {
+            return self.wider_bound(prices);
+        }
         let slots = self.iter().zip(prices).map(|(slot, &price)| slot.best_value(price));
         self.battery_value(prices) + Sum::of(slots)
+    }
+
+    fn wider_bound(&self, prices: &[f64]) -> f64 {
+        let first_charge = min(self.capacity(), self.initial_battery() + self.arrival(0));
+        let terms = prices.iter().enumerate().map(|(index, &price)| {
+            self.slot_term(index, price, prices.get(index + 1).copied().unwrap_or(0.0))
+        });
+        prices.first().map_or(0.0, |first| first * first_charge) + Sum::of(terms)
+    }
+
+    /// A slot's part of the bound, with the arrival and the storage between it and the next.
+    fn slot_term(&self, index: usize, price: f64, next_price: f64) -> f64 {
+        let (radio, slot) = (self.radio(), &self[index]);
+        let sending = radio.transmit_value(slot, self.weight(index), price);
+        // `left_price` is ν, the price of the energy that is left after the slot.
+        let term = |left_price: f64| {
+            let rise = next_price - left_price;
+            max(sending, left_price * slot.income)
+                + min(left_price, next_price) * self.arrival(index + 1)
+                + if rise > 0.0 { self.capacity() * rise } else { 0.0 }
+        };
+        if radio.switching != Switching::TransmitFirst {
+            return term(price);
+        }
+        // The term is convex in ν, and does not fall beyond the next price. Its one other kink is
+        // where harvesting overtakes sending.
+        let highest = min(price, next_price);
+        let kink = if sending > 0.0 { min(sending / slot.income, highest) } else { 0.0 };
+        min(term(highest), term(kink))
     }
 }
 
 /// What the other crates of hotx need of [`Slots`], and its users do not.
 #[ext(SlotsPricing)]
 pub impl Slots {
-    /// The terms of the bound that belong to the battery: its first charge, and its capacity
-    /// wherever the price rises.
+    /// The terms of the bound of plain slots that belong to the battery: its first charge, and its
+    /// capacity wherever the price rises.
     #[inline]
     fn battery_value(&self, prices: &[f64]) -> f64 {
         let rises = prices.windows(2).filter(|pair| pair[1] > pair[0]);
@@ -61,6 +94,50 @@ pub impl Slots {
             *price = if *price > least { min(*price, 1e150) } else { least };
             if unlimited {
                 least = *price;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::builder::tests::alone;
+
+    #[test]
+    fn the_best_prices_give_the_optimum_with_arrivals_and_weights() {
+        // The level is 3 w: the slots send 2, 2 and 5, and the battery is never empty before.
+        let builder = alone().initial_energy(6.0).energy_arrival(1.0).weight([1.0, 1.0, 2.0]);
+        let bound = builder.build().unwrap().slots().price_bound(&[LOG2_E / 3.0; 3]);
+        assert!((bound - (2.0 * 3f64.log2() + 2.0 * 6f64.log2())).abs() < 1e-12);
+    }
+
+    #[test]
+    fn an_arrival_that_overflows_is_priced_as_the_capacity() {
+        let builder = alone().energy_arrival(5.0).battery_capacity(1.0);
+        let bound = builder.build().unwrap().slots().price_bound(&[LOG2_E / 2.0; 3]);
+        assert!((bound - 3.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn no_second_price_beats_the_one_chosen() {
+        for (income, capacity) in [(0.0, 2.0), (0.3, 2.0), (5.0, 2.0), (5.0, 1e9)] {
+            let builder = alone().harvest_power(income).energy_arrival(0.5).circuit_power(0.1);
+            let builder = builder.battery_capacity(capacity).switching(Switching::TransmitFirst);
+            let instance = builder.build().unwrap();
+            let slots = instance.slots();
+            for (price, next) in [(0.5, 0.2), (0.2, 0.5), (0.5, 0.5), (2.0, 1.0), (0.5, 0.0)] {
+                let sending = slots.radio().transmit_value(&slots[0], 1.0, price);
+                let term = |step: u32| {
+                    let left = price * f64::from(step) / 1e4;
+                    let stored = if next > left { slots.capacity() * (next - left) } else { 0.0 };
+                    sending.max(left * income) + left.min(next) * 0.5 + stored
+                };
+                let (least, chosen) = (
+                    (0..=10_000).map(term).fold(f64::INFINITY, min),
+                    slots.slot_term(0, price, next),
+                );
+                assert!(chosen <= least + 1e-12 && least <= chosen + 2e-3, "{chosen} {least}");
             }
         }
     }

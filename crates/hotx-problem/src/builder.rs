@@ -4,15 +4,15 @@ use std::fmt;
 
 use easy_ext::ext;
 
-use crate::numeric::min;
-use crate::prelude::*;
-use crate::{Instance, PerSlot, Slot, Slots};
+use crate::key::Visit;
+use crate::stored::Stored;
+use crate::{Absent, Instance, InstanceBuilder, Key, PerSlot, Shape, Switching, ValueRef};
 
 /// The most slots that an instance may have.
 pub const MAX_SLOTS: usize = 10_000_000;
 
-/// Powers stay within this factor of a watt, so that their products and ratios stay finite.
-const RANGE: f64 = 1e100;
+/// The most entries in a list of powers or of steps.
+pub const MAX_LEVELS: usize = 1024;
 
 /// Why an instance was refused.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,195 +45,231 @@ impl fmt::Display for InvalidInstance {
 
 impl std::error::Error for InvalidInstance {}
 
-macro_rules! builder {
-    ($($(#[$doc:meta])* $key:ident: $stored:ty = $given:ty,)+) => {
-        /// Collects the values of an [`Instance`]; [`build`](Self::build) checks them.
-        #[derive(Clone, Debug, Default)]
-        #[must_use]
-        pub struct InstanceBuilder {
-            $(pub(crate) $key: Option<$stored>,)+
-        }
+impl Key {
+    /// A refusal that reads "`key` `cause`".
+    #[cold]
+    pub fn refusal(self, cause: impl Into<String>) -> InvalidInstance {
+        InvalidInstance::new(self.name(), None, cause)
+    }
 
-        impl InstanceBuilder {
-            $($(#[$doc])*
-            #[inline]
-            pub fn $key(mut self, value: $given) -> Self {
-                self.$key = Some(value.into());
-                self
-            })+
+    /// Checks a value against the key's limits, and a list against the number of `slots`.
+    #[inline]
+    pub fn check(self, value: ValueRef, slots: usize) -> Result<(), InvalidInstance> {
+        match value {
+            ValueRef::Number(number) => {
+                self.description().check(number).map_err(|cause| self.refusal(cause))
+            }
+            ValueRef::List(list) => self.check_list(list, slots),
+            ValueRef::Whole(_) | ValueRef::Flag(_) | ValueRef::Name(_) => Ok(()),
         }
-    };
-}
+    }
 
-builder! {
-    /// The gain from the secondary transmitter to its receiver, one a slot. Required.
-    h_ss: Vec<f64> = impl Into<Vec<f64>>,
-    /// The gain from the primary transmitter to the secondary receiver. Required.
-    h_ps: PerSlot = impl Into<PerSlot>,
-    /// The gain from the secondary transmitter to the primary receiver. Required.
-    h_sp: PerSlot = impl Into<PerSlot>,
-    /// σ², in watts, above 0. Required.
-    noise_power: f64 = f64,
-    /// p_p, in watts. Required.
-    primary_power: PerSlot = impl Into<PerSlot>,
-    /// M, the number of slots before the primary stops. By default it never does.
-    primary_slots: usize = usize,
-    /// `false` makes the interference limit hold in every slot. `true` by default.
-    primary_known: bool = bool,
-    /// α, from 0 to 1. Required.
-    efficiency: f64 = f64,
-    /// E0, in joules. Required.
-    initial_energy: f64 = f64,
-    /// P_int, in watts. Required.
-    interference_limit: f64 = f64,
-    /// τ, in seconds, above 0. By default 1.
-    slot_duration: f64 = f64,
-    /// The power that reaches the harvester, in watts. By default the primary's power.
-    harvest_power: PerSlot = impl Into<PerSlot>,
-    /// The amplifier's limit, in watts. By default there is none.
-    peak_power: f64 = f64,
-    /// In joules, at least the initial energy. Unlimited by default.
-    battery_capacity: f64 = f64,
+    fn check_list(self, list: &[f64], slots: usize) -> Result<(), InvalidInstance> {
+        let (description, length) = (self.description(), list.len());
+        let is_per_slot = description.shape != Shape::List;
+        if is_per_slot && length != slots {
+            return Err(self.refusal(format!("has length {length}, but `h_ss` has {slots}")));
+        }
+        if !is_per_slot && !(1..=MAX_LEVELS).contains(&length) {
+            let cause = format!("has {length} entries; it must have from 1 to {MAX_LEVELS}");
+            return Err(self.refusal(cause));
+        }
+        for (&number, place) in list.iter().zip(1..) {
+            description.check(number).map_err(|cause| match is_per_slot {
+                true => InvalidInstance::new(self.name(), Some(place), cause),
+                false => self.refusal(format!("in entry {place} {cause}")),
+            })?;
+        }
+        Ok(())
+    }
 }
 
 impl InstanceBuilder {
     /// Checks every value and makes the instance.
-    pub fn build(self) -> Result<Instance, InvalidInstance> {
-        let h_ss = required("h_ss", self.h_ss)?;
-        let count = h_ss.len();
-        if count == 0 {
-            return refuse("h_ss", "has no slots; an instance needs at least one");
-        }
-        if count > MAX_SLOTS {
-            return refuse("h_ss", format!("has {count} slots; the limit is {MAX_SLOTS}"));
-        }
-        check_each("h_ss", &h_ss)?;
-        let list = |key, value| check_per_slot(key, required(key, value)?, count);
-        let scalar = |key, value| check(key, required(key, value)?);
-        let optional = |key, value: Option<f64>| value.map(|v| check(key, v)).transpose();
-        let mut instance = Instance {
-            h_ss,
-            h_ps: list("h_ps", self.h_ps)?,
-            h_sp: list("h_sp", self.h_sp)?,
-            noise_power: scalar("noise_power", self.noise_power)?,
-            primary_power: list("primary_power", self.primary_power)?,
-            primary_slots: self.primary_slots.unwrap_or(count),
-            primary_known: self.primary_known.unwrap_or(true),
-            efficiency: scalar("efficiency", self.efficiency)?,
-            initial_energy: scalar("initial_energy", self.initial_energy)?,
-            interference_limit: scalar("interference_limit", self.interference_limit)?,
-            slot_duration: optional("slot_duration", self.slot_duration)?.unwrap_or(1.0),
-            harvest_power: self
-                .harvest_power
-                .map(|p| list("harvest_power", Some(p)))
-                .transpose()?,
-            peak_power: optional("peak_power", self.peak_power)?,
-            battery_capacity: optional("battery_capacity", self.battery_capacity)?,
-            slots: Slots::new(Vec::new(), 0.0, 0.0),
+    pub fn build(mut self) -> Result<Instance, InvalidInstance> {
+        let slots = self.count_slots()?;
+        let has_primary = self.has_primary();
+        self.visit(&CheckAlone { slots, has_primary })?;
+        self.primary_slots.get_or_insert(slots);
+        self.primary_power.get_or_insert(Key::PrimaryPower.default_number().into());
+        self.check_energy()?;
+        self.check_limit()?;
+        self.check_steps()?;
+        self.check_switching()?;
+        Instance::new(self)
+    }
+
+    fn count_slots(&self) -> Result<usize, InvalidInstance> {
+        let cause = match self.h_ss.as_ref().map(Vec::len) {
+            Some(slots @ 1..=MAX_SLOTS) => return Ok(slots),
+            None => "is missing".into(),
+            Some(0) => "has no slots; an instance needs at least one".into(),
+            Some(slots) => format!("has {slots} slots; the limit is {MAX_SLOTS}"),
         };
-        check_together(&instance)?;
-        instance.slots = derive_slots(&instance)?;
-        Ok(instance)
+        Err(Key::HSs.refusal(cause))
     }
-}
 
-fn refuse<T>(key: &'static str, cause: impl Into<String>) -> Result<T, InvalidInstance> {
-    Err(InvalidInstance::new(key, None, cause))
-}
-
-fn required<T>(key: &'static str, value: Option<T>) -> Result<T, InvalidInstance> {
-    value.map_or_else(|| refuse(key, "is missing"), Ok)
-}
-
-#[inline]
-fn check(key: &'static str, value: f64) -> Result<f64, InvalidInstance> {
-    if (0.0..=RANGE).contains(&value) {
-        // Adding 0 turns −0 into 0.
-        Ok(value + 0.0)
-    } else {
-        Err(out_of_range(key, None, value))
-    }
-}
-
-#[cold]
-fn out_of_range(key: &'static str, slot: Option<usize>, value: f64) -> InvalidInstance {
-    let rule = if !value.is_finite() {
-        "it must be a finite number"
-    } else if value > 0.0 {
-        "it must be at most 1e100"
-    } else if key.starts_with("h_") {
-        "a gain must be at least 0. If it is in dB, convert it or give its unit"
-    } else if key.ends_with("power") || key.ends_with("limit") {
-        "a power must be at least 0. If it is in dBm, convert it or give its unit"
-    } else {
-        "it must be at least 0"
-    };
-    InvalidInstance::new(key, slot, format!("is {value:?}; {rule}"))
-}
-
-#[inline]
-fn check_each(key: &'static str, values: &[f64]) -> Result<(), InvalidInstance> {
-    let bad = values.iter().position(|value| !(0.0..=RANGE).contains(value));
-    bad.map_or(Ok(()), |index| Err(out_of_range(key, Some(index + 1), values[index])))
-}
-
-#[inline]
-fn check_per_slot(
-    key: &'static str,
-    value: PerSlot,
-    count: usize,
-) -> Result<PerSlot, InvalidInstance> {
-    match &value {
-        PerSlot::Constant(constant) => check(key, *constant).map(drop)?,
-        PerSlot::Each(values) if values.len() == count => check_each(key, values)?,
-        PerSlot::Each(values) => {
-            return refuse(key, format!("has length {}, but `h_ss` has {count}", values.len()));
+    /// Whether the primary ever sends. If its power is absent while another key speaks of it, the
+    /// power has been forgotten.
+    fn has_primary(&self) -> bool {
+        let active = self.primary_slots.unwrap_or(usize::MAX);
+        match &self.primary_power {
+            Some(PerSlot::Constant(power)) => active > 0 && *power != 0.0,
+            Some(PerSlot::Each(powers)) => powers.iter().take(active).any(|&power| power != 0.0),
+            None => {
+                let has = |key: &Key| key.get(self).is_some();
+                [Key::HPs, Key::HSp, Key::InterferenceLimit, Key::PrimarySlots].iter().any(has)
+                    || (has(&Key::Efficiency) && !has(&Key::HarvestPower))
+            }
         }
     }
-    Ok(value)
-}
 
-fn check_together(instance: &Instance) -> Result<(), InvalidInstance> {
-    let &Instance { efficiency, initial_energy, slot_duration, .. } = instance;
-    for (key, value) in [("noise_power", instance.noise_power), ("slot_duration", slot_duration)] {
-        if value == 0.0 {
-            return refuse(key, "is 0; it must be above 0");
+    fn check_energy(&self) -> Result<(), InvalidInstance> {
+        let initial = self.initial_energy.unwrap_or_default();
+        match self.battery_capacity {
+            Some(capacity) if capacity < initial => Err(Key::BatteryCapacity.refusal(format!(
+                "is {capacity:?}; it must be at least `initial_energy`, {initial:?}"
+            ))),
+            _ => Ok(()),
         }
     }
-    if efficiency > 1.0 {
-        return refuse("efficiency", format!("is {efficiency:?}; it must be at most 1"));
+
+    /// A limit that holds even while the primary is silent needs both of its keys, or neither.
+    fn check_limit(&self) -> Result<(), InvalidInstance> {
+        let missing = match (&self.h_sp, self.interference_limit) {
+            (Some(_), None) => Key::InterferenceLimit,
+            (None, Some(_)) => Key::HSp,
+            _ => return Ok(()),
+        };
+        match self.primary_known {
+            Some(false) => Err(missing.refusal("is missing, and `primary_known` is false")),
+            _ => Ok(()),
+        }
     }
-    if initial_energy / slot_duration > RANGE {
-        return refuse("initial_energy", "is more than 1e100 times `slot_duration`");
+
+    fn check_steps(&self) -> Result<(), InvalidInstance> {
+        let (snrs, rates) = match (&self.step_snr, &self.step_rate) {
+            (None, None) => return Ok(()),
+            (Some(snrs), Some(rates)) => (snrs, rates),
+            (Some(_), None) => return Err(Key::StepRate.refusal("is missing; `step_snr` needs it")),
+            (None, Some(_)) => return Err(Key::StepSnr.refusal("is missing; `step_rate` needs it")),
+        };
+        if snrs.len() != rates.len() {
+            let cause = format!("has length {}, but `step_snr` has {}", rates.len(), snrs.len());
+            return Err(Key::StepRate.refusal(cause));
+        }
+        for (key, list) in [(Key::StepSnr, snrs), (Key::StepRate, rates)] {
+            if let Some(index) = list.windows(2).position(|pair| pair[1] <= pair[0]) {
+                let (before, number, place) = (list[index], list[index + 1], index + 2);
+                let cause = format!("must rise, but entry {place} is {number:?} after {before:?}");
+                return Err(key.refusal(cause));
+            }
+        }
+        Ok(())
     }
-    match instance.battery_capacity {
-        Some(capacity) if capacity < initial_energy => refuse(
-            "battery_capacity",
-            format!("is {capacity:?}; it must be at least `initial_energy`, {initial_energy:?}"),
-        ),
-        _ => Ok(()),
+
+    fn check_switching(&self) -> Result<(), InvalidInstance> {
+        let Some(switching) = self.switching.filter(|&s| s != Switching::BetweenSlots) else {
+            return Ok(());
+        };
+        match [Key::AllowedPowers, Key::StepSnr].into_iter().find(|key| key.get(self).is_some()) {
+            Some(key) => Err(key.refusal(format!(
+                "needs whole slots, but `switching` is {switching}; leave one of them out"
+            ))),
+            None => Ok(()),
+        }
     }
 }
 
-fn derive_slots(instance: &Instance) -> Result<Slots, InvalidInstance> {
-    let peak = instance.peak_power.unwrap_or(f64::INFINITY);
-    let mut slots = Vec::with_capacity(instance.h_ss.len());
-    for (index, &h_ss) in instance.h_ss.iter().enumerate() {
-        let floor = instance.disturbance_at(index) / h_ss.abs();
-        if floor < 1.0 / RANGE {
-            let cause = "is more than 1e100 times the noise and interference";
-            return Err(InvalidInstance::new("h_ss", Some(index + 1), cause));
+/// Holds each key to its description. A value that is the key's default is dropped, so that equal
+/// problems are equal instances.
+struct CheckAlone {
+    slots: usize,
+    has_primary: bool,
+}
+
+impl Visit<InvalidInstance> for CheckAlone {
+    #[inline(always)]
+    fn key<T: Stored>(&self, key: Key, value: &mut Option<T>) -> Result<(), InvalidInstance> {
+        match (value.as_mut(), key.description().absent) {
+            (None, Absent::Required) => return Err(key.refusal("is missing")),
+            (None, Absent::WithoutPrimary(_)) if self.has_primary => {
+                return Err(key.refusal("is missing"));
+            }
+            (None, _) => {}
+            (Some(given), Absent::Is(default)) if given.view() == default => *value = None,
+            (Some(given), _) => {
+                key.check(given.view(), self.slots)?;
+                given.tidy();
+            }
         }
-        let h_sp = instance.h_sp.at(index);
-        let limited = h_sp > 0.0 && instance.is_limited(index);
-        slots.push(Slot {
-            // A link this weak carries under 1e-40 bit, whatever the power.
-            floor: if floor > 1e150 { f64::INFINITY } else { floor },
-            cap: if limited { min(peak, instance.interference_limit / h_sp) } else { peak },
-            income: instance.efficiency * instance.harvest_power_at(index) + 0.0,
-        });
+        Ok(())
     }
-    let per_slot = |energy: f64| energy / instance.slot_duration;
-    let capacity = instance.battery_capacity.map_or(f64::INFINITY, per_slot);
-    Ok(Slots::new(slots, per_slot(instance.initial_energy), capacity))
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    /// Three slots with a floor of 1, a battery of 1, and no primary.
+    pub(crate) fn alone() -> InstanceBuilder {
+        Instance::builder().h_ss([1.0; 3]).noise_power(1.0).initial_energy(1.0)
+    }
+
+    #[track_caller]
+    fn refused(builder: InstanceBuilder) -> String {
+        builder.build().unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_radio_with_no_primary_needs_none_of_its_keys() {
+        for builder in [alone(), alone().primary_power([0.0; 3]), alone().primary_known(false)] {
+            let instance = builder.harvest_power(2.0).build().unwrap();
+            let slot = instance.slots()[0];
+            assert_eq!((slot.floor, slot.cap, slot.income), (1.0, f64::INFINITY, 2.0));
+            assert_eq!(instance.to_builder().build().unwrap(), instance);
+        }
+    }
+
+    #[test]
+    fn a_primary_that_is_half_given_is_refused() {
+        assert_eq!(refused(alone().primary_power([0.0, 0.0, 1.0])), "`h_ps` is missing");
+        assert_eq!(refused(alone().h_ps(0.1).h_sp(0.1)), "`primary_power` is missing");
+        assert!(refused(alone().efficiency(0.9)).ends_with("is missing"));
+        let unsure = alone().primary_power(0.0).primary_known(false).h_sp(0.1);
+        assert!(refused(unsure).starts_with("`interference_limit` is missing"));
+    }
+
+    #[test]
+    fn a_default_that_is_spelt_out_makes_the_same_instance() {
+        let spelt = alone().weight(1.0).discount(1.0).circuit_power(-0.0).slot_duration(1.0);
+        assert_eq!(spelt.switching(Switching::BetweenSlots).build(), alone().build());
+    }
+
+    #[test]
+    fn a_bad_value_is_refused_by_key_and_cause() {
+        let steps = |snrs: &[f64], rates: &[f64]| alone().step_snr(snrs).step_rate(rates);
+        let split = Switching::TransmitFirst;
+        for (builder, message) in [
+            (steps(&[1.0, 1.0], &[1.0, 2.0]), "`step_snr` must rise, but entry 2 is 1.0 after 1.0"),
+            (steps(&[1.0, 2.0], &[2.0, 1.0]), "`step_rate` must rise, but entry 2 is 1.0 after"),
+            (steps(&[1.0, 2.0], &[1.0]), "`step_rate` has length 1, but `step_snr` has 2"),
+            (steps(&[0.0], &[1.0]), "`step_snr` in entry 1 is 0; it must be above 0"),
+            (alone().step_snr([1.0]), "`step_rate` is missing"),
+            (steps(&[1.0], &[1.0]).switching(split), "`step_snr` needs whole slots"),
+            (alone().allowed_powers([1.0]).switching(split), "`allowed_powers` needs whole slots"),
+            (alone().allowed_powers([]), "`allowed_powers` has 0 entries"),
+            (alone().allowed_powers([1.0; 1025]), "`allowed_powers` has 1025 entries"),
+            (alone().discount(1.01), "`discount` is 1.01; it must be at most 1"),
+            (alone().weight([1.0, -1.0, 1.0]), "`weight` in slot 2 is -1.0"),
+            (alone().energy_arrival([1.0]), "`energy_arrival` has length 1, but `h_ss` has 3"),
+            (
+                alone().energy_arrival(1e90).slot_duration(1e-20),
+                "`energy_arrival` in slot 1 is more",
+            ),
+        ] {
+            let found = refused(builder);
+            assert!(found.starts_with(message), "{found}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use easy_ext::ext;
 
-use crate::{InstanceBuilder, Slots};
+use crate::{InstanceBuilder, InvalidInstance, Key, Slots, Switching, ValueRef};
 
 /// A quantity that is one number for all slots, or one number a slot.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,21 +56,9 @@ impl<const N: usize> From<[f64; N]> for PerSlot {
 /// Units are watts, joules, seconds and linear power gains.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
-    pub(crate) h_ss: Vec<f64>,
-    pub(crate) h_ps: PerSlot,
-    pub(crate) h_sp: PerSlot,
-    pub(crate) noise_power: f64,
-    pub(crate) primary_power: PerSlot,
-    pub(crate) primary_slots: usize,
-    pub(crate) primary_known: bool,
-    pub(crate) efficiency: f64,
-    pub(crate) initial_energy: f64,
-    pub(crate) interference_limit: f64,
-    pub(crate) slot_duration: f64,
-    pub(crate) harvest_power: Option<PerSlot>,
-    pub(crate) peak_power: Option<f64>,
-    pub(crate) battery_capacity: Option<f64>,
-    pub(crate) slots: Slots,
+    /// Checked, and without the values that are their keys' defaults.
+    values: InstanceBuilder,
+    slots: Slots,
 }
 
 impl Instance {
@@ -79,132 +67,205 @@ impl Instance {
         InstanceBuilder::default()
     }
 
-    /// A builder that holds this instance's values, to change some of them.
-    pub fn to_builder(&self) -> InstanceBuilder {
-        InstanceBuilder {
-            h_ss: Some(self.h_ss.clone()),
-            h_ps: Some(self.h_ps.clone()),
-            h_sp: Some(self.h_sp.clone()),
-            noise_power: Some(self.noise_power),
-            primary_power: Some(self.primary_power.clone()),
-            primary_slots: Some(self.primary_slots),
-            primary_known: Some(self.primary_known),
-            efficiency: Some(self.efficiency),
-            initial_energy: Some(self.initial_energy),
-            interference_limit: Some(self.interference_limit),
-            slot_duration: Some(self.slot_duration),
-            harvest_power: self.harvest_power.clone(),
-            peak_power: self.peak_power,
-            battery_capacity: self.battery_capacity,
-        }
+    #[inline]
+    pub(crate) fn new(values: InstanceBuilder) -> Result<Self, InvalidInstance> {
+        let mut instance = Self { values, slots: Slots::EMPTY };
+        instance.slots = crate::view::slots_of(&instance)?;
+        Ok(instance)
     }
 
-    /// The floor, cap and income of every slot: all that a solver needs.
+    /// A builder that holds this instance's values, to change some of them.
+    pub fn to_builder(&self) -> InstanceBuilder {
+        self.values.clone()
+    }
+
+    /// The floor, cap and income of every slot, and the battery.
     #[inline]
     pub fn slots(&self) -> &Slots {
         &self.slots
     }
 
     /// The gain from the secondary transmitter to its receiver, one a slot.
+    #[inline]
     pub fn h_ss(&self) -> &[f64] {
-        &self.h_ss
+        self.values.h_ss.as_deref().unwrap_or_default()
     }
 
     /// The gain from the primary transmitter to the secondary receiver.
+    #[inline]
     pub fn h_ps(&self) -> &PerSlot {
-        &self.h_ps
+        static ABSENT: PerSlot = PerSlot::Constant(Key::HPs.default_number());
+        self.values.h_ps.as_ref().unwrap_or(&ABSENT)
     }
 
     /// The gain from the secondary transmitter to the primary receiver.
+    #[inline]
     pub fn h_sp(&self) -> &PerSlot {
-        &self.h_sp
+        static ABSENT: PerSlot = PerSlot::Constant(Key::HSp.default_number());
+        self.values.h_sp.as_ref().unwrap_or(&ABSENT)
     }
 
     /// The noise at the secondary receiver, σ².
+    #[inline]
     pub fn noise_power(&self) -> f64 {
-        self.noise_power
+        self.values.noise_power.unwrap_or_default()
     }
 
     /// The primary's power during its slots, p_p.
+    #[inline]
     pub fn primary_power(&self) -> &PerSlot {
-        &self.primary_power
+        static ABSENT: PerSlot = PerSlot::Constant(Key::PrimaryPower.default_number());
+        self.values.primary_power.as_ref().unwrap_or(&ABSENT)
     }
 
     /// The number of slots before the primary stops, M. It may exceed the number of slots.
+    #[inline]
     pub fn primary_slots(&self) -> usize {
-        self.primary_slots
+        self.values.primary_slots.unwrap_or_default()
     }
 
     /// Whether the secondary knows when the primary is silent.
+    #[inline]
     pub fn primary_known(&self) -> bool {
-        self.primary_known
+        self.values.primary_known != Some(false)
     }
 
     /// The share of the harvest power that reaches the battery, α.
+    #[inline]
     pub fn efficiency(&self) -> f64 {
-        self.efficiency
+        self.values.efficiency.unwrap_or(const { Key::Efficiency.default_number() })
     }
 
     /// The battery's charge before the first slot, E0.
+    #[inline]
     pub fn initial_energy(&self) -> f64 {
-        self.initial_energy
+        self.values.initial_energy.unwrap_or_default()
     }
 
     /// The most interference that the primary receiver accepts, P_int.
+    #[inline]
     pub fn interference_limit(&self) -> f64 {
-        self.interference_limit
+        self.values.interference_limit.unwrap_or(const { Key::InterferenceLimit.default_number() })
     }
 
     /// The length of a slot, τ.
+    #[inline]
     pub fn slot_duration(&self) -> f64 {
-        self.slot_duration
+        self.values.slot_duration.unwrap_or(const { Key::SlotDuration.default_number() })
     }
 
     /// The power that reaches the harvester, where it is not the primary's power.
+    #[inline]
     pub fn harvest_power(&self) -> Option<&PerSlot> {
-        self.harvest_power.as_ref()
+        self.values.harvest_power.as_ref()
     }
 
     /// The amplifier's limit.
+    #[inline]
     pub fn peak_power(&self) -> Option<f64> {
-        self.peak_power
+        self.values.peak_power
     }
 
     /// The most that the battery holds.
+    #[inline]
     pub fn battery_capacity(&self) -> Option<f64> {
-        self.battery_capacity
+        self.values.battery_capacity
+    }
+
+    /// The energy that enters the battery at the start of a slot.
+    #[inline]
+    pub fn energy_arrival(&self) -> &PerSlot {
+        static ABSENT: PerSlot = PerSlot::Constant(Key::EnergyArrival.default_number());
+        self.values.energy_arrival.as_ref().unwrap_or(&ABSENT)
+    }
+
+    /// The power drawn on top of the power sent.
+    #[inline]
+    pub fn circuit_power(&self) -> f64 {
+        self.values.circuit_power.unwrap_or(const { Key::CircuitPower.default_number() })
+    }
+
+    /// The factor on a slot's rate, before the discount.
+    #[inline]
+    pub fn weight(&self) -> &PerSlot {
+        static ABSENT: PerSlot = PerSlot::Constant(Key::Weight.default_number());
+        self.values.weight.as_ref().unwrap_or(&ABSENT)
+    }
+
+    /// The factor by which each slot counts less than the one before, γ.
+    #[inline]
+    pub fn discount(&self) -> f64 {
+        self.values.discount.unwrap_or(const { Key::Discount.default_number() })
+    }
+
+    /// The only powers, besides 0, that the radio can send.
+    #[inline]
+    pub fn allowed_powers(&self) -> Option<&[f64]> {
+        self.values.allowed_powers.as_deref()
+    }
+
+    /// The signal-to-noise ratios at which the steps of a modulation table begin.
+    #[inline]
+    pub fn step_snr(&self) -> Option<&[f64]> {
+        self.values.step_snr.as_deref()
+    }
+
+    /// The rates of those steps.
+    #[inline]
+    pub fn step_rate(&self) -> Option<&[f64]> {
+        self.values.step_rate.as_deref()
+    }
+
+    /// Whether slots may be split, and in which order.
+    #[inline]
+    pub fn switching(&self) -> Switching {
+        self.values.switching.unwrap_or(Switching::BetweenSlots)
     }
 
     #[inline]
     pub(crate) fn harvest_power_at(&self, index: usize) -> f64 {
-        self.harvest_power.as_ref().map_or_else(|| self.primary_power_at(index), |p| p.at(index))
+        self.harvest_power().map_or_else(|| self.primary_power_at(index), |p| p.at(index))
+    }
+
+    /// The factor on the rate of the slot with this index, with the discount.
+    #[inline]
+    pub(crate) fn weight_at(&self, index: usize) -> f64 {
+        let discounted = self.values.discount.map_or(1.0, |discount| discount.powf(index as f64));
+        let weight = self.weight().at(index) * discounted;
+        if weight < f64::MIN_POSITIVE { 0.0 } else { weight }
     }
 
     /// Noise plus the primary's interference at the secondary receiver.
     #[inline]
     pub(crate) fn disturbance_at(&self, index: usize) -> f64 {
-        self.noise_power + self.h_ps.at(index) * self.primary_power_at(index)
+        self.noise_power() + self.h_ps().at(index) * self.primary_power_at(index)
     }
 }
 
 /// What the other crates of hotx need of [`Instance`], and its users do not.
 #[ext(InstanceExt)]
 pub impl Instance {
+    /// A key's value; `None` if it is absent or is the key's default.
+    #[inline]
+    fn value(&self, key: Key) -> Option<ValueRef<'_>> {
+        key.get(&self.values)
+    }
+
     /// What the primary sends in the slot with this index: 0 unless the slot is active.
     #[inline]
     fn primary_power_at(&self, index: usize) -> f64 {
-        if index < self.primary_slots { self.primary_power.at(index) } else { 0.0 }
+        if index < self.primary_slots() { self.primary_power().at(index) } else { 0.0 }
     }
 
     /// Whether the interference limit holds in the slot with this index.
     #[inline]
     fn is_limited(&self, index: usize) -> bool {
-        !self.primary_known || self.primary_power_at(index) > 0.0
+        !self.primary_known() || self.primary_power_at(index) > 0.0
     }
 
     /// ζ, the paper's big-M: more than any slot could spend, `harvest_power` included.
     fn big_m(&self) -> f64 {
         let arriving = |index| self.primary_power_at(index).max(self.harvest_power_at(index));
-        self.slots.initial_battery() + (0..self.h_ss.len()).map(arriving).sum::<f64>()
+        self.slots.initial_battery() + (0..self.h_ss().len()).map(arriving).sum::<f64>()
     }
 }

@@ -22,20 +22,30 @@
 mod battery;
 mod bound;
 mod builder;
+mod description;
 mod instance;
+mod key;
 mod named;
 pub mod numeric;
+mod play;
+mod radio;
 mod replay;
 mod slots;
 mod solution;
 mod stop;
+mod stored;
+mod view;
 
 pub use battery::Battery;
-pub use builder::{InstanceBuilder, InvalidInstance, MAX_SLOTS};
+pub use builder::{InvalidInstance, MAX_LEVELS, MAX_SLOTS};
+pub use description::{Absent, Description, Dimension, Limits, Shape, Value, ValueRef};
 pub use instance::{Instance, PerSlot};
+pub use key::{InstanceBuilder, Key};
 pub use named::{Choice, UnknownName, closest};
+pub use play::Played;
+pub use radio::{Level, Radio, Switching};
 pub use replay::{Constraint, Replay, Violation};
-pub use slots::{Slot, Slots};
+pub use slots::{Slot, Slots, Wider};
 pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};
 pub use stop::{Interrupt, Stop};
 
@@ -47,6 +57,7 @@ pub mod prelude {
     pub use crate::bound::{SlotPricing, SlotsPricing};
     pub use crate::builder::InvalidInstanceExt;
     pub use crate::instance::InstanceExt;
+    pub use crate::play::SlotsPlay;
     pub use crate::slots::{SlotExt, SlotsExt};
     pub use crate::solution::{ProgressExt, SolutionExt};
     pub use crate::stop::StopExt;

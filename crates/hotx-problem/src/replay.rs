@@ -8,7 +8,8 @@ use std::fmt;
 
 use crate::numeric::Sum;
 use crate::prelude::*;
-use crate::{Instance, UnknownName};
+use crate::radio::{MEETS, highest_step};
+use crate::{Instance, Switching, UnknownName};
 
 /// What double precision can add to a quantity that a solver has kept within its limit.
 const ROUNDING: f64 = 1e-12;
@@ -32,6 +33,8 @@ pub enum Constraint {
     PeakPower,
     /// No slot spends more than the battery holds.
     EnergyCausality,
+    /// A power is 0 or one of the allowed powers.
+    AllowedPowers,
 }
 
 impl Choice for Constraint {
@@ -93,51 +96,115 @@ impl<'a> Replay<'a> {
     /// Starts before the first slot. Values may be off by `tolerance`, relative.
     pub fn new(instance: &'a Instance, tolerance: f64) -> Self {
         let mut battery = Sum::default();
-        battery.add(instance.initial_energy);
-        let (turnover, rate) = (instance.initial_energy, Sum::default());
+        battery.add(instance.initial_energy());
+        let (turnover, rate) = (instance.initial_energy(), Sum::default());
         Self { instance, tolerance, played: 0, battery, turnover, rate, excess: None }
     }
 
-    /// Plays the next slot, which harvests for the share `fraction` and then sends `power`.
+    /// Plays the next slot, which harvests for the share `fraction` and sends `power` in the rest.
+    /// It harvests first, unless the instance says `transmit-first`.
     pub fn step(&mut self, fraction: f64, power: f64) -> Result<(), Violation> {
-        let (instance, index) = (self.instance, self.played);
+        let index = self.played;
         self.played += 1;
+        self.check_action(fraction, power)?;
+        self.check_power(index, power)?;
+        self.move_energy(index, fraction, power)?;
+        let earned = (1.0 - fraction) * self.rate_of(index, power);
+        self.rate.add(self.instance.weight_at(index) * earned);
+        Ok(())
+    }
+
+    fn check_action(&self, fraction: f64, power: f64) -> Result<(), Violation> {
         if !(0.0..=1.0).contains(&fraction) {
-            return Err(
-                self.violation(Constraint::Range, (fraction - fraction.clamp(0.0, 1.0)).abs())
-            );
+            Err(self.violation(Constraint::Range, (fraction - fraction.clamp(0.0, 1.0)).abs()))
+        } else if !(0.0..f64::INFINITY).contains(&power) {
+            Err(self.violation(Constraint::Range, power.abs()))
+        } else if fraction == 1.0 && power > 0.0 {
+            Err(self.violation(Constraint::HarvestOrTransmit, power))
+        } else {
+            Ok(())
         }
-        if !(0.0..f64::INFINITY).contains(&power) {
-            return Err(self.violation(Constraint::Range, power.abs()));
-        }
-        if fraction == 1.0 && power > 0.0 {
-            return Err(self.violation(Constraint::HarvestOrTransmit, power));
-        }
+    }
+
+    fn check_power(&mut self, index: usize, power: f64) -> Result<(), Violation> {
+        let instance = self.instance;
         if instance.is_limited(index) {
-            let limit = instance.interference_limit;
-            let over = instance.h_sp.at(index) * power - limit;
+            let limit = instance.interference_limit();
+            let over = instance.h_sp().at(index) * power - limit;
             self.allow(Constraint::InterferenceLimit, over, limit)?;
         }
-        if let Some(peak) = instance.peak_power {
+        if let Some(peak) = instance.peak_power() {
             self.allow(Constraint::PeakPower, power - peak, peak)?;
         }
-        let income =
-            instance.efficiency * instance.harvest_power_at(index) * instance.slot_duration;
-        let spent = power * instance.slot_duration;
-        self.battery.add(fraction * income);
-        self.battery.add(-(1.0 - fraction) * spent);
-        self.turnover += if fraction > 0.0 { income + spent } else { spent };
+        if let Some(allowed) = instance.allowed_powers() {
+            let miss = |level: f64| (power - level).abs();
+            let nearest = allowed.iter().fold(0.0, |a, &b| if miss(b) < miss(a) { b } else { a });
+            if miss(nearest) > MEETS * nearest {
+                self.allow(Constraint::AllowedPowers, miss(nearest), nearest)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn move_energy(&mut self, index: usize, fraction: f64, power: f64) -> Result<(), Violation> {
+        let (instance, duration) = (self.instance, self.instance.slot_duration());
+        let arrival = instance.energy_arrival().at(index);
+        if arrival > 0.0 {
+            self.gain(arrival, 1.0);
+            self.overflow();
+        }
+        let income = instance.efficiency() * instance.harvest_power_at(index) * duration;
+        let harvests_first = instance.switching() != Switching::TransmitFirst;
+        if harvests_first {
+            self.gain(income, fraction);
+        }
+        if power > 0.0 {
+            let spent = (power + instance.circuit_power()) * duration;
+            self.battery.add(-(1.0 - fraction) * spent);
+            self.turnover += spent;
+        }
         self.allow(Constraint::EnergyCausality, -self.battery.value(), self.turnover)?;
-        if let Some(capacity) = instance.battery_capacity.filter(|&c| self.battery.value() > c) {
+        if !harvests_first {
+            self.gain(income, fraction);
+        }
+        self.overflow();
+        Ok(())
+    }
+
+    /// Adds a share of `energy` to the battery.
+    fn gain(&mut self, energy: f64, share: f64) {
+        if share > 0.0 {
+            self.battery.add(share * energy);
+            self.turnover += energy;
+        }
+    }
+
+    /// Cuts the battery to its capacity.
+    fn overflow(&mut self) {
+        let charge = self.battery.value();
+        if let Some(capacity) = self.instance.battery_capacity().filter(|&most| charge > most) {
             // Rounding before an overflow is forgotten only as far as the overflow covers it.
-            let covered = (self.battery.value() - capacity) / self.tolerance;
+            let covered = (charge - capacity) / self.tolerance;
             self.turnover = (self.turnover - covered).max(capacity);
             self.battery = Sum::default();
             self.battery.add(capacity);
         }
-        let snr = power * instance.h_ss[index] / instance.disturbance_at(index);
-        self.rate.add((1.0 - fraction) * snr.ln_1p() * LOG2_E);
-        Ok(())
+    }
+
+    /// What `power` earns over a whole slot, before the weight.
+    fn rate_of(&mut self, index: usize, power: f64) -> f64 {
+        let instance = self.instance;
+        let snr = power * instance.h_ss()[index] / instance.disturbance_at(index);
+        let Some((snrs, rates)) = instance.step_snr().zip(instance.step_rate()) else {
+            return snr.ln_1p() * LOG2_E;
+        };
+        let Some(step) = highest_step(snrs, snr, self.tolerance.max(MEETS)) else { return 0.0 };
+        if snr < snrs[step] * (1.0 - MEETS) {
+            // The step is reached only by the tolerance, which counts as an excess like any other.
+            let needed = power * snrs[step] / snr;
+            self.note_excess(Constraint::AllowedPowers, needed - power, needed);
+        }
+        rates[step]
     }
 
     /// Plays a whole schedule.
@@ -146,7 +213,7 @@ impl<'a> Replay<'a> {
         fractions: impl ExactSizeIterator<Item = f64>,
         power: &[f64],
     ) -> Result<Self, Violation> {
-        let count = self.instance.h_ss.len();
+        let count = self.instance.h_ss().len();
         if let Some(given) = [fractions.len(), power.len()].into_iter().find(|&n| n != count) {
             let (slot, amount) = (given.min(count) + 1, given.abs_diff(count) as f64);
             return Err(Violation { slot, constraint: Constraint::Length, amount });
@@ -181,10 +248,14 @@ impl<'a> Replay<'a> {
         if over > self.tolerance * scale + f64::MIN_POSITIVE {
             return Err(self.violation(constraint, over));
         }
+        self.note_excess(constraint, over, scale);
+        Ok(())
+    }
+
+    fn note_excess(&mut self, constraint: Constraint, over: f64, scale: f64) {
         if over > f64::MIN_POSITIVE && over / scale > self.excess() {
             self.excess = Some((over / scale, self.violation(constraint, over)));
         }
-        Ok(())
     }
 
     fn violation(&self, constraint: Constraint, amount: f64) -> Violation {
@@ -201,12 +272,67 @@ impl Instance {
     }
 
     /// As [`replay`](Self::replay), for a schedule that harvests for a share of each slot and
-    /// then transmits. The battery's capacity holds at the end of each slot.
+    /// transmits in the rest: afterwards, unless the instance says `transmit-first`. The battery's
+    /// capacity holds at the end of each slot.
     pub fn replay_time_sharing(
         &self,
         harvest_fraction: &[f64],
         power: &[f64],
     ) -> Result<f64, Violation> {
         Ok(Replay::new(self, ROUNDING).play(harvest_fraction.iter().copied(), power)?.rate())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::InstanceBuilder;
+    use crate::builder::tests::alone;
+
+    fn replay(builder: InstanceBuilder, fraction: f64, power: [f64; 3]) -> Result<f64, Violation> {
+        builder.build().unwrap().replay_time_sharing(&[fraction; 3], &power)
+    }
+
+    #[track_caller]
+    fn broken(outcome: Result<f64, Violation>) -> (usize, Constraint) {
+        outcome.map_err(|violation| (violation.slot, violation.constraint)).unwrap_err()
+    }
+
+    #[test]
+    fn an_arrival_can_be_spent_in_its_slot_but_only_up_to_the_capacity() {
+        let builder = || alone().energy_arrival([0.0, 9.0, 0.0]).battery_capacity(3.0);
+        assert_eq!(replay(builder(), 0.0, [1.0, 3.0, 0.0]), Ok(3.0));
+        assert_eq!(
+            broken(replay(builder(), 0.0, [0.0, 3.0, 0.1])),
+            (3, Constraint::EnergyCausality)
+        );
+    }
+
+    #[test]
+    fn the_circuit_draws_only_while_sending() {
+        let builder = || alone().initial_energy(1.5).circuit_power(0.5);
+        assert_eq!(replay(builder(), 0.0, [0.0, 0.0, 1.0]), Ok(1.0));
+        assert_eq!(broken(replay(builder(), 0.0, [1e-9, 0.0, 1.0])).0, 3);
+    }
+
+    #[test]
+    fn only_harvest_first_spends_the_slots_own_harvest() {
+        let builder = |order| alone().initial_energy(0.0).harvest_power(1.0).switching(order);
+        assert_eq!(replay(builder(Switching::HarvestFirst), 0.5, [1.0; 3]), Ok(1.5));
+        assert_eq!(broken(replay(builder(Switching::TransmitFirst), 0.5, [1.0; 3])).0, 1);
+        assert_eq!(replay(builder(Switching::TransmitFirst), 0.5, [0.0, 1.0, 1.0]), Ok(1.0));
+    }
+
+    #[test]
+    fn a_power_meets_an_allowed_value_or_a_step_within_a_billionth() {
+        let allowed = || alone().allowed_powers([0.5, 0.25]);
+        assert!(replay(allowed(), 0.0, [0.25 + 1e-10, 0.0, 0.5 - 1e-10]).is_ok());
+        assert_eq!(
+            broken(replay(allowed(), 0.0, [0.0, 0.25 + 1e-9, 0.0])),
+            (2, Constraint::AllowedPowers)
+        );
+        assert_eq!(broken(replay(allowed(), 0.0, [1e-12, 0.0, 0.0])).0, 1);
+        let steps = alone().step_snr([0.25, 0.5]).step_rate([1.0, 4.0]).discount(0.5);
+        assert_eq!(replay(steps, 0.0, [0.5 - 1e-10, 0.25 - 1e-9, 0.25]), Ok(4.25));
     }
 }

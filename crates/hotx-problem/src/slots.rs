@@ -5,8 +5,8 @@ use std::ops::Deref;
 
 use easy_ext::ext;
 
-use crate::Battery;
-use crate::numeric::{Sum, break_even_snr, ln_1p, min};
+use crate::numeric::{Sum, break_even_snr, ln_1p, max, min};
+use crate::{Key, Radio, SolveError, Switching};
 
 /// One slot. All three numbers are in watts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,6 +75,31 @@ pub struct Slots {
     initial_battery: f64,
     capacity: f64,
     most_energy: f64,
+    /// `None` for the paper's model.
+    wider: Option<Box<Wider>>,
+}
+
+/// What the wider model adds to the paper's. The default adds nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Wider {
+    /// What enters the battery at the start of each slot; empty if nothing does.
+    pub arrivals: Vec<f64>,
+    /// The factor on each slot's rate, with the discount; empty if all are 1.
+    pub weights: Vec<f64>,
+    /// Whether the weights come from `discount` alone, so that a refusal names that key.
+    pub is_only_discounted: bool,
+    /// How the radio sends.
+    pub radio: Radio,
+}
+
+impl Wider {
+    /// The keys that it stands for.
+    fn keys(&self) -> impl Iterator<Item = Key> {
+        let weight = if self.is_only_discounted { Key::Discount } else { Key::Weight };
+        let own = [(Key::EnergyArrival, &self.arrivals), (weight, &self.weights)];
+        let own = own.into_iter().filter(|(_, list)| !list.is_empty()).map(|(key, _)| key);
+        own.chain(self.radio.keys())
+    }
 }
 
 impl Deref for Slots {
@@ -87,7 +112,15 @@ impl Deref for Slots {
 }
 
 impl Slots {
-    /// The battery before the first slot.
+    pub(crate) const EMPTY: Self = Self {
+        slots: Vec::new(),
+        initial_battery: 0.0,
+        capacity: 0.0,
+        most_energy: 0.0,
+        wider: None,
+    };
+
+    /// The battery before the first slot, and before its arrival.
     #[inline]
     pub fn initial_battery(&self) -> f64 {
         self.initial_battery
@@ -108,7 +141,75 @@ pub impl Slots {
         let all = initial_battery + Sum::of(slots.iter().map(|slot| slot.income));
         // A battery that cannot fill is unlimited, which is the cheaper case everywhere.
         let capacity = if capacity > all { f64::INFINITY } else { capacity };
-        Self { slots, initial_battery, capacity, most_energy: min(all, capacity) }
+        Self { slots, initial_battery, capacity, most_energy: min(all, capacity), wider: None }
+    }
+
+    /// Slots of the wider model. They are plain if `wider` changes nothing.
+    fn with_wider(slots: Vec<Slot>, initial_battery: f64, capacity: f64, wider: Wider) -> Self {
+        let mut wider = wider;
+        wider.arrivals.iter_mut().for_each(|arrival| *arrival = min(*arrival, capacity));
+        for (list, neutral) in [(&mut wider.arrivals, 0.0), (&mut wider.weights, 1.0)] {
+            assert!(list.is_empty() || list.len() == slots.len(), "one number a slot");
+            if list.iter().all(|&number| number == neutral) {
+                *list = Vec::new();
+            }
+        }
+        // Counting the arrivals as a first charge gives the most that the battery could hold.
+        let all_given = initial_battery + Sum::of(wider.arrivals.iter().copied());
+        let is_wider = wider.keys().next().is_some();
+        let wider = is_wider.then(|| Box::new(wider));
+        Self { initial_battery, wider, ..Slots::new(slots, all_given, capacity) }
+    }
+
+    /// What these slots have beyond the paper's model.
+    #[inline]
+    fn wider(&self) -> Option<&Wider> {
+        self.wider.as_deref()
+    }
+
+    /// Whether floors, caps, incomes and the battery are the whole problem.
+    #[inline]
+    fn is_plain(&self) -> bool {
+        self.wider.is_none()
+    }
+
+    /// What enters the battery at the start of a slot: a, but never more than the capacity.
+    #[inline]
+    fn arrival(&self, index: usize) -> f64 {
+        self.wider().and_then(|wider| wider.arrivals.get(index)).copied().unwrap_or(0.0)
+    }
+
+    /// The factor on a slot's rate, w, with the discount.
+    #[inline]
+    fn weight(&self, index: usize) -> f64 {
+        self.wider().and_then(|wider| wider.weights.get(index)).copied().unwrap_or(1.0)
+    }
+
+    /// How the radio sends.
+    #[inline]
+    fn radio(&self) -> &Radio {
+        static PLAIN: Radio = Radio::PLAIN;
+        self.wider().map_or(&PLAIN, |wider| &wider.radio)
+    }
+
+    /// What sending `power` for the whole of a slot adds to the rate, with the weight.
+    #[inline]
+    fn earned(&self, index: usize, power: f64) -> f64 {
+        self.weight(index) * self.radio().rate(&self[index], power)
+    }
+
+    /// Refuses, by name, a key of the wider model that is in effect and not among `covered`.
+    /// `Weight` covers `discount` too, and `StepSnr` covers `step_rate`.
+    #[inline]
+    fn check_covered(&self, method: &str, covered: &[Key]) -> Result<(), SolveError> {
+        let is_covered =
+            |&key: &Key| covered.contains(&if key == Key::Discount { Key::Weight } else { key });
+        match self.wider().and_then(|wider| wider.keys().find(|key| !is_covered(key))) {
+            Some(key) => Err(SolveError::Unsupported(format!(
+                "`{method}` does not cover the key `{key}`; use the default method, `auto`"
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// The most that the battery could hold at any moment. Always finite.
@@ -117,46 +218,90 @@ pub impl Slots {
         self.most_energy
     }
 
-    /// The slots with each cap lowered to the most energy that the slot could have.
+    /// The slots with each cap lowered to the most power that the slot could pay for. A split
+    /// slot with any energy keeps its cap, since it may send briefly.
     #[inline]
     fn within_reach(&self) -> impl Iterator<Item = Slot> {
-        self.iter().scan(self.initial_battery, |most, slot| {
-            let lowered = slot.capped(*most);
+        self.iter().enumerate().scan(self.initial_battery, |most, (index, slot)| {
+            let mut reach = *most;
+            if let Some(Wider { radio, .. }) = self.wider() {
+                *most = min(*most + self.arrival(index), self.capacity);
+                let unbounded_with = |energy: f64| if energy > 0.0 { f64::INFINITY } else { 0.0 };
+                reach = match radio.switching {
+                    Switching::BetweenSlots => max(*most - radio.circuit_power, 0.0),
+                    Switching::HarvestFirst => unbounded_with(*most + slot.income),
+                    Switching::TransmitFirst => unbounded_with(*most),
+                };
+            }
             *most = min(*most + slot.income, self.capacity);
-            Some(lowered)
+            Some(slot.capped(reach))
         })
     }
 
     /// Whether no schedule can earn anything, so that 0 is a bound free of rounding.
     #[inline]
     fn is_barren(&self) -> bool {
-        !self.within_reach().any(|slot| slot.is_usable())
+        let can_earn = |(index, slot): (usize, Slot)| {
+            self.weight(index) > 0.0 && self.radio().most_power(&slot, f64::INFINITY) > 0.0
+        };
+        !self.within_reach().enumerate().any(can_earn)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::InstanceBuilder;
+    use crate::builder::tests::alone;
+
+    fn slots(builder: InstanceBuilder) -> Slots {
+        builder.build().unwrap().slots().clone()
     }
 
-    /// Makes a solver's schedule feasible and returns its rate.
-    ///
-    /// Powers are cut down to the caps and to the battery, and a slot counts as harvesting
-    /// exactly when it has an income and sends nothing.
-    fn settle(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
-        let mut battery = Battery::new(self);
-        let mut rate = Sum::default();
-        for ((slot, harvest), power) in self.iter().zip(harvest).zip(power) {
-            let sends = !*harvest && *power > 0.0 && slot.floor < f64::INFINITY;
-            *power = if sends { min(min(*power, slot.cap), battery.charge()) } else { 0.0 };
-            if *power > 0.0 {
-                battery.add(-*power);
-                rate.add(slot.rate(*power));
-            } else {
-                *harvest = slot.income > 0.0;
-                battery.add(slot.income);
-            }
+    #[test]
+    fn keys_that_change_nothing_leave_the_slots_plain() {
+        assert!(slots(alone().energy_arrival([0.0; 3]).weight([1.0; 3])).is_plain());
+    }
+
+    #[test]
+    fn arrivals_count_towards_filling_the_battery() {
+        let filled = slots(alone().energy_arrival([0.0, 8.0, 0.0]).battery_capacity(4.0));
+        assert_eq!((filled.capacity(), filled.most_energy(), filled.arrival(1)), (4.0, 4.0, 4.0));
+        let roomy = slots(alone().energy_arrival(1.0).battery_capacity(9.0).slot_duration(0.5));
+        assert_eq!((roomy.capacity(), roomy.most_energy()), (f64::INFINITY, 8.0));
+        assert_eq!(roomy.initial_battery(), 2.0);
+    }
+
+    #[test]
+    fn the_discount_is_folded_into_the_weights() {
+        let slots = slots(alone().weight([1.0, 2.0, 3.0]).discount(0.5));
+        assert_eq!([0, 1, 2].map(|index| slots.weight(index)), [1.0, 1.0, 0.75]);
+    }
+
+    #[test]
+    fn a_refusal_names_the_key_that_was_given() {
+        let discounted = slots(alone().discount(0.5).circuit_power(0.1));
+        let refusal = |covered| discounted.check_covered("gbd", covered).unwrap_err().to_string();
+        assert!(refusal(&[]).starts_with("`gbd` does not cover the key `discount`"));
+        assert!(refusal(&[Key::Weight]).contains("`circuit_power`"));
+        assert_eq!(discounted.check_covered("gbd", &[Key::Weight, Key::CircuitPower]), Ok(()));
+    }
+
+    #[test]
+    fn slots_are_barren_when_nothing_can_be_paid_for() {
+        let empty = || alone().initial_energy(0.0);
+        let last_harvest = || empty().harvest_power([0.0, 0.0, 1.0]);
+        for (builder, is_barren) in [
+            (alone().circuit_power(1.0), true),
+            (alone().circuit_power(1.0).switching(Switching::TransmitFirst), false),
+            (alone().allowed_powers([1.5]), true),
+            (alone().allowed_powers([1.0]), false),
+            (alone().weight(0.0), true),
+            (empty().energy_arrival([0.0, 0.0, 1.0]), false),
+            (last_harvest().switching(Switching::HarvestFirst), false),
+            (last_harvest().switching(Switching::TransmitFirst), true),
+        ] {
+            assert_eq!(slots(builder.clone()).is_barren(), is_barren, "{builder:?}");
         }
-        rate.value()
-    }
-
-    /// The rate of a schedule that harvests for a share of each slot and then transmits.
-    fn shared_rate(&self, harvest_fraction: &[f64], power: &[f64]) -> f64 {
-        let slots = self.iter().zip(harvest_fraction).zip(power);
-        Sum::of(slots.map(|((slot, fraction), &power)| (1.0 - fraction) * slot.rate(power)))
     }
 }

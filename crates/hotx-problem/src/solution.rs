@@ -108,6 +108,13 @@ pub impl Solution {
         Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
     }
 
+    /// A schedule for an instance whose `switching` splits slots, first made feasible.
+    fn split(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
+        let (mut harvest_fraction, mut power) = (harvest_fraction, power);
+        let rate = slots.settle_split(&mut harvest_fraction, &mut power);
+        Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
+    }
+
     /// Attaches a proven bound. The status is `Optimal` if that proves `gap`, else `otherwise`.
     #[inline]
     fn bounded(mut self, bound: f64, gap: f64, otherwise: Status) -> Result<Solution, SolveError> {

@@ -24,7 +24,7 @@ impl Episode {
         sampler: &Sampler,
         seed: u64,
         draw: u64,
-        measured: [Option<Vec<f64>>; 5],
+        measured: [Option<Vec<f64>>; 7],
     ) -> PyResult<Self> {
         if measured.iter().flatten().any(|column| column.len() != sampler.0.slots) {
             return Err(bad_input("a measured column must have one value a slot"));

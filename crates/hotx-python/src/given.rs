@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity};
+use hotx_files::{Dimension, Draft, Key, KeyExt, Value, check_format, parse_quantity};
 use hotx_problem::{Instance, InstanceBuilder, MAX_SLOTS, closest};
 use hotx_solve::Options;
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
@@ -158,14 +158,14 @@ impl<'py> Given<'py> {
 impl Episodes<'_> {
     /// The instance of one episode. An array of one row, or of one column, is repeated.
     pub(crate) fn build(&self, episode: usize) -> Result<Instance, String> {
-        let builder = self.arrays.iter().try_fold(self.common.clone(), |builder, (key, array)| {
-            let row = array.row(episode.min(array.nrows() - 1));
-            let is_number = row.len() == 1 && *key != Key::HSs;
-            key.give(
-                builder,
-                if is_number { Value::Number(row[0]) } else { Value::List(row.to_vec()) },
-            )
-        });
+        let builder =
+            self.arrays.iter().try_fold(self.common.clone(), |mut builder, (key, array)| {
+                let row = array.row(episode.min(array.nrows() - 1));
+                let is_number = row.len() == 1 && *key != Key::HSs;
+                let value =
+                    if is_number { Value::Number(row[0]) } else { Value::List(row.to_vec()) };
+                key.set(&mut builder, value).map(|()| builder)
+            });
         builder.and_then(InstanceBuilder::build).map_err(|invalid| match self.count {
             Some(_) => format!("episode {}: {invalid}", episode + 1),
             None => invalid.to_string(),

@@ -3,7 +3,7 @@
 use hotx_gbd::Cuts;
 use hotx_master::Master;
 use hotx_primal::Primal;
-use hotx_problem::{Choice, Interrupt, SolveError, UnknownName};
+use hotx_problem::{Choice, Interrupt, Key, SolveError, UnknownName};
 
 /// The offline methods, which see every gain ahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +37,14 @@ impl Method {
     /// The spelling used on the command line, in files and in Python.
     pub fn name(self) -> &'static str {
         self.into()
+    }
+
+    /// The keys of the wider model that it takes into account. It refuses the others.
+    pub(crate) fn covers(self) -> &'static [Key] {
+        match self {
+            Self::Auto | Self::Dynamic => &[],
+            Self::Gbd | Self::Enumerate | Self::TimeSharing | Self::Myopic => &[],
+        }
     }
 }
 

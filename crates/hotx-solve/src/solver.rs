@@ -80,12 +80,22 @@ impl Solver {
         self.run(instance.slots(), big_m, &mut observer)
     }
 
+    /// The method that runs: `auto` is GBD once anything of GBD's is asked for.
+    fn method(&self) -> Method {
+        match self.options.method {
+            Method::Auto if self.has_own_back_end || self.options.asks_for_gbd() => Method::Gbd,
+            method => method,
+        }
+    }
+
     fn run(
         &mut self,
         slots: &Slots,
         big_m: f64,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
+        let method = self.method();
+        slots.check_covered(method.name(), method.covers())?;
         let began = Instant::now();
         let mut solution = if self.options.method == Method::Myopic {
             hotx_myopic::solve(slots)
@@ -109,14 +119,14 @@ impl Solver {
         deadline: Option<Instant>,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let Options { method, gap, cuts, seed, .. } = self.options;
+        let Options { gap, cuts, seed, .. } = self.options;
+        let method = self.method();
         let stop = Stop::new(deadline, self.options.interrupt.as_ref());
         let Ok(relaxation) = self.water.relax(slots, stop) else {
             return in_haste(slots, method, gap);
         };
         let prices = relaxation.prices();
         let price_bound = || if slots.is_barren() { 0.0 } else { slots.price_bound(&prices) };
-        let asks_for_gbd = self.has_own_back_end || self.options.asks_for_gbd();
         let mut solution = if method == Method::TimeSharing {
             let (fraction, power) = relaxation.time_sharing();
             let bound = slots.price_bound(&prices);
@@ -129,7 +139,7 @@ impl Solver {
             let (best, is_whole) = enumerate::solve(slots, &mut self.water, stop);
             let bound = if is_whole { best.rate() } else { price_bound() };
             best.into_solution().bounded(bound, gap, Status::TimeLimit)?
-        } else if method == Method::Gbd || (method == Method::Auto && asks_for_gbd) {
+        } else if method == Method::Gbd {
             let (harvest, power) = relaxation.rounded();
             let start = match cuts {
                 Some(Cuts::Paper) => Start::Paper { seed, big_m },

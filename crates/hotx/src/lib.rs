@@ -21,15 +21,15 @@
 //! # }
 //! ```
 //!
-//! What is documented here is the public interface, and stays. The `hotx-*` crates behind it, and
-//! items hidden from this documentation, may change in any release.
+//! What is documented here is the public interface, and stays. The `hotx-*` crates behind it may
+//! change in any release.
 
 pub use hotx_gbd::Cuts;
 pub use hotx_master::Master;
 pub use hotx_primal::{Multipliers, Primal};
 pub use hotx_problem::{
     Constraint, Instance, InstanceBuilder, Interrupt, InvalidInstance, PerSlot, Progress, Slot,
-    Slots, Solution, SolveError, Status, UnknownName, Violation,
+    Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
 };
 pub use hotx_score::{Estimate, Score, Summary, score};
 pub use hotx_solve::{Method, Options, Solver, solve_batch};

@@ -1,8 +1,8 @@
 //! Cells as numbers: decimal commas, units, complex values and true or false.
 
-use crate::draft::parse_flag;
 use crate::error::quoted;
 use crate::source::Conversion;
+use crate::typed::parse_flag;
 use crate::units::{Unit, plain, split_number};
 use crate::{Decimal, Dimension, Reading};
 

@@ -1,0 +1,94 @@
+//! Values as people type them, in a flag or in a string.
+
+use hotx_problem::{Absent, Description, Dimension, Key, Shape, Value};
+
+use crate::error::quoted;
+use crate::parse_quantity;
+
+/// The value that `text` stands for, in base units. Its limits are not yet checked.
+pub fn parse_value(description: &Description, text: &str) -> Result<Value, String> {
+    if description.absent == Absent::Unlimited && text.trim().eq_ignore_ascii_case("unlimited") {
+        return Ok(Value::Unlimited);
+    }
+    match description.shape {
+        Shape::Flag => parse_flag(text).map(Value::Flag),
+        Shape::Name(names) => parse_name(text, names).map(Value::Name),
+        Shape::List if text.contains([',', '[']) => {
+            parse_list(text, description.dimension).map(Value::List)
+        }
+        Shape::Number | Shape::Whole | Shape::EachSlot | Shape::PerSlot | Shape::List => {
+            parse_quantity(text, description.dimension).map(Value::Number)
+        }
+    }
+}
+
+/// Typed values for the keys of an instance.
+#[easy_ext::ext(KeyExt)]
+pub impl Key {
+    /// A typed value for this key, with or without a unit.
+    fn parse(self, text: &str) -> Result<Value, String> {
+        parse_value(self.description(), text)
+    }
+}
+
+pub(crate) fn parse_flag(text: &str) -> Result<bool, String> {
+    match text.trim().to_lowercase().as_str() {
+        "true" | "yes" | "1" => Ok(true),
+        "false" | "no" | "0" => Ok(false),
+        _ => Err(format!("{} is neither true nor false", quoted(text))),
+    }
+}
+
+/// Letter case is ignored, and a space or an underscore counts as a hyphen.
+fn parse_name(text: &str, names: &[&'static str]) -> Result<&'static str, String> {
+    let spelt = text.trim().to_lowercase().replace([' ', '_'], "-");
+    let unknown = || format!("{} is unknown; choose from {}", quoted(text), names.join(", "));
+    names.iter().copied().find(|&name| name == spelt).ok_or_else(unknown)
+}
+
+/// Numbers between commas, in brackets or not, as in `0.5, 1` or `[3 dB, 6 dB]`.
+pub fn parse_list(text: &str, dimension: Dimension) -> Result<Vec<f64>, String> {
+    let inner = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let entries: Vec<_> = inner.unwrap_or(text).split(',').map(str::trim).collect();
+    let numbers = entries.iter().map(|entry| parse_quantity(entry, dimension));
+    let numbers = numbers.collect::<Result<_, _>>()?;
+    // In `3, 6 dB` the unit is surely meant for both.
+    let is_bare = |entry: &&str| entry.ends_with(|last: char| last.is_ascii_digit() || last == '.');
+    if entries.iter().any(is_bare) && !entries.iter().all(is_bare) {
+        return Err(format!("in {}, give every entry its unit, or none", quoted(text)));
+    }
+    Ok(numbers)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_shape_is_read_from_text() {
+        for (key, text, value) in [
+            (Key::CircuitPower, "20 mW", Value::Number(0.02)),
+            (Key::PeakPower, " Unlimited", Value::Unlimited),
+            (Key::PrimaryKnown, "No", Value::Flag(false)),
+            (Key::Switching, "Transmit_first", Value::Name("transmit-first")),
+            (Key::AllowedPowers, "0.5,1", Value::List(vec![0.5, 1.0])),
+            (Key::AllowedPowers, "[500 mW, 30dBm]", Value::List(vec![0.5, 1.0])),
+            (Key::StepSnr, "10 dB", Value::Number(10.0)),
+        ] {
+            assert_eq!(key.parse(text), Ok(value));
+        }
+    }
+
+    #[test]
+    fn doubtful_text_is_refused() {
+        for (key, text, cause) in [
+            (Key::StepSnr, "3, 6 dB", "every entry its unit"),
+            (Key::StepSnr, "3,,6", "not a number"),
+            (Key::AllowedPowers, "1 2 4", "has the unit"),
+            (Key::CircuitPower, "unlimited", "not a number"),
+            (Key::Switching, "first", "choose from between-slots, harvest-first"),
+        ] {
+            assert!(key.parse(text).unwrap_err().contains(cause), "{text}");
+        }
+    }
+}
