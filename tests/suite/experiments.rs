@@ -2,6 +2,7 @@
 
 use hotx::Interrupt;
 use hotx::experiment::{Experiment, RunError, RunOptions, Scenario};
+use hotx::policy::{Action, Observation};
 
 use crate::common::{Desk, SCALARS, assert_close, mutate};
 
@@ -86,6 +87,28 @@ fn a_record_keeps_each_mean_with_its_labels() {
     desk.ok("run b.toml --out out");
     desk.ok("run b.toml --out fresh");
     assert_eq!(desk.read("out/results.csv"), desk.read("fresh/results.csv"));
+}
+
+#[test]
+fn a_policy_of_ones_own_is_a_method_like_any_other() {
+    let (desk, experiment) = (Desk::new(), Experiment::parse(SMALL).unwrap());
+    let options = RunOptions::new().out(desk.path("out"));
+    let idle = experiment.clone().with_policy("mine", |_: &Observation| Action::Harvest).unwrap();
+    let interrupt = Interrupt::new();
+    let stop = |done, _| (done >= 11).then(|| interrupt.set()).unwrap_or(());
+    assert!(idle.run_observed(&options.clone().interrupt(interrupt.clone()), stop).is_err());
+
+    // The folder is resumed with another policy of the same name.
+    let spend_all = |now: &Observation| Action::Transmit(now.battery);
+    let rows =
+        experiment.clone().with_policy("mine", spend_all).unwrap().run(&options).unwrap().rows;
+    let (own, built_in): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.method == "mine");
+    assert_eq!(built_in, experiment.run(&RunOptions::new()).unwrap().rows);
+    let greedy = built_in.iter().filter(|row| row.method == "greedy");
+    assert!(own.iter().map(|row| row.estimate).eq(greedy.map(|row| row.estimate)));
+    assert!(desk.read("out/plot.svg").contains("mine, "));
+    assert!(experiment.run(&options).unwrap_err().to_string().contains("differ in `policies`"));
+    assert!(idle.with_policy("mine", spend_all).is_err());
 }
 
 #[test]

@@ -1,22 +1,57 @@
 //! Files saved in each released format keep opening, and keep giving their numbers.
 //!
 //! The files in `fixtures/format-1` are never changed. A new format gets a folder beside it.
+//! `fixtures/format-1-runs` holds run folders that hotx 0.1.0 wrote, less their plots and with the
+//! trace's path made relative.
+
+use std::path::Path;
 
 use hotx::experiment::{Experiment, RunOptions};
 
 use crate::common::{Desk, assert_close, in_repo, json_lines};
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    for entry in in_repo("tests/fixtures/format-1").read_dir().unwrap().map(Result::unwrap) {
-        std::fs::copy(entry.path(), desk.path(entry.file_name().to_str().unwrap())).unwrap();
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() {
+            copy(&from, &to);
+        } else {
+            std::fs::copy(from, to).unwrap();
+        }
     }
+}
+
+/// A copy of a folder of fixtures.
+fn stored(fixtures: &str) -> Desk {
+    let desk = Desk::new();
+    copy(&in_repo("tests/fixtures").join(fixtures), &desk.path(""));
     desk
+}
+
+/// Runs a folder's record into it, and returns the tasks that were already done.
+fn resume(desk: &Desk, folder: &str) -> u64 {
+    let experiment = Experiment::read(desk.path(folder).join("record.toml")).unwrap();
+    let (options, mut kept) = (RunOptions::new().out(desk.path(folder)), None);
+    experiment.run_observed(&options, |done, _| kept = kept.or(Some(done))).unwrap();
+    kept.unwrap()
+}
+
+#[track_caller]
+fn assert_same_table(found: &str, expected: &str, tolerance: f64) {
+    let cells = |table: &str| table.split([',', '\n']).map(String::from).collect::<Vec<_>>();
+    assert_eq!(cells(found).len(), cells(expected).len(), "{found}");
+    for (cell, expected) in cells(found).iter().zip(cells(expected)) {
+        match (cell.parse(), expected.parse()) {
+            (Ok(cell), Ok(expected)) => assert_close(cell, expected, tolerance, found),
+            _ => assert_eq!(*cell, expected),
+        }
+    }
 }
 
 #[test]
 fn instances_and_results() {
-    let desk = desk();
+    let desk = stored("format-1");
     let stored = json_lines(&desk.read("results.jsonl"));
     let now = json_lines(&desk.ok("solve instances.jsonl --method gbd --json"));
     assert_eq!(now.len(), stored.len());
@@ -37,7 +72,7 @@ fn instances_and_results() {
 
 #[test]
 fn a_record_gives_its_numbers_again() {
-    let desk = desk();
+    let desk = stored("format-1");
     let rows =
         Experiment::read(desk.path("record.toml")).unwrap().run(&RunOptions::new()).unwrap().rows;
     let table = desk.read("results.csv");
@@ -51,4 +86,55 @@ fn a_record_gives_its_numbers_again() {
             line,
         );
     }
+}
+
+#[test]
+fn a_run_folder_resumes_whichever_version_wrote_it() {
+    let desk = stored("format-1-runs");
+    let (table, record) = (desk.read("finished/results.csv"), desk.read("finished/record.toml"));
+    desk.write("finished/record.toml", record.replace("0.1.0", "0.0.7"));
+    assert_eq!(resume(&desk, "finished"), 24);
+    assert_eq!(desk.read("finished/results.csv"), table);
+    assert!((1..24).contains(&resume(&desk, "unfinished")));
+    assert_same_table(&desk.read("unfinished/results.csv"), &table, 1e-6);
+}
+
+#[test]
+fn fitted_policies_keep_their_numbers() {
+    let desk = stored("format-1-runs");
+    let table = desk.read("fitted/results.csv");
+    assert_eq!(resume(&desk, "fitted"), 0);
+    assert_same_table(&desk.read("fitted/results.csv"), &table, 1e-9);
+}
+
+#[test]
+fn sums_whose_labels_are_in_doubt_are_computed_again() {
+    for experiment in ["series.toml", "swapped/record.toml"] {
+        let desk = stored("format-1-runs");
+        desk.ok(&format!("run {experiment} --out fresh"));
+        desk.ok(&format!("run {experiment} --out swapped"));
+        assert_eq!(desk.read("swapped/results.csv"), desk.read("fresh/results.csv"));
+        assert_eq!(resume(&desk, "swapped"), 32);
+    }
+}
+
+#[test]
+fn sums_of_policies_that_were_badly_trained_are_computed_again() {
+    let desk = stored("format-1-runs");
+    let record = Experiment::read(desk.path("trace.toml")).unwrap().record().to_owned();
+    let path = record.lines().find(|line| line.starts_with("table")).unwrap();
+    desk.write(
+        "trace/record.toml",
+        desk.read("trace/record.toml").replace("table = \"gains.csv\"", path),
+    );
+    assert_eq!([resume(&desk, "trace"), resume(&desk, "trace")], [0, 8]);
+}
+
+#[test]
+fn a_checkpoint_of_a_later_format_is_left_alone() {
+    let desk = stored("format-1-runs");
+    let later = desk.read("finished/checkpoint.json").replace("\"format\":1", "\"format\":2");
+    desk.write("finished/checkpoint.json", &later);
+    assert!(desk.refusal("run finished/record.toml --out finished").contains("newer hotx"));
+    assert_eq!(desk.read("finished/checkpoint.json"), later);
 }

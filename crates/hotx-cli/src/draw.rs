@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use hotx_experiment::{Experiment, Scenario, parameter_names};
+use hotx_experiment::{Experiment, ExperimentExt, Scenario, parameter_names};
 use hotx_files::{
     AtomicFile, FileError, FileErrorExt, extension, instance_columns, instance_json, instance_rows,
 };

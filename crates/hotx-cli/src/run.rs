@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use hotx_data::{EXPERIMENTS, experiment};
-use hotx_experiment::{Document, Experiment, RunOptions};
+use hotx_experiment::{Document, Experiment, ExperimentExt, ResultsExt, RunOptions};
 use hotx_problem::Interrupt;
 
 use crate::failure::{Failure, tell};
@@ -51,6 +51,7 @@ impl Run {
             value.into_iter().for_each(|value| document.set(&[key], value));
         }
         let experiment = Experiment::new(&document)?;
+        experiment.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
         let interrupt = Interrupt::new();
         catch_ctrl_c(&interrupt);
         let options = RunOptions::new().out(&self.out).force(self.force).interrupt(interrupt);
@@ -58,8 +59,9 @@ impl Run {
         let results =
             experiment.run_observed(&with(options, self.threads, RunOptions::threads), observer);
         bar.finish_and_clear();
-        let rows = results?.rows;
-        if let flagged @ 1.. = rows.iter().filter(|row| row.unproven > 0).count() {
+        let results = results?;
+        results.notes().iter().for_each(|note| tell(format!("note: {note}")));
+        if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
             tell(format!(
                 "warning: in {flagged} of the rows, solves met a limit before proving their \
                  optimum; see the column `unproven`, and the ringed points"

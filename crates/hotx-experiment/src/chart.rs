@@ -3,9 +3,10 @@
 use hotx_files::Dimension;
 use hotx_plot::{Axis, Chart, Point, Series, subscript};
 
+use crate::contender::Contender;
 use crate::parameters::numeric;
 use crate::sweep::{Varied, in_decibels};
-use crate::{Experiment, Quantity, Results, Runner, Setting};
+use crate::{Experiment, Quantity, Results, ResultsExt, Setting};
 
 /// A parameter's name on an axis, and its symbol in a legend.
 fn words(key: &str) -> (String, String) {
@@ -45,14 +46,16 @@ fn measure(quantity: Quantity) -> &'static str {
     match quantity {
         Quantity::Rate => "mean rate (bit/s/Hz)",
         Quantity::Ratio => "share of the offline optimum",
+        Quantity::OnlineRatio => "share of the online optimum",
         Quantity::HarvestSlots | Quantity::TransmitSlots => "mean time in the active slots (slots)",
     }
 }
 
-impl Experiment {
+/// An [`Experiment`]'s chart, which the other crates of hotx need and its users do not.
+#[easy_ext::ext(ExperimentChart)]
+pub impl Experiment {
     /// The chart of the first quantity, and of others in its unit.
-    #[doc(hidden)]
-    pub fn chart(&self, results: &Results) -> Chart {
+    fn chart(&self, results: &Results) -> Chart {
         let sweep = self.varied.last().filter(|varied| varied.section == "sweep");
         let (mut x, places) = self.sweep_axis(sweep);
         let mut y = Axis::linear(measure(self.quantities[0]));
@@ -87,7 +90,7 @@ impl Experiment {
                 curve.sort_by(|a, b| a.x.total_cmp(&b.x));
                 if !curve.is_empty() {
                     let label = self.label(
-                        self.methods[column / self.quantities.len()],
+                        &self.methods[column / self.quantities.len()],
                         first.quantity,
                         &points[0].values,
                     );
@@ -115,9 +118,12 @@ impl Experiment {
                     .into(),
             );
         }
+        notes.extend(results.notes().into_iter().map(|note| format!("Note: {note}.")));
         Chart { title: self.plot.title.clone(), x, y, series, notes }
     }
+}
 
+impl Experiment {
     /// The horizontal axis, and the place of each swept value on it.
     fn sweep_axis(&self, sweep: Option<&Varied>) -> (Axis, Vec<f64>) {
         let Some(sweep) = sweep else {
@@ -153,7 +159,7 @@ impl Experiment {
         }
     }
 
-    fn label(&self, method: Runner, quantity: Quantity, values: &[(usize, Setting)]) -> String {
+    fn label(&self, method: &Contender, quantity: Quantity, values: &[(usize, Setting)]) -> String {
         let mut parts = Vec::new();
         let is_time = matches!(quantity, Quantity::HarvestSlots | Quantity::TransmitSlots);
         if is_time {

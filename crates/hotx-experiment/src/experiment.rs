@@ -1,24 +1,28 @@
 //! An experiment, checked and laid out as points.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use hotx_files::{FileError, Trace};
-use hotx_solve::{Method, Options};
+use hotx_channel::InstanceLaw;
+use hotx_files::{FileError, FileErrorExt, Trace};
+use hotx_policy::{BatchPlayer, POLICIES, Policy};
+use hotx_solve::Options;
 
+use crate::contender::{Contender, names};
 use crate::plot_settings::PlotSettings;
 use crate::points::{Point, points, varied};
-use crate::record::{self, KEYS};
+use crate::record::{KEYS, Record};
 use crate::solver::options;
 use crate::sweep::Varied;
-use crate::{Document, FORMAT, Quantity, Runner, Scenario, trace};
+use crate::{Document, FORMAT, OwnPlayer, OwnPolicy, Quantity, Scenario, trace};
 
 const MOST_DRAWS: u64 = 1_000_000_000;
 
 /// A sweep, its series, its methods and its draws, as a TOML file defines them.
 #[derive(Clone, Debug)]
 pub struct Experiment {
-    pub(crate) methods: Vec<Runner>,
+    pub(crate) methods: Vec<Contender>,
     pub(crate) quantities: Vec<Quantity>,
     pub(crate) seed: u64,
     pub(crate) options: Options,
@@ -27,8 +31,12 @@ pub struct Experiment {
     pub(crate) points: Vec<Point>,
     pub(crate) trace: Option<Arc<Trace>>,
     pub(crate) plot: PlotSettings,
-    record: String,
+    record: Record,
 }
+
+// A user's policy is only ever copied or read, so a panic leaves nothing half changed.
+impl UnwindSafe for Experiment {}
+impl RefUnwindSafe for Experiment {}
 
 impl Experiment {
     /// Reads an experiment file. Paths in it start from its folder.
@@ -43,81 +51,105 @@ impl Experiment {
 
     /// An experiment file that gives the same numbers again, with the seed and the version.
     pub fn record(&self) -> &str {
-        &self.record
+        self.record.text()
     }
 
-    /// The scenario of the first point, and the seed.
-    #[doc(hidden)]
-    pub fn only_scenario(&self) -> Option<(&Scenario, u64)> {
-        (self.points.len() == 1 && self.trace.is_none())
-            .then(|| (&self.points[0].scenario, self.seed))
+    /// Adds a policy of your own, which gets the same draws, rows and curves as a built-in one.
+    ///
+    /// Each episode is played by a fresh clone, so keep large tables in an [`Arc`]. A folder cannot
+    /// hold the policy, so a resumed run plays it again from the first draw.
+    pub fn with_policy(
+        mut self,
+        name: &str,
+        policy: impl Policy + Clone + Send + Sync + 'static,
+    ) -> Result<Self, FileError> {
+        let policy = Contender::Own(OwnPolicy::new(name, OwnPlayer::Single(Arc::new(policy)))?);
+        if self.methods.contains(&policy) {
+            return Err(FileError::new(format!("there is already a policy called `{name}`")));
+        }
+        self.methods.push(policy);
+        self.record.name_policies(&self.methods);
+        Ok(self)
     }
 
-    /// The model behind each point, in the order of the results.
-    #[doc(hidden)]
-    pub fn models(&self) -> impl Iterator<Item = &hotx_channel::InstanceLaw> {
-        self.points.iter().map(|point| &point.scenario.model)
+    /// What is doubtful about the way that its trace was read.
+    pub fn warnings(&self) -> &[String] {
+        self.trace.as_deref().map_or(&[], Trace::warnings)
     }
 
-    #[doc(hidden)]
-    pub fn new(document: &Document) -> Result<Self, FileError> {
-        if document
-            .whole(&["format"], 1, u64::from(u32::MAX))?
-            .is_some_and(|format| format > FORMAT as u64)
-        {
-            return Err(document.about(
-                &["format"],
-                format!("it is newer than this hotx, which reads {FORMAT}; upgrade hotx"),
-            ));
+    /// The policies that play in batches, each with its place among the methods.
+    pub(crate) fn batch_players(&self) -> impl Iterator<Item = (usize, &dyn BatchPlayer)> {
+        self.methods.iter().enumerate().filter_map(|(index, method)| match method {
+            Contender::Own(OwnPolicy { player: OwnPlayer::Batched(player), .. }) => {
+                Some((index, &**player))
+            }
+            Contender::Own(_) | Contender::BuiltIn(_) => None,
+        })
+    }
+
+    /// Refuses a policy without its parameter, and a varied parameter without its policy.
+    fn check_policy_parameters(&self, document: &Document) -> Result<(), FileError> {
+        for policy in POLICIES {
+            let name = policy.name;
+            if self.methods.iter().any(|method| method.name() == name) {
+                let is_missing = |key: &&&str| !self.points[0].scenario.given.contains(**key);
+                if let Some(key) = policy.parameters.first().filter(is_missing) {
+                    let cause = format!("`{name}` needs the parameter `{key}`");
+                    return Err(document.about(&["methods"], cause));
+                }
+            } else if let Some(Varied { section, key, .. }) =
+                self.varied.iter().find(|varied| policy.parameters.contains(&&*varied.key))
+            {
+                let cause = format!("it has no effect without the method `{name}`");
+                return Err(document.about(&[section, key], cause));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What the other crates of hotx need of [`Experiment`], and its users do not.
+#[easy_ext::ext(ExperimentExt)]
+pub impl Experiment {
+    /// The experiment of a document.
+    fn new(document: &Document) -> Result<Experiment, FileError> {
+        Self::with_own(document, &[])
+    }
+
+    /// The same, with policies of the user's own, which `methods` may name.
+    fn with_own(document: &Document, own: &[OwnPolicy]) -> Result<Experiment, FileError> {
+        if document.whole(&["format"], 1, u64::from(u32::MAX))? > Some(FORMAT as u64) {
+            let cause = format!("it is newer than this hotx, which reads {FORMAT}; upgrade hotx");
+            return Err(document.about(&["format"], cause));
         }
         document.keys(&[], &KEYS)?;
         let (trace, section) = trace::read(document)?.unzip();
         let draws = document.whole(&["draws"], 1, MOST_DRAWS)?;
         let varied = varied(document)?;
-        let mut experiment = Self {
-            methods: names(document, "methods", Runner::Offline(Method::Auto))?,
-            quantities: names(document, "quantities", Quantity::Rate)?,
-            seed: document.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1),
-            options: options(document)?,
-            points: points(document, &varied, trace.as_ref(), draws)?,
-            plot: PlotSettings::read(document, &varied)?,
-            varied,
-            trace: trace.map(Arc::new),
-            record: String::new(),
-        };
-        let plans = experiment.methods.contains(&Runner::Lookahead);
-        if plans && experiment.points[0].scenario.lookahead_slots == 0 {
-            return Err(
-                document.about(&["methods"], "`lookahead` needs the parameter `lookahead_slots`")
-            );
-        }
-        let is_for_plans = |v: &&Varied| matches!(&*v.key, "lookahead_slots" | "forecast_error");
-        if let Some(Varied { section, key, .. }) =
-            experiment.varied.iter().find(is_for_plans).filter(|_| !plans)
-        {
-            return Err(
-                document.about(&[section, key], "it has no effect without the method `lookahead`")
-            );
-        }
-        let trace = experiment.trace.as_deref().zip(section);
-        experiment.record =
-            record::write(document, experiment.seed, experiment.points[0].draws, trace)?;
+        let methods = Contender::read(document, own)?;
+        let quantity = |name: &str| name.trim().to_lowercase().replace([' ', '_'], "-").parse();
+        let quantities = names(document, "quantities", Quantity::Rate, quantity)?;
+        let seed = document.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
+        let options = options(document)?;
+        let points = points(document, &varied, trace.as_ref(), draws)?;
+        let plot = PlotSettings::read(document, &varied)?;
+        let mut record = Record::new(document, seed, points[0].draws, trace.as_ref().zip(section))?;
+        record.name_policies(&methods);
+        let trace = trace.map(Arc::new);
+        let experiment =
+            Self { methods, quantities, seed, options, varied, points, trace, plot, record };
+        experiment.check_policy_parameters(document)?;
         Ok(experiment)
     }
-}
 
-fn names<T>(document: &Document, key: &str, default: T) -> Result<Vec<T>, FileError>
-where
-    T: std::str::FromStr<Err: std::fmt::Display> + PartialEq,
-{
-    let mut names = Vec::new();
-    for name in document.list(&[key])? {
-        let spelt = name.to_string().trim().to_lowercase().replace([' ', '_'], "-");
-        let parsed = spelt.parse().map_err(|cause| document.about(&[key], cause))?;
-        if names.contains(&parsed) {
-            return Err(document.about(&[key], format!("`{name}` is listed twice")));
-        }
-        names.push(parsed);
+    /// The scenario and the seed, if there is one point and no trace.
+    fn only_scenario(&self) -> Option<(&Scenario, u64)> {
+        (self.points.len() == 1 && self.trace.is_none())
+            .then(|| (&self.points[0].scenario, self.seed))
     }
-    Ok(if names.is_empty() { vec![default] } else { names })
+
+    /// The law of each point, in the order of the results.
+    fn models(&self) -> impl Iterator<Item = &InstanceLaw> {
+        self.points.iter().map(|point| &point.scenario.model)
+    }
 }

@@ -1,54 +1,43 @@
 //! The instances of a point, and the policies that are fitted to them.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
+use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hotx_channel::InstanceLaw;
 use hotx_files::Key;
-use hotx_policy::{OnlineOptimal, Threshold};
-use hotx_problem::{Instance, SolveError};
+use hotx_policy::{Description, Player, Setup};
+use hotx_problem::{Instance, Interrupt, SolveError};
 
+use crate::Experiment;
 use crate::points::Point;
 use crate::training::RowSampler;
-use crate::{Experiment, Runner};
 
-/// Policies are fitted to about this many slots, in draws that no experiment scores.
-const TRAINING_SLOTS: usize = 120_000;
+/// Training takes the draws from this one on, which no experiment scores.
 const FIRST_TRAINING_DRAW: u64 = 1 << 62;
 /// How many points ahead a waiting thread may fit.
 const AHEAD: usize = 3;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Fitted {
-    pub(crate) threshold: Option<Threshold>,
-    pub(crate) online_optimal: Option<OnlineOptimal>,
-}
+type Fitted = Result<Arc<dyn Player>, SolveError>;
+type Fitting = Arc<OnceLock<Fitted>>;
 
-type Fitting = Arc<OnceLock<Result<Fitted, SolveError>>>;
-
-/// The policies of the last few points, each fitted once however many threads ask.
-#[derive(Debug, Default)]
+/// One policy at the last few points, fitted once to each however many threads ask.
+#[derive(Default)]
 pub(crate) struct Fits(Mutex<VecDeque<(usize, Fitting)>>);
 
 impl Fits {
-    pub(crate) fn get(&self, experiment: &Experiment, point: usize) -> Result<Fitted, SolveError> {
-        if !experiment
-            .methods
-            .iter()
-            .any(|m| matches!(m, Runner::Threshold | Runner::OnlineOptimal))
-        {
-            return Ok(Fitted::default());
-        }
+    /// The policy at `point`, one of `points`.
+    pub(crate) fn get(&self, point: usize, points: usize, fit: impl Fn(usize) -> Fitted) -> Fitted {
         let (fitting, is_new) = self.entry(point);
         if !is_new && fitting.get().is_none() {
             // Another thread is at it, so this one takes a point that is still to come.
-            let coming = (point + 1..experiment.points.len()).take(AHEAD);
-            let mut entries = coming.map(|next| (next, self.entry(next)));
-            if let Some((next, (other, _))) = entries.find(|(_, (_, is_new))| *is_new) {
-                other.get_or_init(|| experiment.fit(next));
+            let mut coming = (point + 1..points).take(AHEAD).map(|next| (next, self.entry(next)));
+            if let Some((next, (other, _))) = coming.find(|(_, (_, is_new))| *is_new) {
+                other.get_or_init(|| fit(next));
             }
         }
-        fitting.get_or_init(|| experiment.fit(point)).clone()
+        fitting.get_or_init(|| fit(point)).clone()
     }
 
     fn entry(&self, point: usize) -> (Fitting, bool) {
@@ -59,6 +48,12 @@ impl Fits {
         recent.truncate(AHEAD + 2);
         recent.push_front((point, Fitting::default()));
         (recent[0].1.clone(), true)
+    }
+}
+
+impl fmt::Debug for Fits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fits").finish_non_exhaustive()
     }
 }
 
@@ -83,28 +78,25 @@ impl Experiment {
             .map_err(|invalid| SolveError::Unsupported(format!("in a drawn instance, {invalid}")))
     }
 
-    fn fit(&self, point: usize) -> Result<Fitted, SolveError> {
-        let law = &self.points[point].scenario.model;
-        let slots = law.slots;
-        let sampler = self.trace.as_deref().map(|trace| {
-            RowSampler::new(&trace.columns().map(|(_, all)| all).collect::<Vec<_>>(), slots)
+    /// A built-in policy, fitted to point number `point`.
+    pub(crate) fn fit(&self, policy: &Description, point: usize, interrupt: &Interrupt) -> Fitted {
+        let scenario = &self.points[point].scenario;
+        let sampler = LazyCell::new(|| {
+            let columns: Vec<_> = self.trace.as_deref()?.columns().map(|(_, all)| all).collect();
+            Some(RowSampler::new(&columns, scenario.model.slots))
         });
-        let draw = |draw: u64| {
+        let draw = |law: &InstanceLaw, number: u64| {
+            let draw = FIRST_TRAINING_DRAW + number;
             let rows = sampler.as_ref().map(|sampler| sampler.rows(self.seed, draw));
             self.draw(law, draw, rows.unwrap_or_default().into_iter())
         };
-        let training = |least: usize| -> Result<Vec<_>, SolveError> {
-            let count = (TRAINING_SLOTS / slots).clamp(least, 20_000) as u64;
-            (FIRST_TRAINING_DRAW..FIRST_TRAINING_DRAW + count).map(draw).collect()
-        };
-        let mut fitted = Fitted::default();
-        if self.methods.contains(&Runner::OnlineOptimal) {
-            OnlineOptimal::check(slots)?;
-            fitted.online_optimal = Some(OnlineOptimal::fit(&training(100)?)?);
-        }
-        if self.methods.contains(&Runner::Threshold) {
-            fitted.threshold = Some(Threshold::fit(&training(1)?)?);
-        }
-        Ok(fitted)
+        policy.fit(&Setup {
+            law: &scenario.model,
+            has_trace: self.trace.is_some(),
+            draw: &draw,
+            lookahead_slots: scenario.lookahead_slots,
+            forecast_error: scenario.forecast_error,
+            interrupt,
+        })
     }
 }

@@ -20,7 +20,7 @@ pub(crate) fn plot_name(format: Format) -> String {
 }
 
 /// All that the first `tasks` tasks add up to.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Checkpoint {
     format: i64,
     /// The corrections that these sums have had.

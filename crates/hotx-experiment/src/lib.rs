@@ -13,33 +13,39 @@
 //! assert!(rows[0].estimate.mean < rows[1].estimate.mean);
 //! ```
 
+mod batch;
 mod chart;
+mod contender;
 mod document;
 mod experiment;
 mod fit;
 mod folder;
-mod method;
 mod parameters;
 mod plot_settings;
 mod points;
+mod quantity;
 mod record;
 mod results;
 mod run;
 mod scenario;
 mod solver;
 mod sweep;
+mod tally;
 mod task;
 mod trace;
 mod training;
 
+pub use chart::ExperimentChart;
+pub use contender::{OwnPlayer, OwnPolicy};
 pub use document::Document;
-pub use experiment::Experiment;
-pub use method::{Quantity, Runner};
+pub use experiment::{Experiment, ExperimentExt};
 pub use parameters::keys as parameter_names;
-pub use results::{Cell, Results, Row};
+pub use quantity::Quantity;
+pub use results::{Cell, Results, ResultsExt, Row};
 pub use run::{Run, RunError, RunOptions};
 pub use scenario::{Scenario, Setting};
-pub use task::{Tally, Tasks};
+pub use tally::Tally;
+pub use task::Tasks;
 
 /// The format number of experiment files, records and checkpoints.
 const FORMAT: i64 = 1;

@@ -3,6 +3,7 @@
 use hotx_files::{FileError, Trace};
 use toml::{Table, Value};
 
+use crate::contender::Contender;
 use crate::{Document, FORMAT, trace};
 
 /// How many times a correction has changed some experiments' sums; see [`Settings::last_correction`].
@@ -25,32 +26,56 @@ pub(crate) const KEYS: [&str; 13] = [
     "record",
 ];
 
-/// The text of the record. A trace comes with its section, and sets the draws itself.
-pub(crate) fn write(
-    document: &Document,
-    seed: u64,
-    draws: u64,
-    trace: Option<(&Trace, Table)>,
-) -> Result<String, FileError> {
-    document.keys(&["record"], &["version", "trace_digest"])?;
-    let mut record = document.clone();
-    record.set(&["format"], FORMAT);
-    record.set(&["seed"], seed as i64);
-    record.table.remove("record");
-    record.set(&["record", "version"], env!("CARGO_PKG_VERSION"));
-    if let Some((trace, section)) = trace {
-        let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
-        if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
-            let cause = "the trace has changed since this record was made; remove this line to \
+/// A record's keys, and their text.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    document: Document,
+    text: String,
+}
+
+impl Record {
+    /// A trace comes with its section, and sets the draws itself.
+    pub(crate) fn new(
+        document: &Document,
+        seed: u64,
+        draws: u64,
+        trace: Option<(&Trace, Table)>,
+    ) -> Result<Self, FileError> {
+        document.keys(&["record"], &["version", "trace_digest", "policies"])?;
+        let mut record = document.clone();
+        record.set(&["format"], FORMAT);
+        record.set(&["seed"], seed as i64);
+        record.table.remove("record");
+        record.set(&["record", "version"], env!("CARGO_PKG_VERSION"));
+        if let Some((trace, section)) = trace {
+            let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
+            if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
+                let cause = "the trace has changed since this record was made; remove this line to \
                          run on it as it is";
-            return Err(document.about(&keys, cause));
+                return Err(document.about(&keys, cause));
+            }
+            record.set(&["trace"], section);
+            record.set(&keys, digest);
+        } else {
+            record.set(&["draws"], draws as i64);
         }
-        record.set(&["trace"], section);
-        record.set(&keys, digest);
-    } else {
-        record.set(&["draws"], draws as i64);
+        Ok(Self { text: text(&record.table), document: record })
     }
-    Ok(text(&record.table))
+
+    /// Notes the names of the user's policies, so that no run without them replaces their results.
+    pub(crate) fn name_policies(&mut self, methods: &[Contender]) {
+        let mut names: Vec<_> =
+            methods.iter().filter(|m| m.is_own()).map(Contender::name).collect();
+        if !names.is_empty() {
+            names.sort_unstable();
+            self.document.set(&["record", "policies"], names);
+            self.text = text(&self.document.table);
+        }
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
 }
 
 fn text(record: &Table) -> String {
@@ -136,9 +161,10 @@ mod tests {
 
     #[test]
     fn a_record_keeps_the_order_of_the_series() {
-        let record = write(&Document::parse(MIXED).unwrap(), 1, 5, None).unwrap();
+        let write = |text| Record::new(&Document::parse(text).unwrap(), 1, 5, None).unwrap().text;
+        let record = write(MIXED);
         assert!(settings(&record).has_order_of(&settings(MIXED)), "{record}");
-        assert_eq!(write(&Document::parse(&record).unwrap(), 1, 5, None).unwrap(), record);
+        assert_eq!(write(&record), record);
     }
 
     #[test]

@@ -1,9 +1,12 @@
 //! An experiment's numbers, as a tidy table.
 
+use std::collections::BTreeSet;
+
 use hotx_files::spreadsheet_text;
 use hotx_score::Estimate;
 
-use crate::{Experiment, Quantity, Runner, Setting, Tally};
+use crate::contender::Contender;
+use crate::{Experiment, Quantity, Setting, Tally};
 
 /// One quantity of one method at one point.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +26,8 @@ pub struct Row {
     pub unproven: u64,
     /// For `online-optimal`, its battery grid's error in bit/s/Hz.
     pub discretisation_error: Option<f64>,
+    /// What a reader of this row must know, such as that `online-optimal` is not the optimum here.
+    pub note: Option<String>,
 }
 
 /// The results of an experiment.
@@ -51,54 +56,34 @@ impl Results {
         let Experiment { methods, quantities, points, varied, .. } = experiment;
         let mut rows = Vec::new();
         for (point, tally) in points.iter().zip(tallies) {
-            let per_method =
-                methods.iter().zip(tally.moments.chunks(quantities.len())).zip(&tally.unproven);
-            for ((&method, moments), &unproven) in per_method {
-                for (&quantity, moments) in quantities.iter().zip(moments) {
-                    let is_ratio = quantity == Quantity::Ratio;
+            let note = |method: &Contender| {
+                (method.description()?.note)(&point.scenario.model, experiment.trace.is_some())
+            };
+            for (index, sums) in tally.by_method(experiment).enumerate() {
+                let method = &methods[index];
+                for (&quantity, moments) in quantities.iter().zip(sums) {
+                    // What is doubtful about a ratio's denominator is so about the ratio.
+                    let optimum = if quantity == Quantity::Ratio { methods.len() } else { index };
+                    let is_online = quantity == Quantity::OnlineRatio;
+                    let is_discretised = method.description().is_some_and(|d| d.is_discretised);
                     rows.push(Row {
                         method: method.name(),
                         quantity,
                         values: point.values.iter().map(|(_, value)| value.clone()).collect(),
-                        estimate: if is_ratio { moments.ratio() } else { moments.mean() },
-                        draws: moments.count(),
-                        unproven: unproven.max(if is_ratio {
-                            tally.unproven[methods.len()]
+                        estimate: if quantity.is_ratio() {
+                            moments.ratio()
                         } else {
-                            0
-                        }),
-                        discretisation_error: tally
-                            .discretisation_error
-                            .filter(|_| method == Runner::OnlineOptimal),
+                            moments.mean()
+                        },
+                        draws: moments.count(),
+                        unproven: tally.unproven[index].max(tally.unproven[optimum]),
+                        discretisation_error: tally.discretisation_error.filter(|_| is_discretised),
+                        note: note(if is_online { &Contender::ONLINE_OPTIMAL } else { method }),
                     });
                 }
             }
         }
         Self { parameters: varied.iter().map(|varied| varied.key.clone()).collect(), rows }
-    }
-
-    /// The table's column names, and its rows.
-    #[doc(hidden)]
-    pub fn table(&self) -> (Vec<&str>, impl Iterator<Item = Vec<Cell>>) {
-        let mut names: Vec<_> = self.parameters.iter().map(String::as_str).collect();
-        names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
-        names.extend(["draws", "unproven", "discretisation_error"]);
-        let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
-        let cells = move |row: &Row| {
-            let values = row.values.iter().zip(&self.parameters).map(|(value, key)| match value {
-                Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
-                Setting::Number(number) => Cell::Number(*number),
-                Setting::Text(text) => Cell::Text(text.clone()),
-            });
-            let Estimate { mean, standard_error, ci_low, ci_high, .. } = row.estimate;
-            values
-                .chain([row.method, row.quantity.name()].map(|name| Cell::Text(name.into())))
-                .chain([mean, standard_error, ci_low, ci_high].map(Cell::Number))
-                .chain([row.draws, row.unproven].map(Cell::Count))
-                .chain([Cell::Number(row.discretisation_error.unwrap_or(f64::NAN))])
-                .collect()
-        };
-        (names, self.rows.iter().map(cells))
     }
 
     /// The table as `results.csv` holds it.
@@ -118,5 +103,40 @@ impl Results {
             writer.write_record(record).expect("every row has the header's length");
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}
+
+/// What the other crates of hotx need of [`Results`], and its users do not.
+#[easy_ext::ext(ResultsExt)]
+pub impl Results {
+    /// The table's column names, and its rows. There is a column `note` only if a row has one.
+    fn table(&self) -> (Vec<&str>, impl Iterator<Item = Vec<Cell>>) {
+        let mut names: Vec<_> = self.parameters.iter().map(String::as_str).collect();
+        names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
+        names.extend(["draws", "unproven", "discretisation_error"]);
+        let has_notes = !self.notes().is_empty();
+        names.extend(has_notes.then_some("note"));
+        let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
+        let cells = move |row: &Row| {
+            let values = row.values.iter().zip(&self.parameters).map(|(value, key)| match value {
+                Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
+                Setting::Number(number) => Cell::Number(*number),
+                Setting::Text(text) => Cell::Text(text.clone()),
+            });
+            let Estimate { mean, standard_error, ci_low, ci_high, .. } = row.estimate;
+            values
+                .chain([row.method, row.quantity.name()].map(|name| Cell::Text(name.into())))
+                .chain([mean, standard_error, ci_low, ci_high].map(Cell::Number))
+                .chain([row.draws, row.unproven].map(Cell::Count))
+                .chain([Cell::Number(row.discretisation_error.unwrap_or(f64::NAN))])
+                .chain(has_notes.then(|| Cell::Text(row.note.clone().unwrap_or_default())))
+                .collect()
+        };
+        (names, self.rows.iter().map(cells))
+    }
+
+    /// The rows' notes, each once.
+    fn notes(&self) -> BTreeSet<&str> {
+        self.rows.iter().filter_map(|row| row.note.as_deref()).collect()
     }
 }

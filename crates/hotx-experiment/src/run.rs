@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 
 use hotx_files::FileError;
 use hotx_plot::Format;
-use hotx_problem::{Interrupt, SolveError};
+use hotx_problem::{BackendError, Interrupt, SolveError};
 use hotx_solve::Workers;
 
+use crate::batch::Batch;
+use crate::chart::ExperimentChart;
 use crate::folder::{Checkpoint, Folder, RESULTS, plot_name};
 use crate::{Experiment, Results, Tally, Tasks};
 
@@ -29,6 +31,9 @@ pub enum RunError {
     /// A file could not be written.
     #[error(transparent)]
     Output(#[from] io::Error),
+    /// A policy of the user's own failed.
+    #[error(transparent)]
+    Policy(BackendError),
     /// The interrupt was set.
     #[error("interrupted; a run with an output folder resumes when it is started again")]
     Interrupted,
@@ -72,11 +77,16 @@ impl RunOptions {
 }
 
 /// A run under way. Whoever runs the tasks hands it their tallies, in order.
+///
+/// Nothing can show that a user's policy is the one that ran before, so its sums are never saved.
+/// A run that has one starts from the first task, and spares only the built-in methods.
 #[derive(Debug)]
 pub struct Run {
     tasks: Arc<Tasks>,
     folder: Option<Folder>,
     state: Checkpoint,
+    /// The task whose tally comes next.
+    next: u64,
     saved: Instant,
 }
 
@@ -86,41 +96,45 @@ impl Run {
         let tasks = Arc::new(Tasks::new(experiment.clone()));
         let claim = |out: &PathBuf| Folder::claim(out, experiment.record(), options.force);
         let folder = options.out.as_ref().map(claim).transpose()?;
-        let empty = Tally::empty(experiment);
-        let fits = |saved: &Checkpoint| {
-            let Some(last) = saved.tasks.checked_sub(1) else { return saved.tallies.is_empty() };
-            let is_whole = |tally: &Tally| {
-                (tally.moments.len(), tally.unproven.len())
-                    == (empty.moments.len(), empty.unproven.len())
-            };
-            last < tasks.count() && saved.tallies.iter().all(is_whole) && {
-                let (point, draws) = tasks.locate(last);
-                saved.tallies.len() == point + 1
-                    && saved.tallies[point].moments[0].count() == draws.end
-            }
-        };
-        let saved = folder.as_ref().map(|folder| folder.checkpoint(fits)).transpose()?;
-        let state = saved.unwrap_or_default();
-        Ok(Self { tasks, folder, state, saved: Instant::now() })
+        let load = |folder: &Folder| folder.checkpoint(|saved| belongs(saved, &tasks));
+        let state = folder.as_ref().map(load).transpose()?.unwrap_or_default();
+        let next = if experiment.methods.iter().any(|m| m.is_own()) { 0 } else { state.tasks };
+        Ok(Self { tasks, folder, state, next, saved: Instant::now() })
     }
 
     /// The tasks still to do.
     pub fn pending(&self) -> std::ops::Range<u64> {
-        self.state.tasks..self.tasks.count()
+        self.next..self.tasks.count()
+    }
+
+    /// The number of tasks that the built-in methods have done.
+    pub fn kept(&self) -> u64 {
+        self.state.tasks
     }
 
     /// Adds the tally of the next task.
     pub fn absorb(&mut self, tally: &Tally) -> io::Result<()> {
-        let (point, _) = self.tasks.locate(self.state.tasks);
-        self.state.tallies.resize_with(point + 1, || Tally::empty(&self.tasks.experiment));
-        self.state.tallies[point].merge(tally);
-        self.state.tasks += 1;
+        self.add(self.next, tally);
+        self.next += 1;
+        self.state.tasks = self.state.tasks.max(self.next);
         if self.saved.elapsed() >= SAVE_EVERY { self.save() } else { Ok(()) }
+    }
+
+    fn add(&mut self, task: u64, tally: &Tally) {
+        let (point, _) = self.tasks.locate(task);
+        if point == self.state.tallies.len() {
+            self.state.tallies.push(Tally::empty(&self.tasks.experiment));
+        }
+        self.state.tallies[point].merge(tally);
     }
 
     /// Writes the checkpoint.
     pub fn save(&mut self) -> io::Result<()> {
-        let saved = self.folder.as_ref().map_or(Ok(()), |folder| folder.save(&self.state));
+        let saved = self.folder.as_ref().map_or(Ok(()), |folder| {
+            let mut state = self.state.clone();
+            state.tallies.iter_mut().for_each(|tally| tally.forget_own(&self.tasks.experiment));
+            folder.save(&state)
+        });
         self.saved = Instant::now();
         saved
     }
@@ -146,6 +160,22 @@ impl Run {
     }
 }
 
+/// Whether a checkpoint has the sums that its count of tasks calls for.
+fn belongs(saved: &Checkpoint, tasks: &Tasks) -> bool {
+    let Some(last) = saved.tasks.checked_sub(1) else { return saved.tallies.is_empty() };
+    let shape = |tally: &Tally| (tally.moments.len(), tally.unproven.len());
+    let (experiment, whole) = (&tasks.experiment, shape(&Tally::empty(&tasks.experiment)));
+    if last >= tasks.count() || saved.tallies.iter().any(|tally| shape(tally) != whole) {
+        return false;
+    }
+    let (point, draws) = tasks.locate(last);
+    saved.tallies.len() == point + 1
+        && saved.tallies[point]
+            .by_method(experiment)
+            .zip(&experiment.methods)
+            .all(|(sums, method)| sums[0].count() == if method.is_own() { 0 } else { draws.end })
+}
+
 impl Experiment {
     /// Runs the experiment, or resumes it from the output folder.
     pub fn run(&self, options: &RunOptions) -> Result<Results, RunError> {
@@ -160,14 +190,19 @@ impl Experiment {
     ) -> Result<Results, RunError> {
         let workers = Workers::new(options.threads)?;
         let mut run = Run::open(self, options)?;
-        let tasks = run.tasks.clone();
-        observer(run.state.tasks, tasks.count());
+        let (tasks, kept, mut batch) = (run.tasks.clone(), run.kept(), Batch::default());
+        observer(run.next, tasks.count());
         let outcome = workers.in_order(
             run.pending(),
-            |task| tasks.run(task, &options.interrupt),
-            |tally| {
-                tally.transpose()?.map(|tally| run.absorb(&tally)).transpose()?;
-                observer(run.state.tasks, tasks.count());
+            |task| tasks.solve(task, kept, &options.interrupt),
+            |solved| {
+                if let Some(solved) = solved.transpose()? {
+                    run.absorb(&solved.tally)?;
+                    for (task, tally) in batch.push(&tasks, solved, tasks.count())? {
+                        run.add(task, &tally);
+                    }
+                }
+                observer(run.next, tasks.count());
                 Ok::<_, RunError>(())
             },
         );

@@ -1,43 +1,20 @@
 //! The unit of work: a block of draws at one point, solved by every method.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use hotx_policy::{Greedy, Lookahead, OnlineOptimal, simulate};
-use hotx_problem::{Instance, Interrupt, Solution, SolveError, Status};
-use hotx_score::Moments;
-use hotx_solve::{Method, Solver};
-use serde::{Deserialize, Serialize};
+use hotx_policy::{BuiltIn, Episode, Player};
+use hotx_problem::{Instance, Interrupt, Solution, SolveError};
+use hotx_solve::Solver;
 
+use crate::contender::{Contender, OwnPlayer};
 use crate::fit::Fits;
 use crate::points::Point;
-use crate::{Experiment, Quantity, RunError, Runner};
+use crate::tally::{Optima, is_unproven};
+use crate::{Experiment, Quantity, RunError, Tally};
 
 /// The slots in a task: a few milliseconds' work for the fast methods.
 const TASK_SLOTS: u64 = 20_000;
-
-/// What some draws of one point add up to.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
-    /// For each method, each quantity.
-    pub(crate) moments: Vec<Moments>,
-    /// For each method, and last for the optimum of a ratio, the solves that proved no optimum.
-    pub(crate) unproven: Vec<u64>,
-    pub(crate) discretisation_error: Option<f64>,
-}
-
-impl Tally {
-    pub(crate) fn empty(experiment: &Experiment) -> Self {
-        let methods = experiment.methods.len();
-        let moments = vec![Moments::default(); methods * experiment.quantities.len()];
-        Self { moments, unproven: vec![0; methods + 1], discretisation_error: None }
-    }
-
-    pub(crate) fn merge(&mut self, other: &Self) {
-        self.moments.iter_mut().zip(&other.moments).for_each(|(own, other)| own.merge(other));
-        self.unproven.iter_mut().zip(&other.unproven).for_each(|(own, other)| *own += other);
-        self.discretisation_error = other.discretisation_error;
-    }
-}
 
 /// An experiment's tasks, numbered from 0. Any thread or machine may run any of them.
 #[derive(Debug)]
@@ -45,7 +22,43 @@ pub struct Tasks {
     pub(crate) experiment: Experiment,
     /// The first task of each point, and then the number of tasks.
     starts: Vec<u64>,
-    fits: Fits,
+    /// The experiment's methods, and then any that only its ratios need, each with its fits.
+    methods: Vec<(Contender, Fits)>,
+    /// Which of them the ratios are taken against.
+    offline_optimum: Option<usize>,
+    online_optimum: Option<usize>,
+}
+
+/// What a task gives.
+#[derive(Debug)]
+pub(crate) struct Solved {
+    pub(crate) task: u64,
+    /// The sums of every method but the policies that play in batches.
+    pub(crate) tally: Tally,
+    /// The draws, if such policies are still to play them.
+    pub(crate) draws: Vec<(Instance, Optima)>,
+}
+
+/// A method that is ready for the draws of one task.
+enum Worker {
+    Solver(Box<Solver>),
+    Player(Arc<dyn Player>),
+}
+
+impl Worker {
+    fn run(&mut self, episode: &Episode) -> Result<Solution, SolveError> {
+        match self {
+            Self::Solver(solver) => solver.solve(episode.instance),
+            Self::Player(player) => player.play(episode),
+        }
+    }
+
+    fn discretisation_error(&self) -> Option<f64> {
+        match self {
+            Self::Solver(_) => None,
+            Self::Player(player) => player.discretisation_error(),
+        }
+    }
 }
 
 fn block(point: &Point) -> u64 {
@@ -60,7 +73,20 @@ impl Tasks {
         for point in &experiment.points {
             starts.push(starts[starts.len() - 1] + point.draws.div_ceil(block(point)));
         }
-        Self { experiment, starts, fits: Fits::default() }
+        let mut methods = experiment.methods.clone();
+        let mut reference = |quantity, default: Contender| {
+            experiment.quantities.contains(&quantity).then(|| {
+                let serves = |m: &Contender| *m == default || (m.is_exact() && default.is_exact());
+                methods.iter().position(serves).unwrap_or_else(|| {
+                    methods.push(default);
+                    methods.len() - 1
+                })
+            })
+        };
+        let offline_optimum = reference(Quantity::Ratio, Contender::AUTO);
+        let online_optimum = reference(Quantity::OnlineRatio, Contender::ONLINE_OPTIMAL);
+        let methods = methods.into_iter().map(|method| (method, Fits::default())).collect();
+        Self { experiment, starts, methods, offline_optimum, online_optimum }
     }
 
     /// The number of tasks.
@@ -76,72 +102,111 @@ impl Tasks {
         (index, first..point.draws.min(first + block(point)))
     }
 
-    /// Runs one task.
-    pub fn run(&self, task: u64, interrupt: &Interrupt) -> Result<Tally, RunError> {
-        let Experiment { methods, quantities, options, seed, .. } = &self.experiment;
-        let (index, draws) = self.locate(task);
-        let (point, mut fitted) =
-            (&self.experiment.points[index], self.fits.get(&self.experiment, index)?);
-        let mut runners = methods.clone();
-        let wants_ratio = quantities.contains(&Quantity::Ratio);
-        if wants_ratio && !methods.iter().any(|runner| runner.is_exact()) {
-            runners.push(Runner::Offline(Method::Auto));
+    /// Runs one task. The first `kept` tasks already have the sums of the built-in methods.
+    pub(crate) fn solve(
+        &self,
+        task: u64,
+        kept: u64,
+        interrupt: &Interrupt,
+    ) -> Result<Solved, RunError> {
+        let solved = self.solve_until_interrupted(task, task < kept, interrupt);
+        if interrupt.is_set() { Err(RunError::Interrupted) } else { Ok(solved?) }
+    }
+
+    fn solve_until_interrupted(
+        &self,
+        task: u64,
+        is_kept: bool,
+        interrupt: &Interrupt,
+    ) -> Result<Solved, SolveError> {
+        let Experiment { methods, quantities, points, seed, .. } = &self.experiment;
+        let (point, draws) = self.locate(task);
+        let is_counted = |index: usize| methods.get(index).is_some_and(|m| m.is_own() || !is_kept);
+        let is_optimum = |index| [self.offline_optimum, self.online_optimum].contains(&Some(index));
+        let mut workers = Vec::new();
+        for index in (0..self.methods.len()).filter(|&i| is_counted(i) || is_optimum(i)) {
+            workers.extend(self.worker(index, point, interrupt)?.map(|worker| (index, worker)));
         }
-        let optimum = runners.iter().position(|runner| wants_ratio && runner.is_exact());
-        let solver = |runner: &Runner| {
-            let method = if let Runner::Offline(method) = runner { *method } else { Method::Auto };
-            Solver::new(&options.clone().method(method).interrupt(interrupt.clone()))
-        };
-        let mut solvers = runners.iter().map(solver).collect::<Result<Vec<_>, _>>()?;
-        let mut tally = Tally::empty(&self.experiment);
-        tally.discretisation_error =
-            fitted.online_optimal.as_ref().map(OnlineOptimal::discretisation_error);
-        let mut solutions: Vec<Solution> = Vec::new();
-        for draw in draws {
-            let instance = self.experiment.instance(point, draw)?;
+        let mut solved = Solved { task, tally: Tally::empty(&self.experiment), draws: Vec::new() };
+        solved.tally.discretisation_error =
+            workers.iter().find_map(|(_, worker)| worker.discretisation_error());
+        let has_batches = self.experiment.batch_players().next().is_some();
+        let mut solutions: Vec<(usize, Solution)> = Vec::new();
+        for draw in draws.take_while(|_| !interrupt.is_set()) {
+            let instance = self.experiment.instance(&points[point], draw)?;
+            let episode = Episode { instance: &instance, seed: *seed, draw, interrupt };
             solutions.clear();
-            for (runner, solver) in runners.iter().zip(&mut solvers) {
-                solutions.push(match (runner, &mut fitted.threshold, &mut fitted.online_optimal) {
-                    (Runner::Threshold, Some(policy), _) => simulate(&instance, policy),
-                    (Runner::OnlineOptimal, _, Some(policy)) => simulate(&instance, policy),
-                    (Runner::Greedy, ..) => simulate(&instance, &mut Greedy),
-                    (Runner::Lookahead, ..) => {
-                        look_ahead(&instance, point, (*seed, draw), interrupt)?
-                    }
-                    _ => solver.solve(&instance)?,
-                });
+            for (index, worker) in &mut workers {
+                solutions.push((*index, worker.run(&episode)?));
             }
-            if interrupt.is_set() {
-                return Err(RunError::Interrupted);
+            let of = |wanted| solutions.iter().find(|(i, _)| Some(*i) == wanted).map(|(_, s)| s);
+            let rate = |wanted| of(wanted).map_or(0.0, |solution| solution.rate);
+            let optima =
+                Optima { offline: rate(self.offline_optimum), online: rate(self.online_optimum) };
+            solved.tally.unproven[methods.len()] +=
+                u64::from(!is_kept && of(self.offline_optimum).is_some_and(is_unproven));
+            for (index, solution) in solutions.iter().filter(|(index, _)| is_counted(*index)) {
+                solved.tally.add(*index, quantities, (&instance, solution), optima);
             }
-            let is_unproven =
-                |s: &Solution| !matches!(s.status, Status::Optimal | Status::Feasible);
-            let reference = optimum.map(|index| &solutions[index]);
-            tally.unproven[methods.len()] += u64::from(reference.is_some_and(is_unproven));
-            let per_method = tally.moments.chunks_mut(quantities.len()).zip(&mut tally.unproven);
-            for ((moments, unproven), solution) in per_method.zip(&solutions) {
-                *unproven += u64::from(is_unproven(solution));
-                for (moments, quantity) in moments.iter_mut().zip(quantities) {
-                    moments
-                        .add(quantity.of(&instance, solution), reference.map_or(0.0, |s| s.rate));
-                }
+            if has_batches {
+                solved.draws.push((instance, optima));
             }
         }
-        Ok(tally)
+        Ok(solved)
+    }
+
+    /// Method number `index` at a point; `None` if it plays in batches.
+    fn worker(
+        &self,
+        index: usize,
+        point: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Worker>, SolveError> {
+        let (method, fits) = &self.methods[index];
+        Ok(match method {
+            Contender::BuiltIn(BuiltIn::Offline(method)) => {
+                let options = self.experiment.options.clone().method(*method);
+                Some(Worker::Solver(Box::new(Solver::new(&options.interrupt(interrupt.clone()))?)))
+            }
+            Contender::BuiltIn(BuiltIn::Online(policy)) => {
+                let fit = |point| self.experiment.fit(policy, point, interrupt);
+                Some(Worker::Player(fits.get(point, self.experiment.points.len(), fit)?))
+            }
+            Contender::Own(own) => match &own.player {
+                OwnPlayer::Single(player) => Some(Worker::Player(player.clone())),
+                OwnPlayer::Batched(_) => None,
+            },
+        })
     }
 }
 
-fn look_ahead(
-    instance: &Instance,
-    point: &Point,
-    (seed, draw): (u64, u64),
-    interrupt: &Interrupt,
-) -> Result<Solution, SolveError> {
-    use hotx_policy::{Action, Observation, Policy};
-    let forecast = Lookahead::forecast(instance, point.scenario.forecast_error, seed, draw)?;
-    let mut policy = Lookahead::new(&forecast, point.scenario.lookahead_slots)?;
-    // An interrupted task is thrown away, so it only needs to end soon.
-    let mut decide =
-        |now: &Observation| if interrupt.is_set() { Action::Harvest } else { policy.decide(now) };
-    Ok(simulate(instance, &mut decide))
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tasks(text: &str) -> Tasks {
+        Tasks::new(Experiment::parse(text).unwrap())
+    }
+
+    #[test]
+    fn the_tasks_cover_each_draw_once() {
+        let tasks = tasks("draws = 21\n[sweep]\nslots = [3, 9000]");
+        let draws = |task| {
+            let (point, draws) = tasks.locate(task);
+            draws.map(move |draw| (point, draw))
+        };
+        let expected = (0..2).flat_map(|point| (0..21).map(move |draw| (point, draw)));
+        assert!((0..tasks.count()).flat_map(draws).eq(expected));
+    }
+
+    #[test]
+    fn a_ratio_adds_its_optimum_only_if_no_method_finds_it() {
+        let optima = |methods: &str| {
+            let tasks =
+                tasks(&format!("methods = {methods}\nquantities = ['ratio', 'online-ratio']"));
+            (tasks.offline_optimum, tasks.online_optimum)
+        };
+        assert_eq!(optima("['online-optimal', 'myopic', 'gbd']"), (Some(2), Some(0)));
+        assert_eq!(optima("['time-sharing']"), (Some(1), Some(2)));
+    }
 }

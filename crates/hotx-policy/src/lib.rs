@@ -9,18 +9,26 @@
 //! assert!(instance.replay(solution.harvest.as_ref().unwrap(), &solution.power).is_ok());
 //! ```
 
+mod catalog;
+mod greedy;
 mod lookahead;
 mod online_optimal;
+mod player;
 mod simulator;
 mod threshold;
+mod training;
 mod value;
 
-use hotx_problem::{Instance, Slot, SolveError};
+use hotx_problem::Slot;
 
+pub use catalog::{BuiltIn, Description, POLICIES};
+pub use greedy::Greedy;
 pub use lookahead::Lookahead;
 pub use online_optimal::OnlineOptimal;
-pub use simulator::{Simulator, simulate};
+pub use player::{BatchPlayer, Episode, Player};
+pub use simulator::{Simulator, simulate, simulate_batch};
 pub use threshold::Threshold;
+pub use training::Setup;
 
 /// All that a policy may know when it decides.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,31 +63,4 @@ impl<F: FnMut(&Observation) -> Action> Policy for F {
     fn decide(&mut self, now: &Observation) -> Action {
         self(now)
     }
-}
-
-/// Transmits all that the cap allows while the battery has energy, and otherwise harvests.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Greedy;
-
-impl Policy for Greedy {
-    #[inline]
-    fn decide(&mut self, now: &Observation) -> Action {
-        if now.battery > 0.0 {
-            Action::Transmit(now.slot.cap.min(now.battery))
-        } else {
-            Action::Harvest
-        }
-    }
-}
-
-/// The number of slots that all the training instances have.
-fn horizon(training: &[Instance]) -> Result<usize, SolveError> {
-    let slots = training.first().map(|instance| instance.slots().len());
-    slots.filter(|&slots| training.iter().all(|other| other.slots().len() == slots)).ok_or_else(
-        || {
-            SolveError::Unsupported(
-                "a policy is fitted to one or more instances of one length".into(),
-            )
-        },
-    )
 }

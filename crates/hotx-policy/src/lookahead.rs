@@ -1,14 +1,29 @@
 //! The policy that plans over a forecast, plays the first slot, and plans again.
 
 use std::f64::consts::LN_10;
+use std::sync::Arc;
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, PerSlot, Slot, Slots, SolveError};
+use hotx_problem::{Instance, PerSlot, Slot, Slots, Solution, SolveError};
 use hotx_solve::{Options, Solver, SolverExt};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use crate::{Action, Observation, Policy};
+use crate::catalog::Start;
+use crate::{Action, Description, Episode, Observation, Player, Policy, simulate};
+
+pub(crate) const DESCRIPTION: Description = Description {
+    parameters: &["lookahead_slots", "forecast_error"],
+    ..Description::new(
+        "lookahead",
+        "Solves the next `lookahead_slots` slots, the present one included, and plays the first. \
+         Each future gain is off by a log-normal error of `forecast_error` dB. Energy left after \
+         the window counts for nothing",
+        Start::Fitted(|setup| {
+            Ok(Arc::new(Forecaster { window: setup.lookahead_slots, error: setup.forecast_error }))
+        }),
+    )
+};
 
 /// Far finer than the yardstick's gap, since the losses of many plans add up.
 const GAP: f64 = 1e-10;
@@ -74,5 +89,23 @@ impl Policy for Lookahead {
         let slots = Slots::new(window.collect(), now.battery, self.capacity.max(now.battery));
         let plan = self.solver.solve_slots(&slots).expect("the default method takes any slots");
         if plan.power[0] > 0.0 { Action::Transmit(plan.power[0]) } else { Action::Harvest }
+    }
+}
+
+/// Plays [`Lookahead`] on each episode's own forecast.
+struct Forecaster {
+    window: usize,
+    error: f64,
+}
+
+impl Player for Forecaster {
+    fn play(&self, episode: &Episode) -> Result<Solution, SolveError> {
+        let Episode { instance, seed, draw, interrupt } = *episode;
+        let forecast = Lookahead::forecast(instance, self.error, seed, draw)?;
+        let mut policy = Lookahead::new(&forecast, self.window)?;
+        let mut decide = |now: &Observation| {
+            if interrupt.is_set() { Action::Harvest } else { policy.decide(now) }
+        };
+        Ok(simulate(instance, &mut decide))
     }
 }

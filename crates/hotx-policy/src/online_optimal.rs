@@ -3,10 +3,38 @@
 use std::sync::Arc;
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, SolveError};
+use hotx_problem::{Instance, Solution, SolveError};
 
+use crate::catalog::Start;
+use crate::training::horizon;
 use crate::value::{Value, grid};
-use crate::{Action, Observation, Policy, horizon};
+use crate::{Action, Description, Episode, Observation, Player, Policy};
+
+pub(crate) const DESCRIPTION: Description = Description {
+    is_discretised: true,
+    ..Description::new(
+        "online-optimal",
+        "Backward induction over the battery. It is the best causal policy for independent slots \
+         with known statistics and a known M; on correlated channels it is sound but not the \
+         best. At most 20,000 slots",
+        Start::Fitted(|setup| {
+            OnlineOptimal::check(setup.law.slots)?;
+            Ok(Arc::new(Fitted(OnlineOptimal::fit(&setup.training(100)?)?)))
+        }),
+    )
+};
+
+struct Fitted(OnlineOptimal);
+
+impl Player for Fitted {
+    fn play(&self, episode: &Episode) -> Result<Solution, SolveError> {
+        self.0.play(episode)
+    }
+
+    fn discretisation_error(&self) -> Option<f64> {
+        Some(self.0.discretisation_error)
+    }
+}
 
 /// The table takes about 9 kB a slot.
 const MOST_SLOTS: usize = 20_000;
@@ -39,8 +67,7 @@ impl OnlineOptimal {
     }
 
     /// Refuses a horizon that is too long, before any training draws are made for it.
-    #[doc(hidden)]
-    pub fn check(slots: usize) -> Result<(), SolveError> {
+    fn check(slots: usize) -> Result<(), SolveError> {
         let cause = || format!("`online-optimal` takes at most {MOST_SLOTS} slots, not {slots}");
         if slots > MOST_SLOTS { Err(SolveError::Unsupported(cause())) } else { Ok(()) }
     }

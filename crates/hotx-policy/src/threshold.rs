@@ -1,12 +1,22 @@
 //! The policy that holds energy at one fixed price.
 
 use std::f64::consts::LOG2_E;
+use std::sync::Arc;
 
 use hotx_problem::numeric::min;
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, SolveError};
 
-use crate::{Action, Observation, Policy, horizon, simulate};
+use crate::catalog::Start;
+use crate::training::{best_parameter, horizon};
+use crate::{Action, Description, Observation, Policy};
+
+pub(crate) const DESCRIPTION: Description = Description::new(
+    "threshold",
+    "Holds energy at one price, and transmits when that pays more than harvesting. The price is \
+     the one that earns most on training draws",
+    Start::Fitted(|setup| Ok(Arc::new(Threshold::fit(&setup.training(1)?)?))),
+);
 
 /// Transmits when that earns more, net of its energy at a fixed price, than harvesting would.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,9 +31,6 @@ impl Threshold {
         horizon(training)?;
         let capacity = training.iter().map(|i| i.slots().capacity()).fold(f64::INFINITY, f64::min);
         let at = |log_level: f64| Self { price: LOG2_E / log_level.exp(), capacity };
-        let earned = |log_level: f64| -> f64 {
-            training.iter().map(|instance| simulate(instance, &mut at(log_level)).rate).sum()
-        };
         // No level under every floor sends anything, and none far above them all changes anything.
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         for slots in training.iter().map(Instance::slots) {
@@ -35,16 +42,7 @@ impl Threshold {
         if low > high {
             return Ok(at(0.0));
         }
-        // Each round searches a grid, and the next round the two cells around its best point.
-        let (mut low, mut high, mut best) = (low.ln(), high.ln() + 3.0, 0.0);
-        for points in [32, 8, 8, 8] {
-            let step = (high - low) / f64::from(points);
-            let grid = (0..=points).map(|index| low + step * f64::from(index));
-            let tried = grid.map(|log_level| (earned(log_level), log_level));
-            best = tried.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(low, |(_, at)| at);
-            (low, high) = (best - step, best + step);
-        }
-        Ok(at(best))
+        Ok(at(best_parameter(training, (low.ln(), high.ln() + 3.0), at)))
     }
 
     /// The price of energy, in bit/s/Hz per watt spent over a slot.

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 use hotx::Method;
 use hotx_cli::{BackEndFlags, choice, task_bar};
-use hotx_experiment::{Document, Experiment, RunOptions};
+use hotx_experiment::{Document, Experiment, ExperimentChart, ExperimentExt, RunOptions};
 use hotx_files::write_atomically;
 
 use crate::save_svg;

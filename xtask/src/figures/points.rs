@@ -1,7 +1,7 @@
 //! The figures' points, in the layout of the reference means.
 
 use anyhow::Result;
-use hotx_experiment::{Experiment, Quantity, Results};
+use hotx_experiment::{Experiment, ExperimentExt, Quantity, Results};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,0 +1,25 @@
+//! The policy that spends whatever it has.
+
+use crate::catalog::Start;
+use crate::{Action, Description, Observation, Policy};
+
+pub(crate) const DESCRIPTION: Description = Description::new(
+    "greedy",
+    "Sends all that the cap allows while the battery has energy; otherwise harvests",
+    Start::Ready(&Greedy),
+);
+
+/// Transmits all that the cap allows while the battery has energy, and otherwise harvests.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Greedy;
+
+impl Policy for Greedy {
+    #[inline]
+    fn decide(&mut self, now: &Observation) -> Action {
+        if now.battery > 0.0 {
+            Action::Transmit(now.slot.cap.min(now.battery))
+        } else {
+            Action::Harvest
+        }
+    }
+}
