@@ -1,25 +1,30 @@
-"""A Gymnasium environment on hotx's simulator. It needs the extra `gym`.
+"""Gymnasium environments on hotx's simulator. They need the extra `gym`.
 
-Importing this module registers it as "hotx/HarvestOrTransmit-v0".
+Importing this module registers "hotx/HarvestOrTransmit-v1", which is the one to train on, and
+"hotx/HarvestOrTransmit-v0", which is defined here and never changes.
 """
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hotx import _hotx
-from hotx._convert import doubles
+from hotx import _hotx, _trace
 
 try:
     import gymnasium
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("hotx.gym needs Gymnasium: pip install gymnasium") from error
 
-__all__ = ["HarvestOrTransmitEnv"]
+from hotx._single import HarvestOrTransmitEnvV1
+from hotx._vector import HarvestOrTransmitVectorEnv
 
-_PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power", "energy_arrival", "weight")
+__all__ = ["HarvestOrTransmitEnv", "HarvestOrTransmitEnvV1", "HarvestOrTransmitVectorEnv"]
+
+_PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power")
+_VERSION_1 = "hotx/HarvestOrTransmit-v1"
 _LARGEST = 1e38
 
 _Observation = NDArray[np.float32]
@@ -63,14 +68,19 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         if power_levels is not None and (power_levels < 1 or power_levels % 1):
             raise ValueError(f"`power_levels` is {power_levels}; it must be a whole number above 0")
         self._parameters = parameters
+        _check_covered({} if trace is None else trace, parameters)
         self._sampler = _hotx.Sampler(parameters)
-        self._trace = {} if trace is None else _columns(trace, parameters, self._sampler.slots)
+        self._trace = {}
+        if trace is not None:
+            slots = self._sampler.slots
+            self._trace = _trace.columns(trace, _PER_SLOT, _trace.GAINS, parameters, slots)
         self._power_levels = power_levels
         self._seed: int | None = None
         self._draw = 0
         self._episode: _hotx.Episode | None = None
         self._shares: list[float] = []
         self._rate = 0.0
+        self._begin(0)  # It refuses what this version does not cover.
         self.observation_space = gymnasium.spaces.Box(0.0, _LARGEST, (5,), np.float32)
         if power_levels is None:
             self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (1,), np.float32)
@@ -113,7 +123,8 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
 
     def _begin(self, seed: int) -> _hotx.Episode:
         rows = {key: table[self._draw % len(table)].tolist() for key, table in self._trace.items()}
-        return _hotx.Episode(self._sampler, seed, self._draw, [rows.get(key) for key in _PER_SLOT])
+        measured = [rows.get(key) for key in _hotx.Copies.COLUMNS]
+        return _hotx.Episode(self._sampler, seed, self._draw, measured)
 
     # The native objects do not pickle, so a copy makes them again and replays the episode.
     def __getstate__(self) -> dict[str, Any]:
@@ -132,31 +143,22 @@ def _observe(episode: _hotx.Episode) -> _Observation:
     return np.array([min(value, _LARGEST) for value in episode.observe()], dtype=np.float32)
 
 
-def _columns(
-    trace: Mapping[str, Any], parameters: Mapping[str, Any], slots: int
-) -> dict[str, NDArray[np.float64]]:
-    """The trace's columns, with one row an episode."""
-    for name in map(str, trace.keys()):
-        for key in _PER_SLOT:
-            if name.strip().lower().startswith(key) and key not in trace and key not in parameters:
-                raise ValueError(f"the column `{name}` must be named `{key}`, and be in base units")
-    names = [key for key in _PER_SLOT if key in trace and key not in parameters]
-    columns = {key: doubles(key, trace[key]).ravel() for key in names}
-    for key in _PER_SLOT[:3]:
-        models = ("mean_gain", "distance", f"mean_{key}", f"distance_{key}")
-        if key not in columns and not any(name in parameters for name in models):
-            raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
-    lengths = {len(column) for column in columns.values()}
-    if len(lengths) != 1 or min(lengths) < slots:
-        raise ValueError(f"the trace needs columns of one length, of at least {slots} rows")
-    for key, column in columns.items():
-        for row in np.flatnonzero(~np.isfinite(column) | (column < 0))[:1]:
-            raise ValueError(
-                f"`{key}` in row {row + 1} is {column[row]}; it must be finite and at least 0. "
-                "If it is in dB, convert it"
-            )
-    rows = min(lengths) // slots * slots
-    return {key: column[:rows].reshape(-1, slots) for key, column in columns.items()}
+def _check_covered(trace: Mapping[str, Any], parameters: Mapping[str, Any]) -> None:
+    """An episode refuses the wider model too, but the first need not have an arrival."""
+    for key in ("energy_arrival", "arrival_probability"):
+        if key in trace or parameters.get(key) is not None:
+            raise ValueError(f'version 0 does not cover the key `{key}`; use "{_VERSION_1}"')
+    if "weight" in trace:
+        warnings.warn(f'version 0 ignores the column `weight`; use "{_VERSION_1}"', stacklevel=3)
 
 
 gymnasium.register("hotx/HarvestOrTransmit-v0", entry_point="hotx.gym:HarvestOrTransmitEnv")
+gymnasium.register(
+    _VERSION_1,
+    entry_point="hotx.gym:HarvestOrTransmitEnvV1",
+    vector_entry_point="hotx.gym:HarvestOrTransmitVectorEnv",
+)
+# Gymnasium warns of any version under the highest in its registry, and gives the highest for a name
+# with no version. Either would break programs that use version 0, so version 1 does not rank above
+# it. Environments still take their version from their name.
+gymnasium.spec(_VERSION_1).version = 0

@@ -63,3 +63,10 @@ def test_a_copy_goes_on_from_the_same_slot():
     env.reset(seed=1)
     env.step([0.5])
     assert np.array_equal(copy.deepcopy(env).step([1.0])[0], env.step([1.0])[0])
+
+
+def test_columns_of_the_wider_model_are_not_dropped_in_silence():
+    with pytest.raises(ValueError, match="`energy_arrival`"):
+        HarvestOrTransmitEnv(trace={"energy_arrival": np.ones(10)}, mean_gain=0.1)
+    with pytest.warns(UserWarning, match="`weight`"):
+        HarvestOrTransmitEnv(trace={"h_ss": np.ones(10), "weight": np.ones(10)}, mean_gain=0.1)

@@ -101,6 +101,7 @@ impl Gbd {
         mut stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
+        slots.check_covered("gbd", &[])?;
         let known = self.begin(slots, start, guess)?;
         let mut best = Incumbent::silent(slots);
         let is_strong = matches!(start, Start::Strong(_));

@@ -23,5 +23,5 @@ pub use axis::Axis;
 pub use canvas::subscript;
 pub use chart::{Chart, Point, Series};
 pub use diagram::system_diagram;
-pub use picture::{Format, Picture, PlotError};
+pub use picture::{Format, Picture, PlotError, Raster};
 pub use schedule::{SchedulePlot, Track};

@@ -57,6 +57,17 @@ impl Format {
     }
 }
 
+/// A plot as pixels.
+#[derive(Clone, Debug)]
+pub struct Raster {
+    /// The pixels in a row.
+    pub width: usize,
+    /// The rows.
+    pub height: usize,
+    /// Red, green and blue of each pixel, row by row from the top.
+    pub rgb: Vec<u8>,
+}
+
 /// A finished plot.
 #[derive(Clone, Debug)]
 pub struct Picture(pub(crate) String);
@@ -66,21 +77,29 @@ impl Picture {
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, PlotError> {
         match format {
             Format::Svg => Ok(self.0.clone().into_bytes()),
-            Format::Png => {
-                let tree = self.tree()?;
-                let size = tree.size().to_int_size().scale_by(PNG_SCALE);
-                let mut pixels = size
-                    .and_then(|size| tiny_skia::Pixmap::new(size.width(), size.height()))
-                    .ok_or_else(|| PlotError::new("it is too large"))?;
-                let scale = tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE);
-                resvg::render(&tree, scale, &mut pixels.as_mut());
-                pixels.encode_png().map_err(PlotError::new)
-            }
+            Format::Png => self.pixels(PNG_SCALE)?.encode_png().map_err(PlotError::new),
             Format::Pdf => {
                 let page = svg2pdf::PageOptions { dpi: 96.0 };
                 svg2pdf::to_pdf(&self.tree()?, Default::default(), page).map_err(PlotError::new)
             }
         }
+    }
+
+    /// Its pixels, at the size of the SVG.
+    pub fn raster(&self) -> Result<Raster, PlotError> {
+        let pixels = self.pixels(1.0)?;
+        let rgb = pixels.data().chunks_exact(4).flat_map(|rgba| &rgba[..3]).copied().collect();
+        Ok(Raster { width: pixels.width() as usize, height: pixels.height() as usize, rgb })
+    }
+
+    fn pixels(&self, scale: f32) -> Result<tiny_skia::Pixmap, PlotError> {
+        let tree = self.tree()?;
+        let size = tree.size().to_int_size().scale_by(scale);
+        let mut pixels = size
+            .and_then(|size| tiny_skia::Pixmap::new(size.width(), size.height()))
+            .ok_or_else(|| PlotError::new("it is too large"))?;
+        resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
+        Ok(pixels)
     }
 
     fn tree(&self) -> Result<usvg::Tree, PlotError> {

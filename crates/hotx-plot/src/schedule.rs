@@ -29,7 +29,7 @@ pub struct Track {
     pub harvest: Vec<f64>,
     /// In watts.
     pub power: Vec<f64>,
-    /// In joules: before the first slot, and then after each.
+    /// In joules: before the first slot, and then after each. It may end early.
     pub battery: Vec<f64>,
 }
 
@@ -189,7 +189,10 @@ impl SchedulePlot {
     fn battery_layers(&self, bins: &[Range<usize>]) -> Vec<Layer> {
         let is_binned = bins[0].len() > 1;
         let within = |track: &Track, pick: &dyn Fn(&[f64]) -> f64| -> Vec<f64> {
-            bins.iter().map(|bin| pick(&track.battery[bin.start + 1..=bin.end])).collect()
+            bins.iter()
+                .map_while(|bin| track.battery.get(bin.start + 1..=bin.end))
+                .map(pick)
+                .collect()
         };
         let mut layers = if is_binned {
             let means = |track: &Track| within(track, &|values| mean(values.iter().copied()));

@@ -94,7 +94,7 @@ pub struct Wider {
 
 impl Wider {
     /// The keys that it stands for.
-    fn keys(&self) -> impl Iterator<Item = Key> {
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
         let weight = if self.is_only_discounted { Key::Discount } else { Key::Weight };
         let own = [(Key::EnergyArrival, &self.arrivals), (weight, &self.weights)];
         let own = own.into_iter().filter(|(_, list)| !list.is_empty()).map(|(key, _)| key);

@@ -2,6 +2,7 @@
 
 use hotx_policy::{Action, Simulator};
 use hotx_problem::Instance;
+use hotx_problem::prelude::*;
 use hotx_solve::{Options, Solver};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -30,6 +31,11 @@ impl Episode {
             return Err(bad_input("a measured column must have one value a slot"));
         }
         let instance = sampler.0.draw_with(seed, draw, measured).map_err(bad_input)?;
+        if let Some(key) = instance.slots().wider().and_then(|wider| wider.keys().next()) {
+            return Err(bad_input(format!(
+                "version 0 does not cover the key `{key}`; use \"hotx/HarvestOrTransmit-v1\""
+            )));
+        }
         Ok(Self { simulator: Simulator::new(instance.slots()), instance })
     }
 

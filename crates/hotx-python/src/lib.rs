@@ -1,6 +1,7 @@
 //! The native half of the Python package, `hotx._hotx`. It converts values and holds no logic.
 #![cfg(feature = "python")]
 
+mod copies;
 mod episode;
 mod experiment;
 mod given;
@@ -38,6 +39,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(score::score, module)?)?;
     module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;
+    module.add_class::<copies::Copies>()?;
     module.add_class::<experiment::Experiment>()?;
     module.add_class::<experiment::Run>()
 }

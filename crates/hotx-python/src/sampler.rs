@@ -18,9 +18,11 @@ pub(crate) struct Sampler(pub(crate) hotx_channel::InstanceLaw);
 
 #[pymethods]
 impl Sampler {
+    /// `parameters` change those of the text `experiment`, or else the paper's.
     #[new]
-    fn new(parameters: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut scenario = hotx_experiment::Scenario::new();
+    #[pyo3(signature = (parameters, experiment = None))]
+    fn new(parameters: &Bound<'_, PyDict>, experiment: Option<&str>) -> PyResult<Self> {
+        let mut scenario = experiment.map(only_scenario).transpose()?.unwrap_or_default();
         for (key, value) in parameters.iter().filter(|(_, value)| !value.is_none()) {
             scenario = scenario
                 .set(&key.to_string(), Setting::Text(value.to_string()))
@@ -99,4 +101,10 @@ fn lists(instance: &Instance) -> [Option<&[f64]>; 5] {
         list(instance.primary_power()),
         harvest_power,
     ]
+}
+
+fn only_scenario(experiment: &str) -> PyResult<hotx_experiment::Scenario> {
+    let experiment = hotx_experiment::Experiment::parse(experiment).map_err(bad_input)?;
+    let scenario = experiment.only_scenario().map(|(scenario, _)| scenario.clone());
+    scenario.ok_or_else(|| bad_input("`setting` must name an experiment with no sweep or series"))
 }

@@ -1,0 +1,261 @@
+//! Copies of the environment, stepped together: the native half of version 1.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU32;
+
+use hotx_environment::{ActionSpace, Decision, Episode, Episodes, FEATURES, Now, Scales, Shares};
+use hotx_problem::prelude::*;
+use hotx_problem::{Interrupt, Key, Radio, Slot};
+use hotx_solve::{Options, Solver};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray2};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::patience::interruptible;
+use crate::sampler::Sampler;
+use crate::{bad_input, solve_error};
+
+type Column<'py, T> = Bound<'py, PyArray1<T>>;
+type Observations<'py> = Bound<'py, PyArray2<f32>>;
+/// A copy's seed, the number of its episode, and each slot's harvest fraction and power so far.
+type SavedCopy = (u64, u64, Vec<(f64, f64)>);
+
+/// What one step gives, with one entry a copy.
+#[derive(IntoPyObject)]
+struct Step<'py> {
+    observation: Observations<'py>,
+    reward: Column<'py, f64>,
+    terminated: Column<'py, bool>,
+    /// False for a copy that used the step to start its next episode.
+    has_played: Column<'py, bool>,
+    power: Column<'py, f64>,
+    harvest_fraction: Column<'py, f64>,
+}
+
+/// One copy: episode `number` of `seed`.
+#[derive(Clone)]
+struct Player {
+    seed: u64,
+    number: u64,
+    episode: Episode,
+}
+
+impl Player {
+    fn new(episodes: &Episodes, seed: u64, number: u64) -> PyResult<Self> {
+        let instance = episodes.instance(seed, number).map_err(bad_input)?;
+        Ok(Self { seed, number, episode: Episode::new(instance) })
+    }
+}
+
+#[pyclass(module = "hotx._hotx")]
+pub(crate) struct Copies {
+    episodes: Episodes,
+    radio: Radio,
+    scales: Scales,
+    actions: ActionSpace,
+    /// Empty until the first reset.
+    players: Vec<Player>,
+}
+
+#[pymethods]
+impl Copies {
+    #[new]
+    fn new(
+        sampler: &Sampler,
+        trace: BTreeMap<String, Vec<f64>>,
+        is_apart_from_scored: bool,
+        power_levels: Option<NonZeroU32>,
+        scales: Option<[f64; 5]>,
+    ) -> PyResult<Self> {
+        let column = |(name, column): (String, _)| Ok((name.parse().map_err(bad_input)?, column));
+        let trace: Vec<(Key, _)> = trace.into_iter().map(column).collect::<PyResult<_>>()?;
+        let episodes = Episodes::new(sampler.0.clone()).with_trace(trace);
+        let episodes = episodes.ok_or_else(|| bad_input("the trace must hold whole episodes"))?;
+        let episodes = if is_apart_from_scored { episodes.apart_from_scored() } else { episodes };
+        let sample = episodes.sample().map_err(bad_input)?;
+        let scales = match scales {
+            Some([floor, power, income, energy, weight]) => {
+                Scales { floor, power, income, energy, weight }
+            }
+            None => Scales::of(&sample),
+        };
+        let radio = sample[0].slots().radio().clone();
+        let actions = ActionSpace { power_levels, splits_slots: radio.splits_slots() };
+        Ok(Self { episodes, radio, scales, actions, players: Vec::new() })
+    }
+
+    #[classattr]
+    const FEATURES: usize = FEATURES;
+    #[classattr]
+    const LARGEST: f32 = hotx_environment::LARGEST;
+
+    #[classattr]
+    #[pyo3(name = "COLUMNS")]
+    fn columns() -> Vec<&'static str> {
+        Key::PER_SLOT.iter().map(|key| key.name()).collect()
+    }
+
+    #[getter]
+    fn scales(&self) -> [f64; 5] {
+        let Scales { floor, power, income, energy, weight } = self.scales;
+        [floor, power, income, energy, weight]
+    }
+
+    #[getter]
+    fn action_width(&self) -> usize {
+        self.actions.width()
+    }
+
+    fn __len__(&self) -> usize {
+        self.players.len()
+    }
+
+    /// Starts the first episode of `seed` in one copy, or with no seed the copy's next. The index
+    /// after the last adds a copy.
+    fn restart(&mut self, index: usize, seed: Option<u64>) -> PyResult<()> {
+        let (seed, number) = match seed {
+            Some(seed) => (seed, 0),
+            None => self.player(index).map(|player| (player.seed, player.number + 1))?,
+        };
+        let player = Player::new(&self.episodes, seed, number)?;
+        match self.players.get_mut(index) {
+            Some(old) => *old = player,
+            None => self.players.push(player),
+        }
+        Ok(())
+    }
+
+    /// Plays one slot in every copy. A copy whose episode is over starts its next instead.
+    fn step<'py>(&mut self, actions: PyReadonlyArray2<'py, f64>) -> PyResult<Step<'py>> {
+        let (py, count) = (actions.py(), self.players.len());
+        let shares = self.read(&actions, count)?;
+        let (mut reward, mut power) = (vec![0.0; count], vec![0.0; count]);
+        let (mut harvest_fraction, mut has_played) = (vec![0.0; count], vec![false; count]);
+        for (i, (player, shares)) in self.players.iter_mut().zip(shares).enumerate() {
+            if player.episode.is_over() {
+                *player = Player::new(&self.episodes, player.seed, player.number + 1)?;
+            } else {
+                let played = player.episode.act(shares);
+                (reward[i], power[i]) = (played.rate, played.power);
+                (harvest_fraction[i], has_played[i]) = (played.harvest_fraction, true);
+            }
+        }
+        Ok(Step {
+            observation: self.observe(py)?,
+            reward: reward.into_pyarray(py),
+            terminated: self.are_over(py),
+            has_played: has_played.into_pyarray(py),
+            power: power.into_pyarray(py),
+            harvest_fraction: harvest_fraction.into_pyarray(py),
+        })
+    }
+
+    fn observe<'py>(&self, py: Python<'py>) -> PyResult<Observations<'py>> {
+        self.observations(py, self.players.iter().map(|player| player.episode.now()))
+    }
+
+    fn are_over<'py>(&self, py: Python<'py>) -> Column<'py, bool> {
+        PyArray1::from_iter(py, self.players.iter().map(|player| player.episode.is_over()))
+    }
+
+    fn rates<'py>(&self, py: Python<'py>) -> Column<'py, f64> {
+        PyArray1::from_iter(py, self.players.iter().map(|player| player.episode.rate()))
+    }
+
+    /// The best rate that is found for a copy's episode within the limit, and its status.
+    fn optimum(&self, py: Python<'_>, index: usize, seconds: f64) -> PyResult<(f64, &'static str)> {
+        let (instance, interrupt) = (self.player(index)?.episode.instance(), Interrupt::new());
+        let options = Options::new().time_limit(seconds).interrupt(interrupt.clone());
+        let solve = || Solver::new(&options)?.solve(instance);
+        // Watching for Ctrl-C takes a thread, which costs more than most solves.
+        let solution =
+            if seconds <= 1.0 { py.detach(solve) } else { interruptible(py, &interrupt, solve)? };
+        solution.map(|solution| (solution.rate, solution.status.name())).map_err(solve_error)
+    }
+
+    /// A copy's episode so far, as rows of red, green and blue pixels.
+    fn frame<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyArray3<u8>>> {
+        let plot = self.player(index)?.episode.plot();
+        let raster = py.detach(|| plot.draw()?.raster());
+        let raster = raster.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+        raster.rgb.into_pyarray(py).reshape([raster.height, raster.width, 3])
+    }
+
+    /// The observations of slots from outside, each a row of the fields of [`Now`].
+    fn observe_rows<'py>(&self, rows: PyReadonlyArray2<'py, f64>) -> PyResult<Observations<'py>> {
+        self.observations(rows.py(), moments(&rows)?)
+    }
+
+    /// The harvest fraction and the power that each action stands for in those slots.
+    fn decide_rows<'py>(
+        &self,
+        rows: PyReadonlyArray2<'py, f64>,
+        actions: PyReadonlyArray2<'py, f64>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let moments = moments(&rows)?;
+        let shares = self.read(&actions, moments.len())?;
+        let decisions = moments.zip(shares).map(|(now, shares)| shares.decide(&self.radio, &now));
+        let pairs: Vec<_> = decisions.map(|d| [d.harvest_fraction, d.power]).collect();
+        Ok(Array2::from(pairs).into_pyarray(rows.py()))
+    }
+
+    fn save(&self) -> Vec<SavedCopy> {
+        let save = |player: &Player| {
+            let decisions = player.episode.decisions().iter();
+            (player.seed, player.number, decisions.map(|d| (d.harvest_fraction, d.power)).collect())
+        };
+        self.players.iter().map(save).collect()
+    }
+
+    fn restore(&mut self, saved: Vec<SavedCopy>) -> PyResult<()> {
+        self.players.clear();
+        for (seed, number, decisions) in saved {
+            let mut player = Player::new(&self.episodes, seed, number)?;
+            for (harvest_fraction, power) in decisions {
+                player.episode.play(Decision { harvest_fraction, power });
+            }
+            self.players.push(player);
+        }
+        Ok(())
+    }
+}
+
+impl Copies {
+    fn player(&self, index: usize) -> PyResult<&Player> {
+        self.players.get(index).ok_or_else(|| bad_input(format!("there is no copy {index}")))
+    }
+
+    /// Reads all the actions before any is played, so that a bad one changes nothing.
+    fn read(&self, actions: &PyReadonlyArray2<'_, f64>, count: usize) -> PyResult<Vec<Shares>> {
+        let (numbers, width) = (actions.as_slice()?, self.actions.width());
+        if numbers.len() != count * width {
+            let (found, wanted) = (numbers.len(), count * width);
+            return Err(bad_input(format!("the actions have {found} numbers, and need {wanted}")));
+        }
+        let shares = numbers.chunks_exact(width).map(|action| self.actions.read(action));
+        shares.collect::<Result<_, _>>().map_err(bad_input)
+    }
+
+    fn observations<'py>(
+        &self,
+        py: Python<'py>,
+        moments: impl Iterator<Item = Now>,
+    ) -> PyResult<Observations<'py>> {
+        let rows: Vec<_> = moments.map(|now| self.scales.observe(&self.radio, &now)).collect();
+        Ok(Array2::from(rows).into_pyarray(py))
+    }
+}
+
+fn moments<'a>(
+    rows: &'a PyReadonlyArray2<'_, f64>,
+) -> PyResult<impl ExactSizeIterator<Item = Now> + 'a> {
+    let now = |&[floor, cap, income, battery, share_left, weight, arrival]: &[f64; 7]| Now {
+        slot: Slot::new(floor, cap, income),
+        battery,
+        share_left,
+        weight,
+        arrival,
+    };
+    Ok(rows.as_slice()?.as_chunks().0.iter().map(now))
+}

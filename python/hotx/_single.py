@@ -1,0 +1,113 @@
+"""Version 1 of the Gymnasium environment."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import gymnasium
+from numpy.typing import ArrayLike
+
+from hotx._copies import Copies, Observations, checked_render_mode, checked_time_limit
+
+
+class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
+    """One episode is one instance, and one step is one slot.
+
+    The observation is seven numbers from 0 to 100, free of units: the gain, the most that can be
+    sent, the income, the battery, the share of the slots that is left, the weight and the arrival.
+
+    The action is a number from -1 to 1. At or below 0 the slot harvests; above, it sends that
+    share of the most that can be sent. If `switching` splits slots, a second number says for how
+    long: from -1, never, to 1, throughout.
+
+    The reward is the slot's weighted rate in bit/s/Hz. `info` holds the `power` that was sent and
+    the `harvest_fraction`, and after the last slot the episode's `rate`.
+
+    Args:
+        setting: The name of a built-in experiment with one point, whose parameters are taken.
+            The episodes are then never those that an experiment scores.
+        trace: Measured columns by name, such as a DataFrame, for any keys that vary by slot. It
+            is cut into episodes of `slots` rows, which each seed plays in an order of its own.
+        power_levels: K makes each number of the action whole: k stands for the share k / K.
+        scales: Another environment's `scales`, to observe as that one does.
+        optimum_time_limit: If given, the last `info` also holds what `optimum` returns, and the
+            solve takes at most about this many seconds.
+        render_mode: "rgb_array" or `None`.
+        **parameters: Those of an experiment file, such as `slots=20` or `efficiency=0.3`.
+    """
+
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}
+
+    def __init__(
+        self,
+        *,
+        setting: str | None = None,
+        trace: Mapping[str, Any] | None = None,
+        power_levels: int | None = None,
+        scales: Mapping[str, float] | None = None,
+        optimum_time_limit: float | None = None,
+        render_mode: str | None = None,
+        **parameters: Any,
+    ) -> None:
+        self.render_mode = checked_render_mode(render_mode)
+        self._optimum_time_limit = checked_time_limit(optimum_time_limit)
+        self._copies = Copies(
+            setting=setting,
+            trace=trace,
+            power_levels=power_levels,
+            scales=scales,
+            parameters=parameters,
+        )
+        self._is_over = False
+        self.observation_space = self._copies.observation_space()
+        self.action_space = self._copies.action_space()
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observations, dict[str, Any]]:
+        """Starts the next episode, or with a seed, that seed's first."""
+        super().reset(seed=seed)
+        native = self._copies.native
+        if seed is None and not len(native):
+            seed = int(self.np_random.integers(2**63))
+        native.restart(0, None if seed is None else seed % 2**64)
+        self._is_over = False
+        return native.observe()[0], {}
+
+    def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
+        """Plays one slot."""
+        self._copies.check_reset()
+        if self._is_over:
+            raise RuntimeError("the episode is over; call reset")
+        step = self._copies.native.step(self._copies.actions(action, 1))
+        self._is_over = step["terminated"].item()
+        info = {key: step[key].item() for key in ("power", "harvest_fraction")}
+        if self._is_over:
+            info["rate"] = self._copies.native.rates().item()
+            if self._optimum_time_limit is not None:
+                info |= self.optimum(self._optimum_time_limit)
+        return step["observation"][0], step["reward"].item(), self._is_over, False, info
+
+    def render(self) -> Any:
+        """The episode so far as an array of pixels, if `render_mode` is "rgb_array"."""
+        return self._copies.frame(0) if self.render_mode else None
+
+    def optimum(self, time_limit: float = 60.0) -> dict[str, Any]:
+        """Solves the present episode offline.
+
+        Returns:
+            Its `optimal_rate`, the solve's `status`, and the `ratio` of the rate so far to that.
+        """
+        return self._copies.optimum(0, time_limit)
+
+    def policy(self, act: Callable[[Observations], ArrayLike]) -> Callable[[Any], Any]:
+        """Turns a learner into a policy for `hotx.run` and `hotx.play`.
+
+        Args:
+            act: Takes observations, one row an episode, and returns an action for each.
+        """
+        return self._copies.policy(act)
+
+    @property
+    def scales(self) -> dict[str, float]:
+        """The typical floor, power, income, energy and weight, which observations are scaled by."""
+        return self._copies.scales

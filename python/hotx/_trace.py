@@ -1,0 +1,50 @@
+"""Measured columns, checked for an environment."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotx._convert import doubles
+
+GAINS = ("h_ss", "h_ps", "h_sp")
+
+
+def columns(
+    trace: Mapping[str, Any],
+    keys: Sequence[str],
+    gains: Sequence[str],
+    parameters: Mapping[str, Any],
+    slots: int,
+) -> dict[str, NDArray[np.float64]]:
+    """Those of `keys` that the trace has and the parameters do not, with one row an episode.
+
+    Each of `gains` must be among them, or have a model in the parameters.
+    """
+    for name in map(str, trace.keys()):
+        for key in keys:
+            if name.strip().lower().startswith(key) and key not in trace and key not in parameters:
+                raise ValueError(f"the column `{name}` must be named `{key}`, and be in base units")
+    names = [key for key in keys if key in trace and key not in parameters]
+    found = {key: doubles(key, trace[key]).ravel() for key in names}
+    for key in gains:
+        if key not in found and not _has_model(key, parameters):
+            raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
+    lengths = {len(column) for column in found.values()}
+    if len(lengths) != 1 or min(lengths) < slots:
+        raise ValueError(f"the trace needs columns of one length, of at least {slots} rows")
+    for key, column in found.items():
+        for row in np.flatnonzero(~np.isfinite(column) | (column < 0))[:1]:
+            raise ValueError(
+                f"`{key}` in row {row + 1} is {column[row]}; it must be finite and at least 0. "
+                "If it is in dB, convert it"
+            )
+    rows = min(lengths) // slots * slots
+    return {key: column[:rows].reshape(-1, slots) for key, column in found.items()}
+
+
+def _has_model(gain: str, parameters: Mapping[str, Any]) -> bool:
+    shared = ("mean_gain", "distance", "markov_gains")
+    own = (f"mean_{gain}", f"distance_{gain}", f"markov_gains_{gain}")
+    return any(name in parameters for name in shared + own)
