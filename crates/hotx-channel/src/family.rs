@@ -5,6 +5,12 @@ use rand::RngExt;
 
 use crate::{Activity, Fading, InstanceLaw, PrimarySlots, stream};
 
+/// The purpose of the random stream for what a family draws beyond its law.
+pub(crate) const FAMILY_STREAM: u64 = 32;
+
+/// The most that the battery of `short-slots` starts with, in joules.
+const SHORT_CHARGE: f64 = 2e-3;
+
 /// A change to the paper's setting, which has M = N − 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
@@ -67,10 +73,13 @@ impl Family {
         match self {
             Self::Paper => {}
             Self::PaperSixTenths => s.primary_slots = relative(0.6, 0.0),
-            Self::EmptyBattery => (s.initial_energy, s.efficiency) = (0.0, 0.3),
+            Self::EmptyBattery => s.fix(|keys| keys.initial_energy(0.0).efficiency(0.3)),
             Self::AlwaysOn => s.primary_slots = relative(1.0, (slots % 3) as f64),
-            Self::UnknownStop => (s.primary_slots, s.primary_known) = (relative(0.5, -0.25), false),
-            Self::ShortSlots => (s.slot_duration, s.initial_energy) = (1e-3, 2e-3),
+            Self::UnknownStop => {
+                s.primary_slots = relative(0.5, -0.25);
+                s.fix(|keys| keys.primary_known(false));
+            }
+            Self::ShortSlots => s.fix(|keys| keys.slot_duration(1e-3).initial_energy(SHORT_CHARGE)),
             Self::OnOff => {
                 s.primary_slots = PrimarySlots::ALL;
                 s.primary = Activity {
@@ -83,24 +92,30 @@ impl Family {
             Self::Constant => radio.iter_mut().for_each(|link| link.block_length = slots),
             Self::Block => radio.iter_mut().for_each(|link| link.block_length = 5),
             Self::TightCap => {
-                (s.interference_limit, s.initial_energy) = (0.002, 0.0);
+                s.fix(|keys| keys.interference_limit(0.002).initial_energy(0.0));
                 (s.primary.power, s.primary.power_max) = (0.001, Some(0.1));
                 s.primary_slots = PrimarySlots::ALL;
             }
-            Self::HighSnr => (s.noise_power, radio[1].mean) = (1e-7, 1e-7),
-            Self::LowSnr => s.noise_power = 1000.0,
+            Self::HighSnr => {
+                radio[1].mean = 1e-7;
+                s.fix(|keys| keys.noise_power(1e-7));
+            }
+            Self::LowSnr => s.fix(|keys| keys.noise_power(1000.0)),
             Self::Microwatt => {
-                (s.noise_power, s.primary.power) = (1e-14, 1e-5);
-                (s.initial_energy, s.interference_limit) = (2e-5, 1e-13);
                 (radio[0].mean, radio[1].mean, radio[2].mean) = (1e-7, 1e-9, 1e-8);
+                s.primary.power = 1e-5;
+                s.fix(|keys| {
+                    keys.noise_power(1e-14).initial_energy(2e-5).interference_limit(1e-13)
+                });
             }
             Self::Outages => radio.iter_mut().for_each(|link| link.outage_probability = 0.3),
             Self::FadedHarvest => {
-                (s.harvest_power, s.links[3].fading) = (Some(1.0), Fading::Rayleigh)
+                s.links[3].fading = Fading::Rayleigh;
+                s.fix(|keys| keys.harvest_power(1.0));
             }
-            Self::SmallBattery => (s.battery_capacity, s.initial_energy) = (Some(1.5), 0.5),
-            Self::LargeBattery => s.battery_capacity = Some(10.0),
-            Self::PeakPower => (s.peak_power, s.battery_capacity) = (Some(0.8), Some(4.0)),
+            Self::SmallBattery => s.fix(|keys| keys.battery_capacity(1.5).initial_energy(0.5)),
+            Self::LargeBattery => s.fix(|keys| keys.battery_capacity(10.0)),
+            Self::PeakPower => s.fix(|keys| keys.peak_power(0.8).battery_capacity(4.0)),
         }
         s
     }
@@ -112,7 +127,8 @@ impl Family {
     pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
         let mut law = self.law(slots);
         if self == Self::ShortSlots {
-            law.initial_energy *= stream(seed, draw, 32).random::<f64>();
+            let share = stream(seed, draw, FAMILY_STREAM).random::<f64>();
+            law.fix(|keys| keys.initial_energy(SHORT_CHARGE * share));
         }
         law.draw(seed, draw).expect("a family's settings are valid")
     }

@@ -5,6 +5,7 @@ use hotx_problem::{Choice, UnknownName};
 /// The shape of a harvester's curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[derive(strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 pub enum HarvesterKind {
@@ -63,8 +64,8 @@ impl Harvester {
         }
     }
 
-    /// The instance's `efficiency`. The logistic curve holds its own losses.
-    pub fn efficiency(&self, efficiency: f64) -> f64 {
-        if self.kind == HarvesterKind::Logistic { 1.0 } else { efficiency }
+    /// Whether the curve includes the losses, so that the instance's `efficiency` is 1.
+    pub fn holds_its_losses(&self) -> bool {
+        self.kind == HarvesterKind::Logistic
     }
 }

@@ -1,48 +1,55 @@
 //! All that is needed to draw an instance.
 
-use hotx_problem::{Instance, InvalidInstance, PerSlot};
+use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, PerSlot, Value, ValueRef};
+use rand::RngExt;
 
-use crate::{Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots};
+use crate::{Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots, stream};
+
+/// For each of [`Key::PER_SLOT`], one value a slot that stands in for what the law would give.
+pub type Measured = [Option<Vec<f64>>; Key::PER_SLOT.len()];
+
+/// The keys that the first three of [`InstanceLaw::links`] draw.
+pub const GAINS: [Key; 3] = [Key::HSs, Key::HPs, Key::HSp];
+const HARVEST_LINK: usize = 3;
+
+/// The keys that have a model of their own.
+const DRAWN: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
+
+/// The purposes of the random streams. Changing one would change stored experiments' numbers.
+const STREAMS_A_LINK: u64 = 4;
+const PRIMARY_STREAM: u64 = 16;
+const ARRIVAL_STREAM: u64 = 20;
 
 /// A law of instances. The default is the paper's setting, with 10 slots and the primary in all.
 #[derive(Clone, Debug, PartialEq)]
-#[expect(missing_docs, reason = "the plain fields are the instance's keys")]
 pub struct InstanceLaw {
     /// N.
     pub slots: usize,
+    /// M.
     pub primary_slots: PrimarySlots,
-    pub primary_known: bool,
-    pub noise_power: f64,
-    pub efficiency: f64,
-    pub initial_energy: f64,
-    pub interference_limit: f64,
-    pub slot_duration: f64,
-    /// An ambient source, in place of the primary's power.
-    pub harvest_power: Option<f64>,
-    pub peak_power: Option<f64>,
-    pub battery_capacity: Option<f64>,
+    /// The keys that are not drawn. A list for a key that varies by slot repeats until the last
+    /// slot. A gain here replaces its link, a `primary_power` replaces that of `primary`, and a
+    /// `harvest_power` is an ambient source that passes through the last link and the harvester.
+    pub fixed: InstanceBuilder,
+    /// The chance that a slot gets its `energy_arrival`.
+    pub arrival_probability: f64,
     /// The primary's power.
     pub primary: Activity,
     /// `h_ss`, `h_ps`, `h_sp`, and the link from the source of energy to the harvester.
     pub links: [Link; 4],
+    /// What is stored of the power that reaches the harvester.
     pub harvester: Harvester,
 }
 
 impl Default for InstanceLaw {
     fn default() -> Self {
         let radio = || Link::new(Fading::Rayleigh, 0.1);
+        let fixed = Instance::builder().noise_power(0.1).interference_limit(0.1);
         Self {
             slots: 10,
             primary_slots: PrimarySlots::ALL,
-            primary_known: true,
-            noise_power: 0.1,
-            efficiency: 0.9,
-            initial_energy: 2.0,
-            interference_limit: 0.1,
-            slot_duration: 1.0,
-            harvest_power: None,
-            peak_power: None,
-            battery_capacity: None,
+            fixed: fixed.efficiency(0.9).initial_energy(2.0),
+            arrival_probability: 1.0,
             primary: Activity {
                 power: 1.0,
                 power_max: None,
@@ -56,56 +63,212 @@ impl Default for InstanceLaw {
 }
 
 impl InstanceLaw {
-    /// Draw number `draw` of `seed`.
-    pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, InvalidInstance> {
-        self.draw_with(seed, draw, Default::default())
+    /// Changes the keys that are not drawn, as in `law.fix(|keys| keys.peak_power(0.8))`.
+    pub fn fix(&mut self, change: impl FnOnce(InstanceBuilder) -> InstanceBuilder) {
+        self.fixed = change(std::mem::take(&mut self.fixed));
     }
 
-    /// As [`draw`](Self::draw), with some quantities given, `slots` values each: `h_ss`, `h_ps`,
-    /// `h_sp`, `primary_power`, and the power that arrives at the harvester.
+    /// The value of a key that is not drawn, if it is set.
+    pub fn value(&self, key: Key) -> Option<ValueRef<'_>> {
+        key.get(&self.fixed)
+    }
+
+    /// Whether the primary can ever send.
+    pub fn has_primary(&self) -> bool {
+        let most = self.primary.power_max.unwrap_or(self.primary.power);
+        let has_power = self.value(Key::PrimaryPower).is_some() || most > 0.0;
+        has_power && self.primary_slots.of(self.slots) > 0
+    }
+
+    /// The state in each slot of one of the links, if its fading is a Markov chain.
+    pub fn chain_states(&self, link: usize, seed: u64, draw: u64) -> Option<Vec<usize>> {
+        self.links[link].states(self.slots, seed, draw, STREAMS_A_LINK * link as u64)
+    }
+
+    /// Draw number `draw` of `seed`.
+    pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, InvalidInstance> {
+        self.draw_with(seed, draw, Measured::default())
+    }
+
+    /// As [`draw`](Self::draw), with some quantities measured. A measured `harvest_power` is the
+    /// power that reaches the harvester.
     pub fn draw_with(
         &self,
         seed: u64,
         draw: u64,
-        [h_ss, h_ps, h_sp, primary_power, arriving, energy_arrival, weight]: [Option<Vec<f64>>; 7],
+        measured: Measured,
     ) -> Result<Instance, InvalidInstance> {
-        let link = |index: usize| self.links[index].draw(self.slots, seed, draw, 4 * index as u64);
-        let primary_slots = self.primary_slots.of(self.slots);
-        let primary_power = primary_power
-            .map_or_else(|| self.primary.draw(self.slots, seed, draw, 16), PerSlot::Each);
-        let mut builder = Instance::builder()
-            .h_ss(h_ss.unwrap_or_else(|| link(0)))
-            .h_ps(h_ps.unwrap_or_else(|| link(1)))
-            .h_sp(h_sp.unwrap_or_else(|| link(2)))
-            .noise_power(self.noise_power)
-            .primary_slots(primary_slots)
-            .primary_known(self.primary_known)
-            .efficiency(self.harvester.efficiency(self.efficiency))
-            .initial_energy(self.initial_energy)
-            .interference_limit(self.interference_limit)
-            .slot_duration(self.slot_duration);
-        let Link { fading, mean, shadowing, distance, outage_probability, .. } = self.links[3];
-        let is_plain = (fading, mean, shadowing, distance, outage_probability)
-            == (Fading::None, 1.0, 0.0, None, 0.0)
-            && (self.harvester.kind, self.harvest_power) == (HarvesterKind::Linear, None);
-        if arriving.is_some() || !is_plain {
-            let sent =
-                |slot: usize| if slot < primary_slots { primary_power.at(slot) } else { 0.0 };
-            let source = |slot| self.harvest_power.unwrap_or_else(|| sent(slot));
-            let mut power = arriving.unwrap_or_else(|| {
-                link(3).into_iter().enumerate().map(|(slot, gain)| gain * source(slot)).collect()
-            });
-            power.iter_mut().for_each(|power| *power = self.harvester.harvest_power(*power));
+        let mut drawing = Drawing { law: self, seed, draw, measured };
+        let primary_power = drawing.primary_power();
+        let mut builder = (self.fixed.clone())
+            .h_ss(drawing.gains(0))
+            .h_ps(drawing.gains(1))
+            .h_sp(drawing.gains(2))
+            .primary_slots(self.primary_slots.of(self.slots));
+        if let Some(power) = drawing.harvest_power(&primary_power) {
             builder = builder.harvest_power(power);
         }
-        if let Some(peak_power) = self.peak_power {
-            builder = builder.peak_power(peak_power);
+        if self.harvester.holds_its_losses() {
+            builder = builder.efficiency(1.0);
         }
-        if let Some(battery_capacity) = self.battery_capacity {
-            builder = builder.battery_capacity(battery_capacity);
-        }
-        builder = energy_arrival.into_iter().fold(builder, |b, list| b.energy_arrival(list));
-        builder = weight.into_iter().fold(builder, |b, list| b.weight(list));
+        drawing.set_lists(&mut builder)?;
         builder.primary_power(primary_power).build()
+    }
+}
+
+/// One draw in the making.
+struct Drawing<'a> {
+    law: &'a InstanceLaw,
+    seed: u64,
+    draw: u64,
+    measured: Measured,
+}
+
+impl Drawing<'_> {
+    #[inline]
+    fn take_measured(&mut self, key: Key) -> Option<Vec<f64>> {
+        self.measured[Key::PER_SLOT.iter().position(|&own| own == key)?].take()
+    }
+
+    /// A fixed key's value in each slot.
+    #[inline]
+    fn repeated(&self, key: Key) -> Option<Vec<f64>> {
+        match self.law.value(key)? {
+            ValueRef::List(list) => {
+                Some(list.iter().copied().cycle().take(self.law.slots).collect())
+            }
+            constant => Some(vec![constant.at(0)?; self.law.slots]),
+        }
+    }
+
+    #[inline]
+    fn given(&mut self, key: Key) -> Option<Vec<f64>> {
+        self.take_measured(key).or_else(|| self.repeated(key))
+    }
+
+    fn link(&self, link: usize) -> Vec<f64> {
+        let purpose = STREAMS_A_LINK * link as u64;
+        self.law.links[link].draw(self.law.slots, self.seed, self.draw, purpose)
+    }
+
+    #[inline]
+    fn gains(&mut self, link: usize) -> Vec<f64> {
+        self.given(GAINS[link]).unwrap_or_else(|| self.link(link))
+    }
+
+    fn primary_power(&mut self) -> PerSlot {
+        if let Some(measured) = self.take_measured(Key::PrimaryPower) {
+            return PerSlot::Each(measured);
+        }
+        let draw = |of: &Activity| of.draw(self.law.slots, self.seed, self.draw, PRIMARY_STREAM);
+        let Some(mut powers) = self.repeated(Key::PrimaryPower) else {
+            return draw(&self.law.primary);
+        };
+        let is_on = draw(&Activity { power: 1.0, power_max: None, ..self.law.primary });
+        powers.iter_mut().enumerate().for_each(|(slot, power)| *power *= is_on.at(slot));
+        PerSlot::Each(powers)
+    }
+
+    /// `None` where the harvester gets the primary's power as it is sent.
+    fn harvest_power(&mut self, primary_power: &PerSlot) -> Option<Vec<f64>> {
+        let (law, ambient) = (self.law, self.repeated(Key::HarvestPower));
+        let is_direct = ambient.is_none()
+            && law.links[HARVEST_LINK].changes_nothing()
+            && law.harvester.kind == HarvesterKind::Linear;
+        let mut arriving = match self.take_measured(Key::HarvestPower) {
+            Some(measured) => measured,
+            None if is_direct => return None,
+            None => {
+                let active = law.primary_slots.of(law.slots);
+                let sent = |slot| if slot < active { primary_power.at(slot) } else { 0.0 };
+                let source = |slot| ambient.as_ref().map_or_else(|| sent(slot), |all| all[slot]);
+                let gains = self.link(HARVEST_LINK).into_iter().enumerate();
+                gains.map(|(slot, gain)| gain * source(slot)).collect()
+            }
+        };
+        arriving.iter_mut().for_each(|power| *power = law.harvester.harvest_power(*power));
+        Some(arriving)
+    }
+
+    fn random_arrivals(&mut self) -> Option<Vec<f64>> {
+        let chance = self.law.arrival_probability;
+        let mut arrivals = self.given(Key::EnergyArrival)?;
+        let mut random = stream(self.seed, self.draw, ARRIVAL_STREAM);
+        arrivals.iter_mut().filter(|_| random.random::<f64>() >= chance).for_each(|a| *a = 0.0);
+        Some(arrivals)
+    }
+
+    /// Gives each key that is not drawn its measured values, or its list at full length.
+    fn set_lists(&mut self, builder: &mut InstanceBuilder) -> Result<(), InvalidInstance> {
+        for key in Key::PER_SLOT.into_iter().filter(|key| !DRAWN.contains(key)) {
+            let list = match self.law.value(key) {
+                _ if key == Key::EnergyArrival && self.law.arrival_probability < 1.0 => {
+                    self.random_arrivals()
+                }
+                Some(ValueRef::List(_)) => self.given(key),
+                _ => self.take_measured(key),
+            };
+            list.map(|list| key.set(builder, Value::List(list))).transpose()?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn law(change: impl FnOnce(InstanceBuilder) -> InstanceBuilder) -> InstanceLaw {
+        let mut law = InstanceLaw { slots: 5, ..InstanceLaw::default() };
+        law.fix(change);
+        law
+    }
+
+    fn turns(first: f64, second: f64) -> PerSlot {
+        [first, second, first, second, first].into()
+    }
+
+    #[test]
+    fn a_short_list_repeats() {
+        let keys = |keys: InstanceBuilder| {
+            let keys = keys.h_ps([1.0, 2.0]).primary_power([3.0, 4.0]).harvest_power([5.0, 6.0]);
+            keys.energy_arrival([7.0, 8.0]).weight([9.0, 0.0])
+        };
+        let drawn = law(keys).draw(1, 0).unwrap();
+        assert_eq!((drawn.h_ps(), drawn.primary_power()), (&turns(1.0, 2.0), &turns(3.0, 4.0)));
+        assert_eq!(drawn.harvest_power(), Some(&turns(5.0, 6.0)));
+        assert_eq!((drawn.energy_arrival(), drawn.weight()), (&turns(7.0, 8.0), &turns(9.0, 0.0)));
+    }
+
+    #[test]
+    fn every_measured_column_reaches_the_instance() {
+        for (index, key) in Key::PER_SLOT.into_iter().enumerate() {
+            let mut measured = Measured::default();
+            measured[index] = Some(vec![0.25; 5]);
+            let drawn = law(|keys| keys.weight([1.0, 2.0])).draw_with(1, 0, measured).unwrap();
+            assert_eq!(key.get(&drawn.to_builder()), Some(ValueRef::List(&[0.25; 5])), "{key}");
+        }
+    }
+
+    #[test]
+    fn arrivals_come_by_chance_and_leave_the_gains_alone() {
+        let mut law = InstanceLaw { slots: 10_000, ..law(|keys| keys.energy_arrival(1.5)) };
+        let sure = law.draw(1, 0).unwrap();
+        law.arrival_probability = 0.3;
+        let drawn = law.draw(1, 0).unwrap();
+        let count =
+            |energy| (0..10_000).filter(|&i| drawn.energy_arrival().at(i) == energy).count();
+        assert!((2850..3150).contains(&count(1.5)) && count(0.0) + count(1.5) == 10_000);
+        assert_eq!(drawn.h_ss(), sure.h_ss());
+    }
+
+    #[test]
+    fn the_chains_states_are_those_of_the_drawn_gains() {
+        let mut law = InstanceLaw { slots: 50, ..InstanceLaw::default() };
+        let chain = crate::Chain::new(vec![vec![0.5, 0.5]; 2]).unwrap();
+        law.links[2] = Link { block_length: 3, ..Link::markov(vec![0.1, 2.0], chain) };
+        let gains = law.chain_states(2, 4, 9).unwrap().into_iter().map(|state| [0.1, 2.0][state]);
+        assert_eq!(law.draw(4, 9).unwrap().h_sp(), &PerSlot::Each(gains.collect()));
+        assert_eq!(law.chain_states(0, 4, 9), None);
     }
 }

@@ -14,12 +14,16 @@ mod family;
 mod harvester;
 mod law;
 mod link;
+mod markov;
 mod primary;
 mod stream;
+mod wider_family;
 
 pub use family::Family;
 pub use harvester::{Harvester, HarvesterKind};
-pub use law::InstanceLaw;
+pub use law::{GAINS, InstanceLaw, Measured};
 pub use link::{Fading, Link};
+pub use markov::{Chain, MAX_STATES};
 pub use primary::{Activity, PrimarySlots};
 pub use stream::{Random, stream};
+pub use wider_family::WiderFamily;

@@ -6,11 +6,12 @@ use hotx_problem::{Choice, UnknownName};
 use rand::RngExt;
 use rand_distr::{Exp1, Gamma, Poisson, StandardNormal};
 
-use crate::{Random, stream};
+use crate::{Chain, Random, stream};
 
-/// The law of the small-scale fading. Each has mean power 1.
+/// The law of the small-scale fading. Each but `Markov` has mean power 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[derive(strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 pub enum Fading {
@@ -22,6 +23,8 @@ pub enum Fading {
     Rician,
     /// Gamma power of shape `nakagami_m`.
     Nakagami,
+    /// One of `markov_gains`, by the state of `chain`. They stand in for the mean too.
+    Markov,
 }
 
 impl Choice for Fading {
@@ -39,6 +42,10 @@ pub struct Link {
     pub rician_k: f64,
     /// m, at least 0.5.
     pub nakagami_m: f64,
+    /// The gain in each state of `chain`.
+    pub markov_gains: Vec<f64>,
+    /// The states of `Markov` fading, as many as `markov_gains`.
+    pub chain: Chain,
     /// ρ, from 0 to 1: the correlation of the scattered field from one slot to the next.
     pub correlation: f64,
     /// The standard deviation of the shadowing in dB, whose mean in dB is 0.
@@ -65,6 +72,8 @@ impl Link {
             fading,
             rician_k: 0.0,
             nakagami_m: 1.0,
+            markov_gains: Vec::new(),
+            chain: Chain::default(),
             correlation: 0.0,
             shadowing: 0.0,
             shadowing_correlation: None,
@@ -76,12 +85,34 @@ impl Link {
         }
     }
 
+    /// A link whose gain is one of `gains`, by the state of `chain`.
+    pub fn markov(gains: Vec<f64>, chain: Chain) -> Self {
+        Self { markov_gains: gains, chain, ..Self::new(Fading::Markov, 1.0) }
+    }
+
+    /// Whether its gain is always 1.
+    pub(crate) fn changes_nothing(&self) -> bool {
+        let Self { fading, mean, shadowing, distance, outage_probability, .. } = *self;
+        (fading, mean, shadowing, distance, outage_probability)
+            == (Fading::None, 1.0, 0.0, None, 0.0)
+    }
+
+    /// The chain's state in each slot of what [`draw`](Self::draw) gives, for `Markov` fading.
+    pub fn states(&self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Option<Vec<usize>> {
+        (self.fading == Fading::Markov).then(|| {
+            let blocks = slots.div_ceil(self.block_length);
+            let states = self.chain.walk(blocks, &mut stream(seed, draw, purpose));
+            (0..slots).map(|slot| states[slot / self.block_length]).collect()
+        })
+    }
+
     /// `slots` gains. The link uses the streams `purpose` to `purpose` + 2.
     pub fn draw(&self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Vec<f64> {
         let blocks = slots.div_ceil(self.block_length);
         let mut gains = self.fade(blocks, &mut stream(seed, draw, purpose));
         let relative = self.distance.map(|distance| distance / self.reference_distance);
-        let mean = self.mean * relative.map_or(1.0, |d| d.powf(-self.path_loss_exponent));
+        let mean = if self.fading == Fading::Markov { 1.0 } else { self.mean };
+        let mean = mean * relative.map_or(1.0, |d| d.powf(-self.path_loss_exponent));
         gains.iter_mut().for_each(|gain| *gain *= mean);
         if self.shadowing > 0.0 {
             let mut random = stream(seed, draw, purpose + 1);
@@ -113,6 +144,12 @@ impl Link {
             Fading::Rayleigh => self.rician(0.0, count, random),
             Fading::Rician => self.rician(self.rician_k, count, random),
             Fading::Nakagami => self.nakagami(count, random),
+            Fading::Markov => self
+                .chain
+                .walk(count, random)
+                .iter()
+                .map(|&state| self.markov_gains[state])
+                .collect(),
             Fading::None => vec![1.0; count],
         }
     }

@@ -4,13 +4,16 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use hotx_experiment::{Experiment, ExperimentExt, Scenario, parameter_names};
+use hotx_experiment::{
+    Experiment, ExperimentExt, Scenario, ScenarioExt, aimed_parameters, drawn_parameters,
+};
 use hotx_files::{
     AtomicFile, FileError, FileErrorExt, extension, instance_columns, instance_json, instance_rows,
 };
 use hotx_problem::Interrupt;
 
 use crate::failure::Failure;
+use crate::flags::argument;
 use crate::progress::catch_ctrl_c;
 
 /// Write seeded random instances, for other programs to train on
@@ -19,6 +22,7 @@ use crate::progress::catch_ctrl_c;
 The parameters are those of an experiment file, and start as the paper's setting. A link's
 parameter sets h_ss, h_ps and h_sp together; with the ending -h-ss, -h-ps, -h-sp or -harvest it
 sets one link, as in --distance-h-sp 20m. The mean gains are --mean-h-ss and so on.
+A key that may vary by slot takes a number, or a list in brackets that repeats: --weight [1,2].
 
 Examples:
   hotx draw --slots 10 --primary-slots 6 --draws 1000 --output train.jsonl
@@ -98,17 +102,12 @@ impl Draw {
 /// One flag for each parameter of a scenario.
 struct ParameterFlags(Vec<(String, String)>);
 
-fn drawn_parameters() -> impl Iterator<Item = String> {
-    parameter_names()
-        .into_iter()
-        .filter(|name| !matches!(&**name, "lookahead_slots" | "forecast_error"))
-}
-
 impl FromArgMatches for ParameterFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given =
             |name: String| matches.get_one::<String>(&name).map(|text| (name, text.clone()));
-        Ok(Self(drawn_parameters().filter_map(given).collect()))
+        let names = drawn_parameters().into_iter().map(|description| description.name.into());
+        Ok(Self(names.chain(aimed_parameters()).filter_map(given).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -118,53 +117,14 @@ impl FromArgMatches for ParameterFlags {
 
 impl Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(drawn_parameters().map(|name| {
-            let is_aimed = name.contains("_h_") || name.ends_with("_harvest");
-            let argument =
-                Arg::new(&name).long(name.replace('_', "-")).value_name("VALUE").hide(is_aimed);
-            argument.help(help(&name)).allow_hyphen_values(true).help_heading("Parameters")
-        }))
+        let shown = drawn_parameters().into_iter().map(|description| argument(&description));
+        let hidden = aimed_parameters().map(|name| {
+            Arg::new(&name).long(name.replace('_', "-")).allow_hyphen_values(true).hide(true)
+        });
+        command.args(shown.map(|argument| argument.help_heading("Parameters"))).args(hidden)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
         Self::augment_args(command)
-    }
-}
-
-fn help(name: &str) -> &'static str {
-    match name {
-        "slots" => "N [default: 10]",
-        "primary_slots" => "M: a number, or like N-2 or 0.6N [default: N]",
-        "primary_known" => "false: the interference limit holds in every slot [default: true]",
-        "noise_power" => "At the secondary receiver [default: 0.1W]",
-        "efficiency" => "The harvester's, from 0 to 1 [default: 0.9]",
-        "initial_energy" => "The battery before the first slot [default: 2J]",
-        "interference_limit" => "At the primary receiver [default: 0.1W]",
-        "slot_duration" => "[default: 1s]",
-        "harvest_power" => "An ambient source, in place of the primary",
-        "peak_power" | "battery_capacity" => "[default: unlimited]",
-        "primary_power" => "[default: 1W]",
-        "primary_power_max" => "Each slot's power is uniform from --primary-power to this",
-        "primary_off_probability" => "The chance of switching off after a slot [default: 0]",
-        "primary_on_probability" => "The chance of switching on again",
-        "harvester" => "linear, saturating or logistic [default: linear]",
-        "sensitivity" => "The input power below which a saturating harvester stores nothing",
-        "saturation" => "The input power above which it stores no more",
-        "logistic_max" => "The most power that a logistic harvester stores",
-        "logistic_steepness" => "Its steepness, in 1/W",
-        "logistic_midpoint" => "The input power at which it is steepest",
-        "mean_gain" => "At the reference distance, before shadowing [default: 0.1]",
-        "fading" => "rayleigh, rician, nakagami or none [default: rayleigh]",
-        "rician_k" => "The line of sight over the scatter, linear or in dB",
-        "nakagami_m" => "At least 0.5",
-        "correlation" => "Of the fading from slot to slot, from 0 to 1 [default: 0]",
-        "shadowing" => "The standard deviation in dB [default: 0]",
-        "shadowing_correlation" => "From slot to slot [default: --correlation]",
-        "distance" => "The link's length [default: the reference distance]",
-        "reference_distance" => "[default: 1m]",
-        "path_loss_exponent" => "[default: 2]",
-        "block_length" => "The gain changes only every so many slots [default: 1]",
-        "outage_probability" => "The chance that a gain is 0 [default: 0]",
-        _ => "",
     }
 }

@@ -1,6 +1,5 @@
 //! An experiment's results as a chart.
 
-use hotx_files::Dimension;
 use hotx_plot::{Axis, Chart, Point, Series, subscript};
 
 use crate::contender::Contender;
@@ -32,14 +31,7 @@ fn words(key: &str) -> (String, String) {
 }
 
 fn base_unit(key: &str) -> Option<&'static str> {
-    match numeric(key)?.0 {
-        Dimension::Power => Some("W"),
-        Dimension::Energy => Some("J"),
-        Dimension::Time => Some("s"),
-        Dimension::Length => Some("m"),
-        Dimension::Decibels => Some("dB"),
-        Dimension::Gain | Dimension::Number => None,
-    }
+    Some(numeric(key)?.dimension.symbol()).filter(|symbol| !symbol.is_empty())
 }
 
 fn measure(quantity: Quantity) -> &'static str {

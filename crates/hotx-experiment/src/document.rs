@@ -162,6 +162,18 @@ impl Document {
         }
     }
 
+    /// As [`scalar`](Self::scalar), or a list, which is then one value.
+    pub(crate) fn setting(&self, keys: &[&str], value: &Value) -> Result<Setting, FileError> {
+        match value {
+            Value::Array(values) if values.is_empty() => Err(self.about(keys, "the list is empty")),
+            Value::Array(values) => {
+                let entries = values.iter().map(|value| self.setting(keys, value));
+                entries.collect::<Result<Vec<_>, _>>().map(Setting::from)
+            }
+            scalar => self.scalar(keys, scalar),
+        }
+    }
+
     /// The values of a list; a single value counts as a list of one.
     pub(crate) fn list(&self, keys: &[&str]) -> Result<Vec<Setting>, FileError> {
         let values = match self.get(keys) {
@@ -171,7 +183,7 @@ impl Document {
             Some(Value::Array(values)) => &values[..],
             other => other.map_or(&[][..], std::slice::from_ref),
         };
-        values.iter().map(|value| self.scalar(keys, value)).collect()
+        values.iter().map(|value| self.setting(keys, value)).collect()
     }
 
     /// A value, read from its text by `parse`.

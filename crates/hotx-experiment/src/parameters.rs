@@ -1,98 +1,254 @@
-//! The parameters of a scenario: their names, units and ranges, and where each goes.
+//! The parameters of a scenario, each described once. The keys of an instance are parameters too,
+//! by their own descriptions.
 
-use hotx_channel::{Link, PrimarySlots};
-use hotx_files::Dimension::{self, Decibels, Energy, Gain, Length, Number, Power, Time};
-use hotx_problem::MAX_SLOTS;
+use std::fmt::Display;
+use std::str::FromStr;
+
+use hotx_channel::{Chain, Fading, HarvesterKind, InstanceLaw, Link, PrimarySlots};
+use hotx_files::{parse_list, parse_quantity};
+use hotx_problem::Absent::{self, Is, Means};
+use hotx_problem::Dimension::{self, Decibels, Gain, Length, Number, Power};
+use hotx_problem::{Description, Key, Limits, MAX_SLOTS, Shape, ValueRef};
+use strum::VariantNames;
 
 use crate::Scenario;
 
 /// The endings that aim a link's parameter at one link. Without one, it sets the first three.
 pub(crate) const LINKS: [&str; 4] = ["h_ss", "h_ps", "h_sp", "harvest"];
 
-/// The numbers that a parameter takes.
-#[derive(Clone, Copy)]
-pub(crate) enum Range {
-    Between(f64, f64),
-    Positive,
-    /// A whole number from 1 to this.
-    Count(usize),
+/// A parameter of a `T`.
+pub(crate) struct Parameter<T> {
+    pub(crate) description: Description,
+    set: Setter<T>,
 }
 
-const ANY: Range = Range::Between(0.0, 1e100);
-const SHARE: Range = Range::Between(0.0, 1.0);
-const SPREAD: Range = Range::Between(0.0, 100.0);
-const SLOTS: Range = Range::Count(MAX_SLOTS);
+enum Setter<T> {
+    /// Takes a number that is within the limits.
+    Number(fn(&mut T, f64)),
+    /// Reads the text itself.
+    Text(fn(&mut T, &str) -> Result<(), String>),
+}
 
-impl Range {
-    pub(crate) fn check(self, value: f64) -> Result<f64, String> {
-        match self {
-            Self::Between(low, high) if (low..=high).contains(&value) => Ok(value),
-            Self::Positive if value > 0.0 && value <= 1e100 => Ok(value),
-            Self::Count(most) if (1.0..=most as f64).contains(&value) && value.fract() == 0.0 => {
-                Ok(value)
+impl<T> Parameter<T> {
+    /// Sets it from typed text, and returns its value in base units if that is one number.
+    pub(crate) fn apply(&self, target: &mut T, text: &str) -> Result<Option<f64>, String> {
+        match self.set {
+            Setter::Number(set) => {
+                let number = parse_quantity(text, self.description.dimension)?;
+                self.description.check(number).map_err(|cause| format!("it {cause}"))?;
+                set(target, number);
+                Ok(Some(number))
             }
-            Self::Between(_, 1e100) if value == f64::INFINITY => {
-                Err("it must be finite; a battery or a peak power may be \"unlimited\"".into())
-            }
-            Self::Between(low, 1e100) => Err(format!(
-                "it is {value:?}; it must be finite and at least {low}. If it is in dB or dBm, add the unit"
-            )),
-            Self::Between(low, high) => {
-                Err(format!("it is {value:?}; it must be from {low} to {high}"))
-            }
-            Self::Positive => Err(format!(
-                "it is {value:?}; it must be finite and above 0. If it is in dB or dBm, add the unit"
-            )),
-            Self::Count(most) => {
-                Err(format!("it is {value}; it must be a whole number from 1 to {most}"))
-            }
+            Setter::Text(set) => set(target, text).map(|()| None),
         }
     }
 }
 
-/// A numeric parameter of a `T`.
-pub(crate) type Numeric<T> = (&'static str, Dimension, Range, fn(&mut T, f64));
+const fn number<T>(
+    (name, help): (&'static str, &'static str),
+    (dimension, limits, absent): (Dimension, Limits, Absent),
+    set: fn(&mut T, f64),
+) -> Parameter<T> {
+    let description = Description { name, help, shape: Shape::Number, dimension, limits, absent };
+    Parameter { description, set: Setter::Number(set) }
+}
 
-pub(crate) const OF_SCENARIO: &[Numeric<Scenario>] = &[
-    ("slots", Number, SLOTS, |s, v| s.model.slots = v as usize),
-    ("noise_power", Power, Range::Positive, |s, v| s.model.noise_power = v),
-    ("efficiency", Number, SHARE, |s, v| s.model.efficiency = v),
-    ("initial_energy", Energy, ANY, |s, v| s.model.initial_energy = v),
-    ("interference_limit", Power, ANY, |s, v| s.model.interference_limit = v),
-    ("slot_duration", Time, Range::Positive, |s, v| s.model.slot_duration = v),
-    ("harvest_power", Power, ANY, |s, v| s.model.harvest_power = Some(v)),
-    ("peak_power", Power, ANY, |s, v| s.model.peak_power = Some(v)),
-    ("battery_capacity", Energy, ANY, |s, v| s.model.battery_capacity = Some(v)),
-    ("primary_power", Power, ANY, |s, v| s.model.primary.power = v),
-    ("primary_power_max", Power, ANY, |s, v| s.model.primary.power_max = Some(v)),
-    ("primary_off_probability", Number, SHARE, |s, v| s.model.primary.off_probability = v),
-    ("primary_on_probability", Number, SHARE, |s, v| s.model.primary.on_probability = v),
-    ("sensitivity", Power, ANY, |s, v| s.model.harvester.sensitivity = v),
-    ("saturation", Power, ANY, |s, v| s.model.harvester.saturation = v),
-    ("logistic_max", Power, ANY, |s, v| s.model.harvester.logistic_max = v),
-    ("logistic_steepness", Number, Range::Positive, |s, v| {
-        s.model.harvester.logistic_steepness = v
-    }),
-    ("logistic_midpoint", Power, ANY, |s, v| s.model.harvester.logistic_midpoint = v),
-    ("lookahead_slots", Number, SLOTS, |s, v| s.lookahead_slots = v as usize),
-    ("forecast_error", Decibels, SPREAD, |s, v| s.forecast_error = v),
+/// A number of slots.
+const fn count<T>(
+    words: (&'static str, &'static str),
+    absent: Absent,
+    set: fn(&mut T, f64),
+) -> Parameter<T> {
+    let mut parameter =
+        number(words, (Number, Limits::between(1.0, MAX_SLOTS as f64), absent), set);
+    parameter.description.shape = Shape::Whole;
+    parameter
+}
+
+const fn text<T>(
+    (name, help): (&'static str, &'static str),
+    (shape, absent): (Shape, Absent),
+    set: fn(&mut T, &str) -> Result<(), String>,
+) -> Parameter<T> {
+    let description =
+        Description { name, help, shape, dimension: Number, limits: Limits::ANY, absent };
+    Parameter { description, set: Setter::Text(set) }
+}
+
+const fn is(number: f64) -> Absent {
+    Is(ValueRef::Number(number))
+}
+
+/// For a parameter that counts only with another, which then needs it.
+const NEEDED: Absent = Absent::Required;
+const SPREAD: Limits = Limits::between(0.0, 100.0);
+
+pub(crate) const OF_SCENARIO: &[Parameter<Scenario>] = &[
+    count(("slots", "The number of slots, N"), is(10.0), |s, v| s.model.slots = v as usize),
+    text(
+        ("primary_slots", "Slots before the primary stops, M: a number, or like N-2, 0.6N or N/2"),
+        (Shape::Whole, Means("N")),
+        |s, text| parse_primary_slots(text).map(|slots| s.model.primary_slots = slots),
+    ),
+    number(
+        ("arrival_probability", "The chance that a slot gets its energy arrival"),
+        (Number, Limits::SHARE, is(1.0)),
+        |s, v| s.model.arrival_probability = v,
+    ),
+    number(
+        ("primary_power_max", "Each slot's power is uniform from the primary's power to this"),
+        (Power, Limits::ANY, Means("the primary's power")),
+        |s, v| s.model.primary.power_max = Some(v),
+    ),
+    number(
+        ("primary_off_probability", "The chance that the primary switches off after a slot"),
+        (Number, Limits::SHARE, is(0.0)),
+        |s, v| s.model.primary.off_probability = v,
+    ),
+    number(
+        ("primary_on_probability", "The chance that it switches on again"),
+        (Number, Limits::SHARE, NEEDED),
+        |s, v| s.model.primary.on_probability = v,
+    ),
+    text(
+        ("harvester", "The curve from the power that arrives to the power stored"),
+        (Shape::Name(HarvesterKind::VARIANTS), Is(ValueRef::Name("linear"))),
+        |s, text| parse_name(text).map(|kind| s.model.harvester.kind = kind),
+    ),
+    number(
+        ("sensitivity", "The input power below which a saturating harvester stores nothing"),
+        (Power, Limits::ANY, is(0.0)),
+        |s, v| s.model.harvester.sensitivity = v,
+    ),
+    number(
+        ("saturation", "The input power above which it stores no more"),
+        (Power, Limits::ANY, Means("none")),
+        |s, v| s.model.harvester.saturation = v,
+    ),
+    number(
+        ("logistic_max", "The most power that a logistic harvester stores"),
+        (Power, Limits::ANY, NEEDED),
+        |s, v| s.model.harvester.logistic_max = v,
+    ),
+    number(
+        ("logistic_steepness", "Its steepness, in 1/W"),
+        (Number, Limits::POSITIVE, NEEDED),
+        |s, v| s.model.harvester.logistic_steepness = v,
+    ),
+    number(
+        ("logistic_midpoint", "The input power at which it is steepest"),
+        (Power, Limits::ANY, NEEDED),
+        |s, v| s.model.harvester.logistic_midpoint = v,
+    ),
 ];
 
-pub(crate) const OF_LINK: &[Numeric<Link>] = &[
-    ("mean_gain", Gain, ANY, |link, v| link.mean = v),
-    ("rician_k", Gain, ANY, |link, v| link.rician_k = v),
-    ("nakagami_m", Number, Range::Between(0.5, 1e4), |link, v| link.nakagami_m = v),
-    ("correlation", Number, SHARE, |link, v| link.correlation = v),
-    ("shadowing", Decibels, SPREAD, |link, v| link.shadowing = v),
-    ("shadowing_correlation", Number, SHARE, |link, v| link.shadowing_correlation = Some(v)),
-    ("distance", Length, Range::Positive, |link, v| link.distance = Some(v)),
-    ("reference_distance", Length, Range::Positive, |link, v| link.reference_distance = v),
-    ("path_loss_exponent", Number, Range::Between(0.0, 10.0), |link, v| {
-        link.path_loss_exponent = v
+/// They change how a policy plays, and not what is drawn.
+pub(crate) const OF_POLICIES: &[Parameter<Scenario>] = &[
+    count(("lookahead_slots", "The slots that `lookahead` plans at a time"), NEEDED, |s, v| {
+        s.lookahead_slots = v as usize
     }),
-    ("block_length", Number, SLOTS, |link, v| link.block_length = v as usize),
-    ("outage_probability", Number, SHARE, |link, v| link.outage_probability = v),
+    number(
+        ("forecast_error", "The standard deviation of its forecast's error"),
+        (Decibels, SPREAD, is(0.0)),
+        |s, v| s.forecast_error = v,
+    ),
 ];
+
+pub(crate) const OF_LINK: &[Parameter<Link>] = &[
+    number(
+        ("mean_gain", "The mean gain at the reference distance, before shadowing"),
+        (Gain, Limits::ANY, is(0.1)),
+        |link, v| link.mean = v,
+    ),
+    text(
+        ("fading", "The law of the fading"),
+        (Shape::Name(Fading::VARIANTS), Is(ValueRef::Name("rayleigh"))),
+        |link, text| parse_name(text).map(|fading| link.fading = fading),
+    ),
+    number(
+        ("rician_k", "The line of sight over the scatter, linear or in dB"),
+        (Gain, Limits::ANY, NEEDED),
+        |link, v| link.rician_k = v,
+    ),
+    number(
+        ("nakagami_m", "The shape of Nakagami fading, at least 0.5"),
+        (Number, Limits::between(0.5, 1e4), NEEDED),
+        |link, v| link.nakagami_m = v,
+    ),
+    text(
+        ("markov_gains", "The gain in each state of a Markov chain"),
+        (Shape::List, NEEDED),
+        |link, text| parse_gains(text).map(|gains| link.markov_gains = gains),
+    ),
+    text(
+        ("markov_transitions", "A row of chances for each state left, as in [[0.9,0.1],[0.2,0.8]]"),
+        (Shape::List, NEEDED),
+        |link, text| Chain::new(parse_rows(text)?).map(|chain| link.chain = chain),
+    ),
+    number(
+        ("correlation", "The fading's correlation from slot to slot, from 0 to 1"),
+        (Number, Limits::SHARE, is(0.0)),
+        |link, v| link.correlation = v,
+    ),
+    number(
+        ("shadowing", "The standard deviation of log-normal shadowing"),
+        (Decibels, SPREAD, is(0.0)),
+        |link, v| link.shadowing = v,
+    ),
+    number(
+        ("shadowing_correlation", "The shadowing's correlation from slot to slot"),
+        (Number, Limits::SHARE, Means("the fading's")),
+        |link, v| link.shadowing_correlation = Some(v),
+    ),
+    number(
+        ("distance", "The link's length"),
+        (Length, Limits::POSITIVE, Means("the reference distance")),
+        |link, v| link.distance = Some(v),
+    ),
+    number(
+        ("reference_distance", "The length at which the mean gain holds"),
+        (Length, Limits::POSITIVE, is(1.0)),
+        |link, v| link.reference_distance = v,
+    ),
+    number(
+        ("path_loss_exponent", "The gain falls as the distance to this power"),
+        (Number, Limits::between(0.0, 10.0), is(2.0)),
+        |link, v| link.path_loss_exponent = v,
+    ),
+    count(("block_length", "The gain changes only every so many slots"), is(1.0), |link, v| {
+        link.block_length = v as usize
+    }),
+    number(
+        ("outage_probability", "The chance that a gain is 0"),
+        (Number, Limits::SHARE, is(0.0)),
+        |link, v| link.outage_probability = v,
+    ),
+];
+
+/// Where a parameter's value goes.
+pub(crate) enum Target {
+    Scenario(&'static Parameter<Scenario>),
+    Link(&'static Parameter<Link>),
+    Instance(Key),
+}
+
+impl Target {
+    pub(crate) fn of(key: &str) -> Option<Self> {
+        let own = OF_SCENARIO.iter().chain(OF_POLICIES).find(|p| p.description.name == key);
+        let of_link = || OF_LINK.iter().find(|p| p.description.name == split_link(key).0);
+        (own.map(Self::Scenario))
+            .or_else(|| of_link().map(Self::Link))
+            .or_else(|| key.parse().ok().map(Self::Instance))
+    }
+
+    pub(crate) fn description(&self) -> &'static Description {
+        match self {
+            Self::Scenario(parameter) => &parameter.description,
+            Self::Link(parameter) => &parameter.description,
+            Self::Instance(key) => key.description(),
+        }
+    }
+}
 
 /// A key's parameter, and the link that its ending names.
 pub(crate) fn split_link(key: &str) -> (&str, Option<usize>) {
@@ -109,39 +265,127 @@ pub(crate) fn aimed_key(name: &str, link: usize) -> String {
     format!("{}_{}", if name == "mean_gain" { "mean" } else { name }, LINKS[link])
 }
 
-/// The dimension and range of a numeric parameter.
-pub(crate) fn numeric(key: &str) -> Option<(Dimension, Range)> {
-    let own = OF_SCENARIO.iter().find(|p| p.0 == key).map(|p| (p.1, p.2));
-    own.or_else(|| OF_LINK.iter().find(|p| p.0 == split_link(key).0).map(|p| (p.1, p.2)))
+/// The description of a parameter that may be one number.
+pub(crate) fn numeric(key: &str) -> Option<&'static Description> {
+    Some(Target::of(key)?.description()).filter(|description| match description.shape {
+        Shape::Number | Shape::Whole | Shape::EachSlot | Shape::PerSlot => true,
+        Shape::Flag | Shape::Name(_) | Shape::List => false,
+    })
+}
+
+/// The parameters that shape the draws, with the paper's setting as their defaults.
+pub fn drawn_parameters() -> Vec<Description> {
+    let paper = InstanceLaw::default();
+    let with_default = |&key: &Key| {
+        let absent = match (key, paper.value(key)) {
+            (Key::HSs | Key::HPs | Key::HSp, _) => Means("drawn"),
+            (Key::PrimaryPower, _) => is(paper.primary.power),
+            (_, Some(ValueRef::Number(number))) => is(number),
+            _ => key.description().absent,
+        };
+        let shape = if key.shape().varies_by_slot() { Shape::Number } else { key.shape() };
+        Description { absent, shape, ..*key.description() }
+    };
+    let keys =
+        Key::ALL.iter().filter(|key| matches!(Target::of(key.name()), Some(Target::Instance(_))));
+    let (own, links) = (OF_SCENARIO.iter(), OF_LINK.iter());
+    let all = own.map(|p| p.description).chain(keys.map(with_default));
+    all.chain(links.map(|p| p.description)).collect()
+}
+
+/// The names that aim a link's parameter at one link.
+pub fn aimed_parameters() -> impl Iterator<Item = String> {
+    let aimed =
+        |p: &'static Parameter<Link>| (0..LINKS.len()).map(|i| aimed_key(p.description.name, i));
+    OF_LINK.iter().flat_map(aimed)
 }
 
 /// The name of every parameter.
-pub fn keys() -> Vec<String> {
-    let own =
-        OF_SCENARIO.iter().map(|p| p.0).chain(["primary_slots", "primary_known", "harvester"]);
-    let linked = OF_LINK.iter().map(|p| p.0).chain(["fading"]);
-    let aimed = linked.clone().flat_map(|name| (0..LINKS.len()).map(|link| aimed_key(name, link)));
-    own.chain(linked).map(String::from).chain(aimed).collect()
+pub(crate) fn names() -> Vec<String> {
+    let plain = drawn_parameters().into_iter().chain(OF_POLICIES.iter().map(|p| p.description));
+    plain.map(|description| description.name.into()).chain(aimed_parameters()).collect()
+}
+
+fn parse_name<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
+    text.trim().to_lowercase().parse().map_err(|unknown| format!("{unknown}"))
+}
+
+fn parse_gains(text: &str) -> Result<Vec<f64>, String> {
+    let gains = parse_list(text, Gain)?;
+    Key::HSs.description().check_entries(&gains).map(|()| gains)
+}
+
+/// Rows such as `[[0.9, 0.1], [0.2, 0.8]]` or `0.9, 0.1; 0.2, 0.8`.
+fn parse_rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
+    let text = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    let bare = text.strip_prefix("[[").and_then(|rest| rest.strip_suffix("]]")).unwrap_or(&text);
+    bare.replace("],[", ";").split(';').map(|row| parse_list(row, Number)).collect()
 }
 
 /// M from text such as `6`, `N`, `N - 2`, `0.6 N` or `N/2`.
-pub(crate) fn parse_primary_slots(text: &str) -> Option<PrimarySlots> {
-    let text = text.to_lowercase().replace([' ', '*'], "").replace('−', "-");
+fn parse_primary_slots(text: &str) -> Result<PrimarySlots, String> {
+    let rule = "it must be a whole number, or like \"N\", \"N - 2\", \"0.6 N\" or \"N/2\"";
+    let formula = text.to_lowercase().replace([' ', '*'], "").replace('−', "-");
+    share_and_offset(&formula)
+        .map(|(share, offset)| PrimarySlots { share, offset })
+        .ok_or(rule.into())
+}
+
+fn share_and_offset(formula: &str) -> Option<(f64, f64)> {
     let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite());
-    let Some((before, after)) = text.split_once('n') else {
-        let whole = number(&text).filter(|&m| m >= 0.0 && m.fract() == 0.0);
-        return whole.map(|offset| PrimarySlots { share: 0.0, offset });
+    let Some((before, after)) = formula.split_once('n') else {
+        return number(formula).filter(|&m| m >= 0.0 && m.fract() == 0.0).map(|m| (0.0, m));
     };
     let share =
         if before.is_empty() { 1.0 } else { number(before).filter(|&share| share >= 0.0)? };
     match after.strip_prefix('/') {
-        Some(divisor) => {
-            Some(PrimarySlots { share: share / number(divisor).filter(|&d| d > 0.0)?, offset: 0.0 })
+        Some(divisor) => Some((share / number(divisor).filter(|&d| d > 0.0)?, 0.0)),
+        None if after.is_empty() => Some((share, 0.0)),
+        None => Some((share, number(after).filter(|_| after.starts_with(['+', '-']))?)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_defaults_that_are_described_are_those_of_a_new_scenario() {
+        let drawn = |scenario: &Scenario| scenario.model.draw(1, 0).unwrap();
+        for description in drawn_parameters() {
+            if let Is(default) = description.absent {
+                let mut scenario = Scenario::new();
+                scenario.apply(description.name, &default.to_string().as_str().into()).unwrap();
+                assert_eq!(drawn(&scenario), drawn(&Scenario::new()), "{}", description.name);
+            }
         }
-        None if after.is_empty() => Some(PrimarySlots { share, offset: 0.0 }),
-        None => Some(PrimarySlots {
-            share,
-            offset: number(after).filter(|_| after.starts_with(['+', '-']))?,
-        }),
+    }
+
+    #[test]
+    fn the_manual_names_every_parameter() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/experiments.md");
+        let manual = std::fs::read_to_string(path).unwrap();
+        let own = OF_SCENARIO.iter().chain(OF_POLICIES).map(|p| p.description.name);
+        for name in own.chain(OF_LINK.iter().map(|p| p.description.name)) {
+            assert!(manual.contains(&format!("`{name}`")), "{name}");
+        }
+    }
+
+    #[test]
+    fn rows_are_read_with_brackets_or_semicolons() {
+        for text in ["[[0.9, 0.1], [0.25, 0.75]]", "0.9,0.1; 25%, 75%"] {
+            assert_eq!(parse_rows(text).unwrap(), [[0.9, 0.1], [0.25, 0.75]]);
+        }
+        assert!(parse_rows("[[0.9 0.1], [0.25, 0.75]]").is_err());
+    }
+
+    #[test]
+    fn primary_slots_follow_their_formula() {
+        for (text, slots) in [("6", 6), ("N", 20), ("n − 2", 18), ("0.6 * N", 12), ("N/8", 3)] {
+            assert_eq!(parse_primary_slots(text).unwrap().of(20), slots, "{text}");
+        }
+        for text in ["2.5", "N 2", "N/0", "-N", "M"] {
+            assert!(parse_primary_slots(text).is_err(), "{text}");
+        }
     }
 }

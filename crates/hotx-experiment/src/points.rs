@@ -1,8 +1,7 @@
 //! The points of an experiment: `[parameters]`, under each combination of `[series]` and `[sweep]`.
 
-use hotx_files::{FileError, Trace};
+use hotx_files::{FileError, Key, Trace};
 
-use crate::scenario::idle_message;
 use crate::sweep::{MOST_POINTS, Varied};
 use crate::{Document, Scenario, Setting, trace};
 
@@ -58,10 +57,8 @@ pub(crate) fn points(
     let mut scenario = Scenario::new();
     for key in document.keys(&["parameters"], &[])? {
         let keys = ["parameters", key];
-        if document.get(&keys).is_some_and(toml::Value::is_array) {
-            return Err(document.about(&keys, "a list of values belongs in [sweep] or [series]"));
-        }
-        for value in document.list(&keys)? {
+        if let Some(value) = document.get(&keys) {
+            let value = document.setting(&keys, value)?;
             scenario.apply(key, &value).map_err(|cause| document.error(&keys, cause))?;
         }
     }
@@ -86,11 +83,13 @@ pub(crate) fn points(
         let section = varied.iter().find(|v| v.key == key).map_or("parameters", |v| v.section);
         document.error(&[section, key], cause)
     };
-    let mut idle: Vec<String> =
-        points[0].scenario.idle_keys().into_iter().map(String::from).collect();
+    // A parameter need only count at some of the points.
+    let first = &points[0].scenario;
+    let mut idle: Vec<_> =
+        first.given.iter().filter_map(|key| Some((key.clone(), first.why_idle(key)?))).collect();
     for Point { scenario, draws: own_draws, .. } in &mut points {
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
-        idle.retain(|key| scenario.idle_keys().contains(&key.as_str()));
+        idle.retain(|(key, _)| scenario.why_idle(key).is_some());
         let brief = hotx_channel::InstanceLaw { slots: 1, ..scenario.model.clone() };
         brief.draw(0, 0).map_err(|invalid| at(invalid.key, invalid.to_string()))?;
         if let Some(trace) = trace {
@@ -107,5 +106,7 @@ pub(crate) fn points(
             }
         }
     }
-    idle.first().map_or(Ok(points), |key| Err(at(key, idle_message(key))))
+    let has_arrivals = trace.is_some_and(|trace| trace.column(Key::EnergyArrival).is_some());
+    idle.retain(|(key, _)| !(has_arrivals && key == "arrival_probability"));
+    idle.into_iter().next().map_or(Ok(points), |(key, cause)| Err(at(&key, cause)))
 }

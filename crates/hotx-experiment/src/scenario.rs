@@ -1,76 +1,27 @@
 //! A law of instances, set by the names that experiment files use.
 
 use std::collections::BTreeSet;
-use std::fmt;
 
-use hotx_channel::{Fading, HarvesterKind, Link};
-use hotx_files::{FileError, FileErrorExt, Key, KeyExt, Value, normal_name, parse_quantity};
-use hotx_problem::{Instance, closest};
+use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceLaw, Link};
+use hotx_files::{FileError, FileErrorExt, KeyExt, normal_name, parse_list};
+use hotx_problem::{Instance, Key, Shape, Value, closest};
 
-use crate::parameters::{
-    LINKS, OF_LINK, OF_SCENARIO, aimed_key, keys, numeric, parse_primary_slots, split_link,
-};
-
-/// A parameter's value. Numbers, strings and booleans convert into it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Setting {
-    /// A number in the parameter's base unit.
-    Number(f64),
-    /// A name, or a number with its unit.
-    Text(String),
-}
-
-impl From<f64> for Setting {
-    fn from(number: f64) -> Self {
-        Self::Number(number)
-    }
-}
-
-impl From<i32> for Setting {
-    fn from(number: i32) -> Self {
-        Self::Number(number.into())
-    }
-}
-
-impl From<usize> for Setting {
-    fn from(number: usize) -> Self {
-        Self::Number(number as f64)
-    }
-}
-
-impl From<&str> for Setting {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
-    }
-}
-
-impl From<bool> for Setting {
-    fn from(flag: bool) -> Self {
-        Self::Text(flag.to_string())
-    }
-}
-
-impl fmt::Display for Setting {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(n) if *n == 0.0 || (1e-4..1e15).contains(&n.abs()) => write!(f, "{n}"),
-            Self::Number(number) => write!(f, "{number:e}"),
-            Self::Text(text) => f.write_str(text),
-        }
-    }
-}
+use crate::Setting;
+use crate::parameters::{LINKS, Target, aimed_key, names, split_link};
 
 /// A law of instances: the channels, the primary, the harvester and the limits.
 ///
 /// It starts as the paper's setting, with 10 slots and the primary in all of them.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
-    pub(crate) model: hotx_channel::InstanceLaw,
+    pub(crate) model: InstanceLaw,
     pub(crate) lookahead_slots: usize,
     pub(crate) forecast_error: f64,
     pub(crate) given: BTreeSet<String>,
 }
+
+/// What is wrong with a scenario, and the parameter to point at.
+type Fault = (String, String);
 
 impl Scenario {
     /// The paper's setting.
@@ -78,7 +29,8 @@ impl Scenario {
         Self::default()
     }
 
-    /// Sets one of the parameters of an experiment file, as in `set("noise_power", "-95dBm")`.
+    /// Sets one of the parameters of an experiment file, as in `set("noise_power", "-95dBm")` or
+    /// `set("allowed_powers", [0.5, 1.0])`.
     pub fn set(mut self, key: &str, value: impl Into<Setting>) -> Result<Self, FileError> {
         self.apply(&normal_name(key), &value.into()).map_err(FileError::new)?;
         Ok(self)
@@ -86,111 +38,101 @@ impl Scenario {
 
     /// Draw number `draw` of `seed`, counted from 0: the same instance that an experiment solves.
     pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, FileError> {
-        self.check().map_err(|(_, cause)| FileError::new(cause))?;
-        match self.idle_keys().first() {
-            Some(key) => Err(FileError::new(idle_message(key))),
-            None => self.model.draw(seed, draw).map_err(FileError::new),
-        }
+        self.check_alone()?;
+        self.model.draw(seed, draw).map_err(FileError::new)
     }
 
-    /// The model, once it is checked: for callers that draw many instances.
-    #[doc(hidden)]
-    pub fn checked_model(&self) -> Result<&hotx_channel::InstanceLaw, FileError> {
-        let mut brief = self.clone();
-        brief.model.slots = 1;
-        brief.draw(0, 0).map(|_| &self.model)
+    /// Checks a scenario that is not one of many points, so that every parameter must count.
+    fn check_alone(&self) -> Result<(), FileError> {
+        self.check().map_err(|(_, cause)| FileError::new(cause))?;
+        self.given.iter().find_map(|key| self.why_idle(key)).map(FileError::new).map_or(Ok(()), Err)
     }
 
     /// Sets a parameter, and returns its value in base units.
     pub(crate) fn apply(&mut self, key: &str, value: &Setting) -> Result<Setting, String> {
-        let text = value.to_string();
-        let name = text.trim().to_lowercase();
-        let about = |cause: String| format!("`{key}`: {cause}");
-        let mut plain = Setting::Text(name.clone());
-        if key.parse().is_ok_and(|key: Key| key.parse(&text) == Ok(Value::Unlimited)) {
-            let model = &mut self.model;
-            *if key == "peak_power" {
-                &mut model.peak_power
-            } else {
-                &mut model.battery_capacity
-            } = None;
-        } else if let Some((dimension, range)) = numeric(key) {
-            let number =
-                parse_quantity(&text, dimension).and_then(|n| range.check(n)).map_err(about)?;
-            if let Some(parameter) = OF_SCENARIO.iter().find(|p| p.0 == key) {
-                parameter.3(self, number);
-            } else if let Some(parameter) = OF_LINK.iter().find(|p| p.0 == split_link(key).0) {
-                self.for_links(key, |link| parameter.3(link, number));
+        let (target, text) = (Target::of(key).ok_or_else(|| unknown(key))?, value.to_string());
+        let shape = target.description().shape;
+        let takes_list = shape == Shape::List || shape.varies_by_slot();
+        let number = match target {
+            _ if text.starts_with('[') && !takes_list => {
+                Err("a list of values belongs in [sweep] or [series]".into())
             }
-            plain = Setting::Number(number);
-        } else if split_link(key).0 == "fading" {
-            let fading: Fading = name.parse().map_err(|unknown| about(format!("{unknown}")))?;
-            self.for_links(key, |link| link.fading = fading);
-        } else if key == "harvester" {
-            self.model.harvester.kind =
-                name.parse().map_err(|unknown| about(format!("{unknown}")))?;
-        } else if key == "primary_known" {
-            self.model.primary_known =
-                Key::PrimaryKnown.parse(&text).map_err(about)? == Value::Flag(true);
-        } else if key == "primary_slots" {
-            let rule = "it must be a whole number, or like \"N\", \"N - 2\", \"0.6 N\" or \"N/2\"";
-            self.model.primary_slots =
-                parse_primary_slots(&text).ok_or_else(|| about(rule.into()))?;
-            plain = value.clone();
-        } else {
-            return Err(
-                match closest(key, keys().iter().map(String::as_str))
-                    .or((key == "mean").then_some("mean_gain"))
-                {
-                    Some(meant) => format!("unknown parameter `{key}`; did you mean `{meant}`?"),
-                    None => format!("unknown parameter `{key}`; `hotx draw --help` lists them"),
-                },
-            );
-        }
+            Target::Scenario(parameter) => parameter.apply(self, &text),
+            Target::Link(parameter) => {
+                // The text is checked even if every link has a value of its own.
+                let number = parameter.apply(&mut Link::new(Fading::None, 1.0), &text);
+                let aimed: Vec<_> = self.links_of(key).collect();
+                let mut set = |link: usize| parameter.apply(&mut self.model.links[link], &text);
+                aimed.into_iter().try_for_each(|link| set(link).map(drop)).and(number)
+            }
+            Target::Instance(key) => self.apply_to_instance(key, &text),
+        };
+        let number = number.map_err(|cause| format!("`{key}`: {cause}"))?;
         self.given.insert(key.into());
-        Ok(plain)
+        Ok(match number {
+            Some(number) => Setting::Number(number),
+            None if takes_list || shape == Shape::Whole => value.clone(),
+            None => Setting::Text(text.trim().to_lowercase()),
+        })
     }
 
-    /// Changes the links that a key aims at. A link's own key wins, whichever was set first.
-    fn for_links(&mut self, key: &str, change: impl Fn(&mut Link)) {
-        let aimed: Vec<_> = self.links_of(key).collect();
-        aimed.into_iter().for_each(|link| change(&mut self.model.links[link]));
+    /// Sets a key of the instance, and returns its value if that is one number.
+    fn apply_to_instance(&mut self, key: Key, text: &str) -> Result<Option<f64>, String> {
+        // Brackets tell a list that repeats from a number with a decimal comma.
+        let value = match key.shape().varies_by_slot() && text.trim().starts_with('[') {
+            true => Value::List(parse_list(text, key.dimension())?),
+            false => key.parse(text)?,
+        };
+        key.description().check_value(&value)?;
+        let number = if let Value::Number(number) = value { Some(number) } else { None };
+        let value = match (key, number) {
+            (Key::PrimaryPower, Some(power)) => {
+                self.model.primary.power = power;
+                key.unset(&mut self.model.fixed);
+                return Ok(number);
+            }
+            (Key::HSs, Some(gain)) => Value::List(vec![gain]),
+            _ => value,
+        };
+        key.set(&mut self.model.fixed, value).map_err(|invalid| invalid.to_string())?;
+        Ok(number)
     }
 
+    /// The links that a key aims at. A link's own key wins, whichever was set first.
     fn links_of<'a>(&'a self, key: &'a str) -> impl Iterator<Item = usize> + 'a {
         let (name, aim) = split_link(key);
         let has_own = move |link: usize| self.given.contains(&aimed_key(name, link));
-        (0..LINKS.len())
-            .filter(move |&link| aim.map_or(link < 3 && !has_own(link), |aim| aim == link))
+        (0..LINKS.len()).filter(move |&link| {
+            aim.map_or(link < GAINS.len() && !has_own(link), |aim| aim == link)
+        })
     }
 
     /// Whether a link's parameter is set, by its own key or by the one for all.
     pub(crate) fn has_for_link(&self, name: &str, link: usize) -> bool {
-        self.given.contains(&aimed_key(name, link)) || (link < 3 && self.given.contains(name))
+        self.given.contains(&aimed_key(name, link))
+            || (link < GAINS.len() && self.given.contains(name))
     }
 
-    /// What the parameters must satisfy together. An error has the key to point at.
-    pub(crate) fn check(&self) -> Result<(), (String, String)> {
-        let needs = |key: &str, what: &str| Err((key.into(), format!("this `{key}` needs {what}")));
-        for (index, link) in self.model.links.iter().enumerate() {
-            match link.fading {
-                Fading::Rician if !self.has_for_link("rician_k", index) => {
-                    return needs("fading", "`rician_k`");
-                }
-                Fading::Nakagami if !self.has_for_link("nakagami_m", index) => {
-                    return needs("fading", "`nakagami_m`");
-                }
-                _ => {}
-            }
-        }
+    /// The key from which a link has a parameter: its own if that is set, or the one for all.
+    fn key_for_link(&self, name: &str, link: usize) -> String {
+        Some(aimed_key(name, link)).filter(|own| self.given.contains(own)).unwrap_or(name.into())
+    }
+
+    /// Whether a link is drawn, and not replaced by a fixed gain.
+    fn is_drawn(&self, link: usize) -> bool {
+        GAINS.get(link).is_none_or(|&gain| self.model.value(gain).is_none())
+    }
+
+    /// What the parameters must satisfy together.
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        (0..LINKS.len())
+            .filter(|&i| self.is_drawn(i))
+            .try_for_each(|link| self.check_link(link))?;
         let (has, model) = (|key: &str| self.given.contains(key), &self.model);
         let harvester = &model.harvester;
+        let logistic = ["logistic_max", "logistic_steepness", "logistic_midpoint"];
         match harvester.kind {
-            HarvesterKind::Logistic
-                if !(has("logistic_max")
-                    && has("logistic_steepness")
-                    && has("logistic_midpoint")) =>
-            {
+            HarvesterKind::Logistic if !logistic.into_iter().all(has) => {
                 needs("harvester", "`logistic_max`, `logistic_steepness` and `logistic_midpoint`")
             }
             HarvesterKind::Saturating if !has("sensitivity") && !has("saturation") => {
@@ -198,6 +140,9 @@ impl Scenario {
             }
             _ if harvester.saturation < harvester.sensitivity => {
                 needs("saturation", "to be at least `sensitivity`")
+            }
+            _ if has("primary_power_max") && model.value(Key::PrimaryPower).is_some() => {
+                needs("primary_power_max", "`primary_power` to be one number")
             }
             _ if model.primary.power_max.is_some_and(|most| most < model.primary.power) => {
                 needs("primary_power_max", "to be at least `primary_power`")
@@ -209,37 +154,159 @@ impl Scenario {
         }
     }
 
-    /// The parameters that are set but that the rest of the scenario gives no effect.
-    pub(crate) fn idle_keys(&self) -> Vec<&str> {
-        let kind = self.model.harvester.kind;
-        let is_idle = |key: &&str| {
-            let no_link =
-                |test: fn(&Link) -> bool| !self.links_of(key).any(|i| test(&self.model.links[i]));
-            match split_link(key).0 {
-                "rician_k" => no_link(|link| link.fading == Fading::Rician),
-                "nakagami_m" => no_link(|link| link.fading == Fading::Nakagami),
-                "path_loss_exponent" | "reference_distance" => {
-                    no_link(|link| link.distance.is_some())
-                }
-                "sensitivity" | "saturation" => kind != HarvesterKind::Saturating,
-                "efficiency" => kind == HarvesterKind::Logistic,
-                "primary_on_probability" => !self.given.contains("primary_off_probability"),
-                name => name.starts_with("logistic") && kind != HarvesterKind::Logistic,
-            }
+    fn check_link(&self, index: usize) -> Result<(), Fault> {
+        let link = &self.model.links[index];
+        let needed: &[&str] = match link.fading {
+            Fading::None | Fading::Rayleigh => &[],
+            Fading::Rician => &["rician_k"],
+            Fading::Nakagami => &["nakagami_m"],
+            Fading::Markov => &["markov_gains", "markov_transitions"],
         };
-        self.given.iter().map(String::as_str).filter(is_idle).collect()
+        if let Some(&name) = needed.iter().find(|name| !self.has_for_link(name, index)) {
+            let fading = self.key_for_link("fading", index);
+            let missing = if fading == "fading" { name.into() } else { aimed_key(name, index) };
+            return needs(&fading, &format!("`{missing}`"));
+        }
+        let (gains, states) = (link.markov_gains.len(), link.chain.rows().len());
+        if link.fading == Fading::Markov && gains != states {
+            let [of_gains, of_rows] = [0, 1].map(|i| self.key_for_link(needed[i], index));
+            let cause =
+                format!("`{of_gains}` has length {gains}, but `{of_rows}` has {states} rows");
+            return Err((of_gains, cause));
+        }
+        Ok(())
+    }
+
+    /// Why the rest of the scenario gives a parameter no effect, if it does.
+    pub(crate) fn why_idle(&self, key: &str) -> Option<String> {
+        let missing = match Target::of(key)? {
+            Target::Link(parameter) => self.missing_for_link(key, parameter.description.name),
+            Target::Scenario(_) | Target::Instance(_) => self.missing_for(key),
+        };
+        missing.map(|missing| format!("`{key}` has no effect without {missing}"))
+    }
+
+    fn missing_for(&self, key: &str) -> Option<&'static str> {
+        let (kind, has) = (self.model.harvester.kind, |key: &str| self.given.contains(key));
+        let (counts, missing) = match key {
+            "sensitivity" | "saturation" => {
+                (kind == HarvesterKind::Saturating, "`harvester = \"saturating\"`")
+            }
+            "logistic_max" | "logistic_steepness" | "logistic_midpoint" => {
+                (kind == HarvesterKind::Logistic, "`harvester = \"logistic\"`")
+            }
+            "efficiency" => (kind != HarvesterKind::Logistic, "a linear or saturating `harvester`"),
+            "primary_on_probability" => {
+                (has("primary_off_probability"), "`primary_off_probability`")
+            }
+            "arrival_probability" => (has("energy_arrival"), "`energy_arrival`"),
+            _ => return None,
+        };
+        (!counts).then_some(missing)
+    }
+
+    fn missing_for_link(&self, key: &str, name: &str) -> Option<&'static str> {
+        let aimed = || self.links_of(key);
+        let drawn = || aimed().filter(|&i| self.is_drawn(i)).map(|i| &self.model.links[i]);
+        if aimed().next().is_some() && drawn().next().is_none() {
+            return Some("a link that is drawn; remove the fixed gain");
+        }
+        let has = |fading| drawn().any(|link| link.fading == fading);
+        let is_chain = |link: &Link| link.fading == Fading::Markov;
+        let (counts, missing) = match name {
+            "rician_k" => (has(Fading::Rician), "`fading = \"rician\"`"),
+            "nakagami_m" => (has(Fading::Nakagami), "`fading = \"nakagami\"`"),
+            "markov_gains" | "markov_transitions" => (has(Fading::Markov), "`fading = \"markov\"`"),
+            "path_loss_exponent" | "reference_distance" => {
+                (drawn().any(|link| link.distance.is_some()), "a `distance`")
+            }
+            "mean_gain" | "correlation" if has(Fading::Markov) => {
+                let is_shadowed = |link: &Link| name == "correlation" && link.shadowing > 0.0;
+                let counts = drawn().any(|link| !is_chain(link) || is_shadowed(link));
+                (counts, "a `fading` other than \"markov\"")
+            }
+            _ => return None,
+        };
+        (!counts).then_some(missing)
     }
 }
 
-pub(crate) fn idle_message(key: &str) -> String {
-    let missing = match split_link(key).0 {
-        "rician_k" => "`fading = \"rician\"`",
-        "nakagami_m" => "`fading = \"nakagami\"`",
-        "path_loss_exponent" | "reference_distance" => "a `distance`",
-        "sensitivity" | "saturation" => "`harvester = \"saturating\"`",
-        "primary_on_probability" => "`primary_off_probability`",
-        "efficiency" => "a linear or saturating `harvester`",
-        _ => "`harvester = \"logistic\"`",
-    };
-    format!("`{key}` has no effect without {missing}")
+/// What the other crates of hotx need of [`Scenario`], and its users do not.
+#[easy_ext::ext(ScenarioExt)]
+pub impl Scenario {
+    /// The law, once it is checked: for callers that draw many instances.
+    fn checked_model(&self) -> Result<&InstanceLaw, FileError> {
+        self.check_alone()?;
+        InstanceLaw { slots: 1, ..self.model.clone() }.draw(0, 0).map_err(FileError::new)?;
+        Ok(&self.model)
+    }
+}
+
+fn needs(key: &str, what: &str) -> Result<(), Fault> {
+    Err((key.into(), format!("this `{key}` needs {what}")))
+}
+
+fn unknown(key: &str) -> String {
+    let names = names();
+    match closest(key, names.iter().map(String::as_str)).or((key == "mean").then_some("mean_gain"))
+    {
+        Some(meant) => format!("unknown parameter `{key}`; did you mean `{meant}`?"),
+        None => format!("unknown parameter `{key}`; `hotx draw --help` lists them"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::{PerSlot, Switching};
+
+    use super::*;
+
+    const CHAIN: &str = "fading_h_ss = markov & markov_gains_h_ss = [-10 dB, 10 dB] & \
+        markov_transitions_h_ss = [[0, 1], [1, 0]]";
+
+    fn draw(settings: &str) -> Result<Instance, FileError> {
+        let mut pairs = settings.split(" & ").filter_map(|pair| pair.split_once(" = "));
+        let start = Scenario::new().set("slots", 4)?;
+        pairs.try_fold(start, |scenario, (key, value)| scenario.set(key, value))?.draw(1, 0)
+    }
+
+    #[test]
+    fn the_keys_of_an_instance_are_parameters() {
+        let drawn = draw("switching = transmit-first & h_ss = -20 dB & h_ps = [1, 2]").unwrap();
+        assert_eq!((drawn.switching(), drawn.h_ss()), (Switching::TransmitFirst, &[0.01; 4][..]));
+        assert_eq!(drawn.h_ps(), &PerSlot::from([1.0, 2.0, 1.0, 2.0]));
+        let drawn = Scenario::new().set("allowed_powers", [0.5, 1.0]).unwrap().draw(1, 0).unwrap();
+        assert_eq!(drawn.allowed_powers(), Some(&[0.5, 1.0][..]));
+        let drawn = draw("primary_power = [1, 2] & primary_power = 3").unwrap();
+        assert_eq!(drawn.primary_power(), &PerSlot::Constant(3.0));
+    }
+
+    #[test]
+    fn a_chain_gives_its_own_gains() {
+        let drawn = draw(&format!("mean_gain = 5 & {CHAIN}")).unwrap();
+        assert!([[0.1, 10.0, 0.1, 10.0], [10.0, 0.1, 10.0, 0.1]].iter().any(|h| h == drawn.h_ss()));
+    }
+
+    #[test]
+    fn what_is_wrong_or_idle_is_refused() {
+        for (settings, message) in [
+            ("fading_h_sp = markov", "this `fading_h_sp` needs `markov_gains_h_sp`"),
+            ("markov_gains = [1, 2]", "`markov_gains` has no effect without `fading = \"markov\"`"),
+            ("markov_transitions = 1, 0; 0.5, 0.4", "`markov_transitions`: row 2 sums to 0.9"),
+            ("markov_gains = [-3, 3]", "`markov_gains`: entry 1 is -3.0; a gain must be"),
+            (&format!("{CHAIN} & markov_gains_h_ss = 1"), "`markov_gains_h_ss` has length 1, but"),
+            (&format!("{CHAIN} & mean_h_ss = 2"), "`mean_h_ss` has no effect"),
+            ("h_sp = 0 & fading_h_sp = none", "`fading_h_sp` has no effect"),
+            ("arrival_probability = 0.5", "`arrival_probability` has no effect"),
+            ("weight = [1, 1, 1, 1, -1]", "`weight`: entry 5 is -1.0"),
+            ("weight = 0,5", "`weight`: `0,5` has a comma"),
+            ("discount = [0.9, 1]", "`discount`: a list of values belongs in [sweep]"),
+            ("step_snr = 2, 1 & step_rate = 1, 2", "`step_snr` must rise"),
+            ("slots = 2.5", "`slots`: it is 2.5; it must be a whole number"),
+        ] {
+            let found = draw(settings).unwrap_err().to_string();
+            assert!(found.starts_with(message), "{found}");
+        }
+        assert!(Scenario::new().set("allowed_powers", ["0,5", "1"]).is_err());
+    }
 }

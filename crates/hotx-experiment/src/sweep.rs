@@ -1,8 +1,9 @@
 //! The values that a swept parameter, or one that makes series, takes.
 
 use hotx_files::{FileError, parse_quantity};
+use hotx_problem::{Description, Shape};
 
-use crate::parameters::{Range, numeric};
+use crate::parameters::numeric;
 use crate::{Document, Setting};
 
 /// The most points in an experiment: the sweep's values times the series.
@@ -46,9 +47,7 @@ impl Varied {
 fn range(document: &Document, section: &str, key: &str) -> Result<(Vec<Setting>, bool), FileError> {
     let refuse = |cause: &str| Err(document.about(&[section, key], cause));
     document.keys(&[section, key], &["from", "to", "points", "scale"])?;
-    let Some((dimension, limits)) = numeric(key)
-        .or((key == "primary_slots").then_some((hotx_files::Dimension::Number, Range::Count(0))))
-    else {
+    let Some(&Description { dimension, shape, .. }) = numeric(key) else {
         return refuse("only a numeric parameter takes a range; give a list");
     };
     let typed = |end| document.text(&[section, key, end]).map(|text| text.map(Setting::Text));
@@ -60,7 +59,7 @@ fn range(document: &Document, section: &str, key: &str) -> Result<(Vec<Setting>,
         parse_quantity(&end.to_string(), dimension).map_err(|e| document.about(&[section, key], e))
     };
     let (low, high) = (number(&from)?, number(&to)?);
-    let is_whole = matches!(limits, Range::Count(_));
+    let is_whole = shape == Shape::Whole;
     let points = match document.whole(&[section, key, "points"], 2, MOST_POINTS as u64)? {
         Some(points) => points as usize,
         None if is_whole && !is_log && (high - low).abs() < MOST_POINTS as f64 => {

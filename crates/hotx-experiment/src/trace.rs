@@ -1,12 +1,12 @@
 //! The `[trace]` of an experiment: measured columns that stand in for drawn ones.
 
+use hotx_channel::GAINS;
 use hotx_files::{Dimension, FileError, Key, Reading, Source, Trace, parse_quantity};
 use toml::Table;
 
 use crate::parameters::OF_LINK;
 use crate::{Document, Scenario};
 
-const GAINS: [Key; 3] = [Key::HSs, Key::HPs, Key::HSp];
 /// The columns whose numbers alone go into the digest, in this order, as stored records expect.
 const UNLABELLED: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 const OPTIONS: [&str; 5] = ["table", "rows", "sender_power", "decimal", "header"];
@@ -61,9 +61,13 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
 
 /// Each gain must come from the trace or from a model that was asked for, and not from both.
 pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), String> {
+    let has_primary = scenario.model.has_primary() || trace.column(Key::PrimaryPower).is_some();
     for (link, key) in GAINS.into_iter().enumerate() {
-        let is_modelled =
-            scenario.has_for_link("mean_gain", link) || scenario.has_for_link("distance", link);
+        let is_modelled = (key != Key::HSs && !has_primary)
+            || scenario.model.value(key).is_some()
+            || ["mean_gain", "distance", "markov_gains"]
+                .iter()
+                .any(|p| scenario.has_for_link(p, link));
         let own_key = scenario.given.iter().find(|given| given.ends_with(key.name()));
         match (trace.column(key), own_key) {
             (None, _) if !is_modelled => {
@@ -77,7 +81,7 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
             _ => {}
         }
     }
-    let is_for_all = |given: &&String| *given == "fading" || OF_LINK.iter().any(|p| p.0 == *given);
+    let is_for_all = |given: &&String| OF_LINK.iter().any(|p| p.description.name == *given);
     match scenario.given.iter().find(is_for_all) {
         Some(key) if GAINS.iter().all(|&gain| trace.column(gain).is_some()) => {
             Err(format!("`{key}` has no effect, since the trace gives every gain"))

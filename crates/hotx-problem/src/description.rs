@@ -164,7 +164,29 @@ impl Description {
     /// Refuses a number outside the limits, in words that follow the value's name.
     #[inline]
     pub fn check(&self, number: f64) -> Result<(), String> {
-        if self.limits.contain(number) { Ok(()) } else { Err(self.broken_limit(number)) }
+        let is_split = self.shape == Shape::Whole && number.fract() != 0.0;
+        if self.limits.contain(number) && !is_split {
+            Ok(())
+        } else {
+            Err(self.broken_limit(number))
+        }
+    }
+
+    /// Refuses a list with an entry outside the limits.
+    pub fn check_entries(&self, list: &[f64]) -> Result<(), String> {
+        let check = |(&number, place): (&f64, usize)| {
+            self.check(number).map_err(|cause| format!("entry {place} {cause}"))
+        };
+        list.iter().zip(1..).try_for_each(check)
+    }
+
+    /// Refuses a value with a number outside the limits.
+    pub fn check_value(&self, value: &Value) -> Result<(), String> {
+        match value {
+            Value::Number(number) => self.check(*number).map_err(|cause| format!("it {cause}")),
+            Value::List(list) => self.check_entries(list),
+            Value::Flag(_) | Value::Name(_) | Value::Unlimited => Ok(()),
+        }
     }
 
     #[cold]
@@ -174,6 +196,8 @@ impl Description {
             "it must be a finite number, or `unlimited`".into()
         } else if !number.is_finite() && most.is_finite() {
             "it must be a finite number".into()
+        } else if self.limits.contain(number) {
+            "it must be a whole number".into()
         } else if number > most {
             format!("it must be at most {}", ValueRef::Number(most))
         } else if number < 0.0 && self.dimension == Dimension::Gain {

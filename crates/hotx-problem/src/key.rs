@@ -73,6 +73,13 @@ macro_rules! keys {
                 Ok(())
             }
 
+            /// Takes this key out of `builder`.
+            pub fn unset(self, builder: &mut InstanceBuilder) {
+                match self {
+                    $(Self::$variant => builder.$name = None,)+
+                }
+            }
+
             /// This key's value in `builder`.
             #[inline]
             pub fn get(self, builder: &InstanceBuilder) -> Option<ValueRef<'_>> {

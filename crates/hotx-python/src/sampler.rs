@@ -1,12 +1,12 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
-use hotx_experiment::Setting;
-use hotx_files::Key;
-use hotx_problem::{Instance, Interrupt, PerSlot};
+use hotx_experiment::{ScenarioExt, Setting};
+use hotx_problem::prelude::*;
+use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use crate::bad_input;
 use crate::given::whole;
@@ -24,9 +24,7 @@ impl Sampler {
     fn new(parameters: &Bound<'_, PyDict>, experiment: Option<&str>) -> PyResult<Self> {
         let mut scenario = experiment.map(only_scenario).transpose()?.unwrap_or_default();
         for (key, value) in parameters.iter().filter(|(_, value)| !value.is_none()) {
-            scenario = scenario
-                .set(&key.to_string(), Setting::Text(value.to_string()))
-                .map_err(bad_input)?;
+            scenario = scenario.set(&key.to_string(), setting(&value, 2)?).map_err(bad_input)?;
         }
         Ok(Self(scenario.checked_model().map_err(bad_input)?.clone()))
     }
@@ -47,60 +45,67 @@ impl Sampler {
             return Err(bad_input("`draws` is 0; it must be at least 1"));
         }
         let (first, interrupt) = (self.0.draw(seed, 0).map_err(bad_input)?, Interrupt::new());
-        let mut tables: [Vec<f64>; 5] = Default::default();
-        for (table, _) in tables.iter_mut().zip(lists(&first)).filter(|(_, list)| list.is_some()) {
-            let size = draws.saturating_mul(self.0.slots);
+        let is_table = |&key: &Key| list(&first, key).is_some();
+        let mut tables: Vec<_> =
+            Key::PER_SLOT.into_iter().filter(is_table).map(|key| (key, Vec::new())).collect();
+        for (_, table) in &mut tables {
             table
-                .try_reserve_exact(size)
+                .try_reserve_exact(draws.saturating_mul(self.0.slots))
                 .map_err(|_| PyMemoryError::new_err("the draws do not fit in memory"))?;
         }
         interruptible(py, &interrupt, || {
             (0..draws as u64).take_while(|_| !interrupt.is_set()).try_for_each(|draw| {
                 let instance = self.0.draw(seed, draw).map_err(bad_input)?;
-                tables
-                    .iter_mut()
-                    .zip(lists(&instance))
-                    .for_each(|(all, own)| all.extend(own.unwrap_or(&[])));
+                for (key, table) in &mut tables {
+                    table.extend_from_slice(list(&instance, *key).unwrap_or_default());
+                }
                 PyResult::Ok(())
             })
         })??;
-        let keys = PyDict::new(py);
-        keys.set_item("primary_power", first.primary_power().at(0))?;
-        for (key, table) in
-            Key::PER_SLOT.into_iter().zip(tables).filter(|(_, table)| !table.is_empty())
-        {
+        let keys = common_keys(py, &first)?;
+        for (key, table) in tables {
             keys.set_item(key.name(), table.into_pyarray(py).reshape([draws, self.0.slots])?)?;
-        }
-        keys.set_item("primary_slots", first.primary_slots())?;
-        keys.set_item("primary_known", first.primary_known())?;
-        for (key, value) in [
-            (Key::NoisePower, Some(first.noise_power())),
-            (Key::Efficiency, Some(first.efficiency())),
-            (Key::InitialEnergy, Some(first.initial_energy())),
-            (Key::InterferenceLimit, Some(first.interference_limit())),
-            (Key::SlotDuration, Some(first.slot_duration())),
-            (Key::PeakPower, first.peak_power()),
-            (Key::BatteryCapacity, first.battery_capacity()),
-        ] {
-            value.map(|value| keys.set_item(key.name(), value)).transpose()?;
         }
         Ok(keys)
     }
 }
 
-/// The per-slot keys that hold lists.
-fn lists(instance: &Instance) -> [Option<&[f64]>; 5] {
-    fn list(value: &PerSlot) -> Option<&[f64]> {
-        if let PerSlot::Each(values) = value { Some(values) } else { None }
+/// A parameter as it would be typed. Any sequence is a list, to a depth of `levels`.
+fn setting(value: &Bound<'_, PyAny>, levels: usize) -> PyResult<Setting> {
+    if levels == 0 || value.is_instance_of::<PyString>() || value.len().is_err() {
+        return Ok(Setting::Text(value.to_string()));
     }
-    let harvest_power = instance.harvest_power().and_then(list);
-    [
-        Some(instance.h_ss()),
-        list(instance.h_ps()),
-        list(instance.h_sp()),
-        list(instance.primary_power()),
-        harvest_power,
-    ]
+    let entries = value.try_iter()?.map(|entry| setting(&entry?, levels - 1));
+    entries.collect::<PyResult<Vec<_>>>().map(Setting::from)
+}
+
+fn list(instance: &Instance, key: Key) -> Option<&[f64]> {
+    if let Some(ValueRef::List(list)) = instance.value(key) { Some(list) } else { None }
+}
+
+/// The keys of `instance` but for its lists of one value a slot.
+pub(crate) fn common_keys<'py>(
+    py: Python<'py>,
+    instance: &Instance,
+) -> PyResult<Bound<'py, PyDict>> {
+    let keys = PyDict::new(py);
+    // Programs read these two even where they are the defaults.
+    keys.set_item(Key::PrimaryKnown.name(), instance.primary_known())?;
+    keys.set_item(Key::SlotDuration.name(), instance.slot_duration())?;
+    for &key in Key::ALL {
+        let name = key.name();
+        match instance.value(key) {
+            Some(ValueRef::Number(number)) => keys.set_item(name, number)?,
+            Some(ValueRef::Whole(number)) => keys.set_item(name, number)?,
+            Some(ValueRef::Flag(flag)) => keys.set_item(name, flag)?,
+            Some(ValueRef::Name(choice)) => keys.set_item(name, choice)?,
+            Some(ValueRef::List(list)) if key.shape() == Shape::List => {
+                keys.set_item(name, list)?
+            }
+            Some(ValueRef::List(_)) | None => {}
+        }
+    }
+    Ok(keys)
 }
 
 fn only_scenario(experiment: &str) -> PyResult<hotx_experiment::Scenario> {

@@ -31,8 +31,11 @@ impl Point {
 pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec<Point> {
     let per_point = results.rows.len() / experiment.models().count();
     let pairs = experiment.models().zip(results.rows.chunks(per_point));
-    let rows = pairs.flat_map(|(model, rows)| rows.iter().map(move |row| (model, row)));
-    rows.map(|(model, row)| Point {
+    let rows = pairs.flat_map(|(model, rows)| {
+        let drawn = model.draw(0, 0).expect("an experiment's points are checked");
+        rows.iter().map(move |row| (model, drawn.clone(), row))
+    });
+    rows.map(|(model, drawn, row)| Point {
         figure,
         quantity: match (row.quantity, row.method) {
             (Quantity::Rate, "myopic") => "myopic rate".into(),
@@ -42,9 +45,9 @@ pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec
         slots: model.slots,
         primary_slots: model.primary_slots.of(model.slots),
         primary_power: model.primary.power,
-        efficiency: model.efficiency,
-        initial_energy: model.initial_energy,
-        interference_limit: model.interference_limit,
+        efficiency: drawn.efficiency(),
+        initial_energy: drawn.initial_energy(),
+        interference_limit: drawn.interference_limit(),
         mean_h_ss: model.links[0].mean,
         mean_h_ps: model.links[1].mean,
         mean_h_sp: model.links[2].mean,

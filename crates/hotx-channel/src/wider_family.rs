@@ -1,0 +1,99 @@
+//! The families of the wider model that tests and benchmarks draw from.
+
+use hotx_problem::{Choice, Instance, Switching, UnknownName};
+use rand::RngExt;
+
+use crate::family::FAMILY_STREAM;
+use crate::{InstanceLaw, PrimarySlots, stream};
+
+/// A change to the paper's setting, with M = N. *Alone* means no primary, an empty battery, and an
+/// arrival of 1.5 J with probability 0.3 a slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+pub enum WiderFamily {
+    /// Alone.
+    Arrivals,
+    /// Alone, with capacity 2.
+    ArrivalsBattery,
+    /// Arrivals of 0.2 (1 + sin(i/5)), and capacity 4.
+    SolarAndRf,
+    /// Circuit power 0.3, and M = N − 2.
+    Circuit,
+    /// Alone, with circuit power 0.3 and capacity 3.
+    CircuitBattery,
+    /// Weights uniform in 0 to 2, and discount 0.99.
+    Weighted,
+    /// Powers of 0.25, 0.5, 1 and 2 W, and capacity 5.
+    AllowedPowers,
+    /// Three steps of rate, and circuit power 0.05.
+    RateSteps,
+    /// Slots that harvest and then send, with circuit power 0.1 and capacity 2.5.
+    HarvestFirst,
+    /// Slots that send and then harvest, with E0 = 0.2, capacity 0.6 and peak power 1.5.
+    TransmitFirst,
+    /// Alone, sending for part of a slot, with circuit power 0.5 and capacity 3.
+    Bursts,
+}
+
+impl Choice for WiderFamily {
+    const KIND: &str = "family";
+}
+
+impl WiderFamily {
+    /// Every family of the wider model.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The family's law for this many slots. The weights of `Weighted` come with each draw.
+    pub fn law(self, slots: usize) -> InstanceLaw {
+        let mut law = InstanceLaw { slots, ..InstanceLaw::default() };
+        if let Self::Arrivals | Self::ArrivalsBattery | Self::CircuitBattery | Self::Bursts = self {
+            (law.primary.power, law.arrival_probability) = (0.0, 0.3);
+            law.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
+        }
+        if self == Self::Circuit {
+            law.primary_slots = PrimarySlots { share: 1.0, offset: -2.0 };
+        }
+        let sunshine = (0..slots).map(|index| 0.2 * (1.0 + (index as f64 / 5.0).sin()));
+        law.fix(|keys| match self {
+            Self::Arrivals => keys,
+            Self::ArrivalsBattery => keys.battery_capacity(2.0),
+            Self::SolarAndRf => {
+                keys.energy_arrival(sunshine.collect::<Vec<_>>()).battery_capacity(4.0)
+            }
+            Self::Circuit => keys.circuit_power(0.3),
+            Self::CircuitBattery => keys.circuit_power(0.3).battery_capacity(3.0),
+            Self::Weighted => keys.discount(0.99),
+            Self::AllowedPowers => keys.allowed_powers([0.25, 0.5, 1.0, 2.0]).battery_capacity(5.0),
+            Self::RateSteps => {
+                keys.step_snr([0.25, 1.0, 3.0]).step_rate([0.25, 0.75, 1.5]).circuit_power(0.05)
+            }
+            Self::HarvestFirst => {
+                keys.switching(Switching::HarvestFirst).circuit_power(0.1).battery_capacity(2.5)
+            }
+            Self::TransmitFirst => {
+                let keys = keys.switching(Switching::TransmitFirst).initial_energy(0.2);
+                keys.battery_capacity(0.6).peak_power(1.5)
+            }
+            Self::Bursts => {
+                keys.switching(Switching::TransmitFirst).circuit_power(0.5).battery_capacity(3.0)
+            }
+        });
+        law
+    }
+
+    /// Draw number `draw` of `seed`.
+    ///
+    /// # Panics
+    /// If `slots` is 0 or beyond the limit for an instance.
+    pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
+        let mut law = self.law(slots);
+        if self == Self::Weighted {
+            let mut random = stream(seed, draw, FAMILY_STREAM);
+            let weights: Vec<_> = (0..slots).map(|_| 2.0 * random.random::<f64>()).collect();
+            law.fix(|keys| keys.weight(weights));
+        }
+        law.draw(seed, draw).expect("a family's settings are valid")
+    }
+}
