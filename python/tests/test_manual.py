@@ -36,6 +36,12 @@ def test_python_page(tmp_path):
     assert 0 <= float(python(tmp_path, gym).split()[2]) <= 1
 
 
+def test_environment_page(tmp_path):
+    single, vector = blocks("docs/environment.md", "python")
+    assert "'status': 'optimal'" in python(tmp_path, single)
+    assert python(tmp_path, vector).strip() == "(256, 7)"
+
+
 def test_tutorial(tmp_path):
     (tmp_path / "gains.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
     assert "optimal" in shell(tmp_path, blocks("docs/tutorial.md", "sh")[0])
