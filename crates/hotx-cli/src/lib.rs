@@ -10,6 +10,7 @@ mod failure;
 mod flags;
 mod input;
 mod key_flags;
+mod option_flags;
 mod picture;
 mod progress;
 mod run;
@@ -22,7 +23,7 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 use failure::Failure;
-pub use flags::{BackEndFlags, choice};
+pub use flags::choice;
 pub use progress::task_bar;
 
 #[derive(Parser)]

@@ -7,7 +7,7 @@ use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
 use hotx_plot::{Format, SchedulePlot, Track};
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Solution, Stop};
+use hotx_problem::{Instance, Slots, Solution, Stop};
 use hotx_water::Water;
 
 use crate::failure::Failure;
@@ -66,15 +66,6 @@ pub(crate) fn plot(
     overlay: Option<Schedule>,
 ) -> SchedulePlot {
     let slots = instance.slots();
-    // A schedule's own water levels are not the relaxation's, unless it is the relaxation.
-    let mut prices = solution.prices.clone().unwrap_or_default();
-    if let (Some(harvest), false) = (&solution.harvest, prices.is_empty()) {
-        let mut power = vec![0.0; slots.len()];
-        if Water::default().fill(slots, harvest, &mut power, &mut prices, Stop::default()).is_err()
-        {
-            prices.clear();
-        }
-    }
     let own = Schedule {
         harvest_fraction: solution.fractions().collect(),
         power: solution.power.clone(),
@@ -83,21 +74,44 @@ pub(crate) fn plot(
         title,
         floor: slots.iter().map(|slot| slot.floor).collect(),
         cap: slots.iter().map(|slot| slot.cap).collect(),
-        water_level: prices.iter().map(|price| LOG2_E / price).collect(),
+        water_level: water_levels(slots, solution).unwrap_or_default(),
         capacity: instance.battery_capacity(),
         main: track("optimal", instance, own),
         overlay: overlay.map(|schedule| track("scored", instance, schedule)),
     }
 }
 
+/// The level to which each slot's power is filled, where the schedule is a water-filling.
+fn water_levels(slots: &Slots, solution: &Solution) -> Option<Vec<f64>> {
+    let (mut prices, radio) = (solution.prices.clone()?, slots.radio());
+    let has_choice = radio.circuit_power > 0.0 || slots.iter().any(|slot| slot.income > 0.0);
+    // A result's prices are the relaxation's. They are the schedule's own only if it splits slots,
+    // or if no slot has a reason to stay silent.
+    match &solution.harvest {
+        Some(harvest) if slots.is_plain() => {
+            let mut power = vec![0.0; slots.len()];
+            Water::default().fill(slots, harvest, &mut power, &mut prices, Stop::default()).ok()?;
+        }
+        Some(_) if has_choice || radio.is_discrete() => return None,
+        _ => {}
+    }
+    let level = |(index, price): (usize, &f64)| match slots.weight(index) {
+        0.0 => 0.0,
+        weight => weight * LOG2_E / price,
+    };
+    Some(prices.iter().enumerate().map(level).collect())
+}
+
 /// The battery is followed here without a replay, which would stop at a broken constraint.
 fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
     let slots = instance.slots();
     let mut battery = vec![slots.initial_battery()];
-    for ((slot, fraction), power) in
-        slots.iter().zip(&schedule.harvest_fraction).zip(&schedule.power)
+    for (index, (slot, (fraction, &power))) in
+        slots.iter().zip(schedule.harvest_fraction.iter().zip(&schedule.power)).enumerate()
     {
-        let level = battery[battery.len() - 1] + fraction * slot.income - (1.0 - fraction) * power;
+        let begun = (battery[index] + slots.arrival(index)).min(slots.capacity());
+        let drawn = if power > 0.0 { power + slots.radio().circuit_power } else { 0.0 };
+        let level = begun + fraction * slot.income - (1.0 - fraction) * drawn;
         battery.push(level.min(slots.capacity()).max(0.0));
     }
     battery.iter_mut().for_each(|level| *level *= instance.slot_duration());

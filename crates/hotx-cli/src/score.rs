@@ -7,13 +7,13 @@ use clap::Args;
 use hotx_files::{FORMAT, FileError, Reading, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
 use hotx_score::{ScoreExt, Summary, TOLERANCE, check_tolerance};
-use hotx_solve::Solver;
+use hotx_solve::{OptionsExt, Solver};
 use serde_json::json;
 
 use crate::batch::Batch;
 use crate::failure::{Failure, tell};
-use crate::flags::LimitFlags;
 use crate::input::InputFlags;
+use crate::option_flags::LimitFlags;
 use crate::picture::{PlotFlags, plot};
 use crate::progress::Ticker;
 use crate::solve::print;
@@ -55,8 +55,7 @@ pub(crate) struct Score {
 impl Score {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let (interrupt, tolerance) = (Interrupt::new(), check_tolerance(self.tolerance)?);
-        let options = self.limits.options(&interrupt);
-        Solver::new(&options)?;
+        let options = self.limits.options(&interrupt)?;
         let (instances, mut files) = self.input.open(self.instances.as_deref())?;
         let reading = Reading { decimal: self.input.reading().decimal, ..Reading::default() };
         let schedules = RefCell::new(Schedules::open(&self.schedules, &reading)?);
@@ -85,7 +84,7 @@ impl Score {
         let sized = pairs.map(|pair: Result<(Instance, _), _>| {
             (pair.as_ref().map_or(0, |p| 64 * p.0.slots().len()), pair)
         });
-        let threads = self.limits.threads;
+        let threads = options.threads_asked();
         Batch { options: &options, threads, interrupt: &interrupt, ticker: &ticker, total }.run(
             sized,
             work,

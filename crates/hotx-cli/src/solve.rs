@@ -10,15 +10,15 @@ use hotx_files::{
 };
 use hotx_plot::SchedulePlot;
 use hotx_problem::{Instance, Interrupt, Progress, Solution};
-use hotx_solve::{Method, Options, Solver};
+use hotx_solve::{Method, Options, OptionsExt, Solver};
 
 use crate::batch::Batch;
 use crate::failure::{Failure, tell};
-use crate::flags::{LimitFlags, with};
 use crate::input::{InputFlags, protect};
+use crate::option_flags::SolverFlags;
 use crate::picture::{PlotFlags, plot};
 use crate::progress::{Ticker, catch_ctrl_c};
-use crate::{BackEndFlags, choice, table};
+use crate::{choice, table};
 
 /// Find the optimal schedule of an instance, or of many
 #[derive(Args)]
@@ -41,18 +41,7 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(Method::ALL))]
     method: Method,
     #[command(flatten)]
-    back_ends: BackEndFlags,
-    /// GBD proves this absolute gap in bit/s/Hz, the paper's epsilon, in place of --gap
-    #[arg(long, value_name = "E", allow_negative_numbers = true)]
-    epsilon: Option<f64>,
-    /// The most iterations of GBD
-    #[arg(long, value_name = "N")]
-    iteration_limit: Option<usize>,
-    /// Seeds the random start of --cuts paper
-    #[arg(long, value_name = "S", default_value_t = 1)]
-    seed: u64,
-    #[command(flatten)]
-    limits: LimitFlags,
+    solver: SolverFlags,
     /// Print one line of JSON for each instance
     #[arg(long)]
     json: bool,
@@ -134,7 +123,7 @@ impl Solve {
             print(&printed, &mut is_read, output.is_some() || self.plot.is_asked())
         };
         let sized = instances.map(|pending| (pending.as_ref().map_or(0, Pending::size), pending));
-        let threads = self.limits.threads;
+        let threads = options.threads_asked();
         Batch { options: &options, threads, interrupt: &interrupt, ticker: &ticker, total }
             .run(sized, work, take)?;
         output.map(AtomicFile::commit).transpose()?;
@@ -142,13 +131,7 @@ impl Solve {
     }
 
     fn options(&self, interrupt: &Interrupt) -> Result<Options, Failure> {
-        let mut options = self.limits.options(interrupt).method(self.method).seed(self.seed);
-        options = with(options, self.back_ends.primal, Options::primal);
-        options = with(options, self.back_ends.master, Options::master);
-        options = with(options, self.back_ends.cuts, Options::cuts);
-        options = with(options, self.epsilon, Options::epsilon);
-        options = with(options, self.iteration_limit, Options::iteration_limit);
-        Solver::new(&options)?;
+        let options = self.solver.options(interrupt)?.method(self.method);
         if options.ignores_gbd_options() {
             tell(format!("warning: --method {} ignores the flags that are for GBD", self.method));
         }

@@ -1,27 +1,29 @@
 //! The `[solver]` section of an experiment.
 
-use hotx_files::{Dimension, FileError, parse_quantity};
-use hotx_solve::{Options, Solver};
+use hotx_files::{FileError, parse_quantity};
+use hotx_solve::{OPTIONS, Options, Setter, Solver, SolverOption};
 
 use crate::Document;
 
+/// An experiment has its own way to give these.
+const SET_ELSEWHERE: [&str; 3] = ["method", "seed", "threads"];
+
 pub(crate) fn options(document: &Document) -> Result<Options, FileError> {
-    let known = ["primal", "master", "cuts", "gap", "epsilon", "time_limit", "iteration_limit"];
+    let names = OPTIONS.iter().map(|option| option.description.name);
+    let known: Vec<_> = names.filter(|name| !SET_ELSEWHERE.contains(name)).collect();
     let mut options = Options::new();
-    for key in document.keys(&["solver"], &known)? {
-        let keys = &["solver", key];
-        let number = |dimension| document.with(keys, |text| parse_quantity(text, dimension));
-        let before = options.clone();
-        let changed = match key {
-            "primal" => document.name(keys)?.map(|primal| before.primal(primal)),
-            "master" => document.name(keys)?.map(|master| before.master(master)),
-            "cuts" => document.name(keys)?.map(|cuts| before.cuts(cuts)),
-            "gap" => number(Dimension::Number)?.map(|gap| before.gap(gap)),
-            "epsilon" => number(Dimension::Number)?.map(|epsilon| before.epsilon(epsilon)),
-            "time_limit" => number(Dimension::Time)?.map(|seconds| before.time_limit(seconds)),
-            _ => document
-                .whole(keys, 1, u64::from(u32::MAX))?
-                .map(|n| before.iteration_limit(n as usize)),
+    for option in document.keys(&["solver"], &known)?.into_iter().filter_map(SolverOption::named) {
+        let (keys, before) = (&["solver", option.description.name], || options.clone());
+        let changed = match option.set {
+            Setter::Name(set) => {
+                document.with(keys, |name| set(before(), &name.trim().to_lowercase()))?
+            }
+            Setter::Number(set) => document
+                .with(keys, |text| parse_quantity(text, option.description.dimension))?
+                .map(|number| set(before(), number)),
+            Setter::Whole(set) => {
+                document.whole(keys, 0, u64::from(u32::MAX))?.map(|number| set(before(), number))
+            }
         };
         options = changed.unwrap_or(options);
         Solver::new(&options).map_err(|cause| document.error(keys, cause))?;

@@ -57,6 +57,7 @@ pub trait MasterSolver: Send {
 /// The built-in master solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[derive(strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]

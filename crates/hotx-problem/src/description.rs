@@ -209,7 +209,11 @@ impl Description {
         } else {
             format!("it must be at least {least}")
         };
-        if number == 0.0 { format!("is 0; {rule}") } else { format!("is {number:?}; {rule}") }
+        if number == 0.0 || (self.shape == Shape::Whole && number.abs() < 1e15) {
+            format!("is {}; {rule}", number + 0.0)
+        } else {
+            format!("is {number:?}; {rule}")
+        }
     }
 }
 

@@ -1,10 +1,8 @@
 //! Python's keywords as instances and options.
 
-use std::str::FromStr;
-
 use hotx_files::{Dimension, Draft, Key, KeyExt, Value, check_format, parse_quantity};
-use hotx_problem::{Instance, InstanceBuilder, MAX_SLOTS, closest};
-use hotx_solve::Options;
+use hotx_problem::{Description, Instance, InstanceBuilder, MAX_SLOTS, Shape, closest};
+use hotx_solve::{OPTIONS, Options, OptionsExt, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyTypeError, PyUserWarning};
@@ -13,19 +11,6 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
 use crate::bad_input;
-
-const OPTIONS: [&str; 10] = [
-    "method",
-    "primal",
-    "master",
-    "cuts",
-    "gap",
-    "epsilon",
-    "time_limit",
-    "iteration_limit",
-    "seed",
-    "threads",
-];
 
 /// An aligned array of doubles, and no subclass, since one may mask some of its values.
 fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyArrayDyn<f64>>> {
@@ -83,21 +68,30 @@ impl<'py> Given<'py> {
                 .map_err(bad_input);
         }
         let Some(&key) = Key::ALL.iter().find(|key| key.name() == name) else { return Ok(false) };
-        let is_per_slot = Key::PER_SLOT.contains(&key);
+        // One dimension is a list for these keys, and for the others one value an episode.
+        let takes_list = key.shape().varies_by_slot() || key.shape() == Shape::List;
         let own = if value.is_none() {
             return Ok(true);
         } else if let Ok(flag) = value.cast::<PyBool>() {
             Value::Flag(flag.is_true())
-        } else if value.is_instance_of::<PyString>() || key == Key::PrimaryKnown {
+        } else if value.is_instance_of::<PyString>()
+            || matches!(key.shape(), Shape::Flag | Shape::Name(_))
+        {
             key.parse(&value.str()?.to_cow()?)
                 .map_err(|cause| bad_input(format!("`{key}`: {cause}")))?
         } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
             Value::Number(number(name, value, key.dimension())?)
-        } else if is_per_slot && let Some(list) = flat(value) {
+        } else if takes_list && let Some(list) = flat(value) {
             Value::List(list)
+        } else if key.shape() == Shape::List
+            && let Ok(texts) = value.extract::<Vec<String>>()
+        {
+            let parse = |text: &String| parse_quantity(text, key.dimension());
+            let list = texts.iter().map(parse).collect::<Result<_, _>>();
+            Value::List(list.map_err(|cause| bad_input(format!("`{key}`: {cause}")))?)
         } else {
             let array = doubles(name, value)?;
-            match (array.ndim(), is_per_slot) {
+            match (array.ndim(), takes_list) {
                 (0, _) => Value::Number(array.as_array().sum()),
                 (1, true) if array.len() > MAX_SLOTS => {
                     return Err(bad_input(format!(
@@ -146,8 +140,9 @@ impl<'py> Given<'py> {
         if let Some((key, _)) =
             arrays.first().filter(|_| !arrays.iter().any(|(key, _)| Key::PER_SLOT.contains(key)))
         {
+            let rule = key.shape().rule();
             return Err(bad_input(format!(
-                "`{key}` must be one number, unless the gains have one row an episode"
+                "`{key}` must be {rule}, unless the gains have one row an episode"
             )));
         }
         let common = std::mem::take(&mut self.common).into_builder().map_err(bad_input)?;
@@ -195,8 +190,27 @@ pub(crate) fn whole(name: &str, value: &Bound<'_, PyAny>) -> PyResult<u64> {
     })
 }
 
-fn named<T: FromStr<Err: std::fmt::Display>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
-    value.str()?.to_cow()?.to_lowercase().replace([' ', '_'], "-").parse().map_err(bad_input)
+fn with_option(
+    options: Options,
+    option: &SolverOption,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<Options> {
+    let Description { name, dimension, .. } = option.description;
+    match option.set {
+        Setter::Name(set) => {
+            let spelt = value.str()?.to_cow()?.to_lowercase().replace([' ', '_'], "-");
+            set(options, &spelt).map_err(bad_input)
+        }
+        Setter::Number(set) => Ok(set(options, number(name, value, dimension)?)),
+        Setter::Whole(set) => Ok(set(options, whole(name, value)?)),
+    }
+}
+
+fn unknown_keyword(name: &str) -> PyErr {
+    let options = OPTIONS.iter().map(|option| option.description.name);
+    let meant = closest(name, Key::ALL.iter().map(|key| key.name()).chain(options));
+    let advice = meant.map_or(String::new(), |meant| format!("; did you mean `{meant}`?"));
+    PyTypeError::new_err(format!("unknown keyword `{name}`{advice}"))
 }
 
 /// The solver's keywords.
@@ -213,38 +227,22 @@ pub(crate) fn sort<'py>(
     keywords: Option<&Bound<'py, PyDict>>,
     given: &mut Given<'py>,
 ) -> PyResult<Choices> {
-    let (mut options, mut time_limit, mut threads) =
-        (Options::new(), Options::DEFAULT_TIME_LIMIT, None);
-    let mut is_default = true;
+    let (mut options, mut is_default) = (Options::new(), true);
     for (name, value) in keywords.into_iter().flatten() {
         let name = name.str()?;
-        let (name, value) = (&*name.to_cow()?, &value);
-        if given.add(name, value)? || (value.is_none() && OPTIONS.contains(&name)) {
+        let name = &*name.to_cow()?;
+        if given.add(name, &value)? {
             continue;
         }
-        is_default = false;
-        match name {
-            "method" => options = options.method(named(value)?),
-            "primal" => options = options.primal(named(value)?),
-            "master" => options = options.master(named(value)?),
-            "cuts" => options = options.cuts(named(value)?),
-            "gap" => options = options.gap(number(name, value, Dimension::Number)?),
-            "epsilon" => options = options.epsilon(number(name, value, Dimension::Number)?),
-            "time_limit" => time_limit = number(name, value, Dimension::Time)?,
-            "iteration_limit" => options = options.iteration_limit(whole(name, value)? as usize),
-            "seed" => options = options.seed(whole(name, value)?),
-            "threads" => threads = Some(whole(name, value)? as usize),
-            _ => {
-                let meant = closest(name, Key::ALL.iter().map(|key| key.name()).chain(OPTIONS));
-                let advice =
-                    meant.map_or(String::new(), |meant| format!("; did you mean `{meant}`?"));
-                return Err(PyTypeError::new_err(format!("unknown keyword `{name}`{advice}")));
-            }
+        let option = SolverOption::named(name).ok_or_else(|| unknown_keyword(name))?;
+        if !value.is_none() {
+            (options, is_default) = (with_option(options, option, &value)?, false);
         }
     }
     if let Some(keywords) = keywords.filter(|_| options.ignores_gbd_options()) {
         let (py, text) = (keywords.py(), c"this `method` ignores the keywords that are for GBD");
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), text, 1)?;
     }
-    Ok(Choices { options: options.time_limit(time_limit), time_limit, threads, is_default })
+    let (time_limit, threads) = (options.seconds_allowed(), options.threads_asked());
+    Ok(Choices { options, time_limit, threads, is_default })
 }

@@ -34,22 +34,24 @@ thread_local! {
 ///
 /// Bad input raises `ValueError`. The GIL is released, and Ctrl-C raises `KeyboardInterrupt`.
 #[pyfunction]
-#[pyo3(signature = (h_ss, h_ps, h_sp, **keywords))]
-#[pyo3(text_signature = "(h_ss, h_ps, h_sp, *, noise_power, primary_power, efficiency, \
-    initial_energy, interference_limit, primary_slots=None, primary_known=True, slot_duration=1.0, \
-    harvest_power=None, peak_power=None, battery_capacity=None, format=1, method='auto', \
-    primal=None, master=None, cuts=None, gap=1e-6, epsilon=None, time_limit=60.0, \
+#[pyo3(signature = (h_ss, h_ps=None, h_sp=None, **keywords))]
+#[pyo3(text_signature = "(h_ss, h_ps=None, h_sp=None, *, noise_power, primary_power=None, \
+    primary_slots=None, primary_known=True, efficiency=None, initial_energy, \
+    interference_limit=None, slot_duration=1.0, peak_power=None, battery_capacity=None, \
+    harvest_power=None, energy_arrival=0.0, circuit_power=0.0, weight=1.0, discount=1.0, \
+    allowed_powers=None, step_snr=None, step_rate=None, switching='between-slots', format=1, \
+    method='auto', primal=None, master=None, cuts=None, gap=1e-6, epsilon=None, time_limit=60.0, \
     iteration_limit=None, seed=1, threads=None)")]
 pub(crate) fn solve<'py>(
     h_ss: &Bound<'py, PyAny>,
-    h_ps: &Bound<'py, PyAny>,
-    h_sp: &Bound<'py, PyAny>,
+    h_ps: Option<&Bound<'py, PyAny>>,
+    h_sp: Option<&Bound<'py, PyAny>>,
     keywords: Option<&Bound<'py, PyDict>>,
 ) -> PyResult<Bound<'py, PyAny>> {
     static SOLUTION: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let (py, mut given) = (h_ss.py(), Given::default());
-    for (name, value) in [("h_ss", h_ss), ("h_ps", h_ps), ("h_sp", h_sp)] {
-        given.add(name, value)?;
+    for (name, value) in [("h_ss", Some(h_ss)), ("h_ps", h_ps), ("h_sp", h_sp)] {
+        value.map(|value| given.add(name, value)).transpose()?;
     }
     let choices = sort(keywords, &mut given)?;
     let (episodes, class) = (given.episodes()?, SOLUTION.import(py, "hotx._results", "Solution")?);

@@ -14,11 +14,15 @@
 //! # }
 //! ```
 
+mod described;
 mod enumerate;
+mod method;
 mod options;
 mod parallel;
 mod solver;
 
-pub use options::{Method, Options};
+pub use described::{OPTIONS, Setter, SolverOption};
+pub use method::Method;
+pub use options::{Options, OptionsExt};
 pub use parallel::{Workers, solve_batch};
 pub use solver::{Solver, SolverExt};

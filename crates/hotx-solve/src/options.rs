@@ -3,50 +3,10 @@
 use hotx_gbd::Cuts;
 use hotx_master::Master;
 use hotx_primal::Primal;
-use hotx_problem::{Choice, Interrupt, Key, SolveError, UnknownName};
+use hotx_problem::Interrupt;
 
-/// The offline methods, which see every gain ahead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
-#[non_exhaustive]
-pub enum Method {
-    /// The method that is quick on the most instances; GBD if any of its options is set. The default.
-    Auto,
-    /// A dynamic program over the battery, for any horizon.
-    Dynamic,
-    /// Generalized Benders decomposition, as in the paper.
-    Gbd,
-    /// Every schedule in turn, for up to about 25 slots.
-    Enumerate,
-    /// The best schedule that may split slots. No other schedule beats it.
-    TimeSharing,
-    /// The baseline that splits each slot on its own and leaves the battery unused.
-    Myopic,
-}
-
-impl Choice for Method {
-    const KIND: &str = "method";
-}
-
-impl Method {
-    /// Every choice.
-    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
-
-    /// The spelling used on the command line, in files and in Python.
-    pub fn name(self) -> &'static str {
-        self.into()
-    }
-
-    /// The keys of the wider model that it takes into account. It refuses the others.
-    pub(crate) fn covers(self) -> &'static [Key] {
-        match self {
-            Self::Auto | Self::Dynamic => &[],
-            Self::Gbd | Self::Enumerate | Self::TimeSharing | Self::Myopic => &[],
-        }
-    }
-}
+use crate::Method;
+use crate::described::{GAP, SEED, TIME_LIMIT};
 
 /// How to solve. [`Solver::new`](crate::Solver::new) checks the values.
 #[derive(Clone, Debug)]
@@ -72,11 +32,11 @@ impl Default for Options {
             primal: None,
             master: None,
             cuts: None,
-            gap: 1e-6,
+            gap: GAP,
             epsilon: None,
-            time_limit: Self::DEFAULT_TIME_LIMIT,
+            time_limit: TIME_LIMIT,
             iteration_limit: None,
-            seed: 1,
+            seed: SEED,
             threads: None,
             interrupt: None,
         }
@@ -84,9 +44,6 @@ impl Default for Options {
 }
 
 impl Options {
-    #[doc(hidden)]
-    pub const DEFAULT_TIME_LIMIT: f64 = 60.0;
-
     /// The defaults: the method `auto`, a gap of 1e-6, and 60 seconds an instance.
     pub fn new() -> Self {
         Self::default()
@@ -152,28 +109,23 @@ impl Options {
         let has_back_end = self.primal.is_some() || self.master.is_some() || self.cuts.is_some();
         has_back_end || self.epsilon.is_some() || self.iteration_limit.is_some()
     }
+}
 
-    /// Whether such an option is set, but the method is another.
-    #[doc(hidden)]
-    pub fn ignores_gbd_options(&self) -> bool {
+/// What the other crates of hotx need of [`Options`], and its users do not.
+#[easy_ext::ext(OptionsExt)]
+pub impl Options {
+    /// Whether an option is set that only GBD reads, but the method is another.
+    fn ignores_gbd_options(&self) -> bool {
         self.asks_for_gbd() && !matches!(self.method, Method::Auto | Method::Gbd)
     }
 
-    pub(crate) fn check(&self) -> Result<(), SolveError> {
-        let refuse = |key: &str, value: f64, rule: &str| {
-            Err(SolveError::Unsupported(format!("`{key}` is {value}; it must be {rule}")))
-        };
-        for (key, value) in [("gap", self.gap), ("epsilon", self.epsilon.unwrap_or(0.0))] {
-            if !(0.0..f64::INFINITY).contains(&value) {
-                return refuse(key, value, "finite and at least 0");
-            }
-        }
-        if self.time_limit.is_nan() || self.time_limit < 0.0 {
-            return refuse("time_limit", self.time_limit, "at least 0");
-        }
-        if self.iteration_limit == Some(0) {
-            return refuse("iteration_limit", 0.0, "at least 1");
-        }
-        Ok(())
+    /// The time for each instance, in seconds.
+    fn seconds_allowed(&self) -> f64 {
+        self.time_limit
+    }
+
+    /// The number of threads, if it is set.
+    fn threads_asked(&self) -> Option<usize> {
+        self.threads
     }
 }

@@ -9,9 +9,9 @@ use hotx_problem::{Instance, Solution, SolveError};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::described::THREADS;
 use crate::{Options, Solver};
 
-const MOST_THREADS: usize = 1024;
 /// The caller hears from a run at least this often.
 const HEARTBEAT: Duration = Duration::from_millis(50);
 
@@ -22,10 +22,7 @@ pub struct Workers(ThreadPool);
 impl Workers {
     /// `threads` workers, or one a core.
     pub fn new(threads: Option<usize>) -> Result<Self, SolveError> {
-        if let Some(threads) = threads.filter(|threads| !(1..=MOST_THREADS).contains(threads)) {
-            let cause = format!("`threads` is {threads}; it must be from 1 to {MOST_THREADS}");
-            return Err(SolveError::Unsupported(cause));
-        }
+        threads.map_or(Ok(()), |threads| THREADS.check(threads as f64))?;
         let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
         pool.map(Self).map_err(|e| SolveError::Unsupported(format!("cannot start threads: {e}")))
     }

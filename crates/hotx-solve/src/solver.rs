@@ -31,7 +31,7 @@ impl std::fmt::Debug for Solver {
 impl Solver {
     /// A solver with these options, if they are valid and this build has their back ends.
     pub fn new(options: &Options) -> Result<Self, SolveError> {
-        options.check()?;
+        crate::described::check(options)?;
         let settings = Settings {
             gap: options.gap,
             epsilon: options.epsilon,

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use hotx::Method;
-use hotx_cli::{BackEndFlags, choice, task_bar};
+use hotx_cli::{choice, task_bar};
 use hotx_experiment::{Document, Experiment, ExperimentChart, ExperimentExt, RunOptions};
 use hotx_files::write_atomically;
 
@@ -17,6 +17,20 @@ use crate::save_svg;
 
 const NAMES: [&str; 9] = ["1", "2", "3", "4", "5", "6", "bounds", "backends", "policies"];
 const EXACT: [Method; 4] = [Method::Gbd, Method::Dynamic, Method::Auto, Method::Enumerate];
+
+/// GBD's back ends, as for `hotx solve`.
+#[derive(Args, Clone, Copy, Debug)]
+struct BackEndFlags {
+    /// GBD's primal solver
+    #[arg(long, value_name = "NAME", value_parser = choice(hotx::Primal::ALL))]
+    primal: Option<hotx::Primal>,
+    /// GBD's master solver
+    #[arg(long, value_name = "NAME", value_parser = choice(hotx::Master::ALL))]
+    master: Option<hotx::Master>,
+    /// GBD's cuts
+    #[arg(long, value_name = "KIND", value_parser = choice(hotx::Cuts::ALL))]
+    cuts: Option<hotx::Cuts>,
+}
 
 /// Compute every figure of the paper, and check its claims
 #[derive(Args)]

@@ -1,0 +1,203 @@
+//! The keys of the wider model: in files and flags, in schedules, in the bound, and in every method.
+
+use hotx::files::{instance_json, parse_instance};
+use hotx::{Instance, Method, Solver, Status, Switching};
+use hotx_channel::{Random, WiderFamily, stream};
+use hotx_problem::Key;
+use hotx_problem::prelude::*;
+use rand::RngExt;
+
+use crate::common::{Desk, assert_close, by};
+use crate::conformance::{Solved, solved};
+
+/// The optima of `extended.jsonl` are good to this, relatively.
+const ACCURACY: f64 = 5e-7;
+
+fn cases() -> Vec<Solved> {
+    let cases = solved("extended");
+    assert_eq!(cases.len(), 88);
+    cases
+}
+
+/// Up to 12 slots, with any combination of the keys and energies in any unit.
+pub(crate) fn any_combination(draw: u64) -> Instance {
+    let mut random = stream(21, draw, 0);
+    let (slots, duration) = (random.random_range(1..=12), [1.0, 1e-3, 7.0][draw as usize % 3]);
+    let list = |random: &mut Random, most: f64| -> Vec<f64> {
+        (0..slots).map(|_| most * random.random_range(-0.3..1.0f64).max(0.0)).collect()
+    };
+    let drawn = hotx_channel::Family::Paper.draw(slots, 21, draw).to_builder();
+    let mut builder = drawn.slot_duration(duration).initial_energy(0.5 * duration);
+    for key in 0..7 {
+        builder = match (key, random.random()) {
+            (_, false) => builder,
+            (0, _) => builder.energy_arrival(list(&mut random, 2.0 * duration)),
+            (1, _) => builder.circuit_power(random.random_range(0.0..0.6)),
+            (2, _) => builder.weight(list(&mut random, 2.0)),
+            (3, _) => builder.discount(random.random_range(0.5..1.0)),
+            (4, _) => builder.battery_capacity(duration * random.random_range(0.5..3.0)),
+            (5, _) => builder.peak_power(random.random_range(0.3..2.0)),
+            _ => builder.primary_power(0.0),
+        };
+    }
+    let allowed = |keys: hotx::InstanceBuilder| keys.allowed_powers([0.1, 0.7, 0.4, 1.8]);
+    let steps =
+        |keys: hotx::InstanceBuilder| keys.step_snr([0.1, 0.5, 2.0]).step_rate([0.2, 0.5, 1.5]);
+    let builder = match random.random_range(0..6) {
+        0 => builder,
+        1 => allowed(builder),
+        2 => steps(builder),
+        3 => allowed(steps(builder)),
+        4 => builder.switching(Switching::HarvestFirst),
+        _ => builder.switching(Switching::TransmitFirst),
+    };
+    builder.build().unwrap()
+}
+
+/// The rate of a random wish once it is made feasible, which the replay must confirm.
+fn settle_a_wish(instance: &Instance, random: &mut Random, case: &str) -> f64 {
+    let slots = instance.slots();
+    let mut wish = |most: f64| -> Vec<f64> {
+        slots.iter().map(|_| random.random_range(-0.5 * most..most)).collect()
+    };
+    let (mut fractions, mut power) = (wish(1.2), wish(3.0));
+    let rate = slots.settle_split(&mut fractions, &mut power);
+    let replayed = instance.replay_time_sharing(&fractions, &power);
+    assert_close(rate, replayed.unwrap_or_else(|broken| panic!("{case}: {broken}")), 1e-12, case);
+    assert!(slots.radio().splits_slots() || fractions.iter().all(|share| share.fract() == 0.0));
+    rate
+}
+
+fn bound_at_random_prices(instance: &Instance, random: &mut Random) -> f64 {
+    let (slots, scale) = (instance.slots(), random.random_range(0.05..1.5));
+    let mut prices: Vec<_> = slots.iter().map(|_| scale * random.random_range(0.8..1.2)).collect();
+    slots.repair_prices(&mut prices);
+    let bound = slots.price_bound(&prices);
+    assert!(bound.is_finite());
+    bound
+}
+
+#[test]
+fn known_optima_lie_between_settled_schedules_and_price_bounds() {
+    let mut random = stream(22, 0, 0);
+    for Solved { name, instance, rate } in cases() {
+        assert_eq!(instance.slots().is_barren(), rate < 1e-8, "{name}");
+        for _ in 0..40 {
+            let (low, high) = (
+                settle_a_wish(&instance, &mut random, &name),
+                bound_at_random_prices(&instance, &mut random),
+            );
+            assert!(low <= rate * (1.0 + ACCURACY), "{name}: {low} is above {rate}");
+            assert!(high >= rate * (1.0 - ACCURACY), "{name}: {high} is under {rate}");
+        }
+    }
+}
+
+#[test]
+fn keys_in_any_combination_are_played_as_they_are_replayed_and_bounded() {
+    let mut random = stream(23, 0, 0);
+    for draw in 0..2000 {
+        let (instance, case) = (any_combination(draw), format!("combination {draw}"));
+        let rate = settle_a_wish(&instance, &mut random, &case);
+        assert!(rate <= bound_at_random_prices(&instance, &mut random) * (1.0 + 1e-9), "{case}");
+        assert!(rate == 0.0 || !instance.slots().is_barren(), "{case}");
+    }
+}
+
+#[test]
+fn an_exact_method_is_right_or_names_a_key_that_it_does_not_cover() {
+    for Solved { name, instance, rate } in cases().iter().filter(|c| c.instance.slots().len() < 8) {
+        for method in [Method::Auto, Method::Dynamic, Method::Gbd, Method::Enumerate] {
+            match Solver::new(&by(method)).unwrap().solve(instance) {
+                Ok(solution) => {
+                    assert_eq!(solution.status, Status::Optimal, "{name} by {method}");
+                    let miss = (solution.rate - rate).abs();
+                    assert!(miss <= (1e-6 + ACCURACY) * rate + 1e-9, "{name} by {method}");
+                }
+                Err(refusal) => {
+                    let is_named = |&key: &Key| {
+                        instance.value(key).is_some() && refusal.to_string().contains(key.name())
+                    };
+                    assert!(Key::ALL.iter().any(is_named), "{name} by {method}: {refusal}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn instances_come_back_from_json_unchanged() {
+    let families = WiderFamily::ALL.iter().map(|family| family.draw(5, 1, 0));
+    let known = cases().into_iter().map(|case| case.instance);
+    for instance in families.chain(known).chain((0..100).map(any_combination)) {
+        assert_eq!(parse_instance(&instance_json(&instance)).unwrap(), instance);
+    }
+}
+
+#[test]
+fn each_family_has_the_settings_of_its_solved_cases() {
+    let cases = cases();
+    for family in WiderFamily::ALL {
+        let prefix = format!("\"{family}/20/");
+        let known = &cases.iter().find(|case| case.name.starts_with(&prefix)).unwrap().instance;
+        let drawn = family.draw(20, 1, 0);
+        let (known, drawn) = (known.slots(), drawn.slots());
+        assert_eq!(known.radio(), drawn.radio(), "{family}");
+        assert_eq!(known.initial_battery(), drawn.initial_battery(), "{family}");
+        assert_eq!(known.capacity(), drawn.capacity(), "{family}");
+        assert!(known.iter().map(|s| s.income).eq(drawn.iter().map(|s| s.income)), "{family}");
+        let most = |slots: &hotx::Slots| (0..20).map(|i| slots.arrival(i)).fold(0.0, f64::max);
+        assert_close(most(drawn), most(known), 1e-5, &family.to_string());
+    }
+}
+
+#[test]
+fn draw_takes_the_keys_from_flags_and_from_an_experiment_alike() {
+    let desk = Desk::new();
+    desk.write(
+        "a.toml",
+        "[parameters]\nslots = 5\nenergy_arrival = \"2 mJ\"\narrival_probability = 0.5\n\
+         weight = [1, 2]\nstep_snr = [\"0 dB\", \"10 dB\"]\nstep_rate = [1, 2]\n\
+         fading_h_sp = \"markov\"\nmarkov_gains_h_sp = [0.1, 2]\n\
+         markov_transitions_h_sp = [[0.5, 0.5], [0.1, 0.9]]",
+    );
+    let flags = "--slots 5 --energy-arrival 2mJ --arrival-probability 50% --weight [1,2] \
+        --step-snr 0dB,10dB --step-rate 1,2 --fading-h-sp markov --markov-gains-h-sp 0.1,2 \
+        --markov-transitions-h-sp 0.5,0.5;0.1,0.9";
+    let drawn = desk.ok("draw a.toml");
+    assert_eq!(desk.ok(&format!("draw {flags}")), drawn);
+    assert_eq!(parse_instance(&drawn).unwrap().step_snr(), Some(&[1.0, 10.0][..]));
+    desk.ok("draw a.toml --output a.csv");
+    let header = "instance,slot,h_ss,h_ps,h_sp,primary_power,energy_arrival,weight\n";
+    assert!(desk.read("a.csv").starts_with(header));
+}
+
+#[test]
+fn a_bad_key_is_refused_with_its_place_and_cause() {
+    let (desk, mut messages) = (Desk::new(), String::new());
+    let alone = "{\"h_ss\": [1, 2], \"noise_power\": 1, \"initial_energy\": 1";
+    let too_many = format!("\"allowed_powers\": {:?}", vec![1; 2000]);
+    for keys in [
+        "\"step_snr\": [2, 1],\n\"step_rate\": [1, 2]",
+        "\"step_snr\": [1, 2],\n\"step_rate\": [1]",
+        "\"step_snr\": [1, \"2 W\"]",
+        "\"discount\": 0",
+        "\"switching\": \"harvest-last\"",
+        "\"switching\": 1",
+        "\"switching\": \"harvest-first\",\n\"allowed_powers\": [1]",
+        "\"allowed_powers\": [1, -10]",
+        "\"allowed_powers\": [1, null]",
+        &too_many,
+        "\"energy_arrival\": [1,\n-1]",
+        "\"circuit_power\": [1, 1]",
+        "\"h_ps\": 0.1, \"h_sp\": 0.1",
+    ] {
+        messages +=
+            &desk.write("bad.json", format!("{alone},\n{keys}}}")).refusal("solve bad.json");
+    }
+    desk.write("good.json", format!("{alone}}}"));
+    for flags in ["--step-snr 3,6dB", "--discount 2", "--circuit-power 1mW --method gbd"] {
+        messages += &desk.refusal(&format!("solve good.json {flags}"));
+    }
+    insta::assert_snapshot!(messages);
+}
