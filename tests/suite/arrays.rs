@@ -4,7 +4,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use hotx_files::{Key, Reading, Source, Trace};
+use hotx_files::{Key, Reading, ReadingOption, Source, Trace};
 
 use crate::common::{Desk, SCALARS, in_repo, mutate};
 
@@ -12,7 +12,8 @@ const FIRST: [f64; 3] = [0.25, 1.0, 4.0];
 const SECOND: [f64; 3] = [0.5, 0.125, 2.0];
 
 fn read_in(folder: &Path, source: &str, rows: &str) -> Result<Vec<f64>, String> {
-    let reading = Reading { rows: Some(rows.parse()?), ..Reading::default() };
+    let mut reading = Reading::default();
+    reading.set(ReadingOption::named("rows").unwrap(), rows, folder)?;
     let trace =
         Trace::read(None, &[(Key::HSs, Source::parse(source, folder)?)], |_| false, &reading);
     Ok(trace.map_err(|error| error.to_string())?.column(Key::HSs).unwrap().to_vec())
@@ -81,7 +82,7 @@ fn what_cannot_be_read_says_what_to_do() {
         ("plain.mat:gains", "3 rows and 2 columns"),
         ("plain.mat:gains:3", "a column from 1 to 2"),
         ("plain.mat:label", "not numeric"),
-        ("plain.mat:nested", "'-struct'"),
+        ("plain.mat:nested.none", "there is no field `none`"),
         ("plain.mat:cube:1", "3 dimensions"),
         ("plain.mat:coefficients:dB", "channel coefficient"),
         ("version4.mat", "save('data.mat', '-v7')"),
@@ -92,9 +93,7 @@ fn what_cannot_be_read_says_what_to_do() {
     let desk = Desk::new();
     desk.write("new.mat", [&[b' '; 124][..], b"\x00\x02IM", &[0; 400]].concat());
     assert!(
-        read_in(&desk.path(""), "new.mat", ":")
-            .unwrap_err()
-            .contains("7.3; in MATLAB, load it and run: save(")
+        read_in(&desk.path(""), "new.mat", ":").unwrap_err().contains("cannot be read as HDF5")
     );
 }
 

@@ -2,75 +2,111 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
-use hotx_files::{
-    Decimal, Dimension, Header, Input, Instances, Key, KeyExt, Reading, Rows, Source,
-    parse_quantity,
-};
-use hotx_problem::Choice;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use hotx_files::{Input, Instances, READING_OPTIONS, Reading, ReadingOption};
 
-use crate::choice;
 use crate::failure::{Failure, tell};
 use crate::key_flags::{KeyFlags, flag};
+
+const HEADING: &str =
+    "Tables and arrays (begin a value with FILE: or KEY: to set it for that alone)";
 
 #[derive(Args)]
 pub(crate) struct InputFlags {
     #[command(flatten)]
     keys: KeyFlags,
-    /// Take only these data rows of every table and array, counted from 1
-    #[arg(long, value_name = "FIRST:LAST", help_heading = "Tables and arrays")]
-    rows: Option<Rows>,
+    #[command(flatten)]
+    reading: ReadingFlags,
     /// Cut the rows into instances of this many slots
-    #[arg(long, value_name = "SLOTS", help_heading = "Tables and arrays")]
+    #[arg(long, value_name = "SLOTS", help_heading = "Several instances from one table")]
     episode_length: Option<usize>,
-    /// The power that was sent, where a gain's column holds received power
-    #[arg(long, value_name = "Q", allow_hyphen_values = true, help_heading = "Tables and arrays")]
-    #[arg(value_parser = |text: &str| parse_quantity(text, Dimension::Power))]
-    sender_power: Option<f64>,
-    /// The decimal mark, where a table leaves it in doubt
-    #[arg(long, value_name = "MARK", value_parser = choice(Decimal::ALL), help_heading = "Tables and arrays")]
-    decimal: Option<Decimal>,
-    /// Whether a first row of numbers is a header, where a table leaves it in doubt
-    #[arg(long, value_name = "ANSWER", value_parser = choice(Header::ALL), help_heading = "Tables and arrays")]
-    header: Option<Header>,
+}
+
+/// One flag for each option of reading.
+struct ReadingFlags(Vec<(&'static ReadingOption, String)>);
+
+fn long(option: &ReadingOption) -> String {
+    option.name.replace('_', "-")
+}
+
+impl FromArgMatches for ReadingFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = READING_OPTIONS.iter().flat_map(|option| {
+            let values = matches.get_many::<String>(option.name).into_iter().flatten();
+            values.map(move |value| (option, value.clone()))
+        });
+        Ok(Self(given.collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl Args for ReadingFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(READING_OPTIONS.iter().map(|option| {
+            let argument = Arg::new(option.name).long(long(option)).action(ArgAction::Append);
+            let argument = argument.help(option.help).help_heading(HEADING);
+            match option.is_switch() {
+                true => argument
+                    .value_name("FILE")
+                    .num_args(0..=1)
+                    .require_equals(true)
+                    .default_missing_value("yes"),
+                false => argument.value_name(option.value_name).allow_hyphen_values(true),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
 }
 
 impl InputFlags {
-    pub(crate) fn reading(&self) -> Reading {
-        let Self { rows, sender_power, decimal, header, .. } = *self;
-        Reading { rows, sender_power, decimal, header }
+    pub(crate) fn reading(&self) -> Result<Reading, Failure> {
+        let mut reading = Reading::default();
+        for (option, text) in &self.reading.0 {
+            let refuse = |cause| Failure::BadInput(format!("--{}: {cause}", long(option)));
+            reading.set(option, text, Path::new("")).map_err(refuse)?;
+        }
+        Ok(reading)
     }
 
     /// The instances, and the files that they come from.
     pub(crate) fn open(&self, path: Option<&Path>) -> Result<(Instances, Vec<PathBuf>), Failure> {
-        let (reading, episode_length) = (self.reading(), self.episode_length);
+        self.open_beside(path, None)
+    }
+
+    /// As [`open`](Self::open), where the flags are for another file too, which is listed last.
+    pub(crate) fn open_beside(
+        &self,
+        path: Option<&Path>,
+        other: Option<&Path>,
+    ) -> Result<(Instances, Vec<PathBuf>), Failure> {
+        let (reading, episode_length) = (self.reading()?, self.episode_length);
         let mut input =
             Input { path: path.map(Into::into), reading, episode_length, ..Input::default() };
         for (key, text) in &self.keys.0 {
             let refuse = |cause| Failure::BadInput(format!("--{}: {cause}", flag(*key)));
-            match key.parse(text) {
-                Ok(value) => input.values.set(*key, value),
-                Err(cause) if !Key::PER_SLOT.contains(key) => return Err(refuse(cause)),
-                Err(cause) => {
-                    let source = Source::parse(text, Path::new(""));
-                    input.sources.push((
-                        *key,
-                        source.map_err(|other| refuse(format!("{other}, and {cause}")))?,
-                    ));
-                }
-            }
+            input.give(*key, text).map_err(refuse)?;
         }
-        if path.is_none() && input.sources.is_empty() {
+        if input.files().next().is_none() {
             return Err(Failure::BadInput(
                 "give a FILE, or the gains as --h-ss FILE:COLUMN and so on".into(),
             ));
         }
-        let files = path.into_iter().chain(input.sources.iter().map(|(_, source)| source.path()));
-        let files = files.map(Into::into).collect();
+        input.reading.check_files(input.files().chain(other))?;
+        let files = input.files().chain(other).map(Into::into).collect();
         let instances = input.open()?;
-        instances.warnings().for_each(|warning| tell(format!("warning: {warning}")));
+        instances.warnings().for_each(warn);
         Ok((instances, files))
     }
+}
+
+pub(crate) fn warn(warning: impl std::fmt::Display) {
+    tell(format!("warning: {warning}"));
 }
 
 /// Refuses to write a product over one of the files that it is made from.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use clap::Args;
-use hotx_files::{FORMAT, FileError, Reading, Schedule, Schedules};
+use hotx_files::{FORMAT, FileError, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
 use hotx_score::{ScoreExt, Summary, TOLERANCE, check_tolerance};
 use hotx_solve::{OptionsExt, Solver};
@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::batch::Batch;
 use crate::failure::{Failure, tell};
-use crate::input::InputFlags;
+use crate::input::{InputFlags, warn};
 use crate::option_flags::LimitFlags;
 use crate::picture::{PlotFlags, plot};
 use crate::progress::Ticker;
@@ -36,7 +36,7 @@ Examples:
 pub(crate) struct Score {
     /// The instances, as for `hotx solve`
     instances: Option<PathBuf>,
-    /// One schedule for each: JSON lines or a table, with `harvest` and `power`
+    /// One schedule for each: JSON lines, a table or arrays, with `harvest` and `power`
     schedules: PathBuf,
     /// Print one line of JSON for each instance, and for several a last one with the summary
     #[arg(long)]
@@ -56,10 +56,10 @@ impl Score {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let (interrupt, tolerance) = (Interrupt::new(), check_tolerance(self.tolerance)?);
         let options = self.limits.options(&interrupt)?;
-        let (instances, mut files) = self.input.open(self.instances.as_deref())?;
-        let reading = Reading { decimal: self.input.reading().decimal, ..Reading::default() };
-        let schedules = RefCell::new(Schedules::open(&self.schedules, &reading)?);
-        files.push(self.schedules.clone());
+        let (instances, files) =
+            self.input.open_beside(self.instances.as_deref(), Some(&self.schedules))?;
+        let schedules = RefCell::new(Schedules::open(&self.schedules, &self.input.reading()?)?);
+        schedules.borrow().warnings().iter().for_each(warn);
         self.plot.check(&files)?;
 
         let (total, ticker) = (instances.total(), Ticker::new(true));

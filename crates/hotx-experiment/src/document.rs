@@ -34,6 +34,7 @@ impl Document {
         if text.len() as u64 > MOST_BYTES {
             return Err(FileError::new("the experiment is larger than the limit of 1 MiB"));
         }
+        let text = &*hotx_files::plain_syntax(text);
         let table = text.parse::<Table>().map_err(|error| {
             let line = error.span().map_or(1, |span| line_of(text, span.start));
             let hint =
@@ -199,14 +200,6 @@ impl Document {
 
     pub(crate) fn text(&self, keys: &[&str]) -> Result<Option<String>, FileError> {
         self.with(keys, String::from_str)
-    }
-
-    /// One of a set of names, in any letter case.
-    pub(crate) fn name<T: FromStr<Err: Display>>(
-        &self,
-        keys: &[&str],
-    ) -> Result<Option<T>, FileError> {
-        self.with(keys, |text| text.trim().to_lowercase().parse::<T>())
     }
 
     pub(crate) fn whole(

@@ -1,7 +1,7 @@
 //! The `[trace]` of an experiment: measured columns that stand in for drawn ones.
 
 use hotx_channel::GAINS;
-use hotx_files::{Dimension, FileError, Key, Reading, Source, Trace, parse_quantity};
+use hotx_files::{FileError, Key, KeyExt, READING_OPTIONS, Reading, Source, Trace, Value};
 use toml::Table;
 
 use crate::parameters::OF_LINK;
@@ -9,54 +9,96 @@ use crate::{Document, Scenario};
 
 /// The columns whose numbers alone go into the digest, in this order, as stored records expect.
 const UNLABELLED: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
-const OPTIONS: [&str; 5] = ["table", "rows", "sender_power", "decimal", "header"];
 
 /// The trace, and its section with paths that hold from any folder.
 pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileError> {
-    let known = [&OPTIONS[..], &Key::PER_SLOT.map(Key::name)].concat();
+    let options = READING_OPTIONS.iter().map(|option| option.name);
+    let known: Vec<_> =
+        ["table"].into_iter().chain(options).chain(Key::PER_SLOT.map(Key::name)).collect();
     if document.keys(&["trace"], &known)?.is_empty() {
         return Ok(None);
     }
     let mut section =
         document.get(&["trace"]).and_then(toml::Value::as_table).cloned().unwrap_or_default();
-    let mut source = |key: &str| {
-        let source =
-            document.with(&["trace", key], |text| Source::parse(text, document.folder()))?;
-        if let Some(source) = &source {
-            section.insert(key.into(), source.absolute().to_string().into());
-        }
-        Ok::<_, FileError>(source)
-    };
-    let table = source("table")?;
+    let table = source(document, "table", &mut section)?;
     if table.as_ref().is_some_and(|table| table.to_string() != table.path().display().to_string()) {
         return Err(
             document.about(&["trace", "table"], "it names a whole file, with no column or unit")
         );
     }
-    let mut sources = Vec::new();
-    for key in Key::PER_SLOT {
-        sources.extend(source(key.name())?.map(|source| (key, source)));
-    }
-    let reading = Reading {
-        rows: document.name(&["trace", "rows"])?,
-        sender_power: document
-            .with(&["trace", "sender_power"], |text| parse_quantity(text, Dimension::Power))?,
-        decimal: document.name(&["trace", "decimal"])?,
-        header: document.name(&["trace", "header"])?,
-    };
     // As a flag does, a parameter overrides the table's column of that name.
-    let is_given = |key: Key| {
+    let is_parameter = |key: Key| {
         ["parameters", "sweep", "series"].iter().any(|s| document.get(&[s, key.name()]).is_some())
     };
-    if let Some((key, _)) = sources.iter().find(|(key, _)| is_given(*key)) {
-        return Err(document
-            .about(&["trace", key.name()], "it is both a column of the trace and a parameter"));
+    let (mut sources, mut constants) = (Vec::new(), Vec::new());
+    for key in Key::PER_SLOT {
+        let place = ["trace", key.name()];
+        match document.text(&place)?.map(|text| key.parse(&text)) {
+            None => {}
+            Some(_) if is_parameter(key) => {
+                return Err(
+                    document.about(&place, "it is both a column of the trace and a parameter")
+                );
+            }
+            Some(Ok(Value::Number(value))) if (0.0..f64::INFINITY).contains(&value) => {
+                constants.push((key, value))
+            }
+            Some(Ok(_)) => return Err(document.about(&place, "it must be finite and at least 0")),
+            Some(Err(_)) => {
+                sources.extend(source(document, key.name(), &mut section)?.map(|s| (key, s)))
+            }
+        }
     }
-    let trace = Trace::read(table.as_ref().map(Source::path), &sources, is_given, &reading)?;
+    let reading = reading(document, &mut section)?;
+    let table = table.as_ref().map(Source::path);
+    reading.check_files(sources.iter().map(|(_, source)| source.path()).chain(table))?;
+    let is_given = |key| is_parameter(key) || constants.iter().any(|&(own, _)| own == key);
+    let mut trace = Trace::read(table, &sources, is_given, &reading)?;
     if trace.rows() == 0 {
         return Err(document.about(&["trace"], "it needs a `table`, or a column such as `h_ss`"));
     }
+    constants.into_iter().for_each(|(key, value)| trace.add_constant(key, value));
     Ok(Some((trace, section)))
+}
+
+/// The source under `key`, whose path is made absolute in `section`.
+fn source(
+    document: &Document,
+    key: &str,
+    section: &mut Table,
+) -> Result<Option<Source>, FileError> {
+    let source = document.with(&["trace", key], |text| Source::parse(text, document.folder()))?;
+    if let Some(source) = &source {
+        section.insert(key.into(), source.absolute().to_string().into());
+    }
+    Ok(source)
+}
+
+/// The options of reading, whose paths are made absolute in `section`. Each has one value or a
+/// list, and `where` may be a table of columns and their values.
+fn reading(document: &Document, section: &mut Table) -> Result<Reading, FileError> {
+    let mut reading = Reading::default();
+    for option in READING_OPTIONS {
+        let place = ["trace", option.name];
+        let mut texts = Vec::new();
+        if option.name == "where" && document.get(&place).is_some_and(toml::Value::is_table) {
+            for column in document.keys(&place, &[])? {
+                let values = document.list(&["trace", "where", column])?;
+                texts.extend(values.iter().map(|value| format!("{column}={value}")));
+            }
+        } else {
+            texts.extend(document.list(&place)?.iter().map(ToString::to_string));
+        }
+        for text in texts {
+            reading
+                .set(option, &text, document.folder())
+                .map_err(|cause| document.about(&place, cause))?;
+        }
+        if let Some(values) = reading.absolute(option) {
+            section.insert(option.name.into(), values.into());
+        }
+    }
+    Ok(reading)
 }
 
 /// Each gain must come from the trace or from a model that was asked for, and not from both.

@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use hotx_problem::{Instance, InvalidInstance, closest};
 
+use crate::array::Arrays;
 use crate::error::quoted;
+use crate::format::Format;
 use crate::json::{Fields, locate, read_object};
-use crate::text::{Lines, MOST_BYTES};
+use crate::notes::Notes;
+use crate::text::{Lines, MOST_BYTES, inner_extension};
 use crate::{
-    Draft, FileError, FileErrorExt, Key, KeyExt, Reading, Source, Trace, Value, array, extension,
+    Draft, FileError, FileErrorExt, Key, KeyExt, Reading, Source, Trace, Value, plain_syntax,
     read_text,
 };
 
@@ -58,11 +61,47 @@ pub struct Instances {
 }
 
 impl Input {
+    /// Gives a key a typed value or, if it may vary by slot, a column of a file.
+    pub fn give(&mut self, key: Key, text: &str) -> Result<(), String> {
+        match key.parse(text) {
+            Ok(value) => self.values.set(key, value),
+            Err(cause) if !Key::PER_SLOT.contains(&key) => return Err(cause),
+            Err(cause) => {
+                let source = Source::parse(text, Path::new(""));
+                self.sources.push((key, source.map_err(|other| format!("{other}, and {cause}"))?));
+            }
+        }
+        Ok(())
+    }
+
+    /// The files that are read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.path.as_deref().into_iter().chain(self.sources.iter().map(|(_, source)| source.path()))
+    }
+
+    fn is_given(&self, key: Key) -> bool {
+        self.values.has(key) || self.sources.iter().any(|(own, _)| *own == key)
+    }
+
+    /// The values that a file of arrays holds beside its columns, as a saved workspace does.
+    fn workspace(&self, path: &Path, notes: &mut Notes) -> Result<Draft, FileError> {
+        let mut draft = Draft::default();
+        if let Format::Array(format) = Format::of(path)? {
+            let mut arrays = Arrays::open(path, format)?;
+            for &key in Key::ALL.iter().filter(|&&key| !self.is_given(key)) {
+                let value = arrays.value(key, &self.reading.rules(path, Some(key)), notes)?;
+                value.into_iter().for_each(|value| draft.set(key, value));
+            }
+            notes.place(path);
+        }
+        Ok(draft)
+    }
+
     /// Opens the files. Lines are read as they are needed, and all else now.
     pub fn open(self) -> Result<Instances, FileError> {
         let (mut lines, mut object, mut table) = (None, None, None);
         if let Some(path) = &self.path {
-            match extension(path).as_str() {
+            match inner_extension(path).as_str() {
                 "json" => object = Some(Arc::new(read_text(path, MOST_BYTES)?)),
                 kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
                     lines = Some(Lines::open(path).map_err(|error| error.in_file(path))?);
@@ -70,21 +109,18 @@ impl Input {
                 _ => table = Some(path.as_path()),
             }
         }
-        let is_given = |key| self.values.has(key) || self.sources.iter().any(|(k, _)| *k == key);
-        let numbers = match table.filter(|path| array::is_array(path)) {
-            Some(path) => array::numbers(path, is_given).map_err(|error| error.in_file(path))?,
-            None => Draft::default(),
-        };
+        let mut notes = Notes::default();
+        let workspace =
+            table.map(|path| self.workspace(path, &mut notes).map_err(|e| e.in_file(path)));
+        let numbers = workspace.transpose()?.unwrap_or_default();
         let is_set = |key| self.values.has(key) || numbers.has(key);
-        let mut trace = Trace::read(table, &self.sources, is_set, &self.reading)?;
-        trace.ignored.retain(|&key| !is_given(key));
-        let Reading { rows, sender_power, .. } = self.reading;
-        if trace.rows() == 0
-            && (self.episode_length.is_some() || rows.is_some() || sender_power.is_some())
-        {
-            return Err(FileError::new(
-                "`rows`, `episode_length` and `sender_power` apply only to tables and arrays",
-            ));
+        let trace = Trace::read_with(table, &self.sources, is_set, &self.reading, notes)?;
+        let cuts_rows =
+            |option: &&str| matches!(*option, "rows" | "sender_power" | "missing_value");
+        let option = self.reading.general().find(cuts_rows);
+        let option = option.or(self.episode_length.map(|_| "episode_length"));
+        if let Some(option) = option.filter(|_| trace.rows() == 0) {
+            return Err(FileError::new(format!("`{option}` applies only to tables and arrays")));
         }
         if lines.is_some() && self.episode_length.is_some() {
             return Err(FileError::new("`episode_length` cannot be used with a .jsonl file"));
@@ -113,11 +149,7 @@ impl Instances {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let left = self.trace.rows() - self.edges[self.edges.len() - 1];
         let rows = format!("the last {left} rows make no whole episode, and are left out");
-        let column = |key: &Key| {
-            let flag = key.name().replace('_', "-");
-            format!("the column `{key}` is ignored; give its one value as --{flag}")
-        };
-        (left > 0).then_some(rows).into_iter().chain(self.trace.ignored.iter().map(column))
+        self.trace.warnings().iter().cloned().chain((left > 0).then_some(rows))
     }
 
     /// The number of instances, where it is known before reading them all.
@@ -180,15 +212,29 @@ impl Pending {
         move |error| shared.place(line.into_iter().fold(error, FileError::on_line))
     }
 
+    /// The values as they are given, which need not make a whole instance.
+    pub fn draft(self) -> Result<Draft, FileError> {
+        let mut overrides = self.columns;
+        overrides.override_with(&self.shared.values);
+        let own = self.text.map(|(line, text)| {
+            parse_draft(&text).map_err(|error| self.shared.place(error.counted_from(line)))
+        });
+        Ok(laid_over(own.transpose()?.unwrap_or_default(), overrides))
+    }
+
     /// Parses and checks the instance.
     pub fn build(self) -> Result<Instance, FileError> {
         let Self { shared, text, columns: mut overrides } = self;
+        let has_columns = overrides.size() > 0;
         overrides.override_with(&shared.values);
         let Some((first_line, text)) = text else {
             let is_set: Vec<_> = Key::ALL.iter().map(|&key| overrides.has(key)).collect();
-            return overrides.build().map_err(|invalid| {
+            return laid_over(Draft::default(), overrides).build().map_err(|invalid| {
                 let flag = invalid.key.replace('_', "-");
                 shared.place(match invalid.key.parse::<Key>() {
+                    Ok(Key::HSs) if shared.values.has(Key::HSs) && !has_columns => FileError::new(
+                        "a constant --h-ss takes its length from another column, but there is none",
+                    ),
                     Ok(key) if shared.values.has(key) => about_a_flag(&invalid),
                     Ok(key) if is_set[key as usize] => FileError::new(invalid),
                     Ok(key) if Key::PER_SLOT.contains(&key) => FileError::new(format!(
@@ -199,13 +245,30 @@ impl Pending {
             });
         };
         let place = |error: FileError| shared.place(error.counted_from(first_line));
-        let mut draft = parse_draft(&text).map_err(place)?;
-        draft.override_with(&overrides);
+        let draft = laid_over(parse_draft(&text).map_err(place)?, overrides.clone());
         draft.build().map_err(|invalid| match invalid.key.parse() {
             Ok(key) if overrides.has(key) => shared.place(about_a_flag(&invalid)),
             _ => place(located(&text, &invalid)),
         })
     }
+}
+
+/// `draft` with `overrides`, in which a constant `h_ss` takes the length of another column.
+fn laid_over(mut draft: Draft, mut overrides: Draft) -> Draft {
+    if let Some(&Value::Number(gain)) = overrides.get(Key::HSs) {
+        let lists =
+            [&overrides, &draft].into_iter().flat_map(|d| Key::PER_SLOT.map(|key| d.get(key)));
+        let slots = lists.flatten().find_map(|value| match value {
+            Value::List(list) => Some(list.len()),
+            _ => None,
+        });
+        slots.into_iter().for_each(|slots| overrides.set(Key::HSs, Value::List(vec![gain; slots])));
+    }
+    if Key::ALL.iter().all(|&key| !draft.has(key)) {
+        return overrides;
+    }
+    draft.override_with(&overrides);
+    draft
 }
 
 fn about_a_flag(invalid: &InvalidInstance) -> FileError {
@@ -235,7 +298,7 @@ impl Fields for InstanceFields {
 
 fn parse_draft(text: &str) -> Result<Draft, FileError> {
     let mut draft = Draft::default();
-    for (key, value) in read_object(text, &InstanceFields)? {
+    for (key, value) in read_object(&plain_syntax(text), &InstanceFields)? {
         draft.set(key.parse().map_err(FileError::new)?, value);
     }
     Ok(draft)

@@ -10,10 +10,17 @@
 
 mod array;
 mod atomic;
+mod column;
 mod draft;
+mod encoding;
 mod error;
+mod format;
+mod gaps;
+mod gather;
 mod instances;
 mod json;
+mod notes;
+mod reading;
 mod schedule;
 mod source;
 mod table;
@@ -25,12 +32,14 @@ mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use draft::Draft;
+pub use encoding::plain_syntax;
 pub use error::{FileError, FileErrorExt};
 pub use hotx_problem::{Dimension, Key, Value};
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
 pub use json::check_format;
+pub use reading::{READING_OPTIONS, Reading, ReadingOption};
 pub use schedule::{Schedule, Schedules};
-pub use source::{Decimal, Header, Reading, Rows, Source};
+pub use source::Source;
 pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
 pub use typed::{KeyExt, parse_list, parse_value};

@@ -1,15 +1,21 @@
-//! Schedules made by any program: result lines, or a table.
+//! Schedules made by any program: result lines, a table or arrays.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::array::{Arrays, Matrix};
+use crate::column::{Role, Want};
+use crate::format::{ArrayFormat, Format};
 use crate::json::{Fields, read_object};
-use crate::table::{Table, Want};
-use crate::text::{Lines, MOST_BYTES};
+use crate::notes::Notes;
+use crate::reading::{Missing, Rules};
+use crate::text::{Lines, MOST_BYTES, inner_extension};
 use crate::typed::parse_flag;
-use crate::{
-    Dimension, FileError, FileErrorExt, Reading, Value, extension, parse_quantity, read_text,
-};
+use crate::{Dimension, FileError, FileErrorExt, Reading, Value, gaps, parse_quantity, read_text};
+
+/// How far from 0 or 1 a solver leaves a variable that it calls whole: Gurobi's default, the
+/// loosest among the usual ones.
+const INTEGRALITY: f64 = 1e-5;
 
 /// A schedule as given. Whether it is feasible is for the replay to say.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +42,7 @@ pub struct Schedules {
     path: PathBuf,
     store: Store,
     taken: usize,
+    warnings: Vec<String>,
 }
 
 enum Store {
@@ -48,12 +55,20 @@ enum Store {
         instance: Option<Vec<f64>>,
         slot: Option<Vec<f64>>,
     },
+    /// Matrices, row by row. The first instance's length tells which way the slots run.
+    Matrix {
+        all: Schedule,
+        rows: usize,
+        columns: usize,
+        is_transposed: bool,
+    },
 }
 
 impl Schedules {
-    /// Opens a `.json` or `.jsonl` file, `-` for lines on standard input, or a table.
+    /// Opens a `.json` or `.jsonl` file, `-` for lines on standard input, a table or arrays.
     pub fn open(path: &Path, reading: &Reading) -> Result<Self, FileError> {
-        let open = || match extension(path).as_str() {
+        let (rules, mut notes) = (reading.schedule_rules(path), Notes::default());
+        let mut open = || match inner_extension(path).as_str() {
             kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
                 Lines::open(path).map(Store::Lines)
             }
@@ -67,13 +82,19 @@ impl Schedules {
                     Ok(Store::One(Some(text)))
                 }
             }
-            _ => read_table(path, reading),
+            _ => match Format::of(path)? {
+                Format::Array(format) => read_arrays(path, format, &rules, &mut notes),
+                format => read_table(path, format, &rules, &mut notes),
+            },
         };
-        Ok(Self {
-            path: path.into(),
-            store: open().map_err(|error| error.in_file(path))?,
-            taken: 0,
-        })
+        let store = open().map_err(|error| error.in_file(path))?;
+        notes.place(path);
+        Ok(Self { path: path.into(), store, taken: 0, warnings: notes.warnings() })
+    }
+
+    /// What was filled in, left out or taken on doubtful grounds.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The schedule for the next instance, which has `slots` slots.
@@ -110,6 +131,27 @@ impl Schedules {
         let object = match &mut self.store {
             Store::Lines(lines) => lines.next_line()?,
             Store::One(text) => text.take().map(|text| (1, text)),
+            Store::Matrix { all, rows, columns, is_transposed } => {
+                let (rows, columns) = (*rows, *columns);
+                let is_by_column = rows == slots && (columns != slots || *is_transposed);
+                let length = if is_by_column { rows } else { columns };
+                let in_order = |values: &[f64]| {
+                    let stored = |i| if is_by_column { i % rows * columns + i / rows } else { i };
+                    (0..values.len()).map(|index| values[stored(index)]).collect()
+                };
+                self.store = Store::Rows {
+                    all: Schedule {
+                        harvest_fraction: in_order(&all.harvest_fraction),
+                        power: in_order(&all.power),
+                    },
+                    next: 0,
+                    instance: Some(
+                        (0..rows * columns).map(|index| (index / length) as f64).collect(),
+                    ),
+                    slot: None,
+                };
+                return self.next(slots);
+            }
             Store::Rows { all, next, instance, slot } => {
                 let (first, left) = (*next, all.power.len() - *next);
                 *next += match instance {
@@ -184,12 +226,46 @@ fn parse_object(text: &str) -> Result<Schedule, FileError> {
     Schedule::new(list("harvest")?, list("harvest_fraction")?, list("power")?)
 }
 
-fn read_table(path: &Path, reading: &Reading) -> Result<Store, FileError> {
-    let number = |name| Want::named(name, Dimension::Number, false).raw();
-    let power = Want::named("power", Dimension::Power, true).raw();
-    let wants =
-        [number("harvest"), number("harvest_fraction"), power, number("instance"), number("slot")];
-    let mut columns = Table::open(path, reading)?.read(&wants)?.into_iter();
+/// `harvest`, `harvest_fraction` and `power`.
+fn wants() -> [Want; 3] {
+    let share = |name| Want::named(name, Dimension::Number, Role::Schedule);
+    let power = Want::named("power", Dimension::Power, Role::Schedule).required();
+    [share("harvest"), share("harvest_fraction"), power]
+}
+
+/// A schedule keeps its rows, since each is a slot of its instance.
+fn fill_gaps(
+    want: &Want,
+    values: &mut [f64],
+    rules: &Rules,
+    notes: &mut Notes,
+) -> Result<(), FileError> {
+    let Some(missing) = rules.missing else { return Ok(()) };
+    let said = gaps::fill(want.name, values, missing, || None).map_err(FileError::new)?;
+    if said.is_some() && missing == Missing::Drop {
+        return Err(FileError::new(format!(
+            "`{}` has gaps, but a schedule's rows cannot be dropped; give --missing FILE:zero",
+            want.name
+        )));
+    }
+    said.into_iter().for_each(|said| notes.warn(FileError::new(said)));
+    Ok(())
+}
+
+fn read_table(
+    path: &Path,
+    format: Format,
+    rules: &Rules,
+    notes: &mut Notes,
+) -> Result<Store, FileError> {
+    let labels =
+        ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, Role::Schedule));
+    let wants = [&wants()[..], &labels].concat();
+    let mut columns = format.read(path, &wants, rules, notes)?.columns;
+    for (want, column) in wants.iter().zip(&mut columns) {
+        column.iter_mut().try_for_each(|values| fill_gaps(want, values, rules, notes))?;
+    }
+    let mut columns = columns.into_iter();
     let mut next = || columns.next().flatten();
     Ok(Store::Rows {
         all: assemble(next(), next(), next(), "row")?,
@@ -199,13 +275,49 @@ fn read_table(path: &Path, reading: &Reading) -> Result<Store, FileError> {
     })
 }
 
+/// Vectors with the instances end to end, or matrices with one row or column for each.
+fn read_arrays(
+    path: &Path,
+    format: ArrayFormat,
+    rules: &Rules,
+    notes: &mut Notes,
+) -> Result<Store, FileError> {
+    if format == ArrayFormat::Npy {
+        return Err(FileError::new(
+            "a schedule has two arrays; save it with numpy.savez(FILE, harvest=..., power=...)",
+        ));
+    }
+    let (mut arrays, mut shapes, mut lists) = (Arrays::open(path, format)?, Vec::new(), Vec::new());
+    for want in wants() {
+        let mut matrix = arrays.matrix(&want, rules, notes)?;
+        if let Some(Matrix { values, shape }) = &mut matrix {
+            fill_gaps(&want, values, rules, notes)?;
+            shapes.push(shape.clone());
+        }
+        lists.push(matrix.map(|matrix| matrix.values));
+    }
+    let all = assemble(lists[0].take(), lists[1].take(), lists[2].take(), "entry")?;
+    shapes.dedup();
+    match &shapes.iter().map(Vec::as_slice).collect::<Vec<_>>()[..] {
+        [[] | [_]] => Ok(Store::Rows { all, next: 0, instance: None, slot: None }),
+        &[&[rows, columns]] => {
+            Ok(Store::Matrix { all, rows, columns, is_transposed: rules.transpose })
+        }
+        _ => Err(FileError::new("`harvest` and `power` must be vectors, or matrices of one shape")),
+    }
+}
+
 fn assemble(
-    harvest: Option<Vec<f64>>,
+    mut harvest: Option<Vec<f64>>,
     fraction: Option<Vec<f64>>,
     power: Option<Vec<f64>>,
     entry: &str,
 ) -> Result<Schedule, FileError> {
     let refuse = |cause: String| Err(FileError::new(cause));
+    for flag in harvest.iter_mut().flatten().filter(|f| (**f - f.round()).abs() <= INTEGRALITY) {
+        // Adding 0 turns −0 into 0.
+        *flag = flag.round() + 0.0;
+    }
     if let Some(index) = harvest.iter().flatten().position(|&flag| flag != 0.0 && flag != 1.0) {
         return refuse(format!(
             "`harvest` in {entry} {} must be true, false, 1 or 0; for a share, use `harvest_fraction`",

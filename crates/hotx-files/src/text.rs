@@ -4,16 +4,24 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
+use crate::encoding::decode;
 use crate::{FileError, FileErrorExt};
 
 /// The most bytes in a file that is read whole, in one line of a stream, or in one array.
 pub(crate) const MOST_BYTES: u64 = 2 << 30;
 
+/// How a file compressed with gzip begins.
+pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
+
 pub(crate) fn unreadable(error: io::Error) -> FileError {
-    FileError::new(format!("cannot read it: {error}"))
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => FileError::new("the file ends too soon; is it cut off?"),
+        _ => FileError::new(format!("cannot read it: {error}")),
+    }
 }
 
 pub(crate) fn too_large(what: &str, limit: u64) -> FileError {
@@ -29,25 +37,48 @@ pub fn extension(path: &Path) -> String {
     path.extension().map_or_else(String::new, |e| e.to_string_lossy().to_lowercase())
 }
 
+/// The extension that says what a file holds: `csv` for `log.csv.gz`.
+pub(crate) fn inner_extension(path: &Path) -> String {
+    match extension(path).as_str() {
+        "gz" => extension(&path.with_extension("")),
+        own => own.into(),
+    }
+}
+
 /// A key or a heading with its letter case and spacing undone: `Noise Power` is `noise_power`.
 pub fn normal_name(name: &str) -> String {
     let words = name.split(|c: char| c.is_whitespace() || "_-\u{feff}".contains(c));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }
 
-/// Opens a file, or standard input for `-`, as bytes with no byte-order mark and no UTF-16.
-pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileError> {
+/// Opens a file, or standard input for `-`, and inflates it if it is compressed with gzip.
+pub(crate) fn open_inflated(path: &Path) -> Result<Box<dyn Read + Send>, FileError> {
     let mut raw: Box<dyn Read + Send> = match path == Path::new("-") {
         true => Box::new(io::stdin()),
         false => Box::new(File::open(path).map_err(unreadable)?),
     };
     let mut head = Vec::new();
+    raw.by_ref().take(2).read_to_end(&mut head).map_err(unreadable)?;
+    let is_gzip = head == GZIP;
+    let whole = Cursor::new(head).chain(raw);
+    Ok(if is_gzip { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
+}
+
+/// Opens a file, or standard input for `-`, as bytes with no byte-order mark and no UTF-16.
+pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileError> {
+    let mut raw = open_inflated(path)?;
+    let mut head = Vec::new();
     raw.by_ref().take(4).read_to_end(&mut head).map_err(unreadable)?;
     let refuse = |what: &str| Err(FileError::new(format!("this is {what}; save it as UTF-8 text")));
     let (mark, encoding) = match head[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return refuse("UTF-32"),
-        [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => return refuse("a workbook or an archive"),
-        [0x1f, 0x8b, ..] => return refuse("compressed with gzip"),
+        [0xd0, 0xcf, 0x11, 0xe0] => return refuse("a workbook of the old kind, not .xlsx"),
+        [b'P', b'K', 3, 4]
+        | [0x1f, 0x8b, ..]
+        | [0xfd, b'7', b'z', b'X']
+        | [b'B', b'Z', b'h', _]
+        | [0x28, 0xb5, 0x2f, 0xfd] => return refuse("an archive"),
+        [b'P', b'A', b'R', b'1'] => return refuse("a Parquet file"),
         [0, 0, ..] | [_, 0, 0, 0] => return refuse("a binary file"),
         [0xef, 0xbb, 0xbf, ..] => (3, None),
         [0xff, 0xfe, ..] | [_, 0, _, 0] => (0, Some(UTF_16LE)),
@@ -63,15 +94,13 @@ pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileErro
     })
 }
 
-/// Text that is not UTF-8 is in some legacy code page. All agree on digits and on ASCII names, so
-/// reading it as Windows-1252 can change a label but never a number.
-pub(crate) fn decode(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes)
-        .unwrap_or_else(|e| WINDOWS_1252.decode_without_bom_handling(e.as_bytes()).0.into_owned())
-}
-
 /// A whole file of at most `limit` bytes, with lines that end in `\n` or `\r\n`.
 pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
+    read_text_with(path, limit, &[])
+}
+
+/// As [`read_text`], for a text that should hold some of the `typed` words.
+pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<String, FileError> {
     let read = || {
         let size = path.metadata().map_or(0, |file| file.len());
         if size > limit {
@@ -91,7 +120,7 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
                 }
             }
         }
-        Ok(decode(bytes))
+        Ok(decode(bytes, typed))
     };
     read().map_err(|error| error.in_file(path))
 }
@@ -126,7 +155,7 @@ impl Lines {
                     self.rest = Cursor::new(line.split_off(end + 1));
                 }
             }
-            let mut text = decode(line);
+            let mut text = decode(line, &[]);
             // Files joined end to end keep their byte-order marks.
             if text.starts_with('\u{feff}') {
                 text.remove(0);
@@ -136,5 +165,22 @@ impl Lines {
                 return Ok(Some((self.number, text)));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn the_limit_holds_once_a_file_is_inflated() {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        let mut encoder = flate2::write::GzEncoder::new(&mut file, flate2::Compression::fast());
+        encoder.write_all(&vec![b'7'; (1 << 20) + 1]).unwrap();
+        encoder.finish().unwrap();
+        assert!(read_text(file.path(), 1 << 20).unwrap_err().to_string().contains("of 1 MiB"));
+        assert_eq!(read_text(file.path(), 2 << 20).unwrap().len(), (1 << 20) + 1);
     }
 }

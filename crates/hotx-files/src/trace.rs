@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::table::{Table, Want};
-use crate::{Dimension, FileError, FileErrorExt, Key, Reading, Source, array, extension};
+use crate::gather::{Column, Gathered};
+use crate::notes::{Notes, counted};
+use crate::{FileError, FileErrorExt, Key, Reading, Source, gaps};
 
 /// Columns of one length, in base units.
 #[derive(Clone, Debug, Default)]
@@ -14,8 +15,6 @@ pub struct Trace {
     path: PathBuf,
     /// Where each instance begins, if the table numbers its instances and slots.
     pub(crate) starts: Vec<usize>,
-    /// The keys that take one number, but for which the table has a column.
-    pub(crate) ignored: Vec<Key>,
 }
 
 impl Trace {
@@ -26,62 +25,46 @@ impl Trace {
         is_given: impl Fn(Key) -> bool,
         reading: &Reading,
     ) -> Result<Self, FileError> {
-        let (mut trace, mut found) = (Self::default(), Vec::new());
-        if let Some(path) = table {
-            let has_source = |key: Key| sources.iter().any(|(other, _)| *other == key);
-            let keys = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key) && !has_source(key));
-            let keys: Vec<_> = keys.collect();
-            let columns =
-                trace.by_name(path, &keys, reading).map_err(|error| error.in_file(path))?;
-            found
-                .extend(keys.into_iter().zip(columns).filter_map(|(key, c)| Some((key, path, c?))));
-        }
-        for (key, source) in sources {
-            let column = read_source(*key, source, reading).map_err(|e| e.in_file(&source.path))?;
-            found.push((*key, &source.path, column));
-        }
-        let shortest = found.iter().map(|(_, _, column)| column.len()).min().unwrap_or(0);
-        if found.iter().any(|(_, _, column)| column.len() != shortest) {
-            let lengths = found.iter().map(|(key, path, column)| {
-                format!("`{key}` has {} rows in {}", column.len(), path.display())
-            });
-            let skipped = reading.wanted().start;
-            return Err(FileError::new(format!(
-                "the traces differ in length: {}; choose rows that all have, as in --rows {}:{}",
-                lengths.collect::<Vec<_>>().join(", "),
-                skipped + 1,
-                skipped + shortest
-            )));
-        }
-        trace.path = found.first().map_or(Path::new(""), |f| f.1).into();
-        trace.columns = found.into_iter().map(|(key, _, column)| (key, column)).collect();
-        trace.columns.sort_by_key(|(key, _)| *key as usize);
-        Ok(trace)
+        Self::read_with(table, sources, is_given, reading, Notes::default())
     }
 
-    fn by_name(
-        &mut self,
-        path: &Path,
-        keys: &[Key],
+    /// As [`read`](Self::read), with the notes from what was read before.
+    pub(crate) fn read_with(
+        table: Option<&Path>,
+        sources: &[(Key, Source)],
+        is_given: impl Fn(Key) -> bool,
         reading: &Reading,
-    ) -> Result<Vec<Option<Vec<f64>>>, FileError> {
-        if array::is_array(path) {
-            return array::by_name(path, keys, reading);
+        mut notes: Notes,
+    ) -> Result<Self, FileError> {
+        let Gathered { mut columns, mut instance } =
+            Gathered::read(table, sources, &is_given, reading, &mut notes)?;
+        check_options(reading, &columns, &mut notes)?;
+        check_lengths(&columns, &notes)?;
+        for column in &mut columns {
+            column.fill_gaps(&mut notes)?;
         }
-        let table = Table::open(path, reading)?;
-        let want = |&key: &Key| Want::named(key.name(), key.dimension(), key == Key::HSs);
-        let columns = table.read(&keys.iter().map(want).collect::<Vec<_>>())?;
-        let scalars = Key::ALL.iter().filter(|key| !Key::PER_SLOT.contains(key));
-        self.ignored =
-            scalars.filter(|key| table.has(key.name(), key.dimension())).copied().collect();
-        // Unless both are there and hold numbers, they are other columns like any.
-        let labels =
-            ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, true).raw());
-        if let Ok([Some(instance), Some(_)]) = table.read(&labels).as_deref() {
-            let is_start = |&row: &usize| row == 0 || instance[row] != instance[row - 1];
-            self.starts = (0..instance.len()).filter(is_start).collect();
+        if let Some(whole) = gaps::whole_rows(columns.iter().map(|column| &column.values[..])) {
+            let kept = whole.iter().filter(|&&is_whole| is_whole).count();
+            if kept == 0 {
+                return Err(FileError::new("no row has a reading in every column"));
+            }
+            notes.warn(FileError::new(format!("{} left of {}", counted(kept, "row"), whole.len())));
+            let all = columns.iter_mut().map(|column| &mut column.values).chain(&mut instance);
+            all.for_each(|values| gaps::keep(values, &whole));
         }
-        Ok(columns)
+        let instance = instance.unwrap_or_default();
+        let is_start = |&row: &usize| row == 0 || instance[row] != instance[row - 1];
+        let path = columns.first().map_or_else(PathBuf::new, |column| column.path.clone());
+        let mut columns: Vec<_> = columns.into_iter().map(|c| (c.key, c.values)).collect();
+        columns.sort_by_key(|(key, _)| *key);
+        let starts = (0..instance.len()).filter(is_start).collect();
+        Ok(Self { columns, warnings: notes.warnings(), path, starts })
+    }
+
+    /// Adds a column that has one value throughout.
+    pub fn add_constant(&mut self, key: Key, value: f64) {
+        self.columns.push((key, vec![value; self.rows()]));
+        self.columns.sort_by_key(|(key, _)| *key);
     }
 
     /// The length of the columns; 0 if there are none.
@@ -118,16 +101,64 @@ impl Trace {
     }
 }
 
-fn read_source(key: Key, source: &Source, reading: &Reading) -> Result<Vec<f64>, FileError> {
-    let unit = source.unit.as_ref().map(|(_, unit)| *unit);
-    if array::is_array(&source.path) {
-        return array::read(&source.path, key, &source.selectors, unit, reading);
+/// An option that had no effect was meant for something that the reading has missed.
+fn check_options(
+    reading: &Reading,
+    columns: &[Column],
+    notes: &mut Notes,
+) -> Result<(), FileError> {
+    let is_read = |key| columns.iter().any(|column| column.key == key);
+    if let Some((key, option)) = reading.keys().find(|&(key, _)| !is_read(key)) {
+        return Err(FileError::new(format!(
+            "`{option}` is given for `{key}`, which no file gives"
+        )));
     }
-    if matches!(extension(&source.path).as_str(), "json" | "jsonl") || source.selectors.len() > 1 {
-        return Err(FileError::new(
-            "a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT",
-        ));
+    let unapplied = notes.unapplied.iter().find(|(column, _)| !notes.applied.contains(column));
+    if let Some((_, error)) = unapplied {
+        return Err(error.clone());
     }
-    let want = Want::chosen(key, source.selectors.first().map(String::as_str), unit);
-    Ok(Table::open(&source.path, reading)?.read(&[want])?.pop().flatten().unwrap_or_default())
+    for option in
+        reading.general().filter(|option| !notes.used.contains(option)).collect::<Vec<_>>()
+    {
+        let need = match option {
+            "harvest_area" => "irradiance",
+            "harvest_load" => "voltages",
+            "sender_power" | "sheet" if !columns.is_empty() => {
+                let lack = if option == "sheet" {
+                    "no file is a workbook"
+                } else {
+                    "no gain's column is in dBm or watts"
+                };
+                notes.warn(FileError::new(format!("`{option}` has no effect, since {lack}")));
+                continue;
+            }
+            _ => continue,
+        };
+        return Err(FileError::new(format!(
+            "`{option}` has no effect, since `harvest_power` is no column of {need}; give one, as \
+             in --harvest-power FILE:COLUMN"
+        )));
+    }
+    Ok(())
+}
+
+/// Columns must have one length. What was doubtful about them may be why they have not.
+fn check_lengths(columns: &[Column], notes: &Notes) -> Result<(), FileError> {
+    let Some(shortest) = columns.iter().min_by_key(|column| column.values.len()) else {
+        return Ok(());
+    };
+    if columns.iter().all(|column| column.values.len() == shortest.values.len()) {
+        return Ok(());
+    }
+    let lengths = columns.iter().map(|Column { key, path, values, .. }| {
+        format!("`{key}` has {} in {}", counted(values.len(), "row"), path.display())
+    });
+    let skipped = shortest.rules.wanted().start;
+    Err(FileError::new(format!(
+        "the traces differ in length: {}; choose rows that all have, as in --rows {}:{}{}",
+        lengths.collect::<Vec<_>>().join(", "),
+        skipped + 1,
+        skipped + shortest.values.len(),
+        notes.warnings().iter().map(|warning| ["\nnote: ", warning].concat()).collect::<String>()
+    )))
 }

@@ -78,9 +78,9 @@ impl Unit {
     }
 }
 
-/// Undoes typographic minus signs and spaces.
+/// Undoes typographic minus signs and spaces, and full-width digits and letters.
 pub(crate) fn plain(text: &str) -> String {
-    text.trim().replace(['\u{2212}', '\u{2013}'], "-")
+    text.trim().chars().map(crate::encoding::plain_char).collect()
 }
 
 /// Splits the longest leading number from what follows it.

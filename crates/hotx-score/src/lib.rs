@@ -16,6 +16,7 @@
 //! ```
 
 mod moments;
+mod round_off;
 mod score;
 
 pub use moments::{Estimate, Moments};

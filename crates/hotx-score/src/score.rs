@@ -3,6 +3,7 @@
 use hotx_problem::{Instance, Replay, Solution, SolveError, Status, Violation};
 use hotx_solve::{Options, Solver};
 
+use crate::round_off::clean;
 use crate::{Estimate, Moments};
 
 /// The relative error allowed in a schedule: enough for both the instance and the schedule to
@@ -51,6 +52,8 @@ pub impl Score {
         optimum: &Solution,
         tolerance: f64,
     ) -> Self {
+        let cleaned = clean(instance, harvest_fraction, power, optimum, tolerance);
+        let (harvest_fraction, power) = (&cleaned.harvest_fraction, &cleaned.power);
         let replay = Replay::new(instance, tolerance).play(harvest_fraction.iter().copied(), power);
         // Rounding moves a rate by no more than it moves the energies. An overdraft that hides in a
         // long turnover can buy far more, and is then no rounding.
@@ -66,7 +69,7 @@ pub impl Score {
             rate,
             optimal_rate: optimum.rate,
             ratio: rate.map(|rate| if rate == optimum.rate { 1.0 } else { rate / optimum.rate }),
-            rounding: replay.as_ref().map_or(0.0, Replay::excess),
+            rounding: replay.as_ref().map_or(0.0, |replay| replay.excess().max(cleaned.rounding)),
             violation: replay.err(),
             status: optimum.status,
         }

@@ -7,12 +7,19 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use flate2::read::ZlibDecoder;
 
-use super::values::{Element, Kind, Numbers, Selection, damaged, skip, verify};
-use super::{Archive, MOST_VARIABLES};
+use super::address::Address;
+use super::selection::Selection;
+use super::values::{Element, Kind, Numbers, damaged, skip, verify};
+use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use crate::text::{MOST_BYTES, too_large};
 use crate::{FileError, FileErrorExt};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
+const CELL_CLASS: u32 = 1;
+const STRUCT_CLASS: u32 = 2;
+const SPARSE_CLASS: u32 = 5;
+const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = 6..=15;
 const HOW_TO_SAVE: &str = "in MATLAB, load it and run: save('data.mat', '-v7')";
 
 pub(super) struct Mat<R> {
@@ -54,14 +61,9 @@ impl<R: Read + Seek> Mat<R> {
         let is_big_endian = match (is_whole, &header[124..]) {
             (true, b"\x00\x01IM") => false,
             (true, b"\x01\x00MI") => true,
-            (true, b"\x00\x02IM" | b"\x02\x00MI") => {
-                return Err(FileError::new(format!(
-                    "hotx does not read MAT-files of version 7.3; {HOW_TO_SAVE}"
-                )));
-            }
             _ => {
                 return Err(FileError::new(format!(
-                    "it is no MAT-file of version 5 to 7; {HOW_TO_SAVE}"
+                    "it is no MAT-file of version 5 to 7.3; {HOW_TO_SAVE}"
                 )));
             }
         };
@@ -77,11 +79,13 @@ impl<R: Read + Seek> Mat<R> {
             drop(stream);
             // MATLAB keeps the insides of objects in a variable with no name.
             if !name.is_empty() {
+                // After `save -append`, the last copy counts.
+                mat.variables.retain(|(own, _)| *own != name);
                 mat.variables.push((name, place));
             }
             place += 8 + size;
         }
-        Err(FileError::new(format!("the limit is {MOST_VARIABLES} variables")))
+        Err(too_many_variables())
     }
 
     /// The body of the variable at `place`, and its size in the file.
@@ -109,18 +113,14 @@ impl<R: Read + Seek> Archive for Mat<R> {
         self.variables.iter().map(|(name, _)| name.clone()).collect()
     }
 
-    fn read(&mut self, index: usize, selection: &Selection) -> Result<Numbers, FileError> {
+    fn read(
+        &mut self,
+        index: usize,
+        address: &mut Address,
+        selection: &Selection,
+    ) -> Result<Numbers, FileError> {
         let (mut stream, _) = self.stream(self.variables[index].1).map_err(damaged)?;
-        let matrix = stream.matrix().map_err(damaged)?;
-        if !(6..=15).contains(&matrix.class) {
-            let what = match matrix.class {
-                1 => "a cell array; save its contents as a matrix",
-                2 => "a struct; save its fields with save('data.mat', '-struct', 'name')",
-                5 => "sparse; save full(name)",
-                _ => "not numeric; save a numeric matrix, from table2array if it is a table",
-            };
-            return Err(FileError::new(format!("it is {what}")));
-        }
+        let matrix = stream.follow(address)?;
         let stride = selection.stride(&matrix.shape, true)?;
         let mut part = || {
             // MATLAB stores numbers in the smallest type that holds them, whatever their class.
@@ -137,9 +137,9 @@ impl<R: Read + Seek> Archive for Mat<R> {
             })?;
             Ok::<_, FileError>(values)
         };
-        let numbers =
-            Numbers { real: part()?, imaginary: matrix.is_complex.then(part).transpose()? };
-        verify(&mut stream.reader).map(|()| numbers)
+        let (real, imaginary) = (part()?, matrix.is_complex.then(part).transpose()?);
+        verify(&mut stream.reader)?;
+        Ok(Numbers { real, imaginary, shape: matrix.shape, is_column_major: true, unit: None })
     }
 }
 
@@ -161,6 +161,49 @@ fn element(kind: u32, is_big_endian: bool) -> Option<Element> {
 }
 
 impl Stream<'_> {
+    /// Reads on through cells and structs, to the start of the array at the end of the address.
+    fn follow(&mut self, address: &mut Address) -> Result<Matrix, FileError> {
+        let mut skipped = 0;
+        loop {
+            let matrix = self.matrix().map_err(damaged)?;
+            let before = match matrix.class {
+                CELL_CLASS => address.element(&matrix.shape, ['{', '}'])?,
+                STRUCT_CLASS => {
+                    let fields = self.field_names().map_err(damaged)?;
+                    let place = address.element(&matrix.shape, ['(', ')'])?;
+                    let field = address.member(&fields)? as u64;
+                    place.saturating_mul(fields.len() as u64).saturating_add(field)
+                }
+                SPARSE_CLASS => return Err(FileError::new("it is sparse; save full(name)")),
+                class if NUMERIC_CLASSES.contains(&class) => return address.end().map(|()| matrix),
+                _ => return Err(not_numeric()),
+            };
+            for _ in 0..before {
+                let tag = self.tag().map_err(damaged)?;
+                skipped += 8 + tag.size;
+                if skipped > MOST_BYTES {
+                    return Err(too_large("the variable", MOST_BYTES));
+                }
+                skip(&mut self.reader, tag.size + tag.padding).map_err(damaged)?;
+            }
+            match self.tag().map_err(damaged)? {
+                Tag { kind: MATRIX, size: 0, .. } => return Err(FileError::new("it is empty")),
+                Tag { kind: MATRIX, .. } => {}
+                _ => return Err(damaged(invalid("a member is no matrix"))),
+            }
+        }
+    }
+
+    /// A struct's names, each of which is padded with zeros to one length.
+    fn field_names(&mut self) -> io::Result<Vec<String>> {
+        let length = self.words()?.first().map_or(0, |&length| length as usize).max(1);
+        let name = |bytes: &[u8]| {
+            String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
+                .into()
+        };
+        Ok(self.field()?.chunks(length).map(name).collect())
+    }
+
     fn word(&self, bytes: [u8; 4]) -> u32 {
         if self.is_big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
     }
@@ -187,7 +230,7 @@ impl Stream<'_> {
     /// The bytes of one of the small elements that describe a variable.
     fn field(&mut self) -> io::Result<Vec<u8>> {
         let tag = self.tag()?;
-        if tag.size > 4096 {
+        if tag.size > 64 * MOST_VARIABLES as u64 {
             return Err(invalid("a variable's description is too long"));
         }
         let mut bytes = vec![0; tag.size as usize];

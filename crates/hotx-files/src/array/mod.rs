@@ -1,20 +1,28 @@
-//! Numeric arrays in MATLAB and NumPy files. Only the column asked for is kept in memory.
+//! Numeric arrays in the files of MATLAB, Octave, NumPy and HDF5.
 
+mod address;
+mod hdf5;
 mod mat;
 mod numpy;
+mod octave;
+mod selection;
 mod values;
 
-use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
+use hotx_problem::Shape;
+
+use crate::column::{Converter, Found, IfAbsent, Want, names};
 use crate::error::{listed, quoted};
-use crate::source::Conversion;
-use crate::table::match_heading;
-use crate::text::unreadable;
-use crate::units::Unit;
-use crate::{Draft, FileError, FileErrorExt, Key, Reading, Value, extension};
-use values::{Numbers, Selection};
+use crate::format::{ArrayFormat, open_binary};
+use crate::notes::Notes;
+use crate::reading::{Condition, Rules};
+use crate::text::MOST_BYTES;
+use crate::{Dimension, FileError, FileErrorExt, Key, Value, read_text};
+use address::Address;
+use selection::{Part, Selection};
+use values::Numbers;
 
 /// The most variables in one file.
 const MOST_VARIABLES: usize = 10_000;
@@ -22,133 +30,269 @@ const MOST_VARIABLES: usize = 10_000;
 /// A file of named arrays.
 trait Archive {
     fn names(&self) -> Vec<String>;
-    /// Reads part of the variable with this index among the names.
-    fn read(&mut self, index: usize, selection: &Selection) -> Result<Numbers, FileError>;
+    /// Follows the rest of the address from the variable with this index, and reads part of the
+    /// array at its end.
+    fn read(
+        &mut self,
+        index: usize,
+        address: &mut Address,
+        selection: &Selection,
+    ) -> Result<Numbers, FileError>;
 }
 
-pub(crate) fn is_array(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "mat" | "npy" | "npz")
+fn too_many_variables() -> FileError {
+    FileError::new(format!("the limit is {MOST_VARIABLES} variables"))
 }
 
-fn open(path: &Path) -> Result<Box<dyn Archive>, FileError> {
-    let file = BufReader::new(File::open(path).map_err(unreadable)?);
-    Ok(match extension(path).as_str() {
-        "mat" => Box::new(mat::Mat::open(file)?),
-        "npz" => Box::new(numpy::Npz::open(file)?),
-        _ => Box::new(numpy::Npy(file)),
-    })
+fn not_numeric() -> FileError {
+    FileError::new("it is not numeric; save a numeric matrix, from table2array if it is a table")
 }
 
-/// The variables that are named for `keys`, as a table's columns would be.
-pub(crate) fn by_name(
-    path: &Path,
-    keys: &[Key],
-    reading: &Reading,
-) -> Result<Vec<Option<Vec<f64>>>, FileError> {
-    let names = open(path)?.names();
-    let column = |&key: &Key| {
-        let is_there = names.iter().any(|name| match_heading(name, key.name()).is_some());
-        let selectors = [key.name().to_owned()];
-        (is_there || key == Key::HSs)
-            .then(|| read(path, key, &selectors, None, reading))
-            .transpose()
-    };
-    keys.iter().map(column).collect()
+/// A shape, for messages.
+fn size(shape: &[u64]) -> String {
+    shape.iter().map(u64::to_string).collect::<Vec<_>>().join("×")
 }
 
-/// The variables that are named for keys and hold one number, as in a saved workspace.
-pub(crate) fn numbers(path: &Path, is_given: impl Fn(Key) -> bool) -> Result<Draft, FileError> {
-    let (names, mut draft) = (open(path)?.names(), Draft::default());
-    let is_there = |key: Key| names.iter().any(|name| match_heading(name, key.name()).is_some());
-    for &key in Key::ALL.iter().filter(|&&key| key != Key::HSs && is_there(key) && !is_given(key)) {
-        let rows = |rows: &str| {
-            let reading = Reading { rows: rows.parse().ok(), ..Reading::default() };
-            read(path, key, &[key.name().to_owned()], None, &reading)
+/// An open file of arrays.
+pub(crate) struct Arrays {
+    archive: Box<dyn Archive>,
+    names: Vec<String>,
+}
+
+/// Numbers as they are stored, and where they were found.
+struct Variable {
+    numbers: Numbers,
+    address: String,
+    name: String,
+}
+
+fn about(address: &str, cause: impl std::fmt::Display) -> FileError {
+    match address {
+        "" => FileError::new(cause),
+        _ => FileError::new(format!("variable {}: {cause}", quoted(address))),
+    }
+}
+
+/// A whole variable in base units, with the last index running fastest.
+pub(crate) struct Matrix {
+    pub(crate) values: Vec<f64>,
+    /// Without the dimensions of length 1.
+    pub(crate) shape: Vec<usize>,
+}
+
+impl Arrays {
+    pub(crate) fn open(path: &Path, format: ArrayFormat) -> Result<Self, FileError> {
+        let file = || open_binary(path).map(BufReader::new);
+        let archive: Box<dyn Archive> = match format {
+            ArrayFormat::Mat => Box::new(mat::Mat::open(file()?)?),
+            ArrayFormat::Hdf5 { is_matlab } => Box::new(hdf5::Hdf5::open(file()?, is_matlab)?),
+            ArrayFormat::Octave => Box::new(octave::Octave::parse(read_text(path, MOST_BYTES)?)?),
+            ArrayFormat::Npy => Box::new(numpy::Npy(file()?)),
+            ArrayFormat::Npz => Box::new(numpy::Npz::open(file()?)?),
         };
-        match (rows("1:1"), rows("2:2").is_ok()) {
-            (Ok(first), false) if key == Key::PrimaryKnown => {
-                draft.set(key, Value::Flag(first[0] != 0.0))
-            }
-            // A list whose second value is bad is read again, and refused, as a column.
-            (Ok(first), false) if rows(":").is_ok() => draft.set(key, Value::Number(first[0])),
-            _ if Key::PER_SLOT.contains(&key) => {}
-            (Err(error), _) => return Err(error),
-            _ => return Err(FileError::new(format!("variable `{key}` must be one number"))),
+        Ok(Self { names: archive.names(), archive })
+    }
+
+    fn has(&self, name: &str, dimension: Dimension) -> bool {
+        self.names.iter().any(|own| names(own, name, dimension))
+    }
+
+    fn lacks(&self, want: &Want) -> bool {
+        want.if_absent == IfAbsent::Skip && !self.has(want.name, want.dimension)
+    }
+
+    pub(crate) fn read(
+        &mut self,
+        wants: &[Want],
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Found, FileError> {
+        let mut columns = Vec::new();
+        for want in wants {
+            let as_unit = want.with_selector_as_unit();
+            let as_unit = as_unit.filter(|_| !self.has(&want.selectors[0], want.dimension));
+            let want = as_unit.as_ref().unwrap_or(want);
+            columns.push((!self.lacks(want)).then(|| self.column(want, rules, notes)).transpose()?);
+        }
+        let is_used =
+            |name: &String| wants.iter().any(|want| names(name, want.name, want.dimension));
+        Ok(Found {
+            columns,
+            unused: self.names.iter().filter(|name| !is_used(name)).cloned().collect(),
+        })
+    }
+
+    fn variable(
+        &mut self,
+        address: &str,
+        want: &Want,
+        selection: &Selection,
+    ) -> Result<Variable, FileError> {
+        let mut address = Address::new(address, want);
+        let index = address.member(&self.names)?;
+        match self.archive.read(index, &mut address, selection) {
+            Ok(numbers) => Ok(Variable { numbers, address: address.taken, name: address.name }),
+            Err(error) => Err(about(&address.taken, error)),
         }
     }
-    Ok(draft)
-}
 
-/// One column of one variable. `selectors` name the variable, number the column, or both.
-pub(crate) fn read(
-    path: &Path,
-    key: Key,
-    selectors: &[String],
-    unit: Option<Unit>,
-    reading: &Reading,
-) -> Result<Vec<f64>, FileError> {
-    let mut archive = open(path)?;
-    let names = archive.names();
-    let (variable, column) =
-        match (selectors, selectors.last().map(|last| last.trim().parse::<usize>())) {
-            ([], _) => (None, None),
-            ([_], Some(Ok(column))) => (None, Some(column)),
-            ([variable], _) => (Some(variable.as_str()), None),
-            ([variable, _], Some(Ok(column))) => (Some(variable.as_str()), Some(column)),
+    fn column(
+        &mut self,
+        want: &Want,
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Vec<f64>, FileError> {
+        let (address, part) = match (
+            &want.selectors[..],
+            want.selectors.last().map(|last| last.parse()),
+        ) {
+            ([], _) => ("", Part::Vector),
+            ([_], Some(Ok(part))) => ("", part),
+            ([address], _) => (address.as_str(), Part::Vector),
+            ([address, _], Some(Ok(part))) => (address.as_str(), part),
             _ => {
                 return Err(FileError::new(
-                    "a column of an array is named as FILE:VARIABLE:NUMBER:UNIT",
+                    "a column of an array is named as FILE:VARIABLE:NUMBER:UNIT, or with `*` for \
+                     time, as in FILE:VARIABLE:*,2,3",
                 ));
             }
         };
-    let index = choose(&names, variable, key).map_err(FileError::new)?;
-    let name = &names[index];
-    let about = |cause: String| match name.as_str() {
-        "" => FileError::new(cause),
-        _ => FileError::new(format!("variable {}: {cause}", quoted(name))),
-    };
-    let named =
-        match_heading(name, variable.unwrap_or(key.name())).or_else(|| match_heading(name, name));
-    let named = named.transpose().map_err(about)?.flatten();
-    if unit.zip(named).is_some_and(|(asked, named)| asked != named) {
-        return Err(about("it is given two different units".into()));
-    }
-    let conversion = Conversion::new(key.dimension(), unit.or(named), reading).map_err(about)?;
-    let Numbers { real, imaginary } = archive
-        .read(index, &Selection { column, reading })
-        .map_err(|error| about(error.to_string()))?;
-    let first = reading.wanted().start + 1;
-    let convert = |(row, real): (usize, f64)| {
-        match &imaginary {
-            Some(imaginary) => conversion.complex(real, imaginary[row]),
-            None => conversion.real(real),
+        let every_row = Rules { rows: None, ..rules.clone() };
+        let is_filtered = !rules.conditions.is_empty();
+        let selection =
+            Selection { part: &part, rules: if is_filtered { &every_row } else { rules } };
+        let variable = self.variable(address, want, &selection)?;
+        let doubt = selection.doubt(&variable.numbers.shape);
+        doubt.into_iter().for_each(|doubt| notes.warn(about(&variable.address, doubt)));
+        notes.used.extend(rules.transpose.then_some("transpose"));
+        let count = variable.numbers.real.len();
+        if !is_filtered {
+            return convert(&variable, 0..count, rules.wanted().start, want, rules, notes);
         }
-        .map_err(|cause| {
-            about(format!("row {}, column {}: {cause}", first + row, column.unwrap_or(1)))
-        })
-    };
-    real.into_iter().enumerate().map(convert).collect()
+        let mut rows: Vec<_> = (0..count).collect();
+        for condition in &rules.conditions {
+            let Some(labels) = self.labels(condition, &variable, &every_row, notes)? else {
+                continue;
+            };
+            rows.retain(|&row| condition.holds_for_number(labels[row]));
+            if rows.is_empty() {
+                return Err(about(&variable.address, format!("no row has {condition}")));
+            }
+        }
+        let within = rules.within(rows.len())?;
+        convert(&variable, rows[within].iter().copied(), 0, want, rules, notes)
+    }
+
+    /// The numbers that a condition tests: a column of the same matrix, or a vector beside it.
+    fn labels(
+        &mut self,
+        condition: &Condition,
+        of: &Variable,
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Option<Vec<f64>>, FileError> {
+        let beside = of.address.strip_suffix(&of.name).unwrap_or("").to_owned() + &condition.column;
+        let (address, part) = match condition.column.parse() {
+            Ok(column) => (&of.address, Part::Column(column)),
+            Err(_) => (&beside, Part::Vector),
+        };
+        let want = Want { if_absent: IfAbsent::TakeOnly, ..Want::key(Key::HSs) };
+        let labels = self.variable(address, &want, &Selection { part: &part, rules });
+        match labels.map(|labels| labels.numbers.real) {
+            Ok(labels) if labels.len() == of.numbers.real.len() => {
+                notes.applied.push(condition.column.clone());
+                Ok(Some(labels))
+            }
+            Ok(_) => {
+                Err(about(address, format!("`where` needs it as long as {}", quoted(&of.address))))
+            }
+            Err(error)
+                if part == Part::Vector && self.has(&condition.column, Dimension::Number) =>
+            {
+                Err(error)
+            }
+            Err(_) => {
+                let there = listed(self.names.iter().map(String::as_str));
+                notes.lacks(condition, &format!("its variables are {there}"));
+                Ok(None)
+            }
+        }
+    }
+
+    /// All of the variable that has the name wanted, if there is one.
+    pub(crate) fn matrix(
+        &mut self,
+        want: &Want,
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Option<Matrix>, FileError> {
+        if self.lacks(want) {
+            return Ok(None);
+        }
+        let variable = self.variable("", want, &Selection { part: &Part::Whole, rules })?;
+        let Numbers { shape, is_column_major, real, .. } = &variable.numbers;
+        let shape: Vec<_> = shape.iter().filter(|&&n| n != 1).map(|&n| n as usize).collect();
+        let stored = |index: usize| match shape[..] {
+            [rows, columns] if *is_column_major => index % columns * rows + index / columns,
+            _ => index,
+        };
+        let values = convert(&variable, (0..real.len()).map(stored), 0, want, rules, notes)?;
+        Ok(Some(Matrix { values, shape }))
+    }
+
+    /// The value of a key in a saved workspace, unless it is absent or is a column.
+    pub(crate) fn value(
+        &mut self,
+        key: Key,
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Option<Value>, FileError> {
+        let (want, rules) = (Want::key(key), &Rules { missing: None, ..rules.clone() });
+        let is_column = |arrays: &mut Self| {
+            let top = Selection { part: &Part::Vector, rules: &Rules::first_row() };
+            !arrays.variable("", &want, &top).is_ok_and(|v| v.numbers.shape.iter().all(|&n| n == 1))
+        };
+        let refusal = |rule: &str| Err(FileError::new(format!("variable `{key}` must be {rule}")));
+        match key.shape() {
+            _ if self.lacks(&want) => Ok(None),
+            Shape::EachSlot => Ok(None),
+            Shape::PerSlot if is_column(self) => Ok(None),
+            Shape::Name(_) => refusal(&format!("given as {}, since text is not read", want.flag())),
+            shape => {
+                // A mark of no reading is for columns alone.
+                let rules = &Rules { missing_numbers: Vec::new(), ..rules.clone() };
+                let values = self.matrix(&want, rules, notes)?.map_or(Vec::new(), |m| m.values);
+                match (shape, &values[..]) {
+                    (Shape::List, _) => Ok(Some(Value::List(values))),
+                    (Shape::Flag, [flag]) => Ok(Some(Value::Flag(*flag != 0.0))),
+                    (_, [number]) => Ok(Some(Value::Number(*number))),
+                    _ => refusal("one number"),
+                }
+            }
+        }
+    }
 }
 
-fn choose(names: &[String], variable: Option<&str>, key: Key) -> Result<usize, String> {
-    if let Some(index) = names.iter().position(|name| Some(name.as_str()) == variable) {
-        return Ok(index);
-    }
-    let wanted = variable.unwrap_or(key.name());
-    let mut matches = (0..names.len()).filter(|&i| match_heading(&names[i], wanted).is_some());
-    let there = listed(names.iter().map(String::as_str));
-    match (matches.next(), matches.next(), variable, names) {
-        (Some(index), None, _, _) => Ok(index),
-        (None, _, None, [_]) => Ok(0),
-        (_, _, _, []) => Err("it holds no variables".into()),
-        (_, _, _, [only]) if only.is_empty() => Err(format!(
-            "it holds one array with no name; give it as --{} FILE or FILE:NUMBER",
-            key.name().replace('_', "-")
-        )),
-        (None, _, Some(variable), _) => Err(format!(
-            "there is no variable {}; it holds {there}. A struct's fields are not read",
-            quoted(variable)
-        )),
-        _ => Err(format!("say which variable is `{key}`, as FILE:VARIABLE; it holds {there}")),
-    }
+/// Takes these entries of a variable, which begins after `skipped` rows, to base units.
+fn convert(
+    variable: &Variable,
+    entries: impl Iterator<Item = usize>,
+    skipped: usize,
+    want: &Want,
+    rules: &Rules,
+    notes: &mut Notes,
+) -> Result<Vec<f64>, FileError> {
+    let Variable { numbers: Numbers { real, imaginary, unit, .. }, address, name } = variable;
+    let mut converter = Converter::new(want, name, unit.as_deref(), rules)
+        .map_err(|cause| about(address, cause))?;
+    let convert = |entry: usize| {
+        let value = match imaginary {
+            Some(imaginary) => converter.complex(real[entry], imaginary[entry]),
+            None => converter.real(real[entry]),
+        };
+        value.map_err(|cause| about(address, format!("row {}: {cause}", skipped + entry + 1)))
+    };
+    let values = entries.map(convert).collect::<Result<_, _>>()?;
+    converter.finish(notes).into_iter().for_each(|doubt| notes.warn(about(address, doubt)));
+    Ok(values)
 }

@@ -5,8 +5,10 @@ use std::io::{BufReader, Read, Seek};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use zip::ZipArchive;
 
-use super::values::{Element, Kind, Numbers, Selection, damaged, verify};
-use super::{Archive, MOST_VARIABLES};
+use super::address::Address;
+use super::selection::Selection;
+use super::values::{Element, Kind, Numbers, damaged, verify};
+use super::{Archive, MOST_VARIABLES, too_many_variables};
 use crate::text::{MOST_BYTES, too_large};
 use crate::{FileError, FileErrorExt};
 
@@ -14,12 +16,25 @@ const NOT_NUMBERS: &str = "it holds no plain numbers; save it with array.astype(
 
 pub(super) struct Npy<R>(pub(super) R);
 
-impl<R: Read> Archive for Npy<R> {
+impl<R: Read + Seek> Archive for Npy<R> {
     fn names(&self) -> Vec<String> {
         vec![String::new()]
     }
 
-    fn read(&mut self, _: usize, selection: &Selection) -> Result<Numbers, FileError> {
+    fn read(
+        &mut self,
+        _: usize,
+        address: &mut Address,
+        selection: &Selection,
+    ) -> Result<Numbers, FileError> {
+        address.end()?;
+        self.0.rewind().map_err(damaged)?;
+        self.numbers(selection)
+    }
+}
+
+impl<R: Read> Npy<R> {
+    fn numbers(&mut self, selection: &Selection) -> Result<Numbers, FileError> {
         let header = read_header(&mut self.0)?;
         let DType::Plain(stored) = header.dtype() else { return Err(FileError::new(NOT_NUMBERS)) };
         let (kind, parts) = match stored.type_char() {
@@ -36,15 +51,19 @@ impl<R: Read> Archive for Npy<R> {
                         "hotx reads 32 and 64-bit floats; save it with array.astype(float)",
                     )
                 })?;
-        let stride = selection.stride(header.shape(), header.order() == Order::Fortran)?;
-        let values = element.gather(&mut self.0, stride, parts)?;
+        let (shape, is_column_major) = (header.shape().to_vec(), header.order() == Order::Fortran);
+        let values =
+            element.gather(&mut self.0, selection.stride(&shape, is_column_major)?, parts)?;
         verify(&mut self.0)?;
-        Ok(if parts == 1 {
-            Numbers { real: values, imaginary: None }
-        } else {
-            let (real, imaginary) = values.as_chunks().0.iter().map(|&[re, im]| (re, im)).unzip();
-            Numbers { real, imaginary: Some(imaginary) }
-        })
+        let (real, imaginary) = match parts {
+            1 => (values, None),
+            _ => {
+                let (real, imaginary) =
+                    values.as_chunks().0.iter().map(|&[re, im]| (re, im)).unzip();
+                (real, Some(imaginary))
+            }
+        };
+        Ok(Numbers { real, imaginary, shape, is_column_major, unit: None })
     }
 }
 
@@ -91,7 +110,7 @@ impl<R: Read + Seek> Npz<R> {
     pub(super) fn open(file: R) -> Result<Self, FileError> {
         let mut archive = ZipArchive::new(file).map_err(not_an_archive)?;
         if archive.len() > MOST_VARIABLES {
-            return Err(FileError::new(format!("the limit is {MOST_VARIABLES} variables")));
+            return Err(too_many_variables());
         }
         let mut arrays = Vec::new();
         for index in 0..archive.len() {
@@ -108,8 +127,14 @@ impl<R: Read + Seek> Archive for Npz<R> {
         self.arrays.iter().map(|(name, _)| name.clone()).collect()
     }
 
-    fn read(&mut self, index: usize, selection: &Selection) -> Result<Numbers, FileError> {
+    fn read(
+        &mut self,
+        index: usize,
+        address: &mut Address,
+        selection: &Selection,
+    ) -> Result<Numbers, FileError> {
+        address.end()?;
         let entry = self.archive.by_index(self.arrays[index].1).map_err(not_an_archive)?;
-        Npy(BufReader::new(entry)).read(0, selection)
+        Npy(BufReader::new(entry)).numbers(selection)
     }
 }

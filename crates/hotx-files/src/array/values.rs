@@ -2,8 +2,9 @@
 
 use std::io::{self, Read};
 
+use super::selection::Stride;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt, Reading};
+use crate::{FileError, FileErrorExt};
 
 pub(super) fn damaged(error: io::Error) -> FileError {
     match error.kind() {
@@ -12,61 +13,14 @@ pub(super) fn damaged(error: io::Error) -> FileError {
     }
 }
 
-/// The part of an array that is wanted.
-pub(super) struct Selection<'a> {
-    /// Counted from 1. A vector needs none.
-    pub(super) column: Option<usize>,
-    pub(super) reading: &'a Reading,
-}
-
+/// The entries that were selected, and what is known of their array.
 pub(super) struct Numbers {
     pub(super) real: Vec<f64>,
     pub(super) imaginary: Option<Vec<f64>>,
-}
-
-/// The wanted entries among `total`: `count` of them, `stride` apart, from `first`.
-#[derive(Clone, Copy)]
-pub(super) struct Stride {
-    first: u64,
-    stride: u64,
-    count: u64,
-    pub(super) total: u64,
-}
-
-impl Selection<'_> {
-    pub(super) fn stride(&self, shape: &[u64], is_column_major: bool) -> Result<Stride, FileError> {
-        let total = shape.iter().try_fold(1_u64, |total, &extent| total.checked_mul(extent));
-        let total =
-            total.filter(|&t| t <= MOST_BYTES).ok_or_else(|| too_large("the array", MOST_BYTES))?;
-        let long: Vec<_> = shape.iter().copied().filter(|&extent| extent != 1).collect();
-        let (rows, columns) = match (shape, &long[..], self.column) {
-            (&[1, columns], _, Some(2..)) => (1, columns),
-            (_, [] | [_], _) => (total, 1),
-            (_, &[rows, columns], _) => (rows, columns),
-            _ => {
-                return Err(FileError::new(format!(
-                    "it has {} dimensions; save a vector or a matrix",
-                    long.len()
-                )));
-            }
-        };
-        let column = match self.column.map(|column| column as u64) {
-            None if columns <= 1 => 0,
-            Some(column) if (1..=columns).contains(&column) => column - 1,
-            _ => {
-                let cause = format!(
-                    "it has {rows} rows and {columns} columns; add a column from 1 to {columns}, as in `:1`"
-                );
-                return Err(FileError::new(cause));
-            }
-        };
-        let range = self.reading.within(if total == 0 { 0 } else { rows as usize })?;
-        let (start, count) = (range.start as u64, range.len() as u64);
-        Ok(match is_column_major {
-            true => Stride { first: column * rows + start, stride: 1, count, total },
-            false => Stride { first: start * columns + column, stride: columns, count, total },
-        })
-    }
+    pub(super) shape: Vec<u64>,
+    pub(super) is_column_major: bool,
+    /// The unit that the file states apart from the array's name.
+    pub(super) unit: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -142,5 +96,5 @@ pub(super) fn skip(reader: &mut dyn Read, mut bytes: u64) -> io::Result<()> {
 
 /// Reads on to the end of a compressed stream, which is where its checksum is tested.
 pub(super) fn verify(reader: &mut dyn Read) -> Result<(), FileError> {
-    io::copy(&mut reader.take(1 << 16), &mut io::sink()).map(drop).map_err(damaged)
+    io::copy(&mut reader.take(MOST_BYTES), &mut io::sink()).map(drop).map_err(damaged)
 }

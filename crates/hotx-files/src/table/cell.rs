@@ -1,20 +1,22 @@
-//! Cells as numbers: decimal commas, units, complex values and true or false.
+//! Cells as numbers: decimal commas, units, complex values and marks of no reading.
 
+use crate::column::Measure;
 use crate::error::quoted;
-use crate::source::Conversion;
-use crate::typed::parse_flag;
-use crate::units::{Unit, plain, split_number};
-use crate::{Decimal, Dimension, Reading};
+use crate::reading::{Decimal, Rules};
+use crate::units::{plain, split_number};
 
-enum Number {
+pub(super) enum Number {
     Real(f64),
-    WithUnit(f64, Unit),
+    WithUnit(f64, Measure),
     Complex(f64, f64),
 }
 
 /// Reads a cell whose decimal mark is a point.
-fn number(cell: &str) -> Option<Number> {
+pub(super) fn number(cell: &str) -> Option<Number> {
     let cell = plain(cell);
+    if !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.(iInN".contains(c)) {
+        return None;
+    }
     let bare = cell.strip_prefix('(').and_then(|c| c.strip_suffix(')')).unwrap_or(&cell).trim();
     let (first, rest) = split_number(bare)?;
     if rest.is_empty() {
@@ -26,7 +28,7 @@ fn number(cell: &str) -> Option<Number> {
         Some(part) if part.starts_with(['+', '-']) => {
             Some(Number::Complex(first, part.parse().ok()?))
         }
-        _ => Some(Number::WithUnit(first, Unit::parse(rest)?)),
+        _ => Some(Number::WithUnit(first, Measure::parse(rest)?)),
     }
 }
 
@@ -38,13 +40,62 @@ pub(super) fn is_data(cell: &str) -> bool {
         || (cell.len() < 100 && !cell.ends_with(',') && number(&cell.replace(',', ".")).is_some())
 }
 
+/// A cell's real number, with either decimal mark.
+pub(super) fn real(cell: &str) -> Option<f64> {
+    plain(cell).replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+pub(super) fn is_dash(cell: &str) -> bool {
+    let cell = plain(cell);
+    cell.contains('-') && cell.chars().all(|c| c == '-' || c == ':')
+}
+
+/// Whether a cell is what a spreadsheet shows for a formula that failed.
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    let errors =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV", "#WERT!"];
+    let first = cell.split([',', ';', '\t', ' ', '|']).next().unwrap_or_default();
+    // A number too wide for its column shows as hashes, and must not pass for a comment.
+    let is_too_wide = cell.len() > 2 && cell.len() < 20 && cell.bytes().all(|byte| byte == b'#');
+    is_too_wide
+        || errors
+            .iter()
+            .any(|error| error.trim_end_matches(['!', '?']) == first.trim_end_matches(['!', '?']))
+}
+
+/// Whether a cell that is no number says that there was no reading.
+pub(super) fn is_gap(cell: &str, rules: &Rules) -> bool {
+    let marks = [
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "<na>",
+        "nan",
+        "null",
+        "\\n",
+        "none",
+        "nil",
+        "missing",
+        "?",
+        ".",
+        "-nan(ind)",
+        "-1.#ind",
+        "1.#qnan",
+    ];
+    marks.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+        || is_dash(cell)
+        || is_spreadsheet_error(cell)
+        || rules.missing_words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
 /// The decimal marks met so far. One table has one.
 pub(super) struct Marks {
     given: Option<Decimal>,
     has_point: bool,
     has_comma: bool,
     /// Whether commas are known not to group thousands.
-    comma_is_decimal: bool,
+    pub(super) comma_is_decimal: bool,
 }
 
 impl Marks {
@@ -54,8 +105,8 @@ impl Marks {
     }
 
     #[inline]
-    fn note(&mut self, cell: &str, has_comma: bool) -> Result<(), String> {
-        self.has_point = self.has_point || cell.contains('.');
+    pub(super) fn note(&mut self, cell: &str, has_comma: bool) -> Result<(), String> {
+        self.has_point = self.has_point || cell.as_bytes().contains(&b'.');
         self.has_comma |= has_comma;
         let point = self.has_point || self.given == Some(Decimal::Point);
         if point && (self.has_comma || self.given == Some(Decimal::Comma)) {
@@ -70,7 +121,7 @@ impl Marks {
 }
 
 /// Whether a comma may be grouping thousands, as in `1,234`.
-fn may_be_grouped(cell: &str) -> bool {
+pub(super) fn may_be_grouped(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+']).split_once(',').is_some_and(|(whole, part)| {
         let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         (1..=3).contains(&whole.len())
@@ -81,130 +132,17 @@ fn may_be_grouped(cell: &str) -> bool {
     })
 }
 
-/// One column, as it is read.
-pub(super) struct Column {
-    pub(super) index: usize,
-    pub(super) label: String,
-    conversion: Conversion,
-    is_raw: bool,
-    values: Vec<f64>,
-    /// The rows that hold complex values, and the rows whose cells name their own unit.
-    complex: Vec<usize>,
-    with_unit: usize,
-    /// Faults that stand unless later cells explain them, with their rows' offsets.
-    negative: Option<(usize, String)>,
-    doubtful_comma: Option<(usize, String)>,
-    first_bare: Option<usize>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Column {
-    pub(super) fn new(index: usize, label: String, conversion: Conversion, is_raw: bool) -> Self {
-        let (values, complex, with_unit, negative, doubtful_comma, first_bare) = Default::default();
-        Self {
-            index,
-            label,
-            conversion,
-            is_raw,
-            values,
-            complex,
-            with_unit,
-            negative,
-            doubtful_comma,
-            first_bare,
-        }
-    }
-
-    #[inline]
-    pub(super) fn push(
-        &mut self,
-        cell: &str,
-        offset: usize,
-        marks: &mut Marks,
-        reading: &Reading,
-    ) -> Result<(), String> {
-        let parsed = match cell.parse() {
-            Ok(real) => marks.note(cell, false).map(|()| Number::Real(real))?,
-            Err(_) => self.parse_unusual(cell, offset, marks)?,
-        };
-        let value = match parsed {
-            Number::Real(real) if self.is_raw => {
-                self.conversion.unit.map_or(real, |u| u.apply(real))
-            }
-            Number::Real(real) => {
-                self.first_bare.get_or_insert(offset);
-                match self.conversion.real(real) {
-                    // Among complex coefficients, a negative real one is no fault.
-                    Err(cause) if real.is_finite() && real < 0.0 => {
-                        self.negative.get_or_insert((offset, cause));
-                        real
-                    }
-                    converted => converted?,
-                }
-            }
-            Number::WithUnit(real, unit) if self.conversion.unit.is_none_or(|own| own == unit) => {
-                self.with_unit += 1;
-                Conversion::new(self.conversion.dimension, Some(unit), reading)?.real(real)?
-            }
-            Number::WithUnit(..) => {
-                return Err(format!("{} is not in its column's unit", quoted(cell)));
-            }
-            Number::Complex(real, imaginary) => {
-                self.complex.push(self.values.len());
-                self.conversion.complex(real, imaginary)?
-            }
-        };
-        self.values.push(value);
-        Ok(())
-    }
-
-    #[cold]
-    fn parse_unusual(
-        &mut self,
-        cell: &str,
-        offset: usize,
-        marks: &mut Marks,
-    ) -> Result<Number, String> {
-        if cell.is_empty() {
-            return Err("the cell is empty; fill it in, or remove its row".into());
-        }
-        if let (Dimension::Number, Ok(flag)) = (self.conversion.dimension, parse_flag(cell)) {
-            return Ok(Number::Real(f64::from(u8::from(flag))));
-        }
-        let pointed = cell.replace(',', ".");
-        let parsed = pointed.parse().ok().map(Number::Real).or_else(|| number(&pointed));
-        let parsed = parsed.ok_or_else(|| format!("{} is not a number", quoted(cell)))?;
-        marks.note(cell, cell.contains(','))?;
-        if may_be_grouped(cell) {
-            self.doubtful_comma.get_or_insert_with(|| (offset, quoted(cell)));
-        } else if cell.contains(',') {
-            marks.comma_is_decimal = true;
-        }
-        Ok(parsed)
-    }
-
-    /// The values, or the offset and the cause of a fault that only the whole column shows.
-    pub(super) fn finish(mut self, marks: &Marks) -> Result<Vec<f64>, (usize, String)> {
-        if let Some((offset, cell)) = self.doubtful_comma.filter(|_| !marks.comma_is_decimal) {
-            let cause = format!(
-                "the comma in {cell} may be a decimal mark or may group thousands; give `decimal` \
-                 (--decimal comma), or save the numbers without separators"
-            );
-            return Err((offset, cause));
-        }
-        if let Some(offset) =
-            self.first_bare.filter(|_| self.with_unit > 0 && self.conversion.unit.is_none())
-        {
-            return Err((offset, "this cell has no unit, though others in its column have".into()));
-        }
-        if self.complex.is_empty() {
-            return self.negative.map_or(Ok(self.values), Err);
-        }
-        let mut complex = self.complex.into_iter().peekable();
-        for (row, value) in self.values.iter_mut().enumerate() {
-            if complex.next_if_eq(&row).is_none() {
-                *value *= *value;
-            }
-        }
-        Ok(self.values)
+    #[test]
+    fn numbers_gaps_and_words_are_told_apart() {
+        assert_eq!(real("－８４，５"), Some(-84.5));
+        assert!(["3 mV", "(1+2j)", "NA", "1,5"].into_iter().all(is_data));
+        assert!(!["lab", "(3)", "12:00", "2.4GHz"].into_iter().any(is_data));
+        let is_gap = |cell| is_gap(cell, &Rules::default());
+        assert!(["", "—", "#DIV/0!", "NULL", "<NA>"].into_iter().all(is_gap));
+        assert!(!["timeout", "#NAMES", "0"].into_iter().any(is_gap));
     }
 }

@@ -1,122 +1,110 @@
 //! Tables of text, as spreadsheets and programs save them.
+//!
+//! Every line ends up as data, as something recognised, or in a message.
 
 mod cell;
-mod heading;
+mod column;
+mod delimiter;
+mod filter;
+mod header;
 mod layout;
+mod pick;
+mod quotes;
 mod records;
+mod rows;
+mod sample;
+mod workbook;
 
 use std::path::Path;
 
-use hotx_problem::MAX_SLOTS;
-
-use crate::source::too_many_rows;
-use crate::text::MOST_BYTES;
-use crate::units::Unit;
-use crate::{Dimension, FileError, FileErrorExt, Key, Reading, read_text};
-use cell::Marks;
-pub(crate) use heading::match_heading;
+use crate::column::{Found, Want};
+use crate::notes::Notes;
+use crate::reading::Rules;
+use crate::text::{MOST_BYTES, read_text_with};
+use crate::{FileError, FileErrorExt};
+use delimiter::Delimiter;
 use layout::Layout;
 use records::Records;
 
-/// How a column is picked.
-#[derive(Clone, Debug)]
-enum Pick {
-    /// By its heading, which may go on with a unit.
-    Name { name: String, is_required: bool },
-    /// By its place, counted from 1.
-    Number(usize),
-    /// The column with this name, or else the only one.
-    NameOrOnly(&'static str),
-}
+/// The most cells in a row.
+const MOST_COLUMNS: usize = 100_000;
 
-/// A column to read.
-#[derive(Clone, Debug)]
-pub(crate) struct Want {
-    pick: Pick,
-    dimension: Dimension,
-    unit: Option<Unit>,
-    /// Whether values are taken as they are, to be judged later: a schedule's are.
-    is_raw: bool,
-}
-
-impl Want {
-    pub(crate) fn named(name: &str, dimension: Dimension, is_required: bool) -> Self {
-        Self {
-            pick: Pick::Name { name: name.into(), is_required },
-            dimension,
-            unit: None,
-            is_raw: false,
-        }
-    }
-
-    pub(crate) fn raw(self) -> Self {
-        Self { is_raw: true, ..self }
-    }
-
-    pub(crate) fn chosen(key: Key, selector: Option<&str>, unit: Option<Unit>) -> Self {
-        let pick = match selector.map(|text| (text, text.trim().parse())) {
-            Some((_, Ok(number))) => Pick::Number(number),
-            Some((name, Err(_))) => Pick::Name { name: name.into(), is_required: true },
-            None => Pick::NameOrOnly(key.name()),
-        };
-        Self { pick, dimension: key.dimension(), unit, is_raw: false }
-    }
-}
-
-/// A file's text, and how to read it.
+/// A table's text, and what parts its cells.
 pub(crate) struct Table {
     text: String,
-    reading: Reading,
+    delimiter: Delimiter,
 }
 
 impl Table {
-    pub(crate) fn open(path: &Path, reading: &Reading) -> Result<Self, FileError> {
-        Ok(Self { text: read_text(path, MOST_BYTES)?, reading: *reading })
+    pub(crate) fn of_text(
+        path: &Path,
+        wants: &[Want],
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Self, FileError> {
+        let selectors = wants.iter().flat_map(|want| &want.selectors).map(String::as_str);
+        let typed: Vec<_> = selectors.chain(rules.typed()).filter(|w| !w.is_ascii()).collect();
+        let text = delimiter::narrow_commas(read_text_with(path, MOST_BYTES, &typed)?);
+        Self { delimiter: delimiter::detect(&text, rules)?, text }.upright(rules, notes)
     }
 
-    /// Whether a column has this name.
-    pub(crate) fn has(&self, name: &str, dimension: Dimension) -> bool {
-        Layout::find(&self.text, &[Want::named(name, dimension, true)], &self.reading).is_ok()
+    pub(crate) fn of_sheet(
+        path: &Path,
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Self, FileError> {
+        let text = workbook::read(path, rules, notes)?;
+        Self { text, delimiter: Delimiter::Byte(b'\t') }.upright(rules, notes)
     }
 
-    /// One list of values for each column wanted; `None` for an optional one that is not there.
-    pub(crate) fn read(&self, wants: &[Want]) -> Result<Vec<Option<Vec<f64>>>, FileError> {
-        let Layout { delimiter, start, width, mut columns } =
-            Layout::find(&self.text, wants, &self.reading)?;
-        let mut records = Records::new(&self.text, start, delimiter);
-        records.has_one_column = *width.end() == 1;
-        let mut marks = Marks::new(self.reading.decimal, delimiter == Some(b';'));
-        let (wanted, mut row) = (self.reading.wanted(), 0);
-        let line = |offset: usize| records::line_at(&self.text, offset);
-        while row < wanted.end && records.advance()? {
-            row += 1;
-            if row <= wanted.start {
+    /// The same table with one row a slot.
+    fn upright(self, rules: &Rules, notes: &mut Notes) -> Result<Self, FileError> {
+        if !rules.transpose {
+            return Ok(self);
+        }
+        notes.used.push("transpose");
+        let (mut records, mut lines) = (Records::new(&self.text, 0, self.delimiter), Vec::new());
+        while records.advance() {
+            if records.is_marked() {
                 continue;
             }
-            if row - wanted.start > MAX_SLOTS {
-                return Err(too_many_rows().on_line(line(records.offset())));
+            let is_first = lines.is_empty();
+            if is_first {
+                lines.resize(records.len(), String::new());
             }
-            if records.len() < *width.start() || records.filled_len() > *width.end() {
-                let (cells, expected) = (records.len(), width.end());
-                let cause = format!("the table has {expected} columns, but this row has {cells}");
-                return Err(FileError::new(cause).on_line(line(records.offset())));
+            if records.len() > MOST_COLUMNS || records.filled_len() > lines.len() {
+                let cause = format!(
+                    "a table to transpose has at most {MOST_COLUMNS} columns, and no row longer \
+                     than its first"
+                );
+                return Err(FileError::new(cause).on_line(records.line()));
             }
-            for column in columns.iter_mut().flatten() {
-                let offset = records.offset();
-                column
-                    .push(records.cell(column.index), offset, &mut marks, &self.reading)
-                    .map_err(|cause| {
-                        FileError::new(cause).on_line(line(offset)).in_column(&column.label)
-                    })?;
+            for (index, line) in lines.iter_mut().enumerate() {
+                line.push_str(if is_first { "" } else { "\t" });
+                quotes::write_cell(line, records.cell(index));
+            }
+            if lines[0].len().max(lines[lines.len() - 1].len()) * lines.len() > MOST_BYTES as usize
+            {
+                return Err(crate::text::too_large("the table", MOST_BYTES));
             }
         }
-        self.reading.within(row)?;
-        let finish = |column: cell::Column| {
-            let label = column.label.clone();
-            column.finish(&marks).map_err(|(offset, cause)| {
-                FileError::new(cause).on_line(line(offset)).in_column(label)
-            })
-        };
-        columns.into_iter().map(|column| column.map(finish).transpose()).collect()
+        Ok(Self { text: lines.join("\n"), delimiter: Delimiter::Byte(b'\t') })
+    }
+
+    pub(crate) fn read(
+        &self,
+        wants: &[Want],
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Found, FileError> {
+        let layout = Layout::find(self, wants, rules, notes)?;
+        let (mut columns, unused) = pick::columns(self, &layout, wants, rules, notes)?;
+        rows::read(self, &layout, &mut columns, rules, notes)
+            .map(|columns| Found { columns, unused })
+    }
+
+    /// A message about the row at `offset`.
+    fn about(&self, offset: usize, cause: impl std::fmt::Display) -> FileError {
+        FileError::new(cause).on_line(records::line_at(&self.text, offset))
     }
 }

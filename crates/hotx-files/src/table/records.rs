@@ -1,94 +1,116 @@
-//! A table's rows, split into cells. Empty rows and comments are passed over.
+//! A table's rows, split into cells. Empty rows are counted and passed over.
 
-use csv::{Reader, ReaderBuilder, StringRecord};
+use std::borrow::Cow;
 
-use crate::{FileError, FileErrorExt};
+use super::quotes::{self, Span};
+use super::{Delimiter, MOST_COLUMNS};
 
-/// The line on which the first thing at or after `offset` stands.
+/// The line that holds `offset`.
 pub(super) fn line_at(text: &str, offset: usize) -> usize {
-    let blank = text[offset..].len() - text[offset..].trim_start_matches(['\r', '\n']).len();
-    1 + text.as_bytes()[..offset + blank].iter().filter(|&&byte| byte == b'\n').count()
+    1 + text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count()
 }
 
-/// Whether a row that starts so is a comment. A spreadsheet's `#N/A` is a cell, not a comment.
-pub(super) fn is_comment(first_cell: &str) -> bool {
-    let is_error = ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM", "#NAME", "#NULL", "#NV", "###"];
-    first_cell.starts_with(['#', '%'])
-        && !is_error.iter().any(|error| first_cell.starts_with(error))
+/// Whether a row that starts so is marked as a comment. A spreadsheet's `#N/A` is a cell.
+#[inline]
+pub(super) fn is_marked(first_cell: &str) -> bool {
+    first_cell.starts_with(['#', '%']) && !super::cell::is_spreadsheet_error(first_cell)
+}
+
+/// Adds a cell. Past the limit one more is enough to tell that the row is too long.
+#[inline]
+pub(super) fn push<'a>(cells: &mut Vec<Cow<'a, str>>, cell: Cow<'a, str>) {
+    if cells.len() <= MOST_COLUMNS {
+        cells.push(cell);
+    }
 }
 
 pub(super) struct Records<'a> {
     text: &'a str,
-    start: usize,
-    /// `None` where runs of white space part the cells.
-    reader: Option<Reader<&'a [u8]>>,
-    record: StringRecord,
+    delimiter: Delimiter,
+    cells: Vec<Cow<'a, str>>,
     offset: usize,
     end: usize,
-    /// Then a row of `""` is no empty row, but how programs write a missing value.
-    pub(super) has_one_column: bool,
+    /// The table's number of columns, once it is known.
+    pub(super) width: Option<usize>,
+    /// The rows just above this one that have as many cells as the table, all empty.
+    pub(super) empty_above: usize,
+    /// The first row whose quotes left a doubt, and how they were taken.
+    pub(super) doubt: Option<(usize, Span)>,
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(text: &'a str, start: usize, delimiter: Option<u8>) -> Self {
-        let reader = delimiter.map(|delimiter| {
-            let mut builder = ReaderBuilder::new();
-            builder.delimiter(delimiter).has_headers(false).flexible(true);
-            builder.from_reader(&text.as_bytes()[start..])
-        });
-        Self {
-            text,
-            start,
-            reader,
-            record: StringRecord::new(),
-            offset: start,
-            end: start,
-            has_one_column: false,
-        }
+    pub(super) fn new(text: &'a str, start: usize, delimiter: Delimiter) -> Self {
+        let (cells, width, empty_above, doubt) = Default::default();
+        Self { text, delimiter, cells, offset: start, end: start, width, empty_above, doubt }
     }
 
-    /// Moves to the next row of data. False at the end.
-    pub(super) fn advance(&mut self) -> Result<bool, FileError> {
-        while self.advance_with_comments()? {
-            if !is_comment(self.cell(0)) {
-                return Ok(true);
+    /// Moves to the next row that is not empty. False at the end.
+    #[inline]
+    pub(super) fn advance(&mut self) -> bool {
+        let expected = self.width.unwrap_or(self.len());
+        self.empty_above = 0;
+        while self.end < self.text.len() {
+            self.split_next(expected);
+            // In one column, `""` is how programs write a missing value.
+            if self.filled_len() > 0 || (expected == 1 && self.raw().trim() == "\"\"") {
+                return true;
             }
+            self.empty_above += usize::from(self.len().max(1) == expected);
         }
-        Ok(false)
+        false
     }
 
-    pub(super) fn advance_with_comments(&mut self) -> Result<bool, FileError> {
-        while self.split_next()? {
-            let is_quoted = || self.text[self.offset..self.end].trim() == "\"\"";
-            if self.filled_len() > 0 || (self.has_one_column && is_quoted()) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn split_next(&mut self) -> Result<bool, FileError> {
+    #[inline]
+    fn split_next(&mut self, expected: usize) {
         self.offset = self.end;
-        let (text, offset) = (self.text, self.offset);
-        let Some(reader) = &mut self.reader else {
-            let Some(line) = text[offset..].split_inclusive('\n').next() else { return Ok(false) };
-            self.end += line.len();
-            self.record.clear();
-            line.split_whitespace().for_each(|cell| self.record.push_field(cell.trim_matches('"')));
-            return Ok(true);
-        };
-        let refuse = |cause: String| FileError::new(cause).on_line(line_at(text, offset));
-        let found =
-            reader.read_record(&mut self.record).map_err(|error| refuse(error.to_string()))?;
-        self.end = self.start + reader.position().byte() as usize;
-        // An open quote would swallow the rest of the file without a word.
-        if self.end == text.len() {
-            let raw = text[offset..].trim();
-            if raw.contains('\n') && raw.matches('"').count() % 2 == 1 {
-                return Err(refuse("a quote opens here and never closes".into()));
+        let rest = &self.text[self.offset..];
+        self.cells.clear();
+        match self.delimiter {
+            Delimiter::Spaces => {
+                let line = rest.split_inclusive('\n').next().unwrap_or_default();
+                self.end += line.len();
+                quotes::split_words(line, &mut self.cells);
+            }
+            Delimiter::Byte(delimiter) => {
+                let (length, has_quote) = split_plain(rest, delimiter, &mut self.cells);
+                self.end += length;
+                if has_quote {
+                    self.split_quoted(delimiter, expected);
+                }
             }
         }
-        Ok(found)
+    }
+
+    /// Splits the line again, and honours those of its quotes that enclose a cell.
+    fn split_quoted(&mut self, delimiter: u8, expected: usize) {
+        let (line, rest) = (self.raw(), &self.text[self.offset..]);
+        let is_whole_with_ditto = self.len() == expected && self.cells().any(|cell| cell == "\"");
+        // A quote in a comment ends with its line.
+        let within = if self.is_marked() { line } else { rest };
+        self.cells.clear();
+        let length = quotes::split(within, delimiter, &mut self.cells);
+        if length > line.len() {
+            let span = quotes::judge(&rest[..length], delimiter);
+            if matches!(span, Span::DoubtfulCell | Span::DoubtfulRows) {
+                self.doubt.get_or_insert((self.offset, span));
+            }
+            if matches!(span, Span::Cell | Span::DoubtfulCell) {
+                self.end = self.offset + length;
+                return;
+            }
+            self.cells.clear();
+            quotes::split(line, delimiter, &mut self.cells);
+        }
+        // Two ditto marks in one line look like the quotes of one cell.
+        if is_whole_with_ditto && self.len() < expected {
+            self.cells.clear();
+            split_plain(line, delimiter, &mut self.cells);
+        }
+    }
+
+    /// The present row as it stands in the text.
+    pub(super) fn raw(&self) -> &'a str {
+        &self.text[self.offset..self.end]
     }
 
     /// Where the present row starts in the text.
@@ -96,22 +118,73 @@ impl<'a> Records<'a> {
         self.offset
     }
 
-    /// Where the next row starts.
-    pub(super) fn end(&self) -> usize {
-        self.end
+    /// The present row's line.
+    pub(super) fn line(&self) -> usize {
+        line_at(self.text, self.offset)
     }
 
     pub(super) fn len(&self) -> usize {
-        self.record.len()
+        self.cells.len()
     }
 
     /// The number of cells up to the last that is not empty.
+    #[inline]
     pub(super) fn filled_len(&self) -> usize {
         (0..self.len()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
     }
 
     #[inline]
+    pub(super) fn is_marked(&self) -> bool {
+        is_marked(self.cell(0))
+    }
+
+    #[inline]
     pub(super) fn cell(&self, index: usize) -> &str {
-        self.record.get(index).unwrap_or("").trim()
+        let cell = self.cells.get(index).map_or("", |cell| cell);
+        match cell.as_bytes() {
+            [b'!'..=b'~', .., b'!'..=b'~'] => cell,
+            // Files joined end to end keep their byte-order marks.
+            _ => cell.trim().trim_start_matches('\u{feff}'),
+        }
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|index| self.cell(index))
+    }
+}
+
+/// Splits the first line at every delimiter. Returns its length, and whether it has a quote.
+#[inline]
+fn split_plain<'a>(text: &'a str, delimiter: u8, cells: &mut Vec<Cow<'a, str>>) -> (usize, bool) {
+    let length = text.find('\n').unwrap_or(text.len());
+    let (mut start, mut has_quote) = (0, false);
+    for (at, byte) in text[..length].bytes().enumerate() {
+        has_quote |= byte == b'"';
+        if byte == delimiter {
+            push(cells, text[start..at].into());
+            start = at + 1;
+        }
+    }
+    push(cells, text[start..length].into());
+    (text.len().min(length + 1), has_quote)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(text: &str) -> Vec<String> {
+        let (mut records, mut rows) = (Records::new(text, 0, Delimiter::Byte(b',')), Vec::new());
+        while records.advance() {
+            rows.push(records.cells().collect::<Vec<_>>().join("|"));
+        }
+        rows
+    }
+
+    #[test]
+    fn no_quote_swallows_a_row() {
+        assert_eq!(rows("a,1,b\n\",2,\"\n\",3,\"\n"), ["a|1|b", "\"|2|\"", "\"|3|\""]);
+        assert_eq!(rows("# a,\"b\n1,2\n# c\"\n"), ["# a|\"b", "1|2", "# c\""]);
+        assert_eq!(rows("1,\"a\r\nb\"\r\n\r\n2,c"), ["1|a\r\nb", "2|c"]);
     }
 }

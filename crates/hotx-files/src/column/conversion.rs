@@ -1,0 +1,299 @@
+//! From the numbers in a column to a key's values in base units.
+
+use super::doubts::{Readings, doubt_heading, looks_like_received_power};
+use super::heading::{Stated, stated};
+use super::{Measure, Role, Want};
+use crate::error::quoted;
+use crate::notes::Notes;
+use crate::reading::Rules;
+use crate::units::Unit;
+use crate::{Dimension, Key, gaps};
+
+/// A pyranometer reads below 0 at night, but by less than this many W/m².
+const NIGHT_OFFSET: f64 = 50.0;
+
+/// The arithmetic that takes a number in some unit to a key's base unit.
+#[derive(Clone, Copy, Debug)]
+enum Conversion {
+    /// A received power is divided by the power that was sent.
+    Scale {
+        unit: Option<Unit>,
+        divisor: f64,
+    },
+    Loss,
+    Irradiance {
+        unit: f64,
+        area: f64,
+    },
+    Voltage {
+        unit: f64,
+        load: f64,
+    },
+}
+
+impl Conversion {
+    fn new(want: &Want, unit: Option<Measure>, rules: &Rules) -> Result<Self, String> {
+        let is_harvest = want.role == Role::Key(Key::HarvestPower);
+        let scale = |unit, divisor| Ok(Self::Scale { unit, divisor });
+        match (want.dimension, unit) {
+            (_, None) => scale(None, 1.0),
+            (wanted, Some(Measure::Plain(unit))) if unit.dimension == wanted => {
+                scale(Some(unit), 1.0)
+            }
+            (Dimension::Gain, Some(Measure::Loss)) => Ok(Self::Loss),
+            (Dimension::Gain, Some(Measure::Plain(unit))) if unit.dimension == Dimension::Power => {
+                match rules.sender_power {
+                    Some(power) if power > 0.0 && power.is_finite() => scale(Some(unit), power),
+                    Some(_) => Err("`sender_power` must be finite and above 0".into()),
+                    None => Err("it holds received powers, not gains; give the power that was \
+                                 sent as `sender_power` (--sender-power 0dBm)"
+                        .into()),
+                }
+            }
+            (_, Some(Measure::Irradiance(unit))) if is_harvest => {
+                let advice = "it holds irradiance; give the panel's area as `harvest_area` \
+                              (--harvest-area 2cm2)";
+                Ok(Self::Irradiance { unit, area: rules.harvest_area.ok_or(advice)? })
+            }
+            (_, Some(Measure::Voltage(unit))) if is_harvest => {
+                let advice = "it holds voltages; give the load that they were measured across as \
+                              `harvest_load` (--harvest-load 30kohm)";
+                Ok(Self::Voltage { unit, load: rules.harvest_load.ok_or(advice)? })
+            }
+            (Dimension::Gain, _) => Err("its unit is not one of gain; use dB or linear".into()),
+            (Dimension::Power, _) => {
+                Err("its unit is not one of power; use W, mW, dBm or the like".into())
+            }
+            _ => Err(format!("its unit is not one that `{}` can have", want.name)),
+        }
+    }
+
+    /// The option that it depends on.
+    fn option(self, dimension: Dimension) -> Option<&'static str> {
+        match self {
+            Self::Scale { unit, .. } => {
+                unit.filter(|unit| unit.dimension != dimension).map(|_| "sender_power")
+            }
+            Self::Loss => None,
+            Self::Irradiance { .. } => Some("harvest_area"),
+            Self::Voltage { .. } => Some("harvest_load"),
+        }
+    }
+
+    #[inline]
+    fn apply(self, number: f64) -> f64 {
+        match self {
+            Self::Scale { unit, divisor } => unit.map_or(number, |u| u.apply(number)) / divisor,
+            Self::Loss => 10f64.powf(-number / 10.0),
+            Self::Irradiance { unit, area } => match number * unit {
+                irradiance if (-NIGHT_OFFSET..=0.0).contains(&irradiance) => 0.0,
+                irradiance => irradiance * area,
+            },
+            Self::Voltage { unit, load } => (number * unit).powi(2) / load,
+        }
+    }
+}
+
+/// Converts one column. It refuses what no instance could hold, and notes what is doubtful.
+pub(crate) struct Converter<'a> {
+    pub(crate) want: Want,
+    pub(crate) rules: &'a Rules,
+    /// The unit that was asked for or that the file states.
+    pub(crate) unit: Option<Measure>,
+    heading: String,
+    conversion: Conversion,
+    readings: Readings,
+    used: Option<&'static str>,
+}
+
+impl<'a> Converter<'a> {
+    /// For a column with this heading and, apart from the heading, perhaps this unit.
+    pub(crate) fn new(
+        want: &Want,
+        heading: &str,
+        apart: Option<&str>,
+        rules: &'a Rules,
+    ) -> Result<Self, String> {
+        let unit = unit(want, heading, apart, rules)?;
+        let conversion = Conversion::new(want, unit.or_else(|| implied_unit(want, rules)), rules)?;
+        let (want, heading, readings) = (want.clone(), heading.into(), Readings::default());
+        let used = conversion.option(want.dimension);
+        Ok(Self { want, rules, unit, heading, conversion, readings, used })
+    }
+
+    /// The value that stands for a gap, if gaps are allowed. `found` says what is in its place.
+    #[cold]
+    pub(crate) fn gap(&self, found: &str) -> Result<f64, String> {
+        self.rules.missing.map(|_| f64::NAN).ok_or_else(|| format!("{found}; {}", gaps::ADVICE))
+    }
+
+    #[inline]
+    pub(crate) fn real(&mut self, number: f64) -> Result<f64, String> {
+        self.readings.add(number, self.rules);
+        self.checked(number, self.conversion)
+    }
+
+    /// A number whose cell names its unit.
+    pub(crate) fn with_unit(&mut self, number: f64, unit: Measure) -> Result<f64, String> {
+        if self.unit.is_some() {
+            return self.real(number);
+        }
+        let conversion = Conversion::new(&self.want, Some(unit), self.rules)?;
+        self.used = self.used.or(conversion.option(self.want.dimension));
+        self.readings.add_in(number, unit, self.rules);
+        self.checked(number, conversion)
+    }
+
+    /// A channel coefficient h, as the gain |h|².
+    pub(crate) fn complex(&mut self, real: f64, imaginary: f64) -> Result<f64, String> {
+        if self.want.dimension != Dimension::Gain || self.unit.is_some_and(Measure::is_logarithmic)
+        {
+            return Err(
+                "a complex value is a channel coefficient; it cannot be a power or in dB".into()
+            );
+        }
+        let is_mark = imaginary == 0.0 && self.rules.marks_missing(real);
+        match (real * real + imaginary * imaginary, is_mark) {
+            (_, true) => self.checked(real, self.conversion),
+            (gain, false) => self.accept(gain, self.conversion.apply(gain)),
+        }
+    }
+
+    #[inline]
+    fn checked(&self, number: f64, conversion: Conversion) -> Result<f64, String> {
+        if self.rules.marks_missing(number) {
+            return self.gap(&format!("{number} marks a missing reading"));
+        }
+        self.accept(number, conversion.apply(number))
+    }
+
+    #[inline]
+    fn accept(&self, number: f64, value: f64) -> Result<f64, String> {
+        let is_judged_later = self.want.role == Role::Schedule;
+        if (0.0..f64::INFINITY).contains(&value) {
+            Ok(value)
+        } else if number.is_nan() && !(is_judged_later && self.rules.missing.is_none()) {
+            self.gap("NaN is no reading")
+        } else if is_judged_later {
+            Ok(value)
+        } else {
+            Err(self.refusal(number, value))
+        }
+    }
+
+    #[cold]
+    fn refusal(&self, number: f64, value: f64) -> String {
+        let as_mark = format!("if it marks a missing reading, give --missing-value {number}");
+        if !value.is_finite() {
+            format!("{number:?} gives no finite number; {as_mark}")
+        } else if matches!(self.conversion, Conversion::Irradiance { .. }) {
+            format!("{number:?} is too far below 0 for a sensor's offset at night; {as_mark}")
+        } else if self.unit.is_some() || self.readings.are_positive_but_for(number) {
+            format!("{number:?} is negative; {as_mark}")
+        } else if self.want.dimension == Dimension::Gain && looks_like_received_power(&self.heading)
+        {
+            format!(
+                "the gain {number:?} is negative; if it is a received power in dBm, say so after \
+                 the column, as in FILE:COLUMN:dBm, and give the power that was sent \
+                 (--sender-power 0dBm)"
+            )
+        } else if self.want.dimension == Dimension::Gain {
+            format!(
+                "the gain {number:?} is negative; if it is in dB, say so in the heading, as in \
+                 `h_ss_db`, or after the column, as in FILE:COLUMN:dB"
+            )
+        } else if self.want.dimension == Dimension::Power {
+            format!(
+                "{number:?} is negative; if it is in dBm, say so in the heading or after the \
+                 column; for irradiance, give --harvest-area"
+            )
+        } else {
+            format!("{number:?} is negative; {as_mark}")
+        }
+    }
+
+    /// Notes the option that was used, and returns the doubts about the whole column.
+    pub(crate) fn finish(self, notes: &mut Notes) -> Vec<String> {
+        notes.used.extend(self.used);
+        if !matches!(self.want.role, Role::Key(_)) {
+            return Vec::new();
+        }
+        let unit = self.unit.or(self.readings.unit).or(implied_unit(&self.want, self.rules));
+        let doubts = [
+            doubt_heading(&self.want, &self.heading, unit),
+            self.readings.doubt_sign(&self.want, &self.heading, unit),
+        ];
+        doubts.into_iter().flatten().chain(self.readings.doubt_marks(unit)).collect()
+    }
+}
+
+/// An area says that bare numbers are irradiance, and a load that they are volts.
+fn implied_unit(want: &Want, rules: &Rules) -> Option<Measure> {
+    let area = rules.harvest_area.map(|_| Measure::Irradiance(1.0));
+    let unit = area.or(rules.harvest_load.map(|_| Measure::Voltage(1.0)));
+    unit.filter(|_| want.role == Role::Key(Key::HarvestPower))
+}
+
+/// A column's unit: the one asked for, the heading's or the one apart from it, which must agree.
+fn unit(
+    want: &Want,
+    heading: &str,
+    apart: Option<&str>,
+    rules: &Rules,
+) -> Result<Option<Measure>, String> {
+    let unknown = |text: &str| match want.unit {
+        Some(_) => Ok(None),
+        None => Err(format!("{} is no unit that hotx knows", quoted(text))),
+    };
+    let headed = match stated(heading, want.name, want.dimension) {
+        // What is in the brackets of `G(h)` is not hours.
+        Stated::Unit(unit) if want.unit.is_some() && !unit.is_of_column() => None,
+        Stated::Unit(unit) => Some(unit),
+        Stated::Unknown(text) => unknown(text)?,
+        Stated::Hint(_, Some(unit)) if want.unit.is_none() && apart.is_none() => {
+            let is_meant = match unit {
+                Measure::Voltage(_) | Measure::Irradiance(_) => {
+                    Conversion::new(want, Some(unit), rules).is_ok()
+                }
+                _ => want.dimension == Dimension::Energy && unit.gives() == Dimension::Energy,
+            };
+            is_meant.then_some(unit)
+        }
+        Stated::Hint(..) | Stated::Nothing => None,
+    };
+    let apart = match apart.map(|text| (text, Measure::parse(text))) {
+        Some((text, None)) => unknown(text)?,
+        apart => apart.and_then(|(_, unit)| unit),
+    };
+    let mut units = [want.unit, headed, apart].into_iter().flatten();
+    let unit = units.next();
+    match unit.is_none_or(|unit| units.all(|other| unit.agrees_with(other))) {
+        true => Ok(unit),
+        false => Err("it is given two different units".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn convert(heading: &str, rules: &Rules, number: f64) -> Result<f64, String> {
+        Converter::new(&Want::key(Key::HarvestPower), heading, None, rules)?.real(number)
+    }
+
+    #[test]
+    fn irradiance_needs_an_area_and_is_zero_at_night() {
+        let rules = Rules { harvest_area: Some(0.25), ..Rules::default() };
+        assert_eq!(convert("GHI (kW/m2)", &rules, 0.5), Ok(125.0));
+        assert_eq!(convert("sun", &rules, -1.5), Ok(0.0));
+        assert!(convert("sun", &rules, -9999.0).unwrap_err().contains("--missing-value -9999"));
+        assert!(convert("ghi_wm2", &Rules::default(), 1.0).unwrap_err().contains("--harvest-area"));
+    }
+
+    #[test]
+    fn a_voltage_gives_the_power_in_its_load() {
+        let rules = Rules { harvest_load: Some(8.0), ..Rules::default() };
+        assert_eq!(convert("buffer_mv", &rules, -2000.0), Ok(0.5));
+        assert!(convert("out (V)", &Rules::default(), 1.0).unwrap_err().contains("--harvest-load"));
+    }
+}

@@ -1,0 +1,201 @@
+//! Headings and the names of variables: a name, perhaps followed by a unit.
+
+use super::Measure;
+use crate::encoding::plain_char;
+use crate::{Dimension, Key};
+
+/// Units that hotx cannot turn into a key's.
+const FOREIGN: [&str; 24] = [
+    "ma", "ua", "µa", "μa", "amps", "mah", "wh", "mwh", "kwh", "lux", "lx", "klx", "klux", "dbv",
+    "dbmv", "dbuv", "dbµv", "dbμv", "dbfs", "asu", "adc", "counts", "pct", "percent",
+];
+
+/// What a heading says of its unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stated<'a> {
+    Nothing,
+    /// This is surely meant as its unit.
+    Unit(Measure),
+    /// It ends in brackets, with no unit in them that hotx knows.
+    Unknown(&'a str),
+    /// Its last word may be a unit, or part of its name.
+    Hint(&'a str, Option<Measure>),
+}
+
+/// Without case, spaces and punctuation: `H SS`, `h-ss` and `hss` are all `h_ss`. A `?` stays,
+/// since it may be what is left of a µ.
+pub(crate) fn squeezed(text: &str) -> String {
+    let is_filler = |c: &char| {
+        c.is_whitespace()
+            || c.is_control()
+            || (c.is_ascii_punctuation() && *c != '?')
+            || "\u{feff}\u{200b}‘’“”".contains(*c)
+    };
+    text.chars().map(plain_char).filter(|c| !is_filler(c)).flat_map(char::to_lowercase).collect()
+}
+
+fn is_separator(character: char) -> bool {
+    " \t_-/.,:".contains(plain_char(character))
+}
+
+fn trimmed(heading: &str) -> &str {
+    heading.trim().trim_matches('"')
+}
+
+/// What stands before the brackets at a heading's end, and what in them.
+fn bracketed(heading: &str) -> Option<(&str, &str)> {
+    let inner = heading.strip_suffix([')', ']', '）', '］', '】'])?;
+    let (name, unit) = inner.rsplit_once(['(', '[', '（', '［', '【'])?;
+    Some((name, unit.trim().trim_start_matches("in ")))
+}
+
+/// Each way to part a heading into a name and its last words, with the most words first. R ends
+/// `p (mW)` as `p..mW.`, and MATLAB as `p_mW_`.
+fn endings(heading: &str) -> impl Iterator<Item = (&str, &str)> {
+    let heading = heading.trim_end_matches(['.', '_']);
+    let near_end = heading.match_indices(is_separator).filter(|(at, _)| heading.len() - at < 24);
+    near_end.map(|(at, mark)| {
+        let name = &heading[..at];
+        let name = name.strip_suffix(" in").or(name.strip_suffix("_in")).unwrap_or(name);
+        (name, &heading[at + mark.len()..])
+    })
+}
+
+/// Whether a heading is `name`, with or without a unit. `dimension` is what the column measures.
+pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
+    let (heading, name) = (trimmed(heading), squeezed(name));
+    let whole = squeezed(heading);
+    !name.is_empty()
+        && whole.starts_with(&name)
+        && (whole == name
+            || bracketed(heading).is_some_and(|(stem, _)| squeezed(stem) == name)
+            || unit_after(heading, &name, dimension).is_some())
+}
+
+/// The unit, if the heading is the squeezed `name` and then a unit that its column could have.
+fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<Measure> {
+    let mut parted = endings(heading).filter(|(stem, _)| squeezed(stem) == name);
+    let parted = parted.find_map(|(_, unit)| Measure::parse(unit));
+    // As in `hSsDb`, with nothing between the name and its unit.
+    let joined = || Measure::parse(squeezed(heading).strip_prefix(name)?).filter(|u| u.is_radio());
+    parted.filter(|unit| unit.is_radio() || unit.gives() == dimension).or_else(joined)
+}
+
+/// The unit that a heading states for the column that is read as the key `name`.
+pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> Stated<'a> {
+    let heading = trimmed(heading);
+    if let Some((_, unit)) = bracketed(heading) {
+        return match Measure::parse(unit) {
+            Some(unit) => Stated::Unit(unit),
+            None if matches!(unit, "" | "-" | "1") => Stated::Nothing,
+            None => Stated::Unknown(unit),
+        };
+    }
+    if let Some(unit) = unit_after(heading, &squeezed(name), dimension) {
+        return Stated::Unit(unit);
+    }
+    // One letter alone is more often a variable's name than a unit.
+    let whole = Some(heading).filter(|heading| heading.len() > 1);
+    let words = || whole.into_iter().chain(endings(heading).map(|(_, last)| last));
+    match words().find_map(|word| Some((word, column_unit(word)?))) {
+        Some((_, unit)) if unit.is_radio() => Stated::Unit(unit),
+        Some((word, unit)) => Stated::Hint(word, Some(unit)),
+        None => {
+            let foreign = words().find(|word| is_foreign(word)).map(|word| (word, None));
+            let hint = foreign.or_else(|| camel_ending(heading));
+            hint.map_or(Stated::Nothing, |(word, unit)| Stated::Hint(word, unit))
+        }
+    }
+}
+
+/// Other units are too easily part of a name: `h_ps` is not in picoseconds.
+fn column_unit(word: &str) -> Option<Measure> {
+    Measure::parse(word).filter(|unit| unit.is_of_column())
+}
+
+fn is_foreign(word: &str) -> bool {
+    let is_garbled = |prefix: &str| prefix.len() < 7 && prefix.contains(is_garbled_sign);
+    FOREIGN.contains(&word.to_lowercase().as_str())
+        || word.strip_suffix(['W', 'J', 'V']).is_some_and(is_garbled)
+}
+
+/// Whether a character may be what a wrong code page has made of µ.
+fn is_garbled_sign(character: char) -> bool {
+    character == '?' || !character.is_ascii()
+}
+
+/// A unit of several letters that begins at a capital, as in `bufferMv`.
+fn camel_ending(heading: &str) -> Option<(&str, Option<Measure>)> {
+    let starts = heading.char_indices().filter(|&(at, c)| at > 0 && c.is_uppercase());
+    let mut words =
+        starts.map(|(at, _)| &heading[at..]).filter(|word| (2..8).contains(&word.len()));
+    words.find_map(|word| match column_unit(word) {
+        None => is_foreign(word).then_some((word, None)),
+        unit => Some((word, unit)),
+    })
+}
+
+/// The key that a heading starts like, and whether the rest of it may be a garbled unit.
+pub(crate) fn resembled_key(heading: &str) -> Option<(Key, bool)> {
+    let whole = squeezed(heading);
+    let rest = |&key: &Key| Some((key, whole.strip_prefix(&squeezed(key.name()))?));
+    if let Some((key, rest)) = Key::ALL.iter().filter_map(rest).min_by_key(|(_, rest)| rest.len()) {
+        let is_unit = rest.chars().count() <= 4 && rest.ends_with(['w', 'j', 'v']);
+        return Some((key, is_unit && rest.contains(is_garbled_sign)));
+    }
+    // `harvested_power` and `harvest_uW` start like a key too, but a schedule's columns do not.
+    let is_of_schedule = matches!(whole.as_str(), "harvest" | "harvestfraction");
+    let has_first_word = |key: &Key| {
+        let first = key.name().split('_').next().unwrap_or_default();
+        key.dimension() == Dimension::Power && first.len() > 4 && whole.starts_with(first)
+    };
+    let key = Key::PER_SLOT.iter().copied().find(has_first_word);
+    key.filter(|_| !is_of_schedule).map(|key| (key, false))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Dimension::{Gain, Power};
+
+    fn unit(text: &str) -> Stated<'static> {
+        Stated::Unit(Measure::parse(text).unwrap())
+    }
+
+    #[test]
+    fn a_key_is_named_with_its_unit_in_many_ways() {
+        for heading in [
+            "Harvest Power (µW)",
+            "harvest_power_μW",
+            "harvestPowerUw",
+            "harvest_power..uW.",
+            "harvest power in microwatts",
+            "ｈａｒｖｅｓｔ＿ｐｏｗｅｒ（μＷ）",
+        ] {
+            assert!(names(heading, "harvest_power", Power), "{heading}");
+            assert_eq!(stated(heading, "harvest_power", Power), unit("uW"), "{heading}");
+        }
+        assert!(!names("h_ss_v", "h_ss", Gain) && names("harvest_power_V", "harvest_power", Power));
+    }
+
+    #[test]
+    fn a_lost_micro_sign_is_not_read_as_watts() {
+        for heading in ["harvest_power_?W", "harvest_power_\u{fffd}W", "harvest_power_°W"] {
+            assert!(!names(heading, "harvest_power", Power), "{heading}");
+            assert_eq!(resembled_key(heading), Some((Key::HarvestPower, true)));
+        }
+        assert_eq!(resembled_key("harvested"), Some((Key::HarvestPower, false)));
+        assert_eq!(resembled_key("harvest"), None);
+    }
+
+    #[test]
+    fn other_headings_state_a_unit_or_hint_at_one() {
+        let stated = |heading| stated(heading, "harvest_power", Power);
+        assert_eq!(stated("ghi_w_m2"), unit("W/m2"));
+        assert_eq!(stated("G(h)"), unit("h"));
+        assert_eq!(stated("light (lux)"), Stated::Unknown("lux"));
+        assert_eq!(stated("buffer_mv"), Stated::Hint("mv", Some(Measure::Voltage(1e-3))));
+        assert_eq!(stated("panelMa"), Stated::Hint("Ma", None));
+        assert_eq!(stated("solar"), Stated::Nothing);
+    }
+}

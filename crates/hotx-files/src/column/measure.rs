@@ -1,0 +1,171 @@
+//! The units of measured columns: those of typed values, and those that need more to give a key.
+
+use crate::Dimension;
+use crate::error::quoted;
+use crate::units::{Unit, plain, split_number};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    Plain(Unit),
+    /// Decibels of loss: 80 is a gain of −80 dB.
+    Loss,
+    /// This many watts a square metre.
+    Irradiance(f64),
+    /// This many volts.
+    Voltage(f64),
+}
+
+/// A unit in lower-case ASCII, with its prefix as one letter.
+fn spelled(text: &str) -> String {
+    let text = plain(text);
+    if text.is_ascii() && text.len() <= 3 {
+        return text.to_lowercase();
+    }
+    // The first two are µ and μ in UTF-8 that was once read as Windows-1252.
+    let signs = [("Âµ", "u"), ("Î¼", "u"), ("Â²", "2"), ("µ", "u"), ("μ", "u"), ("²", "2")];
+    let squares =
+        [("㎼", "uw"), ("㎽", "mw"), ("㏈", "db"), ("㎡", "m2"), ("㎠", "cm2"), ("⁻", "-")];
+    let words = [("micro", "u"), ("milli", "m"), ("nano", "n"), ("kilo", "k"), ("watts", "w")];
+    let more = [("watt", "w"), ("volts", "v"), ("volt", "v"), ("joules", "j"), ("joule", "j")];
+    let swap = |text: String, (old, new): (&str, &str)| text.replace(old, new);
+    let text = signs.into_iter().chain(squares).fold(text, swap).to_lowercase();
+    words.into_iter().chain(more).fold(text, swap)
+}
+
+/// The same with nothing but its letters and digits: `W m^-2` and `W/m²` are `wm2`.
+fn bare(spelled: &str) -> String {
+    spelled.replace("per", "").replace([' ', '_', '-', '/', '^', '*', '.', '·', '⋅', '{', '}'], "")
+}
+
+fn prefix(text: &str) -> Option<f64> {
+    let prefixes = [("k", 1e3), ("", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9)];
+    prefixes.iter().find(|(name, _)| *name == text).map(|&(_, factor)| factor)
+}
+
+/// In square metres.
+fn area_unit(bare: &str) -> Option<f64> {
+    let units = [("m2", 1.0), ("dm2", 1e-2), ("cm2", 1e-4), ("mm2", 1e-6)];
+    units.iter().find(|(name, _)| *name == bare).map(|&(_, area)| area)
+}
+
+impl Measure {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        if text.len() > 40 {
+            return None;
+        }
+        let spelled = spelled(text);
+        if let Some(unit) = Unit::parse(&spelled) {
+            return Some(Self::Plain(unit));
+        }
+        if let Some(volts) = spelled.strip_suffix('v').and_then(prefix) {
+            return Some(Self::Voltage(volts));
+        }
+        let bare = bare(&spelled);
+        if bare == "dbloss" {
+            return Some(Self::Loss);
+        }
+        let (watts, area) = bare.split_once('w')?;
+        Some(Self::Irradiance(prefix(watts)? / area_unit(area)?))
+    }
+
+    /// The dimension of the keys that it can give.
+    pub(crate) fn gives(self) -> Dimension {
+        match self {
+            Self::Plain(unit) => unit.dimension,
+            Self::Loss => Dimension::Gain,
+            Self::Irradiance(_) | Self::Voltage(_) => Dimension::Power,
+        }
+    }
+
+    /// Whether it is a unit of gain or of power, whose names are taken for nothing else.
+    pub(crate) fn is_radio(self) -> bool {
+        !matches!(self, Self::Voltage(_))
+            && matches!(self.gives(), Dimension::Gain | Dimension::Power)
+    }
+
+    /// Whether a column of one value a slot can be in it.
+    pub(crate) fn is_of_column(self) -> bool {
+        matches!(self.gives(), Dimension::Gain | Dimension::Power | Dimension::Energy)
+    }
+
+    pub(crate) fn is_logarithmic(self) -> bool {
+        match self {
+            Self::Plain(unit) => unit.is_logarithmic(),
+            Self::Loss => true,
+            Self::Irradiance(_) | Self::Voltage(_) => false,
+        }
+    }
+
+    /// Whether a column headed `other` may be read in this unit: a loss is headed `dB` too.
+    pub(crate) fn agrees_with(self, other: Self) -> bool {
+        let is_decibels = other.is_logarithmic() && other.gives() == Dimension::Gain;
+        self == other || (self == Self::Loss && is_decibels)
+    }
+}
+
+fn parse_positive(text: &str, unit: fn(&str) -> Option<f64>, units: &str) -> Result<f64, String> {
+    let cleaned = plain(text);
+    let (number, rest) =
+        split_number(&cleaned).ok_or_else(|| format!("{} is not a number", quoted(text)))?;
+    let factor = if rest.is_empty() { Some(1.0) } else { unit(rest) };
+    match factor.map(|factor| number * factor) {
+        Some(value) if value > 0.0 && value.is_finite() => Ok(value),
+        Some(_) => Err(format!("{} must be finite and above 0", quoted(text))),
+        None => Err(format!("{} has the unit {}; use {units}", quoted(text), quoted(rest))),
+    }
+}
+
+/// An area, in square metres.
+pub(crate) fn parse_area(text: &str) -> Result<f64, String> {
+    parse_positive(text, |unit| area_unit(&bare(&spelled(unit))), "m2, cm2 or mm2")
+}
+
+/// A resistance, in ohms.
+pub(crate) fn parse_load(text: &str) -> Result<f64, String> {
+    let unit = |unit: &str| {
+        let lower = unit.to_lowercase();
+        let factor = ["ohms", "ohm", "ω", ""].iter().find_map(|name| lower.strip_suffix(name))?;
+        match factor.trim_end_matches([' ', '-']) {
+            "" => Some(1.0),
+            "k" | "kilo" => Some(1e3),
+            "meg" | "mega" => Some(1e6),
+            // A small m is likelier a slip for mega than a load of milliohms, so it is refused.
+            "m" => unit.starts_with('M').then_some(1e6),
+            _ => None,
+        }
+    };
+    parse_positive(text, unit, "ohm, kohm or Mohm")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn irradiance_has_many_spellings() {
+        for text in
+            ["W/m2", "W/m^2", "W/m²", "W m-2", "W·m⁻²", "w_m2", "Wm2", "watts per m2", "Ｗ/㎡"]
+        {
+            assert_eq!(Measure::parse(text), Some(Measure::Irradiance(1.0)), "{text}");
+        }
+        assert_eq!(Measure::parse("mW/cm2"), Some(Measure::Irradiance(10.0)));
+        assert_eq!(Measure::parse("Wh/m2"), None);
+    }
+
+    #[test]
+    fn volts_losses_and_long_names() {
+        assert_eq!(Measure::parse("millivolts"), Some(Measure::Voltage(1e-3)));
+        assert_eq!(Measure::parse("dB-loss"), Some(Measure::Loss));
+        assert_eq!(Measure::parse("microwatts"), Measure::parse("µW"));
+    }
+
+    #[test]
+    fn areas_and_loads() {
+        assert_eq!(["2cm2", "2 cm²", "2e-4"].map(|text| parse_area(text).unwrap()), [2e-4; 3]);
+        for text in ["30kohm", "30 kΩ", "30k", "30000", "0.03 MOhm", "30000\u{2126}"] {
+            assert_eq!(parse_load(text), Ok(3e4), "{text}");
+        }
+        assert!(parse_area("2cm").is_err() && parse_area("0").is_err());
+        assert!(parse_load("1mohm").is_err());
+    }
+}

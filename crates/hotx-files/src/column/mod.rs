@@ -1,0 +1,85 @@
+//! What columns of tables and of arrays have in common: names, units and conversion.
+
+mod conversion;
+mod doubts;
+mod heading;
+mod measure;
+
+use crate::{Dimension, Key, Source};
+pub(crate) use conversion::Converter;
+pub(crate) use heading::{names, resembled_key, squeezed};
+pub(crate) use measure::{Measure, parse_area, parse_load};
+
+/// A column to read.
+#[derive(Clone, Debug)]
+pub(crate) struct Want {
+    /// What it is read as. With no selectors, it is found by this name too.
+    pub(crate) name: &'static str,
+    pub(crate) selectors: Vec<String>,
+    pub(crate) if_absent: IfAbsent,
+    pub(crate) dimension: Dimension,
+    pub(crate) unit: Option<Measure>,
+    pub(crate) role: Role,
+}
+
+/// What follows if no column has the name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum IfAbsent {
+    Skip,
+    Refuse,
+    /// The file's only column is taken.
+    TakeOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    /// A key's values, which are checked.
+    Key(Key),
+    /// A schedule's values, which the replay judges.
+    Schedule,
+    /// Numbers that label rows. A column of anything else counts as absent.
+    Label,
+}
+
+impl Want {
+    pub(crate) fn named(name: &'static str, dimension: Dimension, role: Role) -> Self {
+        Self { name, selectors: Vec::new(), if_absent: IfAbsent::Skip, dimension, unit: None, role }
+    }
+
+    pub(crate) fn key(key: Key) -> Self {
+        Self::named(key.name(), key.dimension(), Role::Key(key))
+    }
+
+    pub(crate) fn required(self) -> Self {
+        Self { if_absent: IfAbsent::Refuse, ..self }
+    }
+
+    pub(crate) fn source(key: Key, source: &Source) -> Self {
+        Self {
+            selectors: source.selectors.clone(),
+            if_absent: IfAbsent::TakeOnly,
+            unit: source.unit.as_ref().map(|(_, unit)| *unit),
+            ..Self::key(key)
+        }
+    }
+
+    /// What `FILE:mV` means if nothing in the file is called `mV`.
+    pub(crate) fn with_selector_as_unit(&self) -> Option<Self> {
+        let [selector] = &self.selectors[..] else { return None };
+        let unit = Measure::parse(selector).filter(|u| u.is_of_column() && self.unit.is_none())?;
+        Some(Self { selectors: Vec::new(), unit: Some(unit), ..self.clone() })
+    }
+
+    /// The flag that sets it.
+    pub(crate) fn flag(&self) -> String {
+        format!("--{}", self.name.replace('_', "-"))
+    }
+}
+
+/// What a file gave.
+pub(crate) struct Found {
+    /// For each column wanted, its values in base units, with NaN at the gaps; `None` if absent.
+    pub(crate) columns: Vec<Option<Vec<f64>>>,
+    /// The headings or the variables that were not read.
+    pub(crate) unused: Vec<String>,
+}

@@ -1,0 +1,159 @@
+//! Legacy code pages, and the characters that word processors and input methods put for ASCII.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS};
+use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
+
+/// The code page is judged from this many bytes of the lines that are not ASCII.
+const SAMPLE: usize = 1 << 14;
+
+#[derive(Clone, Copy)]
+enum CodePage {
+    Web(&'static Encoding),
+    /// Code page 850, which the detector does not know. It has µ and ² where 437 has them.
+    Dos,
+}
+
+impl CodePage {
+    /// The text, and whether every byte had a meaning.
+    fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
+        match self {
+            Self::Web(encoding) => {
+                let (text, had_errors) = encoding.decode_without_bom_handling(bytes);
+                (text, !had_errors)
+            }
+            Self::Dos => (yore::code_pages::CP850.decode(bytes), true),
+        }
+    }
+}
+
+/// Text in UTF-8 or in a legacy code page. `typed` are words that the user expects in it.
+///
+/// A log has too few letters outside ASCII for the detector to be sure. So its guess yields to a
+/// code page in which more of the typed words, or of the units with µ or ², can be read.
+pub(crate) fn decode(bytes: Vec<u8>, typed: &[&str]) -> String {
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return text,
+        Err(error) => error.into_bytes(),
+    };
+    let sample = sample(&bytes);
+    if is_damaged_utf8(&sample) {
+        return String::from_utf8_lossy(&bytes).into_owned();
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, true);
+    let guess = CodePage::Web(detector.guess(None, Utf8Detection::Deny));
+    let evidence = |page: CodePage| match page.decode(&sample) {
+        (text, true) => {
+            (typed.iter().filter(|word| text.contains(**word)).count(), has_unit_sign(&text))
+        }
+        (_, false) => (0, false),
+    };
+    let east = [SHIFT_JIS, GBK, EUC_KR, BIG5, EUC_JP];
+    let west = [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, MACINTOSH];
+    let others = east.into_iter().chain(west).map(CodePage::Web).chain([CodePage::Dos]);
+    let best =
+        others.fold(guess, |best, page| if evidence(page) > evidence(best) { page } else { best });
+    best.decode(&bytes).0.into_owned()
+}
+
+fn sample(bytes: &[u8]) -> Vec<u8> {
+    let mut sample = Vec::new();
+    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+        // A byte below `0` is never part of a longer character.
+        let end = line.iter().skip(SAMPLE).position(|&byte| byte < b'0');
+        sample.extend(&line[..end.map_or(line.len(), |end| SAMPLE + end)]);
+        if sample.len() >= SAMPLE {
+            break;
+        }
+    }
+    sample
+}
+
+/// Whether it is UTF-8 but for some noise, as a serial line adds: its first line outside ASCII
+/// is UTF-8 and names a unit, or the whole sample is UTF-8.
+fn is_damaged_utf8(sample: &[u8]) -> bool {
+    let first = sample.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    str::from_utf8(sample).is_ok() || str::from_utf8(first).is_ok_and(has_unit_sign)
+}
+
+/// Whether the text has a unit such as `µW` or `m²`, and not inside a word.
+fn has_unit_sign(text: &str) -> bool {
+    let has_micro = text.match_indices(['µ', 'μ']).any(|(at, sign)| {
+        let mut after = text[at + sign.len()..].chars().map(plain_char);
+        text[..at].chars().next_back().is_none_or(|before| !before.is_alphabetic())
+            && after.next().is_some_and(|unit| "WwJjVvAs".contains(unit))
+            && after.next().is_none_or(|next| !next.is_alphabetic())
+    });
+    has_micro || text.contains("/m²") || text.contains("/cm²")
+}
+
+/// The ASCII character that this one stands for, or else itself.
+pub(crate) fn plain_char(character: char) -> char {
+    match character {
+        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{fe63}' => '-',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(character) - 0xfee0) as u8),
+        _ if !character.is_ascii() && character.is_whitespace() => ' ',
+        _ => character,
+    }
+}
+
+/// TOML or JSON with no-break spaces, full-width digits and the like undone outside its strings.
+pub fn plain_syntax(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    // What ends the string or the comment that is open.
+    let (mut end, mut is_escaped) = (None, false);
+    let plain = text.chars().map(|character| {
+        let was_escaped = std::mem::take(&mut is_escaped);
+        match (end, character) {
+            (Some('"'), '\\') => is_escaped = !was_escaped,
+            (Some(mark), _) if mark == character && !was_escaped => end = None,
+            (Some(_), _) => {}
+            (None, '"' | '\'') => end = Some(character),
+            (None, '#' | '\u{ff03}') => {
+                end = Some('\n');
+                return '#';
+            }
+            (None, '\u{200b}' | '\u{feff}') => return ' ',
+            (None, _) => return plain_char(character),
+        }
+        character
+    });
+    plain.collect::<String>().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_micro_sign_is_found_in_any_code_page() {
+        for encoding in [SHIFT_JIS, GBK, EUC_KR, BIG5, EUC_JP, WINDOWS_1253] {
+            let text = "h_ss,harvest_power (μW)\n1,2\n";
+            assert_eq!(decode(encoding.encode(text).0.into(), &[]), text, "{encoding:?}");
+        }
+        assert_eq!(decode(b"p_\xb5W".into(), &[]), "p_µW");
+        assert_eq!(decode(b"p_\xe6W,W/m\xfd".into(), &[]), "p_µW,W/m²");
+        assert_eq!(decode(b"p_\xc2\xb5W\n1,\xff".into(), &[]), "p_µW\n1,\u{fffd}");
+    }
+
+    #[test]
+    fn a_typed_word_settles_the_code_page() {
+        for (encoding, word) in [(SHIFT_JIS, "台所"), (GBK, "厨房"), (EUC_KR, "부엌")] {
+            assert_eq!(decode(encoding.encode(word).0.into(), &[word]), word);
+        }
+        assert_eq!(decode(b"K\x81che".into(), &["Küche"]), "Küche");
+    }
+
+    #[test]
+    fn syntax_is_made_plain_but_strings_and_comments_are_kept() {
+        assert_eq!(
+            plain_syntax("a\u{a0}=\u{3000}１２ # it's\u{a0}\nb\u{a0}= \"\\\"１\u{a0}\"\u{a0}"),
+            "a = 12 # it's\u{a0}\nb = \"\\\"１\u{a0}\" "
+        );
+    }
+}

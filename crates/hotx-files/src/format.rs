@@ -1,0 +1,123 @@
+//! A file's format, told from its first bytes, and the one way into all of them.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+
+use crate::array::Arrays;
+use crate::column::{Found, Want};
+use crate::notes::Notes;
+use crate::reading::Rules;
+use crate::table::Table;
+use crate::text::{GZIP, MOST_BYTES, inner_extension, open_inflated, too_large, unreadable};
+use crate::{FileError, FileErrorExt};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Text,
+    Workbook,
+    Array(ArrayFormat),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ArrayFormat {
+    Mat,
+    /// A MAT-file of version 7.3 is HDF5, with its dimensions in reverse.
+    Hdf5 {
+        is_matlab: bool,
+    },
+    Octave,
+    Npy,
+    Npz,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Result<Self, FileError> {
+        let mut head = Vec::new();
+        let read = open_inflated(path)
+            .and_then(|file| file.take(4096).read_to_end(&mut head).map_err(unreadable));
+        read.map_err(|error| error.in_file(path))?;
+        Ok(Self::sniff(&head, &inner_extension(path)))
+    }
+
+    fn sniff(head: &[u8], extension: &str) -> Self {
+        let has = |at: usize, mark: &[u8]| head.get(at..).is_some_and(|h| h.starts_with(mark));
+        let holds = |mark: &[u8]| head.windows(mark.len()).any(|window| window == mark);
+        let is_zip = has(0, b"PK\x03\x04");
+        Self::Array(match extension {
+            _ if has(124, b"\x00\x02IM") || has(124, b"\x02\x00MI") => {
+                ArrayFormat::Hdf5 { is_matlab: true }
+            }
+            _ if has(124, b"\x00\x01IM") || has(124, b"\x01\x00MI") => ArrayFormat::Mat,
+            _ if [0, 512, 1024, 2048].iter().any(|&at| has(at, b"\x89HDF\r\n")) => {
+                ArrayFormat::Hdf5 { is_matlab: false }
+            }
+            _ if has(0, b"\x93NUMPY") => ArrayFormat::Npy,
+            _ if is_zip && holds(b".npy") => ArrayFormat::Npz,
+            _ if is_zip && (holds(b"[Content_Types]") || holds(b"xl/")) => return Self::Workbook,
+            "xlsx" | "xlsm" if is_zip => return Self::Workbook,
+            _ if holds(b"# name: ") && holds(b"\n# type: ") => ArrayFormat::Octave,
+            // `save -ascii` writes a table of text, whatever the file is called.
+            "mat" if !head.is_ascii() || head.contains(&0) || has(0, b"MATLAB") => ArrayFormat::Mat,
+            "npy" => ArrayFormat::Npy,
+            "npz" => ArrayFormat::Npz,
+            "h5" | "hdf5" => ArrayFormat::Hdf5 { is_matlab: false },
+            _ => return Self::Text,
+        })
+    }
+
+    pub(crate) fn is_array(self) -> bool {
+        matches!(self, Self::Array(_))
+    }
+
+    /// Reads columns of the file at `path`, which has this format.
+    pub(crate) fn read(
+        self,
+        path: &Path,
+        wants: &[Want],
+        rules: &Rules,
+        notes: &mut Notes,
+    ) -> Result<Found, FileError> {
+        let mut read = || match self {
+            Self::Text => Table::of_text(path, wants, rules, notes)?.read(wants, rules, notes),
+            Self::Workbook => Table::of_sheet(path, rules, notes)?.read(wants, rules, notes),
+            Self::Array(format) => Arrays::open(path, format)?.read(wants, rules, notes),
+        };
+        let found = read();
+        notes.place(path);
+        found.map_err(|error| error.in_file(path))
+    }
+}
+
+/// Opens a file to be read in any order. One compressed with gzip is inflated to a temporary file.
+pub(crate) fn open_binary(path: &Path) -> Result<File, FileError> {
+    let (mut file, mut head) = (File::open(path).map_err(unreadable)?, [0; 2]);
+    if file.read_exact(&mut head).is_ok() && head == GZIP {
+        file = tempfile::tempfile().map_err(unreadable)?;
+        let mut inflated = open_inflated(path)?.take(MOST_BYTES + 1);
+        if io::copy(&mut inflated, &mut file).map_err(unreadable)? > MOST_BYTES {
+            return Err(too_large("the file", MOST_BYTES));
+        }
+    }
+    file.rewind().map_err(unreadable).map(|()| file)
+}
+
+/// Runs another crate's parser, which may panic on a damaged file.
+pub(crate) fn guarded<T>(parse: impl FnOnce() -> Result<T, FileError>) -> Result<T, FileError> {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
+    outcome.unwrap_or_else(|_| Err(FileError::new("the file is damaged")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_content_outweighs_the_extension() {
+        assert_eq!(Format::sniff(b"\x93NUMPY\x01", "dat"), Format::Array(ArrayFormat::Npy));
+        let octave = b"# Created by Octave\n# name: a\n# type: scalar\n3\n";
+        assert_eq!(Format::sniff(octave, "txt"), Format::Array(ArrayFormat::Octave));
+        assert_eq!(Format::sniff(b"  1.0e-3  2.0e-3\n", "mat"), Format::Text);
+        assert_eq!(Format::sniff(b"a,b\n1,2\n", "xlsx"), Format::Text);
+    }
+}

@@ -1,0 +1,178 @@
+//! Reads the columns of keys from their files, each file in one pass where the rules allow.
+
+use std::path::{Path, PathBuf};
+
+use crate::column::{Role, Want, resembled_key, squeezed};
+use crate::error::quoted;
+use crate::format::Format;
+use crate::notes::Notes;
+use crate::reading::Rules;
+use crate::text::inner_extension;
+use crate::{Dimension, FileError, FileErrorExt, Key, Reading, Source, gaps};
+
+/// A key's values, with NaN at the gaps, and how they were read.
+pub(crate) struct Column {
+    pub(crate) key: Key,
+    pub(crate) path: PathBuf,
+    pub(crate) values: Vec<f64>,
+    pub(crate) rules: Rules,
+    format: Format,
+    want: Want,
+}
+
+impl Column {
+    /// Fills the gaps, unless their rows are to be dropped.
+    pub(crate) fn fill_gaps(&mut self, notes: &mut Notes) -> Result<(), FileError> {
+        let Self { key, path, values, rules, format, want } = self;
+        let Some(missing) = rules.missing else { return Ok(()) };
+        let earlier = || {
+            let wants = std::slice::from_ref(want);
+            let mut above =
+                format.read(path, wants, &rules.above()?, &mut Notes::default()).ok()?;
+            above.columns.pop()??.into_iter().rfind(|value| !value.is_nan())
+        };
+        let about = |cause| FileError::new(cause).in_file(path);
+        let said = gaps::fill(key.name(), values, missing, earlier).map_err(about)?;
+        said.into_iter().for_each(|said| notes.warn(about(said)));
+        Ok(())
+    }
+}
+
+/// The columns that one pass over a file reads.
+struct Pass<'a> {
+    path: &'a Path,
+    format: Format,
+    rules: Rules,
+    wants: Vec<Want>,
+}
+
+pub(crate) struct Gathered {
+    pub(crate) columns: Vec<Column>,
+    /// Each row's instance, if the table numbers its instances and slots.
+    pub(crate) instance: Option<Vec<f64>>,
+}
+
+impl Gathered {
+    /// Reads `sources`, and finds in `table`, by name, whatever is neither among them nor given.
+    pub(crate) fn read(
+        table: Option<&Path>,
+        sources: &[(Key, Source)],
+        is_given: &dyn Fn(Key) -> bool,
+        reading: &Reading,
+        notes: &mut Notes,
+    ) -> Result<Self, FileError> {
+        let is_given = |key: Key| is_given(key) || sources.iter().any(|(own, _)| *own == key);
+        let (mut columns, mut labels, mut unused) = (Vec::new(), Vec::new(), None::<Vec<String>>);
+        for Pass { path, format, rules, wants } in plan(table, sources, &is_given, reading)? {
+            let found = format.read(path, &wants, &rules, notes)?;
+            if Some(path) == table {
+                let left = unused.get_or_insert_with(|| found.unused.clone());
+                left.retain(|heading| found.unused.contains(heading));
+            }
+            for (want, values) in wants.into_iter().zip(found.columns) {
+                match (want.role, values) {
+                    (Role::Key(key), Some(values)) => {
+                        let (path, rules) = (path.into(), rules.clone());
+                        columns.push(Column { key, path, values, rules, format, want });
+                    }
+                    (Role::Label, values) => labels.push(values),
+                    (Role::Key(_) | Role::Schedule, _) => {}
+                }
+            }
+        }
+        if let Some((path, unused)) = table.zip(unused) {
+            let is_read = |key| columns.iter().any(|column| column.key == key);
+            check_unused(&unused, &is_given, &is_read, notes)
+                .map_err(|error| error.in_file(path))?;
+            notes.place(path);
+            if columns.is_empty() {
+                return Err(FileError::new("none of its columns is used").in_file(path));
+            }
+        }
+        // Unless both are there and hold numbers, they are other columns like any.
+        let instance = labels.pop().flatten().and(labels.pop().flatten());
+        Ok(Self { columns, instance })
+    }
+}
+
+fn plan<'a>(
+    table: Option<&'a Path>,
+    sources: &'a [(Key, Source)],
+    is_given: &dyn Fn(Key) -> bool,
+    reading: &Reading,
+) -> Result<Vec<Pass<'a>>, FileError> {
+    let named = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key)).filter_map(|key| {
+        let want = if key == Key::HSs { Want::key(key).required() } else { Want::key(key) };
+        Some((table?, key, want))
+    });
+    let chosen =
+        sources.iter().map(|(key, source)| (source.path(), *key, Want::source(*key, source)));
+    let wanted =
+        named.chain(chosen).map(|(path, key, want)| Ok((path, Format::of(path)?, key, want)));
+    let wanted: Vec<_> = wanted.collect::<Result<_, FileError>>()?;
+    let has_arrays = wanted.iter().any(|(_, format, ..)| format.is_array());
+    let mut passes: Vec<Pass> = Vec::new();
+    for (path, format, key, want) in wanted {
+        let mut rules = reading.rules(path, Some(key));
+        if !format.is_array() {
+            // Beside arrays, a table is transposed only if it is named.
+            rules.transpose &= !has_arrays || rules.own.contains(&"transpose");
+            rules.sheet = sheet(&want, path, format)?.or(rules.sheet);
+        }
+        match passes.iter_mut().find(|pass| pass.path == path && pass.rules == rules) {
+            Some(pass) => pass.wants.push(want),
+            None => passes.push(Pass { path, format, rules, wants: vec![want] }),
+        }
+    }
+    if let Some(pass) = passes.iter_mut().find(|p| Some(p.path) == table && !p.format.is_array()) {
+        pass.wants.extend(
+            ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, Role::Label)),
+        );
+    }
+    Ok(passes)
+}
+
+/// The sheet that a source names before its column.
+fn sheet(want: &Want, path: &Path, format: Format) -> Result<Option<String>, FileError> {
+    let is_json = matches!(inner_extension(path).as_str(), "json" | "jsonl");
+    match (&want.selectors[..], format) {
+        ([] | [_], _) if !is_json => Ok(None),
+        ([sheet, _], Format::Workbook) => Ok(Some(sheet.clone())),
+        ([_, unit], _) => Err(format!("{} is no unit that hotx knows", quoted(unit))),
+        _ => Err("a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT".into()),
+    }
+    .map_err(|cause: String| FileError::new(cause).in_file(path))
+}
+
+/// Tells of each heading that starts like a key, but was not read.
+fn check_unused(
+    headings: &[String],
+    is_given: &dyn Fn(Key) -> bool,
+    is_read: &dyn Fn(Key) -> bool,
+    notes: &mut Notes,
+) -> Result<(), FileError> {
+    for heading in headings {
+        let Some((key, is_garbled)) = resembled_key(heading).filter(|&(key, _)| !is_given(key))
+        else {
+            continue;
+        };
+        let (flag, heading_in_full) = (Want::key(key).flag(), squeezed(heading));
+        let heading = quoted(heading);
+        let as_source = format!("give it with its unit, as {flag} FILE:COLUMN:UNIT");
+        let said = if !Key::PER_SLOT.contains(&key) {
+            format!("the column {heading} is ignored; give its one value as {flag}")
+        } else if is_read(key) && !heading_in_full.starts_with(&squeezed(key.name())) {
+            continue;
+        } else if is_read(key) {
+            format!("the column {heading} is ignored, since another is `{key}`")
+        } else if is_garbled {
+            return Err(FileError::new(format!(
+                "the column {heading} seems to be `{key}` in a unit that cannot be read; {as_source}"
+            )));
+        } else {
+            format!("the column {heading} is ignored; if it is `{key}`, {as_source}")
+        };
+        notes.warn(FileError::new(said));
+    }
+    Ok(())
+}

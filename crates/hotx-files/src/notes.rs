@@ -1,0 +1,52 @@
+//! What is learnt while reading, beside the numbers.
+
+use std::path::Path;
+
+use crate::reading::Condition;
+use crate::{FileError, FileErrorExt};
+
+#[derive(Default)]
+pub(crate) struct Notes {
+    warnings: Vec<FileError>,
+    /// The options that had an effect.
+    pub(crate) used: Vec<&'static str>,
+    /// The columns of the conditions that were applied.
+    pub(crate) applied: Vec<String>,
+    /// The conditions whose column a file lacks, each with the error to give if all files do.
+    pub(crate) unapplied: Vec<(String, FileError)>,
+}
+
+impl Notes {
+    pub(crate) fn warn(&mut self, warning: FileError) {
+        self.warnings.push(warning);
+    }
+
+    /// Notes that a file lacks a condition's column. `there` says what it has.
+    pub(crate) fn lacks(&mut self, condition: &Condition, there: &str) {
+        let cause = format!("`where` asks for {condition}, but there is no such column; {there}");
+        self.unapplied.push((condition.column.clone(), FileError::new(cause)));
+    }
+
+    /// Names the file in all that names none yet.
+    pub(crate) fn place(&mut self, path: &Path) {
+        for note in self.warnings.iter_mut().chain(self.unapplied.iter_mut().map(|(_, e)| e)) {
+            *note = note.clone().in_file(path);
+        }
+    }
+
+    /// The warnings, each once.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut unique = Vec::new();
+        for warning in self.warnings.iter().map(FileError::to_string) {
+            if !unique.contains(&warning) {
+                unique.push(warning);
+            }
+        }
+        unique
+    }
+}
+
+/// A count with its noun: `1 row`, `2 rows`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,143 @@
+//! Each option of reading, described once for flags, `[trace]` and Python.
+
+use super::Rules;
+use crate::column::{parse_area, parse_load};
+use crate::typed::parse_flag;
+use crate::{Dimension, parse_quantity};
+
+/// An option that says how tables and arrays are read.
+#[derive(Debug)]
+pub struct ReadingOption {
+    /// The key of `[trace]` and the keyword of Python. With dashes, it is the flag.
+    pub name: &'static str,
+    /// What stands for its value in the help; nothing for a switch.
+    pub value_name: &'static str,
+    /// One line of help.
+    pub help: &'static str,
+    /// Whether one file may have several values.
+    pub(super) repeats: bool,
+    /// Whether a value for all files holds for the file of schedules too.
+    pub(super) covers_schedules: bool,
+    pub(super) apply: fn(&mut Rules, &str) -> Result<(), String>,
+}
+
+impl ReadingOption {
+    /// The option with this name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        READING_OPTIONS.iter().find(|option| option.name == name)
+    }
+
+    /// Whether it is given with no value.
+    pub fn is_switch(&self) -> bool {
+        self.value_name.is_empty()
+    }
+
+    const fn new(
+        name: &'static str,
+        value_name: &'static str,
+        help: &'static str,
+        apply: fn(&mut Rules, &str) -> Result<(), String>,
+    ) -> Self {
+        Self { name, value_name, help, repeats: false, covers_schedules: false, apply }
+    }
+
+    const fn repeating(self) -> Self {
+        Self { repeats: true, ..self }
+    }
+
+    const fn for_schedules_too(self) -> Self {
+        Self { covers_schedules: true, ..self }
+    }
+}
+
+fn choose<T: std::str::FromStr<Err: ToString>>(text: &str) -> Result<T, String> {
+    text.trim().to_lowercase().parse().map_err(|unknown: T::Err| unknown.to_string())
+}
+
+/// Every option.
+pub static READING_OPTIONS: &[ReadingOption] = &[
+    ReadingOption::new(
+        "where",
+        "COLUMN=VALUE",
+        "Take only the rows with this value, as in node=kitchen",
+        |rules, text| rules.add_condition(text),
+    )
+    .repeating()
+    .for_schedules_too(),
+    ReadingOption::new(
+        "rows",
+        "FIRST:LAST",
+        "Take only these data rows, counted from 1 among those that `where` keeps",
+        |rules, text| text.parse().map(|rows| rules.rows = Some(rows)),
+    ),
+    ReadingOption::new(
+        "missing",
+        "hold|zero|drop",
+        "At a gap, hold the reading before it, take no gain or power, or drop the row",
+        |rules, text| choose(text).map(|missing| rules.missing = Some(missing)),
+    )
+    .for_schedules_too(),
+    ReadingOption::new(
+        "missing_value",
+        "MARK",
+        "A number or a word that stands for no reading, as in 127",
+        |rules, text| {
+            rules.add_missing_value(text);
+            Ok(())
+        },
+    )
+    .repeating(),
+    ReadingOption::new(
+        "sender_power",
+        "Q",
+        "The power that was sent, where a gain's column holds received power",
+        |rules, text| parse_quantity(text, Dimension::Power).map(|p| rules.sender_power = Some(p)),
+    ),
+    ReadingOption::new(
+        "harvest_area",
+        "Q",
+        "The panel's area, as in 2cm2, where `harvest_power` holds irradiance",
+        |rules, text| parse_area(text).map(|area| rules.harvest_area = Some(area)),
+    ),
+    ReadingOption::new(
+        "harvest_load",
+        "Q",
+        "The load, as in 30kohm, where `harvest_power` holds the voltage across it",
+        |rules, text| parse_load(text).map(|load| rules.harvest_load = Some(load)),
+    ),
+    ReadingOption::new(
+        "transpose",
+        "",
+        "Time runs along the rows: one row a link",
+        |rules, text| parse_flag(text).map(|transpose| rules.transpose = transpose),
+    ),
+    ReadingOption::new(
+        "sheet",
+        "NAME",
+        "The sheet of a workbook, by name or number",
+        |rules, text| {
+            rules.sheet = Some(text.into());
+            Ok(())
+        },
+    ),
+    ReadingOption::new(
+        "decimal",
+        "point|comma",
+        "The decimal mark, where a table leaves it in doubt",
+        |rules, text| choose(text).map(|decimal| rules.decimal = Some(decimal)),
+    )
+    .for_schedules_too(),
+    ReadingOption::new(
+        "header",
+        "yes|no",
+        "Whether a first row of numbers is a header, where a table leaves it in doubt",
+        |rules, text| choose(text).map(|header| rules.header = Some(header)),
+    ),
+    ReadingOption::new(
+        "hash_rows",
+        "data|comments",
+        "What rows are that start with # or % but have the shape of data",
+        |rules, text| choose(text).map(|rows| rules.hash_rows = Some(rows)),
+    )
+    .for_schedules_too(),
+];

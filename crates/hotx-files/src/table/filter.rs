@@ -1,0 +1,155 @@
+//! The rows that `where` keeps.
+
+use super::layout::Layout;
+use super::quotes::is_ditto;
+use super::records::Records;
+use super::{Table, pick};
+use crate::column::squeezed;
+use crate::error::listed;
+use crate::notes::{Notes, counted};
+use crate::reading::{Condition, Rules};
+use crate::{Dimension, FileError, FileErrorExt};
+
+/// Squeezed headings of a column that tells whose reading a row is.
+const OF_NODE: [&str; 14] = [
+    "node",
+    "nodeid",
+    "nodename",
+    "device",
+    "deviceid",
+    "deveui",
+    "sensor",
+    "sensorid",
+    "mote",
+    "moteid",
+    "mac",
+    "beacon",
+    "gateway",
+    "gatewayid",
+];
+
+/// A column of labels, and the condition on it.
+struct Labels<'a> {
+    index: usize,
+    label: String,
+    /// `None` for a column that seems to name nodes, which is only watched.
+    condition: Option<&'a Condition>,
+    /// Whether the condition held in the row above, which a ditto mark repeats.
+    held: bool,
+    /// The first few different labels, and the number of empty ones.
+    seen: Vec<String>,
+    empty: usize,
+}
+
+impl Labels<'_> {
+    #[inline]
+    fn note(&mut self, cell: &str) {
+        if cell.is_empty() {
+            self.empty += 1;
+        } else if self.seen.len() <= 12 && !is_ditto(cell) && self.seen.iter().all(|s| s != cell) {
+            self.seen.push(cell.into());
+        }
+    }
+
+    fn listed(&self) -> String {
+        listed(self.seen.iter().map(String::as_str))
+    }
+}
+
+pub(super) struct Filter<'a>(Vec<Labels<'a>>);
+
+impl<'a> Filter<'a> {
+    pub(super) fn new(
+        table: &Table,
+        layout: &Layout,
+        rules: &'a Rules,
+        notes: &mut Notes,
+    ) -> Result<Self, FileError> {
+        let labels = |index, condition| {
+            let label = pick::label(layout, index);
+            Labels { index, label, condition, held: false, seen: Vec::new(), empty: 0 }
+        };
+        let mut all = Vec::new();
+        for condition in &rules.conditions {
+            match pick::find(&condition.column, Dimension::Number, layout) {
+                Ok(Some(index)) => {
+                    notes.applied.push(condition.column.clone());
+                    all.push(labels(index, Some(condition)));
+                }
+                Ok(None) => notes.lacks(condition, &pick::choices(layout)),
+                Err(cause) => return Err(table.about(layout.top, cause)),
+            }
+        }
+        let is_of_node = |heading: &String| OF_NODE.contains(&squeezed(heading).as_str());
+        let watched = layout.headings.iter().position(is_of_node).filter(|_| all.is_empty());
+        all.extend(watched.map(|index| labels(index, None)));
+        Ok(Self(all))
+    }
+
+    /// Whether it can leave out any row.
+    pub(super) fn has_conditions(&self) -> bool {
+        self.0.iter().any(|labels| labels.condition.is_some())
+    }
+
+    #[inline]
+    pub(super) fn keeps(&mut self, row: &Records) -> bool {
+        let mut keeps = true;
+        for labels in &mut self.0 {
+            let Some(condition) = labels.condition else { continue };
+            let cell = row.cell(labels.index);
+            labels.note(cell);
+            labels.held = condition.holds(cell) || (labels.held && is_ditto(cell));
+            keeps &= labels.held;
+        }
+        keeps
+    }
+
+    /// Notes a row that is read.
+    #[inline]
+    pub(super) fn watch(&mut self, row: &Records) {
+        for labels in self.0.iter_mut().filter(|labels| labels.condition.is_none()) {
+            labels.note(row.cell(labels.index));
+        }
+    }
+
+    /// Ends a table of which it kept `kept` rows. The columns that were `read` hold no labels.
+    pub(super) fn finish(
+        self,
+        kept: usize,
+        read: &[usize],
+        layout: &Layout,
+        notes: &mut Notes,
+    ) -> Result<(), FileError> {
+        if kept == 0 && self.has_conditions() {
+            let each = self.0.iter().filter_map(|labels| {
+                Some(format!(
+                    "{} (column {} has {})",
+                    labels.condition?,
+                    labels.label,
+                    labels.listed()
+                ))
+            });
+            let each = each.collect::<Vec<_>>().join(" and ");
+            return Err(FileError::new(format!("no row has {each}")));
+        }
+        for labels in &self.0 {
+            let doubt = match labels.condition {
+                Some(condition) if labels.empty > 0 && !condition.holds("") => {
+                    format!(
+                        "it is empty in {}, which `where` leaves out",
+                        counted(labels.empty, "row")
+                    )
+                }
+                None if labels.seen.len() > 1 && !read.contains(&labels.index) => format!(
+                    "the rows of {} are read as one link; to take one, give --where {}={}",
+                    labels.listed(),
+                    layout.heading(labels.index).replace(' ', "_"),
+                    labels.seen[0].escape_debug()
+                ),
+                _ => continue,
+            };
+            notes.warn(FileError::new(doubt).in_column(&labels.label));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,287 @@
+//! Which of a table's top rows is its header, and where its data begins.
+
+use super::cell::{is_dash, is_data, real};
+use super::sample::{Row, SAMPLE, Shape, starts_with_digit};
+use crate::column::{Measure, Role, Want, names};
+use crate::reading::{Header, Rules};
+
+const SAY_WHICH: &str = "say which with `header` (--header yes, or --header no)";
+
+/// Indices among the top rows.
+#[derive(Debug, PartialEq)]
+pub(super) struct Division {
+    pub(super) header: Option<usize>,
+    /// The row after the header, or else the first row of data.
+    pub(super) next: usize,
+    /// Whether that row of data is unlike the others, but not enough to be refused.
+    pub(super) is_doubtful: bool,
+}
+
+/// The row at fault, and the cause.
+type Refusal = (usize, String);
+
+/// The top rows, and what is known about them.
+pub(super) struct Top<'a> {
+    pub(super) rows: &'a [Row],
+    pub(super) shape: &'a Shape,
+    pub(super) rules: &'a Rules,
+}
+
+fn headed_by(header: usize) -> Division {
+    Division { header: Some(header), next: header + 1, is_doubtful: false }
+}
+
+fn starting_at(next: usize) -> Division {
+    Division { header: None, next, is_doubtful: false }
+}
+
+/// A cell of a row of units, without its brackets.
+pub(super) fn bare_unit(cell: &str) -> &str {
+    cell.trim_matches(['(', ')', '[', ']', ' '])
+}
+
+/// Whether a row holds units, or dashes for none.
+pub(super) fn is_units(row: &Row) -> bool {
+    let cells = || row.cells[..row.filled].iter().map(|cell| bare_unit(cell));
+    row.numbers() == 0
+        && (cells().any(|cell| Measure::parse(cell).is_some())
+            || cells().all(|cell| cell.is_empty() || is_dash(cell)))
+}
+
+impl Top<'_> {
+    pub(super) fn divide(&self, wants: &[Want]) -> Result<Division, Refusal> {
+        if let Some(header) = self.by_names(wants) {
+            return Ok(headed_by(header));
+        }
+        let Some(first) = self.first_of_data() else {
+            return match self.rows.len() {
+                0 => Ok(starting_at(0)),
+                SAMPLE => Err((0, format!("its first {SAMPLE} rows have no numbers"))),
+                count => Ok(headed_by(count - 1)),
+            };
+        };
+        match self.header_above(first)? {
+            Some(division) if !self.is_comment(division.header.unwrap_or(first)) => Ok(division),
+            // A comment above numbers heads them, unless they are the header themselves.
+            above => Ok(match (self.header_of_numbers(first)?, above) {
+                (Division { header: None, is_doubtful, .. }, Some(above)) => {
+                    Division { is_doubtful, ..above }
+                }
+                (own, _) => own,
+            }),
+        }
+    }
+
+    fn is_comment(&self, index: usize) -> bool {
+        self.shape.is_comment(&self.rows[index], self.rules)
+    }
+
+    /// The first row that has most of the names wanted; rather not a comment that mentions them.
+    fn by_names(&self, wants: &[Want]) -> Option<usize> {
+        let score = |row: &Row| {
+            let is_there = |want: &&Want| {
+                let name = want.selectors.last().map_or(want.name, String::as_str);
+                // A number is a column's place, unless there are not so many.
+                let is_place = name.trim().parse().is_ok_and(|n: usize| n <= self.shape.width);
+                let is_number = name.trim().parse::<usize>().is_ok();
+                let is_named = |cell: &String| match is_number {
+                    true => cell == name.trim(),
+                    false => names(cell, name, want.dimension),
+                };
+                want.role != Role::Label && !is_place && row.cells.iter().any(is_named)
+            };
+            (wants.iter().filter(is_there).count(), !row.is_marked)
+        };
+        let scores: Vec<_> = self.rows.iter().map(score).collect();
+        let best = scores.iter().max().filter(|(count, _)| *count > 0)?;
+        scores.iter().position(|score| score == best)
+    }
+
+    fn first_of_data(&self) -> Option<usize> {
+        let is_numbers = |&index: &usize| {
+            let (row, numbers) = (&self.rows[index], self.rows[index].numbers());
+            // A title may hold a number, but it is narrower than the data, and not all numbers.
+            !self.is_comment(index)
+                && numbers > 0
+                && (row.cells.len() >= self.shape.width || numbers == row.filled)
+        };
+        let first = (0..self.rows.len()).find(is_numbers)?;
+        // A log may begin with gaps.
+        let is_gap = |&index: &usize| {
+            let row = &self.rows[index];
+            let is_labelled = self.shape.has_label_like(row.cell(0))
+                || self.rules.missing_words.iter().any(|word| word == row.cell(0));
+            !self.is_comment(index) && is_labelled && self.shape.fits(row, self.rules)
+        };
+        Some((0..first).rev().take_while(is_gap).last().unwrap_or(first))
+    }
+
+    /// The division that the row above the data gives, if it is as wide as a header would be.
+    fn header_above(&self, first: usize) -> Result<Option<Division>, Refusal> {
+        let is_wide = |index: usize| {
+            let (row, data) = (&self.rows[index], &self.rows[first]);
+            let has_row_names = row.starts_with_quote && data.starts_with_quote;
+            (data.filled - usize::from(has_row_names && data.filled > 0)..=self.shape.width)
+                .contains(&row.filled)
+        };
+        let is_under_header = first > 1 && is_units(&self.rows[first - 1]) && is_wide(first - 2);
+        let Some(above) =
+            first.checked_sub(1 + usize::from(is_under_header)).filter(|&a| is_wide(a))
+        else {
+            return Ok(None);
+        };
+        let row = &self.rows[above];
+        let may_be_data = !row.is_marked
+            && (row.cells.iter().any(|cell| starts_with_digit(cell))
+                || (self.shape.has_label_like(row.cell(0)) && !is_under_header));
+        match self.rules.header {
+            Some(Header::No) if may_be_data => Ok(Some(starting_at(above))),
+            None if may_be_data => {
+                let cause = "this row may be a header, or data with a bad value; mend it, or say \
+                             that it is a header with `header` (--header yes)";
+                Err((above, cause.into()))
+            }
+            _ => Ok(Some(headed_by(above))),
+        }
+    }
+
+    /// Whether the first row with numbers is a header itself.
+    fn header_of_numbers(&self, first: usize) -> Result<Division, Refusal> {
+        // pandas heads unnamed columns 0, 1, 2 and so on, after an empty cell if it writes its index.
+        let cells = &self.rows[first].cells;
+        let has_index = cells[0].is_empty();
+        let mut numbered = cells.iter().skip(usize::from(has_index)).enumerate();
+        let counts = numbered.all(|(number, cell)| *cell == number.to_string());
+        match (self.rules.header, self.oddness(first)) {
+            (Some(Header::No), _) => Ok(starting_at(first)),
+            // The header that was promised is the comment above, if there is one.
+            (Some(Header::Yes), Oddness::None) if self.header_above(first)?.is_some() => {
+                Ok(starting_at(first))
+            }
+            (Some(Header::Yes), _) => Ok(headed_by(first)),
+            (None, _) if counts && has_index => Ok(headed_by(first)),
+            (None, _) if counts && first == 0 && !self.rules.marks_missing(0.0) => {
+                let cause = "this row may be data, or the header that pandas gives unnamed columns";
+                Err((first, format!("{cause}; {SAY_WHICH}")))
+            }
+            (None, Oddness::Strong) => {
+                let cause = "this row is so unlike the rows below that it may be a header";
+                Err((first, format!("{cause}; {SAY_WHICH}")))
+            }
+            (None, oddness) => {
+                Ok(Division { is_doubtful: oddness == Oddness::Weak, ..starting_at(first) })
+            }
+        }
+    }
+
+    /// How unlike the rows below it a row is, in all of the columns that hold numbers.
+    fn oddness(&self, first: usize) -> Oddness {
+        let row = &self.rows[first];
+        let below = (first + 1..self.rows.len()).filter(|&index| !self.is_comment(index));
+        let below: Vec<_> = below.map(|index| &self.rows[index]).collect();
+        let (mut tops, mut columns) = (Vec::new(), Vec::new());
+        for &index in self.shape.numeric.iter().take(64) {
+            let number =
+                |row: &Row| real(row.cell(index)).filter(|&n| !self.rules.marks_missing(n));
+            let others: Vec<_> = below.iter().filter_map(|row| number(row)).collect();
+            if let Some(top) = number(row) {
+                tops.push(top);
+                columns.push(Oddness::of(top, &others));
+            }
+        }
+        let is_word = |cell: &str| !is_data(cell) && !super::cell::is_gap(cell, self.rules);
+        let has_word = self.shape.numeric.iter().any(|&index| is_word(row.cell(index)))
+            || (self.shape.counts_first
+                && !starts_with_digit(row.cell(0))
+                && !is_data(row.cell(0)));
+        // Channels and frequencies rise from column to column.
+        let rises = tops.len() > 1 && tops.is_sorted_by(|a, b| a < b);
+        let odd = columns.iter().filter(|&&oddness| oddness > Oddness::None).count();
+        let is_odd = odd > 0 && odd + usize::from(rises && tops.len() > 2) >= columns.len();
+        match columns.contains(&Oddness::Strong) || rises || has_word {
+            true if is_odd && below.len() > 2 => Oddness::Strong,
+            _ if (is_odd && below.len() > 2) || (has_word && !tops.is_empty()) => Oddness::Weak,
+            _ => Oddness::None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+enum Oddness {
+    None,
+    Weak,
+    Strong,
+}
+
+impl Oddness {
+    /// How much a column's top number looks like a name, among the `others`.
+    fn of(top: f64, others: &[f64]) -> Self {
+        let least = others.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = others.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let (distance, size) = ((top - most).max(least - top), most.abs().max(least.abs()));
+        let fractions = others.iter().filter(|other| other.fract() != 0.0).count();
+        let spread = most - least;
+        let is_above_levels = most < 0.0 && distance > 2.0 * spread;
+        // As a frequency in MHz is, above path losses.
+        let is_above_losses = top >= 400.0 && top > 10.0 * size && most < 3.0 * least;
+        let is_far = distance > 3.0 * spread && (spread > 0.0 || top > 20.0 * size);
+        let is_only_whole = top.fract() == 0.0 && fractions > 4 && fractions == others.len();
+        if others.is_empty() || top <= 0.0 || size == 0.0 {
+            Self::None
+        } else if top > 1.0 && (top > 1e3 * size || is_above_levels || is_above_losses) {
+            Self::Strong
+        } else if is_far || is_only_whole {
+            Self::Weak
+        } else {
+            Self::None
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::sample::sample;
+    use super::super::{Delimiter, Table};
+    use super::*;
+
+    fn divide(text: &str) -> Result<Division, Refusal> {
+        let rows = sample(&Table { text: text.into(), delimiter: Delimiter::Byte(b',') }).unwrap();
+        Top { rows: &rows, shape: &Shape::of(&rows), rules: &Rules::default() }.divide(&[])
+    }
+
+    #[test]
+    fn a_header_of_numbers_is_not_taken_for_data() {
+        for (top, row) in [
+            ("2402,2426", "1e-9,2e-9"),
+            ("37,38,39", "-70,-71,-72"),
+            ("2.402", "-70"),
+            ("868", "1e-7"),
+            ("2402,2426", "84,70"),
+            ("1,2,3", "0.5,1.5,2.5"),
+            ("time,2402", "0.5,-70"),
+            ("# channels\n11,12", "-70,-71"),
+        ] {
+            let refusal = divide(&format!("{top}\n{}", format!("{row}\n").repeat(6))).unwrap_err();
+            assert!(refusal.1.contains("--header"), "{top}");
+        }
+    }
+
+    #[test]
+    fn ordinary_first_rows_are_data() {
+        for text in [
+            "0,-84\n1,-70\n2,-63\n3,-64\n",
+            "1,0.3\n2,0.2\n3,0.7\n4,0.1\n",
+            "0,1e-7,-70\n0.5,2e-7,-71\n1.5,1e-7,-75\n2.5,3e-7,-60\n",
+            "900\n0\n0\n0\n",
+            "12:00:00,\n12:00:01,-70\n",
+        ] {
+            assert_eq!(divide(text), Ok(starting_at(0)), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_header_is_found_above_its_units() {
+        assert_eq!(divide("Walk\ntime,p\ns,mW\n0,5\n"), Ok(headed_by(1)));
+        assert_eq!(divide("time,p\n-,-\n0,5\n"), Ok(headed_by(0)));
+    }
+}

@@ -1,0 +1,256 @@
+//! The one pass over a table's rows of data.
+
+use hotx_problem::MAX_SLOTS;
+
+use super::cell::Marks;
+use super::column::Column;
+use super::filter::Filter;
+use super::layout::Layout;
+use super::quotes::Span;
+use super::records::Records;
+use super::sample::Marked;
+use super::{Delimiter, Table};
+use crate::notes::{Notes, counted};
+use crate::reading::{Rules, too_many_rows};
+use crate::{FileError, FileErrorExt, gaps};
+
+/// Rows of one doubtful kind: how many, and where the first is.
+#[derive(Default)]
+struct Tally(Option<(usize, usize)>);
+
+impl Tally {
+    fn add(&mut self, count: usize, offset: usize) {
+        self.0.get_or_insert((0, offset)).0 += count;
+    }
+}
+
+struct Pass<'a, 'r> {
+    table: &'a Table,
+    layout: &'a Layout,
+    rules: &'a Rules,
+    columns: &'a mut [Option<Column<'r>>],
+    records: Records<'a>,
+    filter: Filter<'a>,
+    marks: Marks,
+    /// The fewest cells in a row.
+    least: usize,
+    /// The rows of data so far, among those that the filter keeps.
+    count: usize,
+    labelled: Tally,
+    disabled: Tally,
+    empty: Tally,
+}
+
+/// The values of each of the `columns`.
+pub(super) fn read(
+    table: &Table,
+    layout: &Layout,
+    columns: &mut [Option<Column<'_>>],
+    rules: &Rules,
+    notes: &mut Notes,
+) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+    let needed = columns.iter().flatten().filter(|column| !column.is_label());
+    let Some(last) = needed.map(|column| column.index).max() else {
+        let cause = format!("none of its columns is used; {}", super::pick::choices(layout));
+        return Err(table.about(layout.top, cause));
+    };
+    // Spreadsheets drop a row's empty cells at its end, so only a headerless row must be whole.
+    let may_be_short = !layout.headings.is_empty() && table.delimiter != Delimiter::Spaces;
+    let mut records = Records::new(&table.text, layout.start, table.delimiter);
+    records.width = Some(layout.width);
+    let mut pass = Pass {
+        filter: Filter::new(table, layout, rules, notes)?,
+        marks: Marks::new(rules.decimal, table.delimiter == Delimiter::Byte(b';')),
+        least: if may_be_short { last + 1 } else { layout.filled },
+        count: 0,
+        labelled: Tally::default(),
+        disabled: Tally::default(),
+        empty: Tally::default(),
+        table,
+        layout,
+        rules,
+        columns,
+        records,
+    };
+    let wanted = rules.wanted();
+    while pass.count < wanted.end && pass.records.advance() {
+        if pass.records.empty_above > 0 {
+            pass.take_empty_rows()?;
+        }
+        if pass.count < wanted.end && pass.is_data() && pass.filter.keeps(&pass.records) {
+            pass.count += 1;
+            if pass.count > wanted.start {
+                pass.take_row(pass.count - wanted.start)?;
+            }
+        }
+    }
+    pass.finish(notes)
+}
+
+impl Pass<'_, '_> {
+    fn about_row(&self, cause: impl std::fmt::Display) -> FileError {
+        self.table.about(self.records.offset(), cause)
+    }
+
+    /// Whether the row is data, and not a comment or the header again.
+    #[inline]
+    fn is_data(&mut self) -> bool {
+        let (raw, offset) = (self.records.raw(), self.records.offset());
+        if self.records.is_marked() {
+            let cells: Vec<_> = self.records.cells().collect();
+            let marked = self.layout.shape.judge(&cells, raw.starts_with('"'), self.rules);
+            match marked {
+                Marked::LabelledRow => self.labelled.add(1, offset),
+                Marked::DisabledRow => self.disabled.add(1, offset),
+                Marked::Comment | Marked::Row => {}
+            }
+            return matches!(marked, Marked::LabelledRow | Marked::Row);
+        }
+        let raw = raw.trim_ascii().trim_start_matches('\u{feff}');
+        // A row of dashes is a gap, unless it follows the header.
+        match &self.layout.repeated[..] {
+            [header, ..] if header == raw => false,
+            [header, units] if units == raw => {
+                !self.table.text[..offset].trim_end().ends_with(header)
+            }
+            _ => true,
+        }
+    }
+
+    /// Rows with nothing in them are gaps if gaps are expected, and are otherwise told of.
+    #[cold]
+    fn take_empty_rows(&mut self) -> Result<(), FileError> {
+        if self.count == 0 || self.layout.is_double_spaced || self.filter.has_conditions() {
+            return Ok(());
+        }
+        let (wanted, empty) = (self.rules.wanted(), self.records.empty_above);
+        if self.rules.missing.is_none() {
+            if self.count > wanted.start {
+                self.empty.add(empty, self.records.offset());
+            }
+            return Ok(());
+        }
+        for _ in 0..empty.min(wanted.end - self.count) {
+            self.count += 1;
+            if self.count > wanted.start {
+                self.check_count(self.count - wanted.start)?;
+                self.columns.iter_mut().flatten().for_each(Column::push_gap);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn check_count(&self, taken: usize) -> Result<(), FileError> {
+        if taken > MAX_SLOTS { Err(too_many_rows().on_line(self.records.line())) } else { Ok(()) }
+    }
+
+    /// Reads the present row, which is the one numbered `taken` among those read.
+    #[inline]
+    fn take_row(&mut self, taken: usize) -> Result<(), FileError> {
+        self.check_count(taken)?;
+        let (cells, width) = (self.records.len(), self.layout.width);
+        if cells < self.least || (cells > width && self.records.filled_len() > width) {
+            self.check_width()?;
+        }
+        self.filter.watch(&self.records);
+        let offset = self.records.offset();
+        for column in self.columns.iter_mut().flatten() {
+            let pushed = column.push(self.records.cell(column.index), offset, &mut self.marks);
+            pushed.map_err(|cause| self.table.about(offset, cause).in_column(&column.label))?;
+        }
+        Ok(())
+    }
+
+    /// Allows a row of the wrong width only if it is short, and its end may be a gap.
+    #[cold]
+    fn check_width(&self) -> Result<(), FileError> {
+        let (cells, width) = (self.records.len(), self.layout.width);
+        // Among spaces there is no telling which cell is missing, unless only one is there.
+        let may_be_gap = cells < width && (self.table.delimiter != Delimiter::Spaces || cells == 1);
+        let cause = format!("the table has {width} columns, but this row has {cells}");
+        match (may_be_gap, self.rules.missing) {
+            (true, Some(_))
+                if self.table.delimiter != Delimiter::Spaces || self.starts_like_data() =>
+            {
+                Ok(())
+            }
+            (true, None) => {
+                Err(self.about_row(format!("{cause}; if that is a gap, {}", gaps::ADVICE)))
+            }
+            _ => Err(self.about_row(cause)),
+        }
+    }
+
+    /// Whether the only cell of a row is a time or a label, and not a reading.
+    fn starts_like_data(&self) -> bool {
+        let first = self.records.cell(0);
+        self.layout.shape.has_label_like(first) && !first.starts_with('-')
+    }
+
+    fn finish(self, notes: &mut Notes) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+        self.warn(notes);
+        let Self { table, layout, rules, columns, filter, marks, count, .. } = self;
+        let read: Vec<_> = columns.iter().flatten().map(|column| column.index).collect();
+        filter.finish(count, &read, layout, notes)?;
+        rules.within(count)?;
+        let mut finish = |column: Column| {
+            let label = column.label.clone();
+            let values = column.finish(&marks, notes);
+            values.map_err(|(offset, cause)| table.about(offset, cause).in_column(label))
+        };
+        let values = columns.iter_mut().map(Option::take).map(|c| c.map(&mut finish));
+        values.map(|values| Ok(values.transpose()?.flatten())).collect()
+    }
+
+    fn warn(&self, notes: &mut Notes) {
+        for (tally, taken, advice) in [
+            (
+                &self.labelled,
+                "with a # or % at the start but the shape of data, from this one: taken as data",
+                "if not, give --hash-rows comments",
+            ),
+            (
+                &self.disabled,
+                "with a # or % at the start but the shape of data, from this one: left out",
+                "to read such rows, give --hash-rows data",
+            ),
+            (
+                &self.empty,
+                "with nothing in them, the first above this one: passed over",
+                "if they are gaps, give --missing hold, zero or drop",
+            ),
+        ] {
+            if let Some((count, offset)) = tally.0 {
+                notes.warn(
+                    self.table
+                        .about(offset, format!("{} {taken}; {advice}", counted(count, "row"))),
+                );
+            }
+        }
+        if let Some((offset, span)) = self.records.doubt {
+            let taken = match span {
+                Span::DoubtfulRows => {
+                    "as rows with stray quotes; if they are one note, shorten it to one line"
+                }
+                _ => "as one cell; if they are rows, remove the quotes",
+            };
+            let doubt =
+                format!("a quote opens here, and the lines until it closes are taken {taken}");
+            notes.warn(self.table.about(offset, doubt));
+        }
+        let (rows, columns) = (self.count, self.layout.shape.numeric.len());
+        let is_whole = self.rules.rows.is_none() && !self.filter.has_conditions();
+        if is_whole
+            && !self.rules.transpose
+            && self.layout.headings.is_empty()
+            && columns > 2 * rows.max(3)
+        {
+            notes.warn(FileError::new(format!(
+                "it has {} of {columns} numbers, and each row is taken as a slot; if each is a \
+                 link, give --transpose",
+                counted(rows, "row")
+            )));
+        }
+    }
+}
