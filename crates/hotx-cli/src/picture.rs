@@ -8,6 +8,7 @@ use hotx_files::{Schedule, extension, write_atomically};
 use hotx_plot::{Format, SchedulePlot, Track};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Slots, Solution, Stop};
+use hotx_score::battery_levels;
 use hotx_water::Water;
 
 use crate::failure::Failure;
@@ -102,19 +103,9 @@ fn water_levels(slots: &Slots, solution: &Solution) -> Option<Vec<f64>> {
     Some(prices.iter().enumerate().map(level).collect())
 }
 
-/// The battery is followed here without a replay, which would stop at a broken constraint.
 fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
-    let slots = instance.slots();
-    let mut battery = vec![slots.initial_battery()];
-    for (index, (slot, (fraction, &power))) in
-        slots.iter().zip(schedule.harvest_fraction.iter().zip(&schedule.power)).enumerate()
-    {
-        let begun = (battery[index] + slots.arrival(index)).min(slots.capacity());
-        let drawn = if power > 0.0 { power + slots.radio().circuit_power } else { 0.0 };
-        let level = begun + fraction * slot.income - (1.0 - fraction) * drawn;
-        battery.push(level.min(slots.capacity()).max(0.0));
-    }
-    battery.iter_mut().for_each(|level| *level *= instance.slot_duration());
+    let mut battery = vec![instance.initial_energy()];
+    battery.extend(battery_levels(instance, schedule.harvest_fraction.iter().copied(), &schedule.power));
     Track {
         label: label.into(),
         harvest: schedule.harvest_fraction,

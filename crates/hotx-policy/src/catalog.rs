@@ -13,7 +13,9 @@ use crate::{Player, Setup};
 /// Every built-in policy.
 pub const POLICIES: &[Description] = &[
     crate::greedy::DESCRIPTION,
+    crate::random::DESCRIPTION,
     crate::threshold::DESCRIPTION,
+    crate::fixed_fraction::DESCRIPTION,
     crate::online_optimal::DESCRIPTION,
     crate::lookahead::DESCRIPTION,
 ];

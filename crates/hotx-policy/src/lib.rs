@@ -10,10 +10,14 @@
 //! ```
 
 mod catalog;
+mod fixed_fraction;
 mod greedy;
 mod lookahead;
 mod online_optimal;
 mod player;
+mod random;
+#[cfg(test)]
+mod samples;
 mod simulator;
 mod threshold;
 mod training;
@@ -36,10 +40,16 @@ pub use training::Setup;
 pub struct Observation {
     /// The present slot's floor, cap and income.
     pub slot: Slot,
-    /// The battery, as the power that would empty it in this slot, in watts.
+    /// The battery after the slot's arrival, as the power that would empty it in this slot, in watts.
     pub battery: f64,
     /// The slots left, this one included.
     pub slots_left: usize,
+    /// What arrived at the start of this slot, in watts like the battery, up to its capacity.
+    pub arrival: f64,
+    /// The factor on this slot's rate, the discount included.
+    pub weight: f64,
+    /// What the circuit draws on top of any power sent, in watts.
+    pub circuit_power: f64,
 }
 
 /// What to do in one slot.
@@ -48,9 +58,17 @@ pub struct Observation {
 pub enum Action {
     /// Harvest.
     Harvest,
-    /// Transmit with this power in watts. It is cut down to the cap and to the battery; if nothing
-    /// is then sent, the slot harvests.
+    /// Transmit with this power in watts. It is cut down to the cap, to what the battery can pay
+    /// for, and to a discrete radio's next useful power. If nothing is then sent, the slot harvests.
     Transmit(f64),
+    /// Harvest for a share of the slot, and transmit in the rest. If the instance does not split
+    /// slots, any share under 1 counts as 0.
+    Split {
+        /// The share, from 0 to 1.
+        harvest_fraction: f64,
+        /// The power in watts, which is cut down as for `Transmit`.
+        power: f64,
+    },
 }
 
 /// A rule that decides each slot from the present alone.

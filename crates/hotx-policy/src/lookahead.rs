@@ -1,11 +1,12 @@
 //! The policy that plans over a forecast, plays the first slot, and plans again.
 
 use std::f64::consts::LN_10;
+use std::iter::once;
 use std::sync::Arc;
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, PerSlot, Slot, Slots, Solution, SolveError};
-use hotx_solve::{Options, Solver, SolverExt};
+use hotx_problem::{Instance, PerSlot, Slots, Solution, SolveError, Wider};
+use hotx_solve::{Method, Options, Solver, SolverExt};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -30,10 +31,10 @@ const GAP: f64 = 1e-10;
 
 /// Solves the next few slots of a forecast to optimality, and plays the first of them.
 ///
-/// The present slot is known exactly. Energy left after the window is given no worth.
+/// The present slot is known exactly, and so are all arrivals and weights. Energy left after the window is given no worth.
 #[derive(Debug)]
 pub struct Lookahead {
-    forecast: Vec<Slot>,
+    forecast: Slots,
     capacity: f64,
     window: usize,
     solver: Solver,
@@ -45,9 +46,10 @@ impl Lookahead {
         if lookahead_slots == 0 {
             return Err(SolveError::Unsupported("`lookahead_slots` must be at least 1".into()));
         }
+        forecast.slots().check_covered("lookahead", Method::Auto.covers())?;
         let capacity = forecast.battery_capacity().map(|joules| joules / forecast.slot_duration());
         Ok(Self {
-            forecast: forecast.slots().to_vec(),
+            forecast: forecast.slots().clone(),
             capacity: capacity.unwrap_or(f64::INFINITY),
             window: lookahead_slots,
             solver: Solver::new(&Options::new().gap(GAP))?,
@@ -81,14 +83,36 @@ impl Lookahead {
     }
 }
 
+impl Lookahead {
+    /// The present slot, and the forecast of those after it that the window holds.
+    fn window(&self, now: &Observation) -> Slots {
+        // The forecast is aligned with the episode's end.
+        let forecast = &self.forecast;
+        let coming = (forecast.len().saturating_sub(now.slots_left - 1)..forecast.len()).take(self.window - 1);
+        let slots = once(now.slot).chain(coming.clone().map(|index| forecast[index])).collect();
+        let capacity = self.capacity.max(now.battery);
+        if forecast.is_plain() {
+            return Slots::new(slots, now.battery, capacity);
+        }
+        let arrivals = once(0.0).chain(coming.clone().map(|index| forecast.arrival(index))).collect();
+        let mut weights: Vec<_> = once(now.weight).chain(coming.map(|i| forecast.weight(i))).collect();
+        // Only their ratios matter, and a long discount makes them all tiny.
+        let heaviest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        weights.iter_mut().for_each(|weight| *weight /= heaviest);
+        let wider = Wider { arrivals, weights, radio: forecast.radio().clone(), ..Wider::default() };
+        Slots::with_wider(slots, now.battery, capacity, wider)
+    }
+}
+
 impl Policy for Lookahead {
     fn decide(&mut self, now: &Observation) -> Action {
-        // The forecast is aligned with the episode's end.
-        let coming = &self.forecast[self.forecast.len().saturating_sub(now.slots_left - 1)..];
-        let window = std::iter::once(&now.slot).chain(coming).take(self.window).copied();
-        let slots = Slots::new(window.collect(), now.battery, self.capacity.max(now.battery));
-        let plan = self.solver.solve_slots(&slots).expect("the default method takes any slots");
-        if plan.power[0] > 0.0 { Action::Transmit(plan.power[0]) } else { Action::Harvest }
+        let plan = self.solver.solve_slots(&self.window(now));
+        let plan = plan.expect("the default method takes the forecast's keys");
+        match (plan.power[0], plan.harvest_fraction) {
+            (0.0, _) => Action::Harvest,
+            (power, None) => Action::Transmit(power),
+            (power, Some(fractions)) => Action::Split { harvest_fraction: fractions[0], power },
+        }
     }
 }
 

@@ -56,6 +56,7 @@ impl OnlineOptimal {
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         let slots = horizon(training)?;
         Self::check(slots)?;
+        training.iter().try_for_each(|i| i.slots().check_covered("online-optimal", &[]))?;
         let expected = |values: &[Value]| {
             let starts = training.iter().map(|i| values[slots].at(i.slots().initial_battery()));
             starts.sum::<f64>() / training.len() as f64

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use hotx_problem::numeric::{Sum, min};
+use hotx_problem::numeric::Sum;
 use hotx_problem::prelude::*;
-use hotx_problem::{Battery, Instance, Slots, Solution};
+use hotx_problem::{Battery, Instance, Played, Slots, Solution};
 
 use crate::{Action, Observation, Policy};
 
@@ -13,25 +13,30 @@ use crate::{Action, Observation, Policy};
 pub struct Simulator {
     battery: Battery,
     rate: Sum,
-    harvest: Vec<bool>,
+    harvest_fraction: Vec<f64>,
     power: Vec<f64>,
 }
 
 impl Simulator {
-    /// Starts before the first slot. Every later call takes the same `slots`.
+    /// Starts in the first slot, after its arrival. Every later call takes the same `slots`.
     pub fn new(slots: &Slots) -> Self {
-        let (harvest, power) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
-        Self { battery: Battery::new(slots), rate: Sum::default(), harvest, power }
+        let mut battery = Battery::new(slots);
+        slots.arrive(0, &mut battery);
+        let list = || Vec::with_capacity(slots.len());
+        Self { battery, rate: Sum::default(), harvest_fraction: list(), power: list() }
     }
 
     /// What a policy sees now; `None` after the last slot.
     #[inline]
     pub fn observe(&self, slots: &Slots) -> Option<Observation> {
-        let slot = *slots.get(self.power.len())?;
+        let index = self.power.len();
         Some(Observation {
-            slot,
+            slot: *slots.get(index)?,
             battery: self.battery(),
-            slots_left: slots.len() - self.power.len(),
+            slots_left: slots.len() - index,
+            arrival: slots.arrival(index),
+            weight: slots.weight(index),
+            circuit_power: slots.radio().circuit_power,
         })
     }
 
@@ -41,22 +46,25 @@ impl Simulator {
         self.battery.charge()
     }
 
-    /// Plays the present slot, and returns the power that was really sent.
+    /// Plays the present slot, and returns what it really did.
     #[inline]
-    pub fn step(&mut self, slots: &Slots, action: Action) -> f64 {
-        let slot = &slots[self.power.len()];
-        let power = match action {
-            Action::Transmit(power) if power > 0.0 && slot.is_usable() => {
-                min(min(power, slot.cap), self.battery())
+    pub fn step(&mut self, slots: &Slots, action: Action) -> Played {
+        let (fraction, power) = match action {
+            Action::Harvest => (0.0, 0.0),
+            Action::Transmit(power) => (0.0, power),
+            Action::Split { harvest_fraction, power } if harvest_fraction < 1.0 => {
+                (harvest_fraction, power)
             }
-            _ => 0.0,
+            Action::Split { .. } => (0.0, 0.0),
         };
-        self.battery.add(if power > 0.0 { -power } else { slot.income });
-        self.harvest.push(power == 0.0 && slot.income > 0.0);
-        self.power.push(power);
+        let index = self.power.len();
+        let played = slots.play(index, &mut self.battery, fraction, power);
+        slots.arrive(index + 1, &mut self.battery);
+        self.harvest_fraction.push(played.harvest_fraction);
+        self.power.push(played.power);
         // This is the replay: only the power that was let through earns anything.
-        self.rate.add(slot.rate(power));
-        power
+        self.rate.add(played.rate);
+        played
     }
 
     /// The rate so far.
@@ -65,9 +73,13 @@ impl Simulator {
         self.rate.value()
     }
 
-    fn into_solution(self, seconds: f64) -> Solution {
+    fn into_solution(self, slots: &Slots, seconds: f64) -> Solution {
         let mut solution = Solution::feasible(self.rate(), self.power);
-        solution.harvest = Some(self.harvest);
+        if slots.radio().splits_slots() {
+            solution.harvest_fraction = Some(self.harvest_fraction);
+        } else {
+            solution.harvest = Some(self.harvest_fraction.iter().map(|&f| f == 1.0).collect());
+        }
         solution.seconds = seconds;
         solution
     }
@@ -80,7 +92,7 @@ pub fn simulate<P: Policy + ?Sized>(instance: &Instance, policy: &mut P) -> Solu
     while let Some(now) = simulator.observe(slots) {
         simulator.step(slots, policy.decide(&now));
     }
-    simulator.into_solution(began.elapsed().as_secs_f64())
+    simulator.into_solution(slots, began.elapsed().as_secs_f64())
 }
 
 /// Plays `instances`, which are of one length, side by side. For each slot, `decide` gets what
@@ -103,5 +115,47 @@ pub fn simulate_batch<E>(
         }
     }
     let seconds = began.elapsed().as_secs_f64() / instances.len() as f64;
-    Ok(episodes.into_iter().map(|(simulator, _)| simulator.into_solution(seconds)).collect())
+    Ok(episodes.into_iter().map(|(simulator, slots)| simulator.into_solution(slots, seconds)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::Switching;
+
+    use super::*;
+    use crate::Greedy;
+    use crate::samples::alone;
+
+    #[test]
+    fn a_policy_sees_the_slots_arrival_and_weight() {
+        let instance = alone().energy_arrival([2.0, 0.0, 9.0]).battery_capacity(4.0).discount(0.5);
+        let mut seen = Vec::new();
+        simulate(&instance.build().unwrap(), &mut |now: &Observation| {
+            seen.push((now.battery, now.arrival, now.weight));
+            Action::Transmit(1.0)
+        });
+        assert_eq!(seen, [(3.0, 2.0, 1.0), (2.0, 0.0, 0.5), (4.0, 4.0, 0.25)]);
+    }
+
+    #[test]
+    fn a_slot_is_split_only_where_the_instance_allows_it() {
+        let play = |switching, harvest_fraction| {
+            let instance = alone().harvest_power(1.0).switching(switching).build().unwrap();
+            let played =
+                simulate(&instance, &mut |_: &Observation| Action::Split { harvest_fraction, power: 1.0 });
+            (played.rate, played.harvest_fraction)
+        };
+        assert_eq!(play(Switching::TransmitFirst, 0.5), (1.5, Some(vec![0.5; 3])));
+        assert_eq!(play(Switching::BetweenSlots, 0.5), (2.0, None));
+        assert_eq!(play(Switching::BetweenSlots, 1.0), (0.0, None));
+    }
+
+    #[test]
+    fn a_batch_plays_as_its_episodes_do_alone() {
+        let instances = [0.5, 3.0].map(|watts| alone().harvest_power(watts).build().unwrap());
+        let decide = |all: &[Observation]| Ok::<_, ()>(all.iter().map(|now| Greedy.decide(now)).collect());
+        for (played, instance) in simulate_batch(&instances, decide).unwrap().iter().zip(&instances) {
+            assert_eq!(played.power, simulate(instance, &mut Greedy).power);
+        }
+    }
 }

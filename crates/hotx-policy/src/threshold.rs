@@ -29,6 +29,7 @@ impl Threshold {
     /// Finds the price that earns most on `training`: draws of the channel model, of one length.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         horizon(training)?;
+        training.iter().try_for_each(|i| i.slots().check_covered("threshold", &[]))?;
         let capacity = training.iter().map(|i| i.slots().capacity()).fold(f64::INFINITY, f64::min);
         let at = |log_level: f64| Self { price: LOG2_E / log_level.exp(), capacity };
         // No level under every floor sends anything, and none far above them all changes anything.

@@ -15,9 +15,11 @@
 //! # }
 //! ```
 
+mod battery;
 mod moments;
 mod round_off;
 mod score;
 
+pub use battery::battery_levels;
 pub use moments::{Estimate, Moments};
-pub use score::{Score, ScoreExt, Summary, TOLERANCE, check_tolerance, score};
+pub use score::{Score, ScoreExt, Summary, TOLERANCE, check_tolerance, score, score_time_sharing};

@@ -1,5 +1,6 @@
 //! One schedule's score, and the summary of many.
 
+use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Replay, Solution, SolveError, Status, Violation};
 use hotx_solve::{Options, Solver};
 
@@ -58,9 +59,10 @@ pub impl Score {
         // Rounding moves a rate by no more than it moves the energies. An overdraft that hides in a
         // long turnover can buy far more, and is then no rounding.
         let is_whole = harvest_fraction.iter().all(|&share| share == 0.0 || share == 1.0);
+        let is_bounded = is_whole || instance.slots().radio().splits_slots();
         let most = optimum.upper_bound.unwrap_or(f64::INFINITY) * (1.0 + 3.0 * tolerance + 1e-9);
         let replay = replay.and_then(|replay| match replay.closest_call() {
-            Some(violation) if is_whole && replay.rate() > most => Err(violation),
+            Some(violation) if is_bounded && replay.rate() > most => Err(violation),
             _ => Ok(replay),
         });
         let rate = replay.as_ref().ok().map(Replay::rate);
@@ -78,9 +80,18 @@ pub impl Score {
 
 /// Scores a schedule against the optimum, allowing for values rounded to six digits.
 pub fn score(instance: &Instance, harvest: &[bool], power: &[f64]) -> Result<Score, SolveError> {
-    let optimum = Solver::new(&Options::new())?.solve(instance)?;
     let fractions: Vec<_> = harvest.iter().map(|&harvests| f64::from(u8::from(harvests))).collect();
-    Ok(Score::new(instance, &fractions, power, &optimum, TOLERANCE))
+    score_time_sharing(instance, &fractions, power)
+}
+
+/// As [`score`], for a schedule that harvests for a share of each slot.
+pub fn score_time_sharing(
+    instance: &Instance,
+    harvest_fraction: &[f64],
+    power: &[f64],
+) -> Result<Score, SolveError> {
+    let optimum = Solver::new(&Options::new())?.solve(instance)?;
+    Ok(Score::new(instance, harvest_fraction, power, &optimum, TOLERANCE))
 }
 
 /// Many scores together.

@@ -31,7 +31,7 @@ pub use hotx_problem::{
     Constraint, Instance, InstanceBuilder, Interrupt, InvalidInstance, PerSlot, Progress, Slot,
     Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
 };
-pub use hotx_score::{Estimate, Score, Summary, score};
+pub use hotx_score::{Estimate, Score, Summary, score, score_time_sharing};
 pub use hotx_solve::{Method, Options, Solver, solve_batch};
 
 /// Solves an instance with the default [`Options`]. For many instances, keep a [`Solver`].

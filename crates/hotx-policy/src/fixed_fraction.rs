@@ -1,0 +1,63 @@
+//! The policy that spends a fixed share of the battery.
+
+use std::sync::Arc;
+
+use hotx_problem::{Instance, SolveError};
+
+use crate::catalog::Start;
+use crate::training::{best_parameter, horizon};
+use crate::{Action, Description, Observation, Policy};
+
+pub(crate) const DESCRIPTION: Description = Description::new(
+    "fixed-fraction",
+    "Spends a fixed share of the battery, or harvests if the slot's income is more than that. The \
+     share is the one that earns most on training draws",
+    Start::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training(1)?)?))),
+);
+
+#[derive(Clone, Copy, Debug)]
+struct FixedFraction {
+    share: f64,
+}
+
+impl FixedFraction {
+    fn fit(training: &[Instance]) -> Result<Self, SolveError> {
+        // Far below one part in N, most of the energy is never spent.
+        let least = 0.1 / horizon(training)? as f64;
+        let at = |log_share: f64| Self { share: log_share.exp().min(1.0) };
+        Ok(at(best_parameter(training, (least.ln(), 0.0), at)))
+    }
+}
+
+impl Policy for FixedFraction {
+    #[inline]
+    fn decide(&mut self, now: &Observation) -> Action {
+        // A share never empties the battery, so without this test it would never be refilled.
+        let spent = self.share * now.battery;
+        if now.slot.income > spent {
+            Action::Harvest
+        } else {
+            Action::Transmit(spent - now.circuit_power)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::alone;
+    use crate::simulate;
+
+    #[test]
+    fn the_share_pays_the_circuit_too_and_yields_to_a_greater_income() {
+        let builder = alone().initial_energy(8.0).circuit_power(1.0).harvest_power([0.0, 3.0, 3.0]);
+        let played = simulate(&builder.build().unwrap(), &mut FixedFraction { share: 0.5 });
+        assert_eq!(played.power, [3.0, 0.0, 2.5]);
+    }
+
+    #[test]
+    fn a_battery_that_every_slot_refills_is_spent_whole() {
+        let instance = alone().energy_arrival(1.0).battery_capacity(1.0).build().unwrap();
+        assert_eq!(FixedFraction::fit(&[instance]).unwrap().share, 1.0);
+    }
+}
