@@ -10,9 +10,11 @@ The Gymnasium environment is in `hotx.gym`.
 
 from hotx._commands import draw, example, run, score
 from hotx._hotx import __version__, solve
+from hotx._policy import Observation, play
 from hotx._results import Score, Solution, Summary, Violation
 
 __all__ = [
+    "Observation",
     "Score",
     "Solution",
     "Summary",
@@ -20,6 +22,7 @@ __all__ = [
     "__version__",
     "draw",
     "example",
+    "play",
     "run",
     "score",
     "solve",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotx import _dask, _hotx
+from hotx._policy import Checked, Policy
 from hotx._results import Score, Solution, Summary, Violation
 
 Path = str | os.PathLike[str]
@@ -57,24 +58,15 @@ def score(
         keys = ("harvest", "harvest_fraction", "power")
         schedules = {key: getattr(schedules, key) for key in keys}
     options = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    is_batch, rows, summary = _hotx.score(
-        _source(instances), _source(schedules), tolerance, options
-    )
-    feasible, rate, optimal_rate, ratio, rounding, violation, status = zip(*rows, strict=True)
+    scores = _hotx.score(_source(instances), _source(schedules), tolerance, options)
+    columns = scores["columns"]
+    columns["violation"] = [fields and Violation(**fields) for fields in columns["violation"]]
 
-    def column(values: Any) -> Any:
-        return np.array(values) if is_batch else values[0]
+    def column(values: list[Any]) -> Any:
+        return np.array(values) if scores["is_batch"] else values[0]
 
-    return Score(
-        feasible=column(feasible),
-        rate=column([math.nan if value is None else value for value in rate]),
-        optimal_rate=column(optimal_rate),
-        ratio=column([math.nan if value is None else value for value in ratio]),
-        rounding=column(rounding),
-        violation=column([fields and Violation(*fields) for fields in violation]),
-        status=column(status),
-        summary=Summary(*summary),
-    )
+    fields = {name: column(values) for name, values in columns.items()}
+    return Score(**fields, summary=Summary(**scores["summary"]))
 
 
 def _source(source: Any) -> Any:
@@ -94,6 +86,7 @@ def run(
     threads: int | None = None,
     force: bool = False,
     client: Any = None,
+    policies: Mapping[str, Policy] | None = None,
 ) -> dict[str, NDArray[Any]]:
     """Runs an experiment.
 
@@ -105,6 +98,9 @@ def run(
         threads: The number of threads here; one a core by default.
         force: Start afresh, and replace whatever results `out` holds.
         client: A Dask `Client`, whose workers then do the work. The numbers are the same.
+        policies: Your own policies by name, each a function as `hotx.play` takes. They follow
+            the experiment's methods, unless `methods` names them. A resumed run plays them
+            again from the first draw.
 
     Returns:
         The columns of results.csv, ready for `pandas.DataFrame`.
@@ -114,11 +110,16 @@ def run(
     else:
         source = os.fspath(experiment)
         kind = "toml" if "\n" in source else "path"
-    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed})
+    if not isinstance(policies, Mapping | None):
+        raise ValueError('`policies` must be a dictionary, such as {"mine": function}')
+    own = {name: Checked(name, function) for name, function in (policies or {}).items()}
+    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed}, own)
+    for warning in checked.warnings:
+        warnings.warn(warning, UserWarning, stacklevel=2)
     if client is None:
         columns = checked.run(out, force, threads)
     else:
-        columns = _dask.run(checked, client, out, force)
+        columns = _dask.run(checked, own, client, out, force)
     if flagged := np.count_nonzero(columns["unproven"]):
         message = f"in {flagged} of the rows, solves proved no optimum; see the column `unproven`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

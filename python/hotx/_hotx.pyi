@@ -1,16 +1,19 @@
 import os
 from collections.abc import Sequence
-from typing import Any, Literal, final
+from typing import Any, Literal, TypedDict, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hotx._policy import Checked
 from hotx._results import Solution
 
 _Path = str | os.PathLike[str]
-_ScoreRow = tuple[
-    bool, float | None, float, float | None, float, tuple[int, str, float] | None, str
-]
+
+class _Scores(TypedDict):
+    is_batch: bool
+    columns: dict[str, list[Any]]
+    summary: dict[str, Any]
 
 __version__: str
 TOLERANCE: float
@@ -41,7 +44,9 @@ def solve(
     step_rate: ArrayLike | None = None,
     switching: Literal["between-slots", "harvest-first", "transmit-first"] = "between-slots",
     format: int = 1,
-    method: Literal["auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic"] = "auto",
+    method: Literal[
+        "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
+    ] = "auto",
     primal: Literal["water-filling", "clarabel"] | None = None,
     master: Literal["branch-and-bound", "microlp", "cbc"] | None = None,
     cuts: Literal["strong", "paper"] | None = None,
@@ -59,7 +64,8 @@ def score(
     schedules: dict[str, Any] | _Path,
     tolerance: float,
     options: dict[str, Any],
-) -> tuple[bool, list[_ScoreRow], tuple[int, int, int, float, float, float, float, float]]: ...
+) -> _Scores: ...
+def play(policy: Checked | str, keys: dict[str, Any], seed: int) -> Solution: ...
 def command(arguments: Sequence[str]) -> int: ...
 
 @final
@@ -114,15 +120,20 @@ class Copies:
 
 @final
 class Experiment:
-    def __new__(cls, kind: str, source: str, overrides: dict[str, int | None]) -> Experiment: ...
+    def __new__(
+        cls, kind: str, source: str, overrides: dict[str, int | None], policies: dict[str, Checked]
+    ) -> Experiment: ...
     @property
     def record(self) -> str: ...
+    @property
+    def warnings(self) -> list[str]: ...
     def run(self, out: _Path | None, force: bool, threads: int | None) -> dict[str, list[Any]]: ...
-    def work(self, first: int, end: int) -> str: ...
+    def work(self, first: int, end: int, kept: int) -> str: ...
     def open(self, out: _Path | None, force: bool) -> Run: ...
 
 @final
 class Run:
+    def kept(self) -> int: ...
     def pending(self) -> tuple[int, int]: ...
     def absorb(self, tallies: str) -> None: ...
     def finish(self) -> dict[str, list[Any]]: ...

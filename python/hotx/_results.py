@@ -27,6 +27,7 @@ class Solution:
         primal_seconds: GBD's time in the primal solver.
         master_seconds: GBD's time in the master solver.
         note: Why the solver stopped short, where the status does not say it all.
+        battery: The battery at the end of each slot, in joules.
     """
 
     status: Any
@@ -41,6 +42,17 @@ class Solution:
     primal_seconds: Any
     master_seconds: Any
     note: Any
+    battery: NDArray[np.float64] | None = None
+
+    @property
+    def gap(self) -> Any:
+        """(`upper_bound` - `rate`) / `rate`; 0 if both are 0, and `None` without a bound."""
+        if self.upper_bound is None:
+            return None
+        excess = np.subtract(self.upper_bound, self.rate)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gap = np.where(excess > 0, excess / self.rate, 0.0)
+        return gap if gap.ndim else float(gap)
 
     @property
     def format(self) -> int:

@@ -3,9 +3,11 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from dask import config
+from distributed import Client, KilledWorker, LocalCluster
 
 import hotx
 
@@ -14,6 +16,7 @@ import hotx
 def client():
     settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
+        config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(n_workers=2, processes=True, **settings) as cluster,
         Client(cluster) as client,
     ):
@@ -47,3 +50,28 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
         os.kill(victim, signal.SIGKILL)
         assert not run.done()
         assert pd.DataFrame(run.result()).equals(pd.DataFrame(hotx.run(experiment)))
+
+
+def test_workers_play_a_policy_of_ones_own(client, tmp_path):
+    experiment = {"quantities": ["ratio"], "draws": 90, "sweep": {"slots": [4, 5, 6, 7, 8]}}
+    for share in (0.5, 1):
+        policies = {"mine": lambda now, share=share: share * now.battery}
+        there = hotx.run(experiment, policies=policies, client=client, out=tmp_path)
+        assert pd.DataFrame(there).equals(pd.DataFrame(hotx.run(experiment, policies=policies)))
+    with pytest.raises(ValueError, match="`mine`, in slot 1, returned NaN"):
+        hotx.run(experiment, policies={"mine": lambda now: now.battery * np.nan}, client=client)
+
+
+def test_a_job_that_dask_gives_up_is_submitted_again_but_not_forever(client, tmp_path, monkeypatch):
+    def dies_once(now):
+        if not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return now.battery
+
+    experiment = {"methods": ["greedy"], "draws": 1}
+    greedy, mine = hotx.run(experiment, policies={"mine": dies_once}, client=client)["mean"]
+    assert mine == greedy and (tmp_path / "died").exists()
+    monkeypatch.setattr(hotx._dask, "_MOST_RESUBMISSIONS", 1)
+    with pytest.raises(KilledWorker):
+        hotx.run(experiment, policies={"mine": lambda now: os._exit(1)}, client=client)

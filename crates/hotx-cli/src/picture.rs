@@ -105,7 +105,11 @@ fn water_levels(slots: &Slots, solution: &Solution) -> Option<Vec<f64>> {
 
 fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
     let mut battery = vec![instance.initial_energy()];
-    battery.extend(battery_levels(instance, schedule.harvest_fraction.iter().copied(), &schedule.power));
+    battery.extend(battery_levels(
+        instance,
+        schedule.harvest_fraction.iter().copied(),
+        &schedule.power,
+    ));
     Track {
         label: label.into(),
         harvest: schedule.harvest_fraction,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, PerSlot, Slots, Solution, SolveError, Wider};
-use hotx_solve::{Method, Options, Solver, SolverExt};
+use hotx_solve::{Options, Solver, SolverExt};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -46,7 +46,7 @@ impl Lookahead {
         if lookahead_slots == 0 {
             return Err(SolveError::Unsupported("`lookahead_slots` must be at least 1".into()));
         }
-        forecast.slots().check_covered("lookahead", Method::Auto.covers())?;
+        forecast.slots().check_covered("lookahead", &[])?;
         let capacity = forecast.battery_capacity().map(|joules| joules / forecast.slot_duration());
         Ok(Self {
             forecast: forecast.slots().clone(),
@@ -88,18 +88,22 @@ impl Lookahead {
     fn window(&self, now: &Observation) -> Slots {
         // The forecast is aligned with the episode's end.
         let forecast = &self.forecast;
-        let coming = (forecast.len().saturating_sub(now.slots_left - 1)..forecast.len()).take(self.window - 1);
+        let coming = (forecast.len().saturating_sub(now.slots_left - 1)..forecast.len())
+            .take(self.window - 1);
         let slots = once(now.slot).chain(coming.clone().map(|index| forecast[index])).collect();
         let capacity = self.capacity.max(now.battery);
         if forecast.is_plain() {
             return Slots::new(slots, now.battery, capacity);
         }
-        let arrivals = once(0.0).chain(coming.clone().map(|index| forecast.arrival(index))).collect();
-        let mut weights: Vec<_> = once(now.weight).chain(coming.map(|i| forecast.weight(i))).collect();
+        let arrivals =
+            once(0.0).chain(coming.clone().map(|index| forecast.arrival(index))).collect();
+        let mut weights: Vec<_> =
+            once(now.weight).chain(coming.map(|i| forecast.weight(i))).collect();
         // Only their ratios matter, and a long discount makes them all tiny.
         let heaviest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         weights.iter_mut().for_each(|weight| *weight /= heaviest);
-        let wider = Wider { arrivals, weights, radio: forecast.radio().clone(), ..Wider::default() };
+        let wider =
+            Wider { arrivals, weights, radio: forecast.radio().clone(), ..Wider::default() };
         Slots::with_wider(slots, now.battery, capacity, wider)
     }
 }

@@ -21,8 +21,12 @@ const PURPOSE: u64 = 44;
 struct Random;
 
 impl Player for Random {
-    fn play(&self, &Episode { instance, seed, draw, .. }: &Episode) -> Result<Solution, SolveError> {
-        let (radio, mut random) = (instance.slots().radio(), hotx_channel::stream(seed, draw, PURPOSE));
+    fn play(
+        &self,
+        &Episode { instance, seed, draw, .. }: &Episode,
+    ) -> Result<Solution, SolveError> {
+        let (radio, mut random) =
+            (instance.slots().radio(), hotx_channel::stream(seed, draw, PURPOSE));
         Ok(simulate(instance, &mut |now: &Observation| action(radio, now, random.random())))
     }
 }
@@ -30,7 +34,8 @@ impl Player for Random {
 /// The action that two uniform numbers pick.
 fn action(radio: &Radio, now: &Observation, [time, size]: [f64; 2]) -> Action {
     if radio.splits_slots() {
-        let own = if radio.switching == Switching::HarvestFirst { time * now.slot.income } else { 0.0 };
+        let own =
+            if radio.switching == Switching::HarvestFirst { time * now.slot.income } else { 0.0 };
         let most = now.slot.cap.min((now.battery + own) / (1.0 - time) - radio.circuit_power);
         return Action::Split { harvest_fraction: time, power: size * most };
     }

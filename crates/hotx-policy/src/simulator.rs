@@ -115,7 +115,10 @@ pub fn simulate_batch<E>(
         }
     }
     let seconds = began.elapsed().as_secs_f64() / instances.len() as f64;
-    Ok(episodes.into_iter().map(|(simulator, slots)| simulator.into_solution(slots, seconds)).collect())
+    Ok(episodes
+        .into_iter()
+        .map(|(simulator, slots)| simulator.into_solution(slots, seconds))
+        .collect())
 }
 
 #[cfg(test)]
@@ -141,8 +144,10 @@ mod tests {
     fn a_slot_is_split_only_where_the_instance_allows_it() {
         let play = |switching, harvest_fraction| {
             let instance = alone().harvest_power(1.0).switching(switching).build().unwrap();
-            let played =
-                simulate(&instance, &mut |_: &Observation| Action::Split { harvest_fraction, power: 1.0 });
+            let played = simulate(&instance, &mut |_: &Observation| Action::Split {
+                harvest_fraction,
+                power: 1.0,
+            });
             (played.rate, played.harvest_fraction)
         };
         assert_eq!(play(Switching::TransmitFirst, 0.5), (1.5, Some(vec![0.5; 3])));
@@ -153,8 +158,10 @@ mod tests {
     #[test]
     fn a_batch_plays_as_its_episodes_do_alone() {
         let instances = [0.5, 3.0].map(|watts| alone().harvest_power(watts).build().unwrap());
-        let decide = |all: &[Observation]| Ok::<_, ()>(all.iter().map(|now| Greedy.decide(now)).collect());
-        for (played, instance) in simulate_batch(&instances, decide).unwrap().iter().zip(&instances) {
+        let decide =
+            |all: &[Observation]| Ok::<_, ()>(all.iter().map(|now| Greedy.decide(now)).collect());
+        for (played, instance) in simulate_batch(&instances, decide).unwrap().iter().zip(&instances)
+        {
             assert_eq!(played.power, simulate(instance, &mut Greedy).power);
         }
     }

@@ -12,7 +12,7 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonl
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::patience::interruptible;
+use crate::interrupt::interruptible;
 use crate::sampler::Sampler;
 use crate::{bad_input, solve_error};
 

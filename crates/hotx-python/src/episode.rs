@@ -60,9 +60,9 @@ impl Episode {
             .simulator
             .observe(slots)
             .ok_or_else(|| PyRuntimeError::new_err("the episode is over; call reset"))?;
-        let power =
+        let played =
             self.simulator.step(slots, Action::Transmit(share * now.slot.cap.min(now.battery)));
-        Ok((power, now.slot.rate(power)))
+        Ok((played.power, played.rate))
     }
 
     /// The offline optimum's rate, and its status.

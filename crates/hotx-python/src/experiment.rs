@@ -1,15 +1,20 @@
 //! The work behind `hotx.run`, here or on other machines.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use hotx_experiment::{Cell, Document, Results, RunError, RunOptions, Tally, Tasks};
+use hotx_experiment::{
+    Cell, Document, ExperimentExt, OwnPlayer, OwnPolicy, Results, ResultsExt, RunError, RunOptions,
+    Tally, Tasks,
+};
 use hotx_problem::Interrupt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use crate::given::whole;
-use crate::patience::interruptible;
+use crate::interrupt::interruptible_here;
+use crate::play::Function;
 use crate::{bad_input, solve_error};
 
 fn run_error(error: RunError) -> PyErr {
@@ -17,6 +22,7 @@ fn run_error(error: RunError) -> PyErr {
         RunError::Input(error) => bad_input(error),
         RunError::Solve(error) => solve_error(error),
         RunError::Output(error) => error.into(),
+        RunError::Policy(error) => error.downcast().map_or_else(bad_input, |raised| *raised),
         other => PyRuntimeError::new_err(other.to_string()),
     }
 }
@@ -51,8 +57,14 @@ pub(crate) struct Experiment {
 #[pymethods]
 impl Experiment {
     /// `kind` is "path", "toml" or "json". `overrides` holds `draws` and `seed`, if they are given.
+    /// `policies` holds a `hotx._policy.Checked` by each name.
     #[new]
-    fn new(kind: &str, source: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Self> {
+    fn new(
+        kind: &str,
+        source: PathBuf,
+        overrides: &Bound<'_, PyDict>,
+        policies: &Bound<'_, PyDict>,
+    ) -> PyResult<Self> {
         let text = source.to_string_lossy();
         let mut document = match kind {
             "path" => Document::read(&source),
@@ -66,9 +78,13 @@ impl Experiment {
             let key = key.to_string();
             document.set(&[&key], i64::try_from(whole(&key, &value)?).unwrap_or(-1));
         }
+        let own = |(name, checked): (Bound<'_, PyAny>, _)| {
+            OwnPolicy::new(&name.to_string(), OwnPlayer::Batched(Arc::new(Function::new(checked))))
+        };
+        let own = policies.iter().map(own).collect::<Result<Vec<_>, _>>().map_err(bad_input)?;
         let experiment = overrides
             .py()
-            .detach(|| hotx_experiment::Experiment::new(&document))
+            .detach(|| hotx_experiment::Experiment::with_own(&document, &own))
             .map_err(bad_input)?;
         Ok(Self { tasks: Tasks::new(experiment.clone()), experiment })
     }
@@ -78,6 +94,12 @@ impl Experiment {
         self.experiment.record()
     }
 
+    #[getter]
+    fn warnings(&self) -> &[String] {
+        self.experiment.warnings()
+    }
+
+    /// The user's policies are called on this thread.
     fn run<'py>(
         &self,
         out: Option<PathBuf>,
@@ -89,18 +111,17 @@ impl Experiment {
         if !threads.is_none() {
             options = options.threads(whole("threads", threads)? as usize);
         }
-        columns(
-            py,
-            &interruptible(py, &interrupt, || self.experiment.run(&options))?.map_err(run_error)?,
-        )
+        let results = interruptible_here(py, &interrupt, |check| {
+            self.experiment.run_observed(&options, |_, _| check())
+        })?;
+        columns(py, &results.map_err(run_error)?)
     }
 
-    /// Runs the tasks from `first` up to `end`, and returns their tallies as JSON.
-    fn work(&self, py: Python<'_>, first: u64, end: u64) -> PyResult<String> {
-        let run = |task| self.tasks.run(task, &Interrupt::new());
-        let tallies: Result<Vec<_>, _> =
-            py.detach(|| (first..end.min(self.tasks.count())).map(run).collect());
-        serde_json::to_string(&tallies.map_err(run_error)?).map_err(bad_input)
+    /// Runs the tasks from `first` up to `end`, and returns their tallies as JSON. `kept` is the
+    /// run's.
+    fn work(&self, py: Python<'_>, first: u64, end: u64, kept: u64) -> PyResult<String> {
+        let tallies = py.detach(|| self.tasks.run(first..end, kept)).map_err(run_error)?;
+        serde_json::to_string(&tallies).map_err(bad_input)
     }
 
     /// Starts, or resumes, a run whose tasks are done elsewhere.
@@ -122,6 +143,11 @@ fn closed() -> PyErr {
 
 #[pymethods]
 impl Run {
+    /// The number of tasks that the built-in methods have done.
+    fn kept(&self) -> PyResult<u64> {
+        self.0.as_ref().map(hotx_experiment::Run::kept).ok_or_else(closed)
+    }
+
     /// The first task still to do, and the number of tasks.
     fn pending(&self) -> PyResult<(u64, u64)> {
         self.0.as_ref().map(|run| (run.pending().start, run.pending().end)).ok_or_else(closed)

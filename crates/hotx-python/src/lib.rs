@@ -5,9 +5,11 @@ mod copies;
 mod episode;
 mod experiment;
 mod given;
-mod patience;
+mod interrupt;
+mod play;
 mod sampler;
 mod score;
+mod solution;
 mod solve;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -36,6 +38,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("EXAMPLES", hotx_data::EXPERIMENTS)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(play::play, module)?)?;
     module.add_function(wrap_pyfunction!(score::score, module)?)?;
     module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;

@@ -1,6 +1,6 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
-use hotx_experiment::{ScenarioExt, Setting};
+use hotx_experiment::{ExperimentExt, ScenarioExt, Setting};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
 use numpy::{IntoPyArray, PyArrayMethods};
@@ -10,7 +10,7 @@ use pyo3::types::{PyDict, PyString};
 
 use crate::bad_input;
 use crate::given::whole;
-use crate::patience::interruptible;
+use crate::interrupt::interruptible;
 
 /// A law of instances.
 #[pyclass(frozen, module = "hotx._hotx")]

@@ -3,34 +3,97 @@
 use std::path::PathBuf;
 
 use hotx_files::{Reading, Schedule, Schedules, read_instances};
-use hotx_problem::{Instance, Interrupt};
-use hotx_score::{Score, ScoreExt, Summary, check_tolerance};
+use hotx_problem::{Instance, Interrupt, Violation};
+use hotx_score::{Estimate, Score, ScoreExt, Summary, check_tolerance};
 use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::given::{Given, doubles, sort};
-use crate::patience::interruptible;
+use crate::interrupt::interruptible;
 use crate::{bad_input, solve_error};
 
-/// The fields of `hotx.Score`, and of `hotx.Summary`, in order.
-type ScoreRow =
-    (bool, Option<f64>, f64, Option<f64>, f64, Option<(usize, &'static str, f64)>, &'static str);
-type SummaryRow = (usize, usize, usize, f64, f64, f64, f64, f64);
+/// The fields of `hotx.Score`, each with one entry an episode.
+#[derive(Default, IntoPyObject)]
+struct Columns {
+    feasible: Vec<bool>,
+    rate: Vec<f64>,
+    optimal_rate: Vec<f64>,
+    ratio: Vec<f64>,
+    rounding: Vec<f64>,
+    violation: Vec<Option<ViolationFields>>,
+    status: Vec<&'static str>,
+}
 
-/// `instances` and `schedules` are each a path or a dictionary. The flag tells a batch.
+/// The fields of `hotx.Violation`.
+#[derive(IntoPyObject)]
+struct ViolationFields {
+    slot: usize,
+    constraint: &'static str,
+    amount: f64,
+}
+
+/// The fields of `hotx.Summary`.
+#[derive(IntoPyObject)]
+struct SummaryFields {
+    instances: usize,
+    infeasible: usize,
+    unproven: usize,
+    rounding: f64,
+    ratio: f64,
+    standard_error: f64,
+    ci_low: f64,
+    ci_high: f64,
+}
+
+/// What `hotx.score` makes its `Score` of. Each struct here becomes a dictionary.
+#[derive(IntoPyObject)]
+pub(crate) struct Scores {
+    is_batch: bool,
+    columns: Columns,
+    summary: SummaryFields,
+}
+
+impl Columns {
+    fn push(&mut self, score: &Score) {
+        self.feasible.push(score.feasible);
+        self.rate.push(score.rate.unwrap_or(f64::NAN));
+        self.optimal_rate.push(score.optimal_rate);
+        self.ratio.push(score.ratio.unwrap_or(f64::NAN));
+        self.rounding.push(score.rounding);
+        self.violation.push(score.violation.map(
+            |Violation { slot, constraint, amount, .. }| ViolationFields {
+                slot,
+                constraint: constraint.name(),
+                amount,
+            },
+        ));
+        self.status.push(score.status.name());
+    }
+}
+
+impl From<Summary> for SummaryFields {
+    fn from(summary: Summary) -> Self {
+        let Summary { instances, infeasible, unproven, rounding, .. } = summary;
+        let Estimate { mean: ratio, standard_error, ci_low, ci_high, .. } = summary.ratio();
+        Self { instances, infeasible, unproven, rounding, ratio, standard_error, ci_low, ci_high }
+    }
+}
+
+/// `instances` and `schedules` are each a path or a dictionary.
 #[pyfunction]
 pub(crate) fn score(
     instances: &Bound<'_, PyAny>,
     schedules: &Bound<'_, PyAny>,
     tolerance: f64,
     options: &Bound<'_, PyDict>,
-) -> PyResult<(bool, Vec<ScoreRow>, SummaryRow)> {
+) -> PyResult<Scores> {
     let tolerance = check_tolerance(tolerance).map_err(solve_error)?;
     let choices = sort(Some(options), &mut Given::default())?;
     let (instances, is_batch) = gather_instances(instances)?;
     let schedules = gather_schedules(schedules, &instances)?;
-    let (interrupt, mut rows, mut summary) = (Interrupt::new(), Vec::new(), Summary::default());
+    let (interrupt, mut columns, mut summary) =
+        (Interrupt::new(), Columns::default(), Summary::default());
     let solver_options = choices.options.interrupt(interrupt.clone());
     let work = |(instances, schedules): (&[Instance], &[Schedule])| {
         let mut solver = Solver::new(&solver_options)?;
@@ -51,39 +114,15 @@ pub(crate) fn score(
     let jobs = instances.chunks(size).zip(schedules.chunks(size));
     interruptible(options.py(), &interrupt, || {
         Workers::new(choices.threads)?.in_order(jobs, work, |scores| {
-            for s in scores.transpose()?.into_iter().flatten() {
-                summary.add(&s);
-                let violation = s.violation.map(|v| (v.slot, v.constraint.name(), v.amount));
-                rows.push((
-                    s.feasible,
-                    s.rate,
-                    s.optimal_rate,
-                    s.ratio,
-                    s.rounding,
-                    violation,
-                    s.status.name(),
-                ));
+            for score in scores.transpose()?.into_iter().flatten() {
+                summary.add(&score);
+                columns.push(&score);
             }
             Ok(())
         })
     })?
     .map_err(solve_error)?;
-    let (Summary { instances, infeasible, unproven, rounding, .. }, r) =
-        (&summary, summary.ratio());
-    Ok((
-        is_batch,
-        rows,
-        (
-            *instances,
-            *infeasible,
-            *unproven,
-            *rounding,
-            r.mean,
-            r.standard_error,
-            r.ci_low,
-            r.ci_high,
-        ),
-    ))
+    Ok(Scores { is_batch, columns, summary: summary.into() })
 }
 
 fn gather_instances(source: &Bound<'_, PyAny>) -> PyResult<(Vec<Instance>, bool)> {

@@ -4,14 +4,13 @@ use std::cell::Cell;
 
 use hotx_problem::{Instance, Interrupt, Solution, Status};
 use hotx_solve::{Solver, Workers};
-use numpy::{Element, IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use pyo3::types::PyDict;
 
 use crate::given::{Choices, Episodes, Given, sort};
-use crate::patience::interruptible;
-use crate::{bad_input, solve_error};
+use crate::interrupt::interruptible;
+use crate::solution::{self, Stack};
+use crate::{bad_input, play, solve_error};
 
 /// A short instance is first tried on the calling thread, for this many seconds, since starting
 /// a thread takes longer than solving it.
@@ -48,34 +47,24 @@ pub(crate) fn solve<'py>(
     h_sp: Option<&Bound<'py, PyAny>>,
     keywords: Option<&Bound<'py, PyDict>>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    static SOLUTION: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let (py, mut given) = (h_ss.py(), Given::default());
     for (name, value) in [("h_ss", Some(h_ss)), ("h_ps", h_ps), ("h_sp", h_sp)] {
         value.map(|value| given.add(name, value)).transpose()?;
     }
+    if let Some(keywords) = keywords
+        && let Some(policy) = play::named_by(keywords)?
+    {
+        return play::as_method(policy, keywords, given);
+    }
     let choices = sort(keywords, &mut given)?;
-    let (episodes, class) = (given.episodes()?, SOLUTION.import(py, "hotx._results", "Solution")?);
+    let episodes = given.episodes()?;
     let Some(count) = episodes.count else {
-        let s = one(py, &episodes.into_only()?, choices)?;
-        let array = |values: Option<Vec<f64>>| values.map(|values| values.into_pyarray(py));
-        return class.call1((
-            s.status.name(),
-            s.rate,
-            s.upper_bound,
-            s.harvest.map(|harvest| harvest.into_pyarray(py)),
-            array(s.harvest_fraction),
-            s.power.into_pyarray(py),
-            array(s.prices),
-            s.seconds,
-            s.iterations,
-            s.primal_seconds,
-            s.master_seconds,
-            s.note,
-        ));
+        let instance = episodes.into_only()?;
+        return solution::single(py, &instance, one(py, &instance, choices)?);
     };
     let interrupt = Interrupt::new();
-    let stack = interruptible(py, &interrupt, || many(&episodes, count, choices, &interrupt))??;
-    stack.into_solution(class)
+    interruptible(py, &interrupt, || many(&episodes, count, choices, &interrupt))??
+        .into_solution(py)
 }
 
 fn one(
@@ -117,9 +106,8 @@ fn many(
         let (mut solver, mut stack) =
             (Solver::new(&options).map_err(solve_error)?, Stack::default());
         for episode in (first..count.min(first + size)).take_while(|_| !interrupt.is_set()) {
-            stack.push(
-                solver.solve(&episodes.build(episode).map_err(bad_input)?).map_err(solve_error)?,
-            );
+            let instance = episodes.build(episode).map_err(bad_input)?;
+            stack.push(&instance, solver.solve(&instance).map_err(solve_error)?);
         }
         PyResult::Ok(stack)
     };
@@ -130,89 +118,4 @@ fn many(
         PyResult::Ok(())
     })?;
     Ok(all)
-}
-
-/// Solutions of one method and one length, key by key. A key that they lack stays empty.
-#[derive(Default)]
-struct Stack {
-    status: Vec<u8>,
-    iterations: Vec<i64>,
-    harvest: Vec<bool>,
-    /// `rate`, `upper_bound`, `seconds`, `primal_seconds` and `master_seconds`.
-    scalars: [Vec<f64>; 5],
-    /// `harvest_fraction`, `power` and `prices`.
-    per_slot: [Vec<f64>; 3],
-    notes: Vec<(usize, String)>,
-}
-
-impl Stack {
-    fn push(&mut self, s: Solution) {
-        self.notes.extend(s.note.map(|note| (self.status.len(), note)));
-        self.status.push(s.status as u8);
-        // A solve that ran out of time before GBD began has taken no iterations.
-        self.iterations.push(s.iterations.unwrap_or(0) as i64);
-        self.harvest.extend_from_slice(&s.harvest.unwrap_or_default());
-        let spent =
-            [s.primal_seconds, s.master_seconds].map(|seconds| Some(seconds.unwrap_or(0.0)));
-        let scalars = [Some(s.rate), s.upper_bound, Some(s.seconds), spent[0], spent[1]];
-        self.scalars.iter_mut().zip(scalars).for_each(|(all, own)| all.extend(own));
-        let per_slot = [s.harvest_fraction, Some(s.power), s.prices];
-        self.per_slot
-            .iter_mut()
-            .zip(per_slot)
-            .for_each(|(all, own)| all.extend_from_slice(&own.unwrap_or_default()));
-    }
-
-    /// Adds a part of what will be `count` solutions.
-    fn append(&mut self, part: Self, count: usize) {
-        fn join<T: Copy>(all: &mut Vec<T>, part: &[T], growth: usize) {
-            all.reserve_exact((part.len() * growth).saturating_sub(all.len()));
-            all.extend_from_slice(part);
-        }
-        let before = self.status.len();
-        let growth = if before == 0 { count.div_ceil(part.status.len().max(1)) } else { 0 };
-        self.notes.extend(part.notes.into_iter().map(|(index, note)| (before + index, note)));
-        join(&mut self.status, &part.status, growth);
-        join(&mut self.iterations, &part.iterations, growth);
-        join(&mut self.harvest, &part.harvest, growth);
-        let own = self.scalars.iter_mut().chain(&mut self.per_slot);
-        own.zip(part.scalars.iter().chain(&part.per_slot))
-            .for_each(|(all, part)| join(all, part, growth));
-    }
-
-    fn into_solution<'py>(self, class: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-        fn table<T: Element>(
-            py: Python<'_>,
-            values: Vec<T>,
-            rows: usize,
-        ) -> PyResult<Option<Bound<'_, PyAny>>> {
-            let shape = [rows, values.len() / rows];
-            (shape[1] > 0)
-                .then(|| Ok(values.into_pyarray(py).reshape(shape)?.into_any()))
-                .transpose()
-        }
-        let (py, rows) = (class.py(), self.status.len());
-        let is_gbd = self.iterations.iter().any(|&iterations| iterations > 0);
-        let [rate, upper_bound, seconds, primal_seconds, master_seconds] =
-            self.scalars.map(|values| (!values.is_empty()).then(|| values.into_pyarray(py)));
-        let [harvest_fraction, power, prices] = self.per_slot.map(|values| table(py, values, rows));
-        let names: Vec<_> = Status::ALL.iter().map(|status| status.name()).collect();
-        let numpy = py.import("numpy")?;
-        let note = numpy.call_method1("empty", (rows, "O"))?;
-        self.notes.into_iter().try_for_each(|(index, text)| note.set_item(index, text))?;
-        class.call1((
-            numpy.call_method1("take", (names, self.status.into_pyarray(py)))?,
-            rate,
-            upper_bound,
-            table(py, self.harvest, rows)?,
-            harvest_fraction?,
-            power?,
-            prices?,
-            seconds,
-            is_gbd.then(|| self.iterations.into_pyarray(py)),
-            primal_seconds.filter(|_| is_gbd),
-            master_seconds.filter(|_| is_gbd),
-            note,
-        ))
-    }
 }

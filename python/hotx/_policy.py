@@ -1,0 +1,130 @@
+"""Python functions as policies."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hotx import _hotx
+from hotx._results import Solution
+
+Doubles = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """All that a policy may know when it decides. Arrays have one entry an episode.
+
+    Energies are given as the power that would spend them in one slot, so all is in watts.
+
+    Attributes:
+        floor: The power that gives a signal-to-interference-plus-noise ratio of 1. May be infinite.
+        cap: The most that the interference limit and the amplifier allow. May be infinite.
+        income: What harvesting for the whole slot adds to the battery.
+        battery: The battery, after the slot's arrival.
+        slots_left: The slots left, this one included.
+        arrival: What arrived at the start of the slot, up to the capacity.
+        weight: The factor on the slot's rate, the discount included.
+        circuit_power: What the circuit draws on top of any power sent.
+        capacity: The most that the battery holds. May be infinite.
+        switching: The instance's key of that name, the same for all episodes.
+        allowed_powers: Likewise, or `None`.
+        step_snr: Likewise, or `None`.
+        step_rate: Likewise, or `None`.
+    """
+
+    floor: Doubles
+    cap: Doubles
+    income: Doubles
+    battery: Doubles
+    slots_left: NDArray[np.int64]
+    arrival: Doubles
+    weight: Doubles
+    circuit_power: Doubles
+    capacity: Doubles
+    switching: str
+    allowed_powers: Doubles | None
+    step_snr: Doubles | None
+    step_rate: Doubles | None
+
+
+Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]
+
+
+def play(policy: Policy | str, /, *, seed: int = 1, **instance: Any) -> Solution:
+    """Plays an online policy on one instance, or on a batch with one row an episode.
+
+    Args:
+        policy: A function that is called once a slot with an `Observation`, and returns each
+            episode's power in watts, where 0 harvests. A power is cut down to what can be sent.
+            To split slots, it returns a dictionary of `power` and `harvest_fraction`.
+            Or the name of a built-in policy that needs no training, such as "greedy".
+        seed: Seeds the built-in policy "random".
+        **instance: The instance's keys, as `hotx.solve` takes them.
+
+    Raises:
+        ValueError: If the function raises, or returns a wrong shape or NaN.
+    """
+    if isinstance(policy, str):
+        return _hotx.play(policy, instance, seed)
+    name = getattr(policy, "__name__", type(policy).__name__)
+    return _hotx.play(Checked(name, policy), instance, seed)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A user's function, as the simulator calls it. Its faults name the policy and the slot."""
+
+    name: str
+    function: Policy
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise ValueError(f"a policy's name must be a string, not {self.name!r}")
+        if not callable(self.function):
+            raise ValueError(f"the policy `{self.name}` must be a function of an observation")
+
+    def __call__(self, slot: int, fields: dict[str, Any]) -> tuple[Doubles, Doubles]:
+        """The power and the harvest fraction of each episode, in a slot counted from 1."""
+        now, place = Observation(**fields), f"the policy `{self.name}`, in slot {slot},"
+        episodes = len(now.battery)
+        try:
+            returned = self.function(now)
+        except Exception as error:
+            raise ValueError(f"{place} raised {type(error).__name__}: {error}") from error
+        try:
+            return _action(returned, episodes, now.switching)
+        except ValueError as error:
+            raise ValueError(f"{place} returned {error}") from None
+
+
+def _action(returned: Any, episodes: int, switching: str) -> tuple[Doubles, Doubles]:
+    if not isinstance(returned, Mapping):
+        return _numbers(returned, episodes, "power"), np.zeros(episodes)
+    if set(returned) != {"power", "harvest_fraction"}:
+        raise ValueError(f"the keys {list(returned)}, not `power` and `harvest_fraction`")
+    power = _numbers(returned["power"], episodes, "power")
+    fraction = _numbers(returned["harvest_fraction"], episodes, "harvest fraction")
+    if np.any((fraction < 0) | (fraction > 1)):
+        raise ValueError("a harvest fraction outside 0 to 1")
+    if switching == "between-slots" and np.any((fraction > 0) & (fraction < 1)):
+        raise ValueError('a split slot, but `switching` is "between-slots"')
+    return power, fraction
+
+
+def _numbers(value: Any, episodes: int, what: str) -> Doubles:
+    if value is None or np.ma.is_masked(value):
+        raise ValueError(f"no {what}" if value is None else f"a masked {what}")
+    try:
+        array = np.asarray(value)
+    except Exception as error:
+        raise ValueError(f"a {what} that is no array: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"a {what} of type {array.dtype}, not real numbers")
+    if array.shape != (episodes,):
+        raise ValueError(f"a {what} of shape {array.shape}, not {(episodes,)}: one an episode")
+    if missing := np.count_nonzero(np.isnan(array)):
+        raise ValueError(f"NaN for the {what} in {missing} of {episodes} episodes")
+    return np.array(array, dtype=np.float64)
