@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hotx_files::{FileError, FileErrorExt};
-use hotx_policy::{BatchPlayer, BuiltIn, Description, Player};
+use hotx_policy::{BatchPlayer, BuiltIn, Player, PolicyDescription};
 use hotx_solve::Method;
 
 use crate::Document;
@@ -103,7 +103,7 @@ impl Contender {
     }
 
     /// Its description, if it is a built-in policy.
-    pub(crate) fn description(&self) -> Option<&'static Description> {
+    pub(crate) fn description(&self) -> Option<&'static PolicyDescription> {
         if let Self::BuiltIn(BuiltIn::Online(policy)) = self { Some(policy) } else { None }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hotx_channel::InstanceLaw;
 use hotx_files::Key;
-use hotx_policy::{Description, Player, Setup};
+use hotx_policy::{Player, PolicyDescription, Setup};
 use hotx_problem::{Instance, Interrupt, SolveError};
 
 use crate::Experiment;
@@ -79,7 +79,12 @@ impl Experiment {
     }
 
     /// A built-in policy, fitted to point number `point`.
-    pub(crate) fn fit(&self, policy: &Description, point: usize, interrupt: &Interrupt) -> Fitted {
+    pub(crate) fn fit(
+        &self,
+        policy: &PolicyDescription,
+        point: usize,
+        interrupt: &Interrupt,
+    ) -> Fitted {
         let scenario = &self.points[point].scenario;
         let sampler = LazyCell::new(|| {
             let columns: Vec<_> = self.trace.as_deref()?.columns().map(|(_, all)| all).collect();

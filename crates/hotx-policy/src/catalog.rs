@@ -11,7 +11,7 @@ use hotx_solve::Method;
 use crate::{Player, Setup};
 
 /// Every built-in policy.
-pub const POLICIES: &[Description] = &[
+pub const POLICIES: &[PolicyDescription] = &[
     crate::greedy::DESCRIPTION,
     crate::random::DESCRIPTION,
     crate::threshold::DESCRIPTION,
@@ -22,7 +22,7 @@ pub const POLICIES: &[Description] = &[
 
 /// All that experiments, the command and the manual need to know of a policy.
 #[derive(Clone, Copy)]
-pub struct Description {
+pub struct PolicyDescription {
     /// Its name as a method.
     pub name: &'static str,
     /// What it does, in the manual's words.
@@ -45,7 +45,7 @@ pub(crate) enum Start {
     Fitted(fn(&Setup) -> Result<Arc<dyn Player>, SolveError>),
 }
 
-impl Description {
+impl PolicyDescription {
     /// A policy with no parameters, grid or notes.
     pub(crate) const fn new(name: &'static str, rule: &'static str, start: Start) -> Self {
         Self { name, rule, parameters: &[], is_discretised: false, note: |_, _| None, start }
@@ -80,7 +80,7 @@ pub enum BuiltIn {
     /// One of the solver's methods.
     Offline(Method),
     /// One of [`POLICIES`].
-    Online(&'static Description),
+    Online(&'static PolicyDescription),
 }
 
 impl BuiltIn {

@@ -6,9 +6,9 @@ use hotx_problem::{Instance, SolveError};
 
 use crate::catalog::Start;
 use crate::training::{best_parameter, horizon};
-use crate::{Action, Description, Observation, Policy};
+use crate::{Action, Observation, Policy, PolicyDescription};
 
-pub(crate) const DESCRIPTION: Description = Description::new(
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "fixed-fraction",
     "Spends a fixed share of the battery, or harvests if the slot's income is more than that. The \
      share is the one that earns most on training draws",

@@ -1,9 +1,9 @@
 //! The policy that spends whatever it has.
 
 use crate::catalog::Start;
-use crate::{Action, Description, Observation, Policy};
+use crate::{Action, Observation, Policy, PolicyDescription};
 
-pub(crate) const DESCRIPTION: Description = Description::new(
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "greedy",
     "Sends all that the cap allows while the battery has energy; otherwise harvests",
     Start::Ready(&Greedy),

@@ -25,7 +25,7 @@ mod value;
 
 use hotx_problem::Slot;
 
-pub use catalog::{BuiltIn, Description, POLICIES};
+pub use catalog::{BuiltIn, POLICIES, PolicyDescription};
 pub use greedy::Greedy;
 pub use lookahead::Lookahead;
 pub use online_optimal::OnlineOptimal;

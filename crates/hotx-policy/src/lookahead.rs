@@ -11,11 +11,11 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::catalog::Start;
-use crate::{Action, Description, Episode, Observation, Player, Policy, simulate};
+use crate::{Action, Episode, Observation, Player, Policy, PolicyDescription, simulate};
 
-pub(crate) const DESCRIPTION: Description = Description {
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     parameters: &["lookahead_slots", "forecast_error"],
-    ..Description::new(
+    ..PolicyDescription::new(
         "lookahead",
         "Solves the next `lookahead_slots` slots, the present one included, and plays the first. \
          Each future gain is off by a log-normal error of `forecast_error` dB. Energy left after \

@@ -8,11 +8,11 @@ use hotx_problem::{Instance, Solution, SolveError};
 use crate::catalog::Start;
 use crate::training::horizon;
 use crate::value::{Value, grid};
-use crate::{Action, Description, Episode, Observation, Player, Policy};
+use crate::{Action, Episode, Observation, Player, Policy, PolicyDescription};
 
-pub(crate) const DESCRIPTION: Description = Description {
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     is_discretised: true,
-    ..Description::new(
+    ..PolicyDescription::new(
         "online-optimal",
         "Backward induction over the battery. It is the best causal policy for independent slots \
          with known statistics and a known M; on correlated channels it is sound but not the \

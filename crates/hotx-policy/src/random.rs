@@ -5,9 +5,9 @@ use hotx_problem::{Radio, Solution, SolveError, Switching};
 use rand::RngExt;
 
 use crate::catalog::Start;
-use crate::{Action, Description, Episode, Observation, Player, simulate};
+use crate::{Action, Episode, Observation, Player, PolicyDescription, simulate};
 
-pub(crate) const DESCRIPTION: Description = Description::new(
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "random",
     "Harvests on the toss of a coin, or for a uniform share of a split slot. Otherwise it sends a \
      uniform share of the most that it can, or any discrete power that it can pay for. The seed \

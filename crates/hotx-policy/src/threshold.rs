@@ -9,9 +9,9 @@ use hotx_problem::{Instance, SolveError};
 
 use crate::catalog::Start;
 use crate::training::{best_parameter, horizon};
-use crate::{Action, Description, Observation, Policy};
+use crate::{Action, Observation, Policy, PolicyDescription};
 
-pub(crate) const DESCRIPTION: Description = Description::new(
+pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "threshold",
     "Holds energy at one price, and transmits when that pays more than harvesting. The price is \
      the one that earns most on training draws",
