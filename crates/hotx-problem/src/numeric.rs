@@ -33,7 +33,7 @@ impl Sum {
 
 /// Exactly what was lost when `a` + `b` was rounded to `sum`.
 #[inline(always)]
-pub(crate) fn rounding_of_sum(a: f64, b: f64, sum: f64) -> f64 {
+pub fn rounding_of_sum(a: f64, b: f64, sum: f64) -> f64 {
     let taken = sum - a;
     (a - (sum - taken)) + (b - taken)
 }

@@ -16,6 +16,7 @@
 
 mod described;
 mod enumerate;
+mod haste;
 mod method;
 mod options;
 mod parallel;

@@ -41,7 +41,15 @@ impl Method {
     pub(crate) fn covers(self) -> &'static [Key] {
         match self {
             Self::Auto | Self::Dynamic => &[],
-            Self::Gbd | Self::Enumerate | Self::TimeSharing | Self::Myopic => &[],
+            Self::Enumerate => &[
+                Key::EnergyArrival,
+                Key::CircuitPower,
+                Key::Weight,
+                Key::AllowedPowers,
+                Key::StepSnr,
+            ],
+            Self::TimeSharing => &[Key::EnergyArrival, Key::CircuitPower, Key::Weight],
+            Self::Gbd | Self::Myopic => &[],
         }
     }
 }

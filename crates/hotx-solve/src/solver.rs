@@ -8,8 +8,9 @@ use hotx_master::{Master, MasterSolver};
 use hotx_primal::{Primal, PrimalSolver};
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Instance, Progress, Slots, Solution, SolveError, Status, Stop};
-use hotx_water::{Water, single_price};
+use hotx_water::Water;
 
+use crate::haste::in_haste;
 use crate::{Method, Options, enumerate};
 
 /// Solves instances one after another, and keeps its working memory between them.
@@ -132,8 +133,8 @@ impl Solver {
             let bound = slots.price_bound(&prices);
             let solution = Solution::shared(slots, fraction, power);
             let has_energy = |slot: &hotx_problem::Slot| slot.income > 0.0 && slot.is_usable();
-            let bound =
-                if slots.is_barren() && !slots.iter().any(has_energy) { 0.0 } else { bound };
+            let is_barren = slots.is_plain() && slots.is_barren() && !slots.iter().any(has_energy);
+            let bound = if is_barren { 0.0 } else { bound };
             solution.bounded(bound, gap, Status::Stalled)?
         } else if method == Method::Enumerate {
             let (best, is_whole) = enumerate::solve(slots, &mut self.water, stop);
@@ -173,28 +174,4 @@ pub impl Solver {
     fn solve_slots(&mut self, slots: &Slots) -> Result<Solution, SolveError> {
         self.run(slots, slots.most_energy(), &mut |_| {})
     }
-}
-
-/// An answer in one pass, for when the limit comes before the relaxation is solved: one price for
-/// all slots, the bound that it gives, and the schedule that follows it.
-fn in_haste(slots: &Slots, method: Method, gap: f64) -> Result<Solution, SolveError> {
-    let price = single_price(slots);
-    let level = std::f64::consts::LOG2_E / price;
-    let mut bound = hotx_problem::numeric::Sum::default();
-    bound.add(price * slots.initial_battery());
-    let (harvest, power) = slots
-        .iter()
-        .map(|slot| {
-            let (transmit, income) = (slot.transmit_value(price), price * slot.income);
-            bound.add(transmit.max(income));
-            (transmit < income, slot.power_at(level))
-        })
-        .unzip();
-    let mut solution = Incumbent::new(slots, harvest, power).into_solution();
-    if method == Method::TimeSharing {
-        solution.harvest_fraction = Some(solution.fractions().collect());
-        solution.harvest = None;
-    }
-    solution.prices = Some(vec![price; slots.len()]);
-    solution.bounded(bound.value(), gap, Status::TimeLimit)
 }

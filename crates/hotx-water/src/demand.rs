@@ -4,20 +4,57 @@ use hotx_problem::numeric::{ln_1p, max, min};
 use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots};
 
+use crate::kinks::{Kink, Kinks};
+use crate::slope::Slope;
+
 /// An energy above 0, and far below any that counts.
 pub(crate) const TINY: f64 = 1e-200;
 
-/// A slot's net use of energy never falls as the level rises: it is −`income` below the level
-/// `start`, jumps there to `first`, and then rises with the level until it reaches `cap`.
+/// A slot's net use of energy, which never falls as the level rises.
+pub(crate) trait Demand: Copy {
+    type Slope: Slope;
+
+    /// What it gives the battery at the lowest levels.
+    fn income(self) -> f64;
+
+    /// What arrives between this slot and the next.
+    fn next_arrival(self) -> f64;
+
+    fn at(self, level: f64) -> f64;
+
+    /// Adds its kinks to the queue, and returns what it takes above them all.
+    fn lay(self, kinks: &mut impl Kinks<Self::Slope>) -> f64;
+
+    /// The least that the slot may take at a level that is known only to rounding.
+    #[inline]
+    fn least(self, level: f64) -> f64 {
+        self.at(level * (1.0 - 4.0 * f64::EPSILON))
+    }
+
+    /// The most that the slot may take at a level that is known only to rounding.
+    #[inline]
+    fn most(self, level: f64) -> f64 {
+        self.at(level * (1.0 + 4.0 * f64::EPSILON))
+    }
+
+    /// Whether the level leaves it open if the slot harvests or transmits.
+    #[inline]
+    fn ties_at(self, level: f64) -> bool {
+        self.least(level) < 0.0 && self.most(level) > 0.0
+    }
+}
+
+/// The demand of a slot of the paper's model: it is −`income` below the level `start`, jumps
+/// there to `first`, and then rises with the level until it reaches `cap`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Demand {
+pub(crate) struct Ramp {
     pub(crate) income: f64,
     pub(crate) start: f64,
     pub(crate) first: f64,
     pub(crate) cap: f64,
 }
 
-impl Demand {
+impl Ramp {
     #[inline]
     pub(crate) fn harvesting(income: f64) -> Self {
         Self { income, start: f64::INFINITY, first: 0.0, cap: 0.0 }
@@ -47,25 +84,65 @@ impl Demand {
         }
     }
 
+    /// The same demand with `extra` more at every level.
     #[inline]
-    pub(crate) fn at(&self, level: f64) -> f64 {
+    pub(crate) fn raised(self, extra: f64) -> Self {
+        let Self { income, start, first, cap } = self;
+        Self { income: income - extra, start, first: first + extra, cap: cap + extra }
+    }
+
+    /// The demand at `level`, if it rises `weight` times as fast as the level.
+    #[inline]
+    pub(crate) fn weighted_at(self, weight: f64, level: f64) -> f64 {
         if level > self.start {
-            min(self.first + max(0.0, level - self.start), self.cap)
+            min(self.first + weight * max(0.0, level - self.start), self.cap)
         } else {
             -self.income
         }
     }
 
-    /// The least that the slot may take at a level that is known only to rounding.
+    /// [`Demand::lay`], if it rises `weight` times as fast as the level.
     #[inline]
-    pub(crate) fn least(&self, level: f64) -> f64 {
-        self.at(level * (1.0 - 4.0 * f64::EPSILON))
+    pub(crate) fn lay_weighted<S: Slope>(self, weight: f64, kinks: &mut impl Kinks<S>) -> f64 {
+        if self.start == f64::INFINITY {
+            return -self.income;
+        }
+        let width = self.cap - self.first;
+        let end = self.start + width / weight;
+        // What rounding takes from the ramp goes into the jump, so that no energy is lost.
+        let ramp = (end - self.start) * weight;
+        let jump = self.income + self.first + (width - ramp);
+        if ramp > 0.0 {
+            kinks.insert(Kink { level: self.start, jump, slope: S::from(weight) });
+            kinks.insert(Kink { level: end, jump: 0.0, slope: -S::from(weight) });
+        } else {
+            kinks.insert(Kink { level: self.start, jump, slope: S::default() });
+        }
+        self.cap
+    }
+}
+
+impl Demand for Ramp {
+    type Slope = f64;
+
+    #[inline]
+    fn income(self) -> f64 {
+        self.income
     }
 
-    /// The most that the slot may take at a level that is known only to rounding.
     #[inline]
-    pub(crate) fn most(&self, level: f64) -> f64 {
-        self.at(level * (1.0 + 4.0 * f64::EPSILON))
+    fn next_arrival(self) -> f64 {
+        0.0
+    }
+
+    #[inline]
+    fn at(self, level: f64) -> f64 {
+        self.weighted_at(1.0, level)
+    }
+
+    #[inline]
+    fn lay(self, kinks: &mut impl Kinks<f64>) -> f64 {
+        self.lay_weighted(1.0, kinks)
     }
 }
 
@@ -92,9 +169,19 @@ impl Reach {
 
     /// Moves on past the slot with this demand.
     #[inline]
-    pub(crate) fn after(&mut self, demand: Demand) -> Demand {
-        self.most = min(self.most + demand.income, self.capacity);
-        self.jump = max(self.jump, demand.income + demand.first);
-        demand
+    pub(crate) fn after(&mut self, ramp: Ramp) -> Ramp {
+        self.gain(ramp.income);
+        self.jump = max(self.jump, ramp.income + ramp.first);
+        ramp
+    }
+
+    #[inline]
+    pub(crate) fn gain(&mut self, energy: f64) {
+        self.most = min(self.most + energy, self.capacity);
+    }
+
+    #[inline]
+    pub(crate) fn most(&self) -> f64 {
+        self.most
     }
 }

@@ -7,13 +7,13 @@ use min_max_heap::MinMaxHeap;
 
 /// As the level rises past `level`, demand jumps by `jump` and its slope changes by `slope`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Kink {
+pub(crate) struct Kink<S> {
     pub(crate) level: f64,
     pub(crate) jump: f64,
-    pub(crate) slope: f64,
+    pub(crate) slope: S,
 }
 
-impl Ord for Kink {
+impl<S> Ord for Kink<S> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Levels are positive, so their bits are in the same order.
@@ -21,46 +21,46 @@ impl Ord for Kink {
     }
 }
 
-impl PartialOrd for Kink {
+impl<S> PartialOrd for Kink<S> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Kink {
+impl<S> PartialEq for Kink<S> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Kink {}
+impl<S> Eq for Kink<S> {}
 
 /// A queue of kinks, which is emptied before its first use. Only a finite battery takes from the low end.
-pub(crate) trait Kinks {
-    fn insert(&mut self, kink: Kink);
+pub(crate) trait Kinks<S> {
+    fn insert(&mut self, kink: Kink<S>);
     /// Takes the highest kink, or the lowest, if it is there and `is_taken` says so. Either way
     /// it returns that kink and whether it was taken.
     fn take_if<const HIGH: bool>(
         &mut self,
-        is_taken: impl FnOnce(&Kink) -> bool,
-    ) -> Option<(Kink, bool)>;
+        is_taken: impl FnOnce(&Kink<S>) -> bool,
+    ) -> Option<(Kink<S>, bool)>;
     fn empty(&mut self);
 }
 
 /// In no order. For a few dozen kinks, a scan with no branches beats keeping one.
-impl Kinks for Vec<Kink> {
+impl<S: Copy> Kinks<S> for Vec<Kink<S>> {
     #[inline]
-    fn insert(&mut self, kink: Kink) {
+    fn insert(&mut self, kink: Kink<S>) {
         self.push(kink);
     }
 
     #[inline]
     fn take_if<const HIGH: bool>(
         &mut self,
-        is_taken: impl FnOnce(&Kink) -> bool,
-    ) -> Option<(Kink, bool)> {
-        let rank = |kink: &Kink| if HIGH { kink.level.to_bits() } else { !kink.level.to_bits() };
+        is_taken: impl FnOnce(&Kink<S>) -> bool,
+    ) -> Option<(Kink<S>, bool)> {
+        let rank = |kink: &Kink<S>| if HIGH { kink.level.to_bits() } else { !kink.level.to_bits() };
         let mut best = (0, 0);
         for (index, kink) in self.iter().enumerate() {
             best = select_unpredictable(rank(kink) > best.0, (rank(kink), index), best);
@@ -77,14 +77,14 @@ impl Kinks for Vec<Kink> {
 /// Unordered layers, each above the one before, of which only the top is ever halved. Where a
 /// heap of a million kinks jumps about in memory, this reads it in order.
 #[derive(Debug, Default)]
-pub(crate) struct Layers {
+pub(crate) struct Layers<S> {
     /// The bits of the level at which each layer begins.
     starts: Vec<u64>,
     /// Those beyond `starts` are empty, and kept for their memory.
-    layers: Vec<Vec<Kink>>,
+    layers: Vec<Vec<Kink<S>>>,
 }
 
-impl Layers {
+impl<S> Layers<S> {
     /// The most kinks that are scanned for the highest.
     const SCANNED: usize = 16;
 
@@ -105,9 +105,9 @@ impl Layers {
     }
 }
 
-impl Kinks for Layers {
+impl<S: Copy> Kinks<S> for Layers<S> {
     #[inline]
-    fn insert(&mut self, kink: Kink) {
+    fn insert(&mut self, kink: Kink<S>) {
         // A tie goes to the lower layer, or like slots would pile up countless small ones.
         let layer = self.starts[1..].partition_point(|&start| start < kink.level.to_bits());
         self.layers[layer].push(kink);
@@ -116,8 +116,8 @@ impl Kinks for Layers {
     #[inline]
     fn take_if<const HIGH: bool>(
         &mut self,
-        is_taken: impl FnOnce(&Kink) -> bool,
-    ) -> Option<(Kink, bool)> {
+        is_taken: impl FnOnce(&Kink<S>) -> bool,
+    ) -> Option<(Kink<S>, bool)> {
         assert!(HIGH, "an unlimited battery never fills");
         loop {
             let top = self.starts.len() - 1;
@@ -136,17 +136,17 @@ impl Kinks for Layers {
     }
 }
 
-impl Kinks for MinMaxHeap<Kink> {
+impl<S: Copy> Kinks<S> for MinMaxHeap<Kink<S>> {
     #[inline]
-    fn insert(&mut self, kink: Kink) {
+    fn insert(&mut self, kink: Kink<S>) {
         self.push(kink);
     }
 
     #[inline]
     fn take_if<const HIGH: bool>(
         &mut self,
-        is_taken: impl FnOnce(&Kink) -> bool,
-    ) -> Option<(Kink, bool)> {
+        is_taken: impl FnOnce(&Kink<S>) -> bool,
+    ) -> Option<(Kink<S>, bool)> {
         let kink = *if HIGH { self.peek_max() } else { self.peek_min() }?;
         Some((
             kink,

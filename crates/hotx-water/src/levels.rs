@@ -5,12 +5,14 @@
 //! takes the next slot's level, held between those two.
 
 use hotx_problem::numeric::{max, min};
+use hotx_problem::prelude::*;
 use hotx_problem::{Slots, Stop};
 use min_max_heap::MinMaxHeap;
 
 use crate::Stopped;
 use crate::demand::Demand;
 use crate::kinks::{Kink, Kinks, Layers};
+use crate::slope::Slope;
 
 /// Up to this many slots, a plain list is the quickest queue.
 const SHORT: usize = 24;
@@ -26,128 +28,135 @@ pub(crate) struct Level {
     pub(crate) reserve: f64,
 }
 
+/// The sweep's working memory, and its result.
 #[derive(Debug, Default)]
-pub(crate) struct Levels {
-    short: Vec<Kink>,
-    layers: Layers,
+pub(crate) struct Levels<S> {
+    short: Vec<Kink<S>>,
+    layers: Layers<S>,
     pub(crate) slots: Vec<Level>,
 }
 
-impl Levels {
+impl<S: Slope> Levels<S> {
     pub(crate) fn find(
         &mut self,
         slots: &Slots,
-        demands: &[Demand],
+        demands: impl DoubleEndedIterator<Item: Demand<Slope = S>> + ExactSizeIterator + Clone,
         stop: Stop,
     ) -> Result<(), Stopped> {
-        self.slots.clear();
-        self.slots.reserve(demands.len());
-        if demands.len() <= SHORT {
-            forward(slots, demands, &mut self.short, &mut self.slots, stop)?;
+        let (out, ahead) = (&mut self.slots, demands.clone());
+        out.clear();
+        out.reserve(slots.len());
+        if slots.len() <= SHORT && !slots.radio().is_discrete() {
+            forward(slots, ahead, &mut self.short, out, stop)?;
         } else if slots.capacity() == f64::INFINITY {
             // A long horizon's layers are too large to hold on to.
-            let kept =
-                if demands.len() < STRIDE { &mut self.layers } else { &mut Layers::default() };
-            forward(slots, demands, kept, &mut self.slots, stop)?;
+            let kept = if slots.len() < STRIDE { &mut self.layers } else { &mut Layers::default() };
+            forward(slots, ahead, kept, out, stop)?;
         } else {
-            forward(slots, demands, &mut MinMaxHeap::new(), &mut self.slots, stop)?;
+            forward(slots, ahead, &mut MinMaxHeap::new(), out, stop)?;
         }
-        let (mut next, mut needed) = (f64::INFINITY, 0.0);
-        for (slot, demand) in self.slots.iter_mut().zip(demands).rev() {
-            let (full_below, empty_above) = (slot.reserve, slot.level);
-            let level = min(max(next, full_below), empty_above);
-            if level != next {
-                needed = if level > next { slots.capacity() } else { 0.0 };
-            }
-            *slot = Level { level, reserve: needed };
-            needed = min(max(0.0, needed + demand.least(level)), slots.capacity());
-            next = level;
-        }
-        Ok(())
+        backward(slots.capacity(), demands, out);
+        if slots.len() > STRIDE && stop.is_due() { Err(Stopped) } else { Ok(()) }
     }
 }
 
 /// Leaves in `out` the level above which each slot ends empty and, in place of the reserve, the
-/// level below which it ends full.
+/// level below which the next slot begins full.
 #[inline]
-fn forward(
+fn forward<S: Slope>(
     slots: &Slots,
-    demands: &[Demand],
-    kinks: &mut impl Kinks,
+    mut demands: impl Iterator<Item: Demand<Slope = S>> + Clone,
+    kinks: &mut impl Kinks<S>,
     out: &mut Vec<Level>,
     stop: Stop,
 ) -> Result<(), Stopped> {
     kinks.empty();
+    let capacity = slots.capacity();
     // The battery at a level below, and at a level above, every kink.
-    let (mut fullest, mut emptiest) = (slots.initial_battery(), slots.initial_battery());
-    for (index, demand) in demands.iter().enumerate() {
+    let mut fullest = min(slots.initial_battery() + slots.arrival(0), capacity);
+    let mut emptiest = fullest;
+    while let Some(demand) = demands.next() {
+        let (index, arrival) = (out.len(), demand.next_arrival());
         if index % STRIDE == STRIDE - 1 && stop.is_due() {
             return Err(Stopped);
         }
-        fullest += demand.income;
-        if demand.start < f64::INFINITY {
-            let width = demand.cap - demand.first;
-            let end = demand.start + width;
-            // What rounding takes from the ramp goes into the jump, so that no energy is lost.
-            let ramp = end - demand.start;
-            let jump = demand.income + demand.first + (width - ramp);
-            if ramp > 0.0 {
-                kinks.insert(Kink { level: demand.start, jump, slope: 1.0 });
-                kinks.insert(Kink { level: end, jump: 0.0, slope: -1.0 });
-            } else {
-                kinks.insert(Kink { level: demand.start, jump, slope: 0.0 });
-            }
-            emptiest -= demand.cap;
-        } else {
-            emptiest += demand.income;
-        }
+        fullest += demand.income();
+        emptiest -= demand.lay(kinks);
         // Until more energy comes, a later slot's clip covers this one's. Waiting long would only
         // let the debt grow, and with it the rounding.
-        let may_wait =
-            index % 16 < 15 && demands.get(index + 1).is_some_and(|next| next.income == 0.0);
+        let may_wait = index % 16 < 15
+            && arrival == 0.0
+            && demands.clone().next().is_some_and(|next| next.income() == 0.0);
         let mut level = f64::INFINITY;
         if emptiest < 0.0 && !may_wait {
-            level = clip::<true>(kinks, -emptiest);
+            level = clip::<true, S>(kinks, -emptiest);
             emptiest = 0.0;
         }
+        if arrival > 0.0 {
+            (fullest, emptiest) = (fullest + arrival, emptiest + arrival);
+        }
         let mut full_below = 0.0;
-        if fullest > slots.capacity() {
-            if emptiest >= slots.capacity() {
+        if fullest > capacity {
+            if emptiest >= capacity {
                 kinks.empty();
                 // With no room at all, the slot's own clip is its level.
-                (full_below, emptiest) = (level, slots.capacity());
+                (full_below, emptiest) = (level, capacity);
             } else {
-                full_below = clip::<false>(kinks, fullest - slots.capacity());
+                full_below = clip::<false, S>(kinks, fullest - capacity);
             }
-            fullest = slots.capacity();
+            fullest = capacity;
         }
         out.push(Level { level, reserve: full_below });
     }
     Ok(())
 }
 
+/// Turns what [`forward`] left into each slot's level and reserve.
+#[inline]
+fn backward(
+    capacity: f64,
+    demands: impl DoubleEndedIterator<Item: Demand> + ExactSizeIterator,
+    levels: &mut [Level],
+) {
+    let (mut next, mut needed) = (f64::INFINITY, 0.0);
+    for (slot, demand) in levels.iter_mut().zip(demands).rev() {
+        let (full_below, empty_above) = (slot.reserve, slot.level);
+        let level = min(max(next, full_below), empty_above);
+        if level != next {
+            needed = if level > next { capacity } else { 0.0 };
+        }
+        if demand.next_arrival() > 0.0 {
+            needed = max(0.0, needed - demand.next_arrival());
+        }
+        *slot = Level { level, reserve: needed };
+        needed = min(max(0.0, needed + demand.least(level)), capacity);
+        next = level;
+    }
+}
+
 /// Takes `excess` of demand away from the high or the low end, and returns the level reached.
 #[inline]
-fn clip<const HIGH: bool>(kinks: &mut impl Kinks, excess: f64) -> f64 {
-    let inward = if HIGH { -1.0 } else { 1.0 };
+fn clip<const HIGH: bool, S: Slope>(kinks: &mut impl Kinks<S>, excess: f64) -> f64 {
+    let inward = |slope: S| if HIGH { -slope } else { slope };
     // `slope` is how fast demand is taken away as the level moves inward.
-    let (mut level, mut slope, mut left) = (0.0, 0.0, excess);
+    let (mut level, mut slope, mut left) = (0.0, S::default(), excess);
     loop {
-        let stretch = |kink: &Kink| slope * (kink.level - level).abs();
+        let stretch = |kink: &Kink<S>| slope.value() * (kink.level - level).abs();
         let Some((kink, is_passed)) = kinks.take_if::<HIGH>(|kink| stretch(kink) < left) else {
             return level;
         };
         if !is_passed {
-            let moved = level + inward * left / slope;
-            let moved = if HIGH { max(moved, kink.level) } else { min(moved, kink.level) };
-            let jump = slope * (moved - level).abs() - left;
-            kinks.insert(Kink { level: moved, jump, slope: inward * slope });
+            let way = left / slope.value();
+            let moved =
+                if HIGH { max(level - way, kink.level) } else { min(level + way, kink.level) };
+            let jump = slope.value() * (moved - level).abs() - left;
+            kinks.insert(Kink { level: moved, jump, slope: inward(slope) });
             return moved;
         }
         left = left - stretch(&kink) - kink.jump;
-        (level, slope) = (kink.level, slope + inward * kink.slope);
+        (level, slope) = (kink.level, slope + inward(kink.slope));
         if left <= 0.0 {
-            kinks.insert(Kink { level, jump: -left, slope: inward * slope });
+            kinks.insert(Kink { level, jump: -left, slope: inward(slope) });
             return level;
         }
     }

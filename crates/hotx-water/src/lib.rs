@@ -19,12 +19,20 @@ mod fill;
 mod kinks;
 mod levels;
 mod relax;
+mod single_price;
+mod slope;
+mod wider;
 
+use hotx_problem::numeric::max;
+use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots, Stop};
 
-use demand::{Demand, Reach};
-use levels::STRIDE;
-pub use relax::{Relaxation, single_price};
+use demand::{Ramp, Reach};
+use levels::{Levels, STRIDE};
+pub use relax::Relaxation;
+pub use single_price::single_price;
+use slope::Weights;
+use wider::WiderDemands;
 
 /// The stop came before the sweep's end.
 #[derive(Clone, Copy, Debug)]
@@ -33,32 +41,42 @@ pub struct Stopped;
 /// Working memory, kept so that repeated solves do not allocate.
 #[derive(Debug, Default)]
 pub struct Water {
-    demands: Vec<Demand>,
-    levels: levels::Levels,
+    ramps: Vec<Ramp>,
+    levels: Levels<f64>,
+    /// These two stand in for the two above where the slots are not plain.
+    wider: WiderDemands,
+    wider_levels: Levels<Weights>,
 }
 
 impl Water {
-    /// Finds the levels for the demands that `demand` makes of each slot, given its index and more
+    /// Finds the levels for the demands that `demand` makes of each plain slot, given its index and more
     /// energy than the battery then holds.
     #[inline]
     fn sweep(
         &mut self,
         slots: &Slots,
         stop: Stop,
-        demand: impl Fn(usize, &Slot, f64) -> Demand,
+        demand: impl Fn(usize, &Slot, f64) -> Ramp,
     ) -> Result<(), Stopped> {
         let mut reach = Reach::new(slots);
-        self.demands.clear();
-        self.demands.reserve(slots.len());
+        self.ramps.clear();
+        self.ramps.reserve(slots.len());
         for chunk in slots.chunks(STRIDE) {
             if chunk.len() == STRIDE && stop.is_due() {
                 return Err(Stopped);
             }
-            let first = self.demands.len();
+            let first = self.ramps.len();
             let next = |(index, slot)| reach.after(demand(first + index, slot, reach.plenty()));
-            self.demands.extend(chunk.iter().enumerate().map(next));
+            self.ramps.extend(chunk.iter().enumerate().map(next));
         }
-        self.levels.find(slots, &self.demands, stop)?;
-        if slots.len() > STRIDE && stop.is_due() { Err(Stopped) } else { Ok(()) }
+        self.levels.find(slots, self.ramps.iter().copied(), stop)
     }
+}
+
+/// The power of a slot that takes `taken` from the battery, some of it for the circuit.
+#[inline]
+fn power_of(slots: &Slots, slot: &Slot, taken: f64) -> f64 {
+    let circuit = slots.radio().circuit_power;
+    // Subtracting would lose the digits of a cap that is far below the circuit's power.
+    if taken >= slot.cap + circuit { slot.cap } else { max(taken - circuit, 0.0) }
 }

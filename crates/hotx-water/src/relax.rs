@@ -6,8 +6,9 @@ use hotx_problem::numeric::{max, min};
 use hotx_problem::prelude::*;
 use hotx_problem::{Battery, Slots, Stop};
 
-use crate::demand::Demand;
-use crate::{Stopped, Water};
+use crate::demand::{Demand, Ramp};
+use crate::levels::Level;
+use crate::{Stopped, Water, power_of};
 
 /// The solved relaxation. It borrows the working memory that holds it.
 #[derive(Debug)]
@@ -17,39 +18,64 @@ pub struct Relaxation<'a> {
 }
 
 impl Water {
-    /// Solves the relaxation.
+    /// Solves the relaxation. It takes `transmit-first` for `harvest-first`, and lets a discrete
+    /// radio share a slot between its powers.
     pub fn relax<'a>(
         &'a mut self,
         slots: &'a Slots,
         stop: Stop,
     ) -> Result<Relaxation<'a>, Stopped> {
-        self.sweep(slots, stop, |_, slot, plenty| Demand::choosing(slot, plenty))?;
+        if slots.is_plain() {
+            self.sweep(slots, stop, |_, slot, plenty| Ramp::choosing(slot, plenty))?;
+        } else {
+            self.wider.choosing(slots, stop)?;
+            self.wider_levels.find(slots, self.wider.iter(), stop)?;
+        }
         Ok(Relaxation { slots, water: self })
     }
 }
 
 impl Relaxation<'_> {
+    fn levels(&self) -> &[Level] {
+        if self.slots.is_plain() {
+            &self.water.levels.slots
+        } else {
+            &self.water.wider_levels.slots
+        }
+    }
+
     /// The prices that give the least price bound.
     pub fn prices(&self) -> Vec<f64> {
-        self.water.levels.slots.iter().map(|found| LOG2_E / found.level).collect()
+        self.levels().iter().map(|found| LOG2_E / found.level).collect()
     }
 
     /// The best schedule that may split slots: the share harvested, and the power after it.
+    /// The radio must not be discrete.
     pub fn time_sharing(&self) -> (Vec<f64>, Vec<f64>) {
-        let mut battery = Battery::new(self.slots);
-        let found = self.water.demands.iter().zip(&self.water.levels.slots);
+        if self.slots.is_plain() {
+            self.shares(self.water.ramps.iter().map(|&ramp| (ramp, ramp.first)))
+        } else {
+            self.shares(self.water.wider.iter().map(|demand| (demand, demand.lowest().first)))
+        }
+    }
+
+    /// Each demand comes with the least that its slot takes if it transmits throughout.
+    fn shares(&self, demands: impl Iterator<Item = (impl Demand, f64)>) -> (Vec<f64>, Vec<f64>) {
+        let (slots, mut battery) = (self.slots, Battery::new(self.slots));
+        let found = demands.zip(self.levels()).zip(slots.iter()).enumerate();
         found
-            .map(|(demand, found)| {
+            .map(|(index, (((demand, first), found), slot))| {
+                slots.arrive(index, &mut battery);
                 let spare = max(battery.charge() - found.reserve, demand.least(found.level));
                 let taken = min(min(spare, demand.most(found.level)), battery.charge());
                 battery.add(-taken);
-                if taken <= -demand.income {
-                    (if demand.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
-                } else if taken >= demand.first {
-                    (0.0, taken)
+                if taken <= -slot.income {
+                    (if slot.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
+                } else if taken >= first {
+                    (0.0, power_of(slots, slot, taken))
                 } else {
-                    let fraction = (demand.first - taken) / (demand.first + demand.income);
-                    (fraction, if fraction < 1.0 { demand.first } else { 0.0 })
+                    let fraction = (first - taken) / (first + slot.income);
+                    (fraction, if fraction < 1.0 { power_of(slots, slot, first) } else { 0.0 })
                 }
             })
             .unzip()
@@ -59,48 +85,63 @@ impl Relaxation<'_> {
     /// to the nearer side. If later slots tie with it, as in a quantised trace, it harvests and
     /// leaves the energy to them; rounding up again and again would starve the slots between.
     pub fn rounded(&self) -> (Vec<bool>, Vec<f64>) {
+        if self.slots.is_plain() { self.rounded_plain() } else { self.rounded_wider() }
+    }
+
+    fn rounded_plain(&self) -> (Vec<bool>, Vec<f64>) {
         let mut battery = self.slots.initial_battery();
-        let found = self.water.demands.iter().zip(&self.water.levels.slots);
-        let has_tie_after = |index: usize, level: f64| {
-            let mut block = found.clone().skip(index + 1).take_while(|(_, f)| f.level == level);
-            block.any(|(demand, _)| demand.least(level) < 0.0 && demand.most(level) > 0.0)
-        };
+        let (ramps, levels) = (&self.water.ramps, self.levels());
+        let found = ramps.iter().zip(levels).enumerate();
         found
-            .clone()
-            .enumerate()
-            .map(|(index, (demand, found))| {
-                let spare = max(battery - found.reserve, demand.least(found.level));
-                let wanted = min(spare, demand.most(found.level));
-                let sends = wanted > 0.5 * (demand.first - demand.income)
-                    && battery > 0.999 * demand.first
-                    && (wanted > 0.999 * demand.first || !has_tie_after(index, found.level));
-                let taken =
-                    if sends { min(max(wanted, demand.first), battery) } else { -demand.income };
+            .map(|(index, (&ramp, found))| {
+                let later = || ramps[index + 1..].iter().copied().zip(&levels[index + 1..]);
+                let taken = sending(ramp, ramp.first, found, battery, later);
+                let taken = taken.unwrap_or(-ramp.income);
                 battery = min(battery - taken, self.slots.capacity());
                 (taken < 0.0, max(taken, 0.0))
             })
             .unzip()
     }
+
+    fn rounded_wider(&self) -> (Vec<bool>, Vec<f64>) {
+        let (slots, mut battery) = (self.slots, Battery::new(self.slots));
+        let mut later = self.water.wider.iter().zip(self.levels());
+        let mut schedule = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
+        while let Some((demand, found)) = later.next() {
+            let index = schedule.0.len();
+            slots.arrive(index, &mut battery);
+            let (slot, charge) = (&slots[index], battery.charge());
+            let taken = sending(demand, demand.lowest().first, found, charge, || later.clone());
+            // A battery too small for the relaxation's power is better spent than overfilled.
+            let overflows = charge + slot.income + demand.next_arrival() > slots.capacity();
+            let is_wasted = overflows && demand.most(found.level) > 0.0;
+            let taken = taken.unwrap_or(if is_wasted { charge } else { 0.0 });
+            let power = if taken > 0.0 { power_of(slots, slot, taken) } else { 0.0 };
+            let played = slots.play(index, &mut battery, 0.0, power);
+            schedule.extend([(played.harvest_fraction == 1.0, played.power)]);
+        }
+        schedule
+    }
 }
 
-/// One price at which a sample of the slots roughly pays for itself, and at which the price bound
-/// is finite. It takes no time to speak of, for when there is none left for the relaxation.
-pub fn single_price(slots: &Slots) -> f64 {
-    let step = slots.len().div_ceil(2000).max(1);
-    let plenty = if slots.most_energy() > 0.0 { 2.0 * slots.most_energy() } else { 1.0 };
-    let sample: Vec<_> = slots.iter().step_by(step).map(|s| Demand::choosing(s, plenty)).collect();
-    let budget = slots.initial_battery() / step as f64;
-    let (mut low, mut high) = (1e-100_f64, 1e150_f64);
-    for _ in 0..40 {
-        let level = low.sqrt() * high.sqrt();
-        if sample.iter().map(|demand| demand.at(level)).sum::<f64>() < budget {
-            low = level;
-        } else {
-            high = level;
-        }
-    }
-    // Beyond this level the sample gains nothing, and a slot outside it would be given too much.
-    let usable = sample.iter().filter(|demand| demand.start < f64::INFINITY);
-    let saturated = usable.map(|demand| demand.start + demand.cap).fold(plenty, max);
-    LOG2_E / min(high, saturated)
+/// What a slot of the rounded schedule takes from `battery`, if it transmits. That is at least
+/// about `first`. `later` gives the slots after it.
+#[inline]
+fn sending<'a, D: Demand, Later: Iterator<Item = (D, &'a Level)>>(
+    demand: D,
+    first: f64,
+    found: &Level,
+    battery: f64,
+    later: impl FnOnce() -> Later,
+) -> Option<f64> {
+    let level = found.level;
+    let has_tie_after = || {
+        let mut block = later().take_while(|(_, later)| later.level == level);
+        block.any(|(demand, _)| demand.ties_at(level))
+    };
+    let wanted = min(max(battery - found.reserve, demand.least(level)), demand.most(level));
+    let sends = wanted > 0.5 * (first - demand.income())
+        && battery > 0.999 * first
+        && (wanted > 0.999 * first || !has_tie_after());
+    sends.then(|| min(max(wanted, first), battery))
 }
