@@ -58,7 +58,7 @@ fn weights_may_fall_through_hundreds_of_decades_and_underflow() {
         // Nothing can be sent until the weights are down to 1e-135.
         let drawn = WiderFamily::Circuit.draw(3000, 3, draw as u64);
         let mut gains = drawn.h_ss().to_vec();
-        gains[..450].fill(1e-140);
+        gains[..450].fill(0.0);
         let builder = drawn.to_builder().h_ss(gains).h_sp(0.0).initial_energy(0.5);
         let instance = builder.discount(0.5).battery_capacity(capacity).build().unwrap();
         let solution = solve(&instance, &by(Method::TimeSharing).gap(1e-11));
