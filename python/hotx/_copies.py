@@ -125,7 +125,9 @@ class Policy:
         rows = np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
         actions = self.copies.actions(self.act(self.copies.native.observe_rows(rows)), len(rows))
         harvest_fraction, power = self.copies.native.decide_rows(rows, actions).T
-        return power if self.copies.action_width == 1 else (harvest_fraction, power)
+        if self.copies.action_width == 1:
+            return power
+        return {"power": power, "harvest_fraction": harvest_fraction}
 
 
 def checked_render_mode(render_mode: str | None) -> str | None:
@@ -162,6 +164,4 @@ def _checked_scales(scales: Mapping[str, float]) -> list[float]:
 
 
 def _gains_that_count(sampler: _hotx.Sampler, trace: Mapping[str, Any]) -> tuple[str, ...]:
-    power = sampler.draw(0, 1).get("primary_power", 0.0)
-    has_primary = "primary_power" in trace or np.ndim(power) > 0 or power > 0
-    return _trace.GAINS if has_primary else ("h_ss",)
+    return _trace.GAINS if "primary_power" in trace or sampler.has_primary else ("h_ss",)

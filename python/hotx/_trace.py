@@ -46,5 +46,5 @@ def columns(
 
 def _has_model(gain: str, parameters: Mapping[str, Any]) -> bool:
     shared = ("mean_gain", "distance", "markov_gains")
-    own = (f"mean_{gain}", f"distance_{gain}", f"markov_gains_{gain}")
+    own = (gain, f"mean_{gain}", f"distance_{gain}", f"markov_gains_{gain}")
     return any(name in parameters for name in shared + own)

@@ -22,6 +22,24 @@ PLAIN = {
     "levels": {"power_levels": 3, "battery_capacity": 3},
     "trace": {"trace": TRACE},
 }
+WIDER = {
+    "arrivals": {
+        "primary_power": 0,
+        "energy_arrival": 1.5,
+        "arrival_probability": 0.3,
+        "battery_capacity": 2,
+    },
+    "circuit": {"circuit_power": 0.3, "discount": 0.9, "weight": 2},
+    "powers": {"allowed_powers": [0.25, 0.5, 1, 2], "battery_capacity": 5},
+    "steps": {"step_snr": [0.25, 1, 3], "step_rate": [0.25, 0.75, 1.5], "circuit_power": 0.05},
+    "harvest-first": {"switching": "harvest-first", "circuit_power": 0.1},
+    "transmit-first": {"switching": "transmit-first", "battery_capacity": 2, "power_levels": 4},
+    "markov": {
+        "fading_h_ss": "markov",
+        "markov_gains_h_ss": [0.1, 2],
+        "markov_transitions_h_ss": [[0.9, 0.1], [0.2, 0.8]],
+    },
+}
 
 
 def over(cases):
@@ -45,14 +63,14 @@ def parameters(keywords):
 
 
 @pytest.mark.filterwarnings("error")
-@over(PLAIN)
+@over(PLAIN | {"transmit-first": WIDER["transmit-first"]})
 def test_gymnasiums_checker_has_nothing_to_say(keywords):
     env = gymnasium.make(NAME, **keywords)
     assert env.spec.version == 1
     check_env(env.unwrapped)
 
 
-@over({"paper": PLAIN["paper"]})
+@over({"paper": PLAIN["paper"], "markov": WIDER["markov"]})
 def test_rewards_are_the_score_of_what_was_played(keywords):
     env = Env(**keywords)
     for seed in range(5):
@@ -65,6 +83,34 @@ def test_rewards_are_the_score_of_what_was_played(keywords):
         assert infos["rate"].iloc[-1] == pytest.approx(score.rate, rel=1e-12)
         assert env.optimum()["optimal_rate"] == pytest.approx(score.optimal_rate, rel=1e-6)
         assert all(observation in env.observation_space for observation in observations)
+
+
+@over({"levels": PLAIN["levels"]} | WIDER)
+def test_a_learner_earns_as_a_policy_what_it_earns_in_the_environment(keywords):
+    envs, seen = VectorEnv(6, **keywords), []
+
+    def act(observations):
+        seen.append(observations)
+        shares = np.tanh(observations[:, : envs.single_action_space.sample().size] - 0.5)
+        return np.ceil(3 * shares.clip(0)) if "power_levels" in keywords else shares
+
+    observations, _ = envs.reset(seed=1)
+    for _ in range(10):
+        observations, *_, info = envs.step(act(observations))
+    drawn = [hotx.draw(seed=seed, **parameters(keywords)) for seed in range(1, 7)]
+    rates = [hotx.play(envs.policy(act), **instance).rate for instance in drawn]
+    assert rates == pytest.approx(info["rate"], rel=1e-12) and max(rates) > 0
+    assert np.array_equal(np.array(seen[:10])[:, 0], np.array(seen[10:20])[:, 0])
+
+
+def test_a_learner_stands_in_an_experiments_table():
+    policy = pickle.loads(pickle.dumps(Env().policy(send_all)))
+    table = hotx.run({"methods": ["greedy"]}, draws=50, policies={"mine": policy})
+    assert table["mean"][1] == pytest.approx(table["mean"][0], rel=1e-9)
+
+
+def send_all(observations):
+    return np.ones(len(observations))
 
 
 def test_microwatts_are_observed_as_watts_are():
@@ -134,9 +180,9 @@ def test_a_frame_grows_with_the_episode():
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
-@over({"trace": PLAIN["trace"], "levels": PLAIN["levels"]})
+@over({"trace": PLAIN["trace"], "split": WIDER["transmit-first"], "levels": PLAIN["levels"]})
 def test_the_vector_environment_is_gymnasiums_own_vector_of_single_ones(mode, keywords):
-    keywords = keywords | {"slots": 3, "optimum_time_limit": 1.0}
+    keywords = keywords | {"slots": 3, "optimum_time_limit": 1.0 if "trace" in keywords else None}
     ours = gymnasium.make_vec(NAME, 3, autoreset_mode=mode, **keywords)
     theirs = SyncVectorEnv([lambda: Env(**keywords)] * 3, autoreset_mode=mode)
     assert isinstance(ours, VectorEnv) and ours.action_space == theirs.action_space

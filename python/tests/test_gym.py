@@ -65,6 +65,22 @@ def test_a_copy_goes_on_from_the_same_slot():
     assert np.array_equal(copy.deepcopy(env).step([1.0])[0], env.step([1.0])[0])
 
 
+@pytest.mark.parametrize(
+    "key, value",
+    [
+        ("energy_arrival", 1.0),
+        ("circuit_power", 0.1),
+        ("weight", 2.0),
+        ("discount", 0.9),
+        ("allowed_powers", [1.0, 2.0]),
+        ("switching", "harvest-first"),
+    ],
+)
+def test_the_wider_model_is_refused_by_name(key, value):
+    with pytest.raises(ValueError, match=f"`{key}`.*-v1"):
+        HarvestOrTransmitEnv(**{key: value})
+
+
 def test_columns_of_the_wider_model_are_not_dropped_in_silence():
     with pytest.raises(ValueError, match="`energy_arrival`"):
         HarvestOrTransmitEnv(trace={"energy_arrival": np.ones(10)}, mean_gain=0.1)

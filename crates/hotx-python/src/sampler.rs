@@ -34,6 +34,11 @@ impl Sampler {
         self.0.slots
     }
 
+    #[getter]
+    fn has_primary(&self) -> bool {
+        self.0.has_primary()
+    }
+
     /// The instance's keys, with one row an episode in the per-slot ones.
     fn draw<'py>(
         &self,
