@@ -28,7 +28,9 @@ pub(super) struct Hdf5 {
 }
 
 fn unsound(error: impl Display) -> FileError {
-    FileError::new(format!("it cannot be read as HDF5: {error}"))
+    let advice = "if other programs read it, save it with no filter but gzip, and without \
+                  libver=\"latest\"";
+    FileError::new(format!("it cannot be read as HDF5 ({error}); {advice}"))
 }
 
 /// A group's members, without those in which MATLAB keeps the insides of cells and objects.

@@ -140,7 +140,9 @@ pub(crate) fn resembled_key(heading: &str) -> Option<(Key, bool)> {
     let whole = squeezed(heading);
     let rest = |&key: &Key| Some((key, whole.strip_prefix(&squeezed(key.name()))?));
     if let Some((key, rest)) = Key::ALL.iter().filter_map(rest).min_by_key(|(_, rest)| rest.len()) {
-        let is_unit = rest.chars().count() <= 4 && rest.ends_with(['w', 'j', 'v']);
+        // A wrong code page may make one character of µ and the letter after it.
+        let length = rest.chars().count();
+        let is_unit = length == 1 || (length <= 4 && rest.ends_with(['w', 'j', 'v']));
         return Some((key, is_unit && rest.contains(is_garbled_sign)));
     }
     // `harvested_power` and `harvest_uW` start like a key too, but a schedule's columns do not.

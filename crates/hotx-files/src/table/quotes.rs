@@ -103,17 +103,17 @@ pub(super) fn judge(span: &str, delimiter: u8) -> Span {
         let has_number = |(a, b): (&&str, &&str)| is_data(b) && (has_ditto || is_data(a));
         own.len() == first.len() && first.iter().zip(&own).any(has_number)
     };
-    let others = lines.filter(is_row);
-    match (others.clone().any(is_alike), has_ditto) {
+    let mut others = lines.filter(is_row);
+    match (span.lines().skip(1).any(is_alike), has_ditto) {
         (true, true) => Span::Rows,
         // A row with a gap has no number, but it has the width.
-        (true, false) if others.clone().all(|line| cells(line).len() == first.len()) => {
-            Span::DoubtfulRows
-        }
+        (true, false) if others.all(|line| cells(line).len() == first.len()) => Span::DoubtfulRows,
         (true, false) => Span::DoubtfulCell,
-        (false, true) if first.iter().any(|cell| is_data(cell)) && first.len() > 1 => {
+        // With no numbers to tell by, ditto marks still stand one below the other.
+        (false, true) if first.len() > 1 => {
             let last = cells(span.lines().last().unwrap_or_default());
-            if last.len() == first.len() && last.contains(&"\"") { Span::Rows } else { Span::Cell }
+            let is_below = first.iter().zip(&last).any(|pair| pair == (&"\"", &"\""));
+            if last.len() == first.len() && is_below { Span::Rows } else { Span::Cell }
         }
         (false, _) => Span::Cell,
     }
