@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import warnings
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,17 @@ def test_the_raw_traces_give_the_walk():
         "--initial-energy 0.1mJ --interference-limit -80dBm --slot-duration 500ms"
     )
     assert result["rate"] == pytest.approx(WALK_RATE, rel=1e-5)
+
+
+def test_python_reads_the_raw_traces():
+    logs = {"h_ss": "sensor10", "h_ps": "sensor21", "h_sp": "sensor32"}
+    sources = {key: f"{MEASURED}/ble-rssi/{log}.mbd:4:dBm" for key, log in logs.items()}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        gains = hotx.read(**sources, sender_power="0dBm", where="3=e78f135624ce", rows="1:155")
+    walk = hotx.read(MEASURED / "ble-walk.json")
+    for key in logs:
+        assert gains[key] == pytest.approx(walk[key], rel=1e-5)
 
 
 @pytest.mark.parametrize("name", ["droo/data_5.mat", "droo/data_10.mat"])

@@ -9,7 +9,7 @@ The Gymnasium environment is in `hotx.gym`.
 """
 
 from hotx._commands import draw, example, run, score
-from hotx._hotx import __version__, solve
+from hotx._hotx import __version__, read, solve
 from hotx._policy import Observation, play
 from hotx._results import Score, Solution, Summary, Violation
 
@@ -23,6 +23,7 @@ __all__ = [
     "draw",
     "example",
     "play",
+    "read",
     "run",
     "score",
     "solve",

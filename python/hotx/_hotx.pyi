@@ -9,6 +9,9 @@ from hotx._policy import Checked
 from hotx._results import Solution
 
 _Path = str | os.PathLike[str]
+# One value of an option of reading, several, or some for each file, key or column.
+_Text = str | float | os.PathLike[str]
+_Option = _Text | Sequence[_Text] | dict[Any, Any] | None
 
 class _Scores(TypedDict):
     is_batch: bool
@@ -58,6 +61,26 @@ def solve(
     threads: int | None = None,
 ) -> Solution:
     """Finds the optimal schedule of one instance, or of a batch with one row an episode."""
+
+def read(
+    path: _Path | None = None,
+    *,
+    where: _Option = None,
+    rows: _Option = None,
+    missing: _Option = None,
+    missing_value: _Option = None,
+    sender_power: _Option = None,
+    harvest_area: _Option = None,
+    harvest_load: _Option = None,
+    transpose: _Option = None,
+    sheet: _Option = None,
+    decimal: _Option = None,
+    header: _Option = None,
+    hash_rows: _Option = None,
+    episode_length: int | None = None,
+    **keys: ArrayLike | _Path | None,
+) -> dict[str, Any]:
+    """Reads any file that `hotx solve` reads, and returns keywords for `hotx.solve`."""
 
 def score(
     instances: dict[str, Any] | _Path,

@@ -7,6 +7,7 @@ mod experiment;
 mod given;
 mod interrupt;
 mod play;
+mod read;
 mod sampler;
 mod score;
 mod solution;
@@ -39,6 +40,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(play::play, module)?)?;
+    module.add_function(wrap_pyfunction!(read::read, module)?)?;
     module.add_function(wrap_pyfunction!(score::score, module)?)?;
     module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;

@@ -150,6 +150,7 @@ fn gather_schedules(source: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResu
     let Ok(keys) = source.cast::<PyDict>() else {
         let mut file = Schedules::open(&source.extract::<PathBuf>()?, &Reading::default())
             .map_err(bad_input)?;
+        crate::read::warn(source.py(), file.warnings())?;
         let all: Result<Vec<_>, _> =
             instances.iter().map(|instance| file.take(instance.slots().len())).collect();
         return all.and_then(|all| file.finish().map(|()| all)).map_err(bad_input);
