@@ -4,11 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hotx_files::{
     AtomicFile, FileError, FileErrorExt, Pending, extension, schedule_columns, schedule_rows,
     solution_json,
 };
 use hotx_plot::SchedulePlot;
+use hotx_policy::{BuiltIn, Episode};
 use hotx_problem::{Instance, Interrupt, Progress, Solution};
 use hotx_solve::{Method, Options, OptionsExt, Solver};
 
@@ -18,7 +20,7 @@ use crate::input::{InputFlags, protect};
 use crate::option_flags::SolverFlags;
 use crate::picture::{PlotFlags, plot};
 use crate::progress::{Ticker, catch_ctrl_c};
-use crate::{choice, table};
+use crate::table;
 
 /// Find the optimal schedule of an instance, or of many
 #[derive(Args)]
@@ -37,9 +39,10 @@ pub(crate) struct Solve {
     /// An instance (.json), many (.jsonl, or - for standard input), or a table with the columns
     /// h_ss, h_ps and h_sp
     file: Option<PathBuf>,
-    /// How to solve; `auto` proves the gap quickly at any horizon
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(Method::ALL))]
-    method: Method,
+    /// How to solve; `auto` proves the gap quickly at any horizon. `greedy` and `random` are online
+    /// policies
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods())]
+    method: BuiltIn,
     #[command(flatten)]
     solver: SolverFlags,
     /// Print one line of JSON for each instance
@@ -57,6 +60,12 @@ pub(crate) struct Solve {
     input: InputFlags,
 }
 
+/// A policy that runs only in experiments is not offered, but is taken, to be told how to run it.
+fn methods() -> impl TypedValueParser<Value = BuiltIn> {
+    let value = |method: BuiltIn| PossibleValue::new(method.name()).hide(method.player().is_err());
+    PossibleValuesParser::new(BuiltIn::all().map(value)).try_map(|name| name.parse())
+}
+
 /// All that one instance leads to.
 struct Report {
     printed: String,
@@ -67,7 +76,7 @@ struct Report {
 impl Solve {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let interrupt = Interrupt::new();
-        let options = self.options(&interrupt)?;
+        let (player, options) = (self.method.player()?, self.options(&interrupt)?);
         if let Some(path) =
             self.output.as_ref().filter(|p| !matches!(&*extension(p), "csv" | "json" | "jsonl"))
         {
@@ -100,9 +109,14 @@ impl Solve {
                 false if number == 1 => ticker.observe(now),
                 _ => {}
             };
-            let solution = solver
-                .solve_observed(&instance, observer)
-                .map_err(|e| Failure::from(e).placed(place))?;
+            let (seed, draw) = (options.seed_asked(), number as u64 - 1);
+            let solution = match player {
+                Some(player) => {
+                    player.play(&Episode { instance: &instance, seed, draw, interrupt: &interrupt })
+                }
+                None => solver.solve_observed(&instance, observer),
+            };
+            let solution = solution.map_err(|e| Failure::from(e).placed(place))?;
             Ok(self.report(number, total == Some(1), &instance, &solution))
         };
         let (mut output, mut picture, mut is_read) = (None, None, true);
@@ -131,9 +145,15 @@ impl Solve {
     }
 
     fn options(&self, interrupt: &Interrupt) -> Result<Options, Failure> {
-        let options = self.solver.options(interrupt)?.method(self.method);
+        // A policy reads none of the solver's options, as the myopic method does not.
+        let method =
+            if let BuiltIn::Offline(method) = self.method { method } else { Method::Myopic };
+        let options = self.solver.options(interrupt)?.method(method);
         if options.ignores_gbd_options() {
-            tell(format!("warning: --method {} ignores the flags that are for GBD", self.method));
+            tell(format!(
+                "warning: --method {} ignores the flags that are for GBD",
+                self.method.name()
+            ));
         }
         Ok(options)
     }

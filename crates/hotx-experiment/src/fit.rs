@@ -97,7 +97,6 @@ impl Experiment {
         };
         policy.fit(&Setup {
             law: &scenario.model,
-            has_trace: self.trace.is_some(),
             draw: &draw,
             lookahead_slots: scenario.lookahead_slots,
             forecast_error: scenario.forecast_error,

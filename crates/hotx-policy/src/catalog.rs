@@ -60,7 +60,7 @@ impl PolicyDescription {
     }
 
     /// The policy outside an experiment, or else how to get it.
-    pub fn untrained(&self) -> Result<&'static dyn Player, SolveError> {
+    fn untrained(&self) -> Result<&'static dyn Player, SolveError> {
         let need = match (self.start, self.parameters) {
             (Start::Ready(player), _) => return Ok(player),
             (Start::Fitted(_), []) => "training draws".into(),
@@ -100,6 +100,15 @@ impl BuiltIn {
         }
     }
 
+    /// What plays it outside an experiment: `None` for an offline method, and an error that says
+    /// how to run a policy that needs one.
+    pub fn player(self) -> Result<Option<&'static dyn Player>, SolveError> {
+        match self {
+            Self::Offline(_) => Ok(None),
+            Self::Online(policy) => policy.untrained().map(Some),
+        }
+    }
+
     /// Whether it finds the offline optimum.
     pub fn is_exact(self) -> bool {
         matches!(self, Self::Offline(method) if !matches!(method, Method::Myopic | Method::TimeSharing))
@@ -130,8 +139,7 @@ mod tests {
     use super::*;
 
     fn untrained(name: &str) -> Result<(), String> {
-        let Ok(BuiltIn::Online(policy)) = name.parse() else { panic!("{name} is no policy") };
-        policy.untrained().map(drop).map_err(|error| error.to_string())
+        name.parse::<BuiltIn>()?.player().map(drop).map_err(|error| error.to_string())
     }
 
     #[test]

@@ -12,7 +12,7 @@ pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "fixed-fraction",
     "Spends a fixed share of the battery, or harvests if the slot's income is more than that. The \
      share is the one that earns most on training draws",
-    Start::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training(1)?)?))),
+    Start::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training()?)?))),
 );
 
 #[derive(Clone, Copy, Debug)]

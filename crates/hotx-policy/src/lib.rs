@@ -24,6 +24,7 @@ mod training;
 mod value;
 
 use hotx_problem::Slot;
+use hotx_problem::prelude::*;
 
 pub use catalog::{BuiltIn, POLICIES, PolicyDescription};
 pub use greedy::Greedy;
@@ -50,6 +51,14 @@ pub struct Observation {
     pub weight: f64,
     /// What the circuit draws on top of any power sent, in watts.
     pub circuit_power: f64,
+}
+
+impl Observation {
+    /// Whether transmitting can add to the rate.
+    #[inline]
+    fn can_earn(&self) -> bool {
+        self.slot.is_usable() && self.weight > 0.0
+    }
 }
 
 /// What to do in one slot.

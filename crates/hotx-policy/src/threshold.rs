@@ -5,18 +5,58 @@ use std::sync::Arc;
 
 use hotx_problem::numeric::min;
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, SolveError};
+use hotx_problem::{Instance, Level, Radio, SolveError};
 
 use crate::catalog::Start;
-use crate::training::{best_parameter, horizon};
-use crate::{Action, Observation, Policy, PolicyDescription};
+use crate::training::{best_parameter, horizon, least_capacity};
+use crate::value::Value;
+use crate::{Action, Observation, Player, Policy, PolicyDescription};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "threshold",
     "Holds energy at one price, and transmits when that pays more than harvesting. The price is \
      the one that earns most on training draws",
-    Start::Fitted(|setup| Ok(Arc::new(Threshold::fit(&setup.training(1)?)?))),
+    Start::Fitted(|setup| fit(&setup.training()?)),
 );
+
+fn fit(training: &[Instance]) -> Result<Arc<dyn Player>, SolveError> {
+    if training.iter().all(|instance| instance.slots().is_plain()) {
+        return Ok(Arc::new(Threshold::fit(training)?));
+    }
+    let (first, slots) = (&training[0], horizon(training)?);
+    let terms = Arc::new(Terms {
+        radio: first.slots().radio().clone(),
+        energy: Value::linear(least_capacity(training.iter().map(Instance::slots))),
+        discounts: (0..slots).rev().map(|index| first.discount().powf(index as f64)).collect(),
+    });
+    Ok(Arc::new(best_price(training, |price| WiderThreshold { price, terms: terms.clone() })))
+}
+
+/// The policy at the price that earns most. The search goes by the logarithm of the water level.
+fn best_price<P: Policy>(training: &[Instance], policy: impl Fn(f64) -> P) -> P {
+    let at = |log_level: f64| policy(LOG2_E / log_level.exp());
+    let (low, high) = useful_levels(training);
+    if low > high { at(0.0) } else { at(best_parameter(training, (low.ln(), high.ln() + 3.0), at)) }
+}
+
+/// The water level under which nothing is sent, and the one far above which nothing changes.
+fn useful_levels(training: &[Instance]) -> (f64, f64) {
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for instance in training {
+        let slots = instance.slots();
+        for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.is_usable()) {
+            let (weight, most) = (instance.weight().at(index), slots.most_energy());
+            // A step's rate need not be anywhere near the logarithm's.
+            let of_step = |l: Level| (LOG2_E * l.power / l.rate, LOG2_E * most / l.rate);
+            let ranges =
+                slots.radio().levels(slot).map(of_step).chain([(slot.floor, slot.floor + most)]);
+            for (least, greatest) in ranges.filter(|_| weight > 0.0) {
+                (low, high) = (low.min(least / weight), high.max(greatest / weight));
+            }
+        }
+    }
+    (low, high)
+}
 
 /// Transmits when that earns more, net of its energy at a fixed price, than harvesting would.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,23 +67,16 @@ pub struct Threshold {
 
 impl Threshold {
     /// Finds the price that earns most on `training`: draws of the channel model, of one length.
+    /// It refuses the keys of the wider model, which an experiment's `threshold` takes.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         horizon(training)?;
-        training.iter().try_for_each(|i| i.slots().check_covered("threshold", &[]))?;
-        let capacity = training.iter().map(|i| i.slots().capacity()).fold(f64::INFINITY, f64::min);
-        let at = |log_level: f64| Self { price: LOG2_E / log_level.exp(), capacity };
-        // No level under every floor sends anything, and none far above them all changes anything.
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for slots in training.iter().map(Instance::slots) {
-            for slot in slots.iter().filter(|slot| slot.is_usable()) {
-                low = low.min(slot.floor);
-                high = high.max(slot.floor + slots.most_energy());
-            }
+        if let Some(key) = training.iter().find_map(|i| i.slots().wider()?.keys().next()) {
+            return Err(SolveError::Unsupported(format!(
+                "`Threshold` does not cover the key `{key}`; an experiment's `threshold` does"
+            )));
         }
-        if low > high {
-            return Ok(at(0.0));
-        }
-        Ok(at(best_parameter(training, (low.ln(), high.ln() + 3.0), at)))
+        let capacity = least_capacity(training.iter().map(Instance::slots));
+        Ok(best_price(training, |price| Self { price, capacity }))
     }
 
     /// The price of energy, in bit/s/Hz per watt spent over a slot.
@@ -59,5 +92,53 @@ impl Policy for Threshold {
         let stored = min(now.slot.income, self.capacity - now.battery);
         let pays = now.slot.rate(power) > self.price * (power + stored);
         if pays { Action::Transmit(power) } else { Action::Harvest }
+    }
+}
+
+/// The same rule for any radio. The price falls with the discount.
+#[derive(Clone, Debug)]
+struct WiderThreshold {
+    price: f64,
+    terms: Arc<Terms>,
+}
+
+#[derive(Debug)]
+struct Terms {
+    radio: Radio,
+    /// The battery's worth at a price of 1.
+    energy: Value,
+    /// The discount of the last slot, of the one before it, and so on.
+    discounts: Vec<f64>,
+}
+
+impl Policy for WiderThreshold {
+    fn decide(&mut self, now: &Observation) -> Action {
+        let Terms { radio, energy, discounts } = &*self.terms;
+        let discount = discounts[now.slots_left - 1].max(f64::MIN_POSITIVE);
+        energy.decide(radio, &Observation { weight: now.weight / discount / self.price, ..*now })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_channel::Family;
+    use hotx_problem::Interrupt;
+
+    use super::*;
+    use crate::Episode;
+
+    fn powers(training: &[Instance]) -> Vec<f64> {
+        let (policy, interrupt) = (fit(training).unwrap(), &Interrupt::new());
+        let play = |instance| policy.play(&Episode { instance, seed: 1, draw: 0, interrupt });
+        training.iter().flat_map(|instance| play(instance).unwrap().power).collect()
+    }
+
+    #[test]
+    fn a_weight_that_is_the_same_everywhere_changes_no_choice() {
+        let draw = |draw| Family::Paper.draw(8, 1, draw).to_builder().battery_capacity(2.5);
+        let plain: Vec<_> = (0..20).map(|k| draw(k).build().unwrap()).collect();
+        let weighted: Vec<_> = (0..20).map(|k| draw(k).weight(4.0).build().unwrap()).collect();
+        assert!(powers(&plain).iter().zip(powers(&weighted)).all(|(a, b)| (a - b).abs() < 1e-9));
+        assert!(Threshold::fit(&weighted).unwrap_err().to_string().contains("`weight`"));
     }
 }

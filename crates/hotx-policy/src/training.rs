@@ -1,7 +1,8 @@
 //! What policies are fitted to, and the search for a policy's one number.
 
 use hotx_channel::InstanceLaw;
-use hotx_problem::{Instance, Interrupt, SolveError};
+use hotx_problem::prelude::*;
+use hotx_problem::{Instance, Interrupt, Slots, SolveError};
 
 use crate::{Policy, simulate};
 
@@ -13,8 +14,6 @@ const MOST_DRAWS: usize = 20_000;
 pub struct Setup<'a> {
     /// The law of the instances.
     pub law: &'a InstanceLaw,
-    /// Whether a trace stands in for some of the law.
-    pub has_trace: bool,
     /// Training draw number k of a law like `law`. No such draw is ever scored.
     pub draw: &'a dyn Fn(&InstanceLaw, u64) -> Result<Instance, SolveError>,
     /// The parameter of that name.
@@ -26,27 +25,31 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
-    /// How many draws training takes: at least `least`.
-    pub(crate) fn draws(&self, least: usize) -> usize {
-        (TRAINING_SLOTS / self.law.slots).clamp(least, MOST_DRAWS)
+    /// How many draws training takes in each of `states`: at least `least`.
+    pub(crate) fn draws(&self, states: usize, least: usize) -> usize {
+        (TRAINING_SLOTS / (self.law.slots * states)).clamp(least, MOST_DRAWS)
     }
 
-    /// The training draws: at least `least`.
-    pub(crate) fn training(&self, least: usize) -> Result<Vec<Instance>, SolveError> {
-        (0..self.draws(least) as u64).map(|draw| (self.draw)(self.law, draw)).collect()
+    /// The training draws.
+    pub(crate) fn training(&self) -> Result<Vec<Instance>, SolveError> {
+        (0..self.draws(1, 1) as u64).map(|draw| (self.draw)(self.law, draw)).collect()
     }
+}
+
+/// The capacity of some draws of one law. A draw that cannot fill the battery does not show it.
+pub(crate) fn least_capacity<'a>(draws: impl Iterator<Item = &'a Slots>) -> f64 {
+    draws.map(Slots::capacity).fold(f64::INFINITY, f64::min)
 }
 
 /// The number of slots that all the training instances have.
 pub(crate) fn horizon(training: &[Instance]) -> Result<usize, SolveError> {
-    let slots = training.first().map(|instance| instance.slots().len());
-    slots.filter(|&slots| training.iter().all(|other| other.slots().len() == slots)).ok_or_else(
-        || {
-            SolveError::Unsupported(
-                "a policy is fitted to one or more instances of one length".into(),
-            )
-        },
-    )
+    let first = training.first().map(Instance::slots);
+    let is_like =
+        |first: &Slots, other: &Slots| other.len() == first.len() && other.radio() == first.radio();
+    let rule = "a policy is fitted to one or more instances of one length, with the same \
+                `circuit_power`, `allowed_powers`, steps and `switching`";
+    let first = first.filter(|first| training.iter().all(|other| is_like(first, other.slots())));
+    first.map(|first| first.len()).ok_or_else(|| SolveError::Unsupported(rule.into()))
 }
 
 /// The number, from about `low` to about `high`, whose policy earns the most on `training`.

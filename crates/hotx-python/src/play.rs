@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use hotx_policy::{Action, BatchPlayer, BuiltIn, Episode, Observation, Player, simulate_batch};
 use hotx_problem::{BackendError, Instance, Interrupt, Solution};
+use hotx_solve::OptionsExt;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
@@ -92,24 +93,21 @@ pub(crate) fn play<'py>(
     let Ok(name) = policy.cast::<PyString>() else {
         return played(py, given, |instances| play_function(policy, instances));
     };
-    match name.to_cow()?.parse().map_err(bad_input)? {
-        BuiltIn::Online(policy) => {
-            play_built_in(py, policy.untrained().map_err(solve_error)?, given, whole("seed", seed)?)
-        }
-        BuiltIn::Offline(method) => {
-            Err(bad_input(format!("`{method}` is no online policy; give it to `hotx.solve`")))
-        }
+    match built_in(name)? {
+        Some(player) => play_built_in(py, player, given, whole("seed", seed)?),
+        None => Err(bad_input(format!("`{name}` is no online policy; give it to `hotx.solve`"))),
     }
+}
+
+/// The policy of this name; `None` for an offline method.
+fn built_in(name: &Bound<'_, PyAny>) -> PyResult<Option<&'static dyn Player>> {
+    name.str()?.to_cow()?.parse::<BuiltIn>().map_err(bad_input)?.player().map_err(solve_error)
 }
 
 /// The built-in policy that the keyword `method` names, if it names one.
 pub(crate) fn named_by(keywords: &Bound<'_, PyDict>) -> PyResult<Option<&'static dyn Player>> {
     let method = keywords.get_item(intern!(keywords.py(), "method"))?;
-    match method.filter(|name| !name.is_none()).map(|name| name.to_string().parse()) {
-        Some(Ok(BuiltIn::Online(policy))) => policy.untrained().map(Some).map_err(solve_error),
-        Some(Err(unknown)) => Err(bad_input(unknown)),
-        Some(Ok(BuiltIn::Offline(_))) | None => Ok(None),
-    }
+    method.filter(|name| !name.is_none()).map_or(Ok(None), |name| built_in(&name))
 }
 
 /// `hotx.solve` with a policy for its method. `given` has the arguments that are no `keywords`.
@@ -120,9 +118,8 @@ pub(crate) fn as_method<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let others = keywords.copy()?;
     others.del_item("method")?;
-    sort(Some(&others), &mut given)?;
-    let seed = others.get_item("seed")?.filter(|seed| !seed.is_none());
-    play_built_in(keywords.py(), player, given, seed.map_or(Ok(1), |seed| whole("seed", &seed))?)
+    let seed = sort(Some(&others), &mut given)?.options.seed_asked();
+    play_built_in(keywords.py(), player, given, seed)
 }
 
 fn play_built_in<'py>(

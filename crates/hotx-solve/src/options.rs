@@ -124,6 +124,11 @@ pub impl Options {
         self.time_limit
     }
 
+    /// The seed.
+    fn seed_asked(&self) -> u64 {
+        self.seed
+    }
+
     /// The number of threads, if it is set.
     fn threads_asked(&self) -> Option<usize> {
         self.threads

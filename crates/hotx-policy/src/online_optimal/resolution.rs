@@ -1,0 +1,123 @@
+//! How fine the battery's grid is, and where its nodes lie.
+
+use hotx_problem::Slots;
+use hotx_problem::prelude::*;
+
+use super::model::Model;
+use crate::value::Spacing;
+
+/// The cells of a grid, unless there is time for more or memory only for fewer.
+const CELLS: usize = 192;
+/// Split slots cost more to choose, and their values are smooth.
+const SPLIT_CELLS: usize = 96;
+const CELL_RANGE: (usize, usize) = (32, 2048);
+/// The choices that take a fraction of a second, and the nodes that take 200 MB.
+const QUICK_CHOICES: usize = 8_000_000;
+const MOST_NODES: usize = 4_000_000;
+/// A lattice is even up to at least half this many times the dearest level.
+const EVEN_SPAN: f64 = 8.0;
+
+/// The grid to play on, and one half as fine to measure its error; `None` if it has none.
+#[derive(Debug, PartialEq)]
+pub(super) struct Resolution {
+    pub(super) fine: Spacing,
+    pub(super) coarse: Option<Spacing>,
+}
+
+impl Resolution {
+    pub(super) fn of(model: &Model) -> Self {
+        let cells = cells(model);
+        let (fine, is_exact) = spacing(model, cells);
+        Self { fine, coarse: (!is_exact).then(|| spacing(model, cells / 2).0) }
+    }
+}
+
+fn cells(model: &Model) -> usize {
+    if model.is_the_papers() {
+        return CELLS;
+    }
+    let usual = if model.radio().splits_slots() { SPLIT_CELLS } else { CELLS };
+    let for_time = QUICK_CHOICES / (model.all_draws().count() * model.slots());
+    let for_memory = MOST_NODES / (model.chains.states() * model.slots());
+    usual.max(for_time).min(for_memory).clamp(CELL_RANGE.0, CELL_RANGE.1)
+}
+
+/// A spacing of at most `cells` cells, and whether it holds every battery that can occur.
+fn spacing(model: &Model, cells: usize) -> (Spacing, bool) {
+    let (radio, squares) = (model.radio(), (Spacing::Squares { cells }, false));
+    if !radio.is_discrete() {
+        return squares;
+    }
+    let top = model.tops().into_iter().fold(0.0, f64::max);
+    let slots = || model.all_draws().flat_map(|draw| draw.iter());
+    let costs = || {
+        let costs =
+            slots().flat_map(|slot| radio.levels(slot)).map(|l| l.power + radio.circuit_power);
+        costs.filter(|&cost| cost <= top * (1.0 + 1e-9))
+    };
+    let finest = top.min(EVEN_SPAN * costs().fold(0.0, f64::max)) / cells as f64;
+    let Some(of_costs) = common_step(costs(), finest) else { return squares };
+    // The first battery and a full one are sure to occur, so they come next.
+    let starts = model.all_draws().map(Slots::initial_battery);
+    let full = Some(model.capacity).filter(|&capacity| capacity <= top);
+    let of_ends = common_step(starts.chain(full).chain([of_costs]), finest);
+    let arrivals =
+        model.all_draws().flat_map(|draw| (0..draw.len()).map(|index| draw.arrival(index)));
+    let gains = arrivals.chain(slots().map(|slot| slot.income.min(top)));
+    if let Some(step) = of_ends.and_then(|step| common_step(gains.chain([step]), finest)) {
+        return (Spacing::lattice(step, top, cells), (top / step).round() <= cells as f64);
+    }
+    let step = of_ends.unwrap_or(of_costs);
+    (Spacing::lattice(step / (step / finest).floor().max(1.0), top, cells), false)
+}
+
+/// The largest step, of at least `finest`, of which all `energies` are multiples but for rounding.
+fn common_step(energies: impl Iterator<Item = f64>, finest: f64) -> Option<f64> {
+    let mut common: Option<f64> = None;
+    for energy in energies.filter(|&energy| energy > 0.0) {
+        let (mut step, mut rest) = (energy, common.unwrap_or(0.0));
+        let largest = step.max(rest);
+        while rest > 1e-9 * largest {
+            (step, rest) = (rest, (step - (step / rest).round() * rest).abs());
+        }
+        if step < finest * (1.0 - 1e-9) {
+            return None;
+        }
+        // Euclid's remainders gather rounding, which one division does not.
+        common = Some(largest / (largest / step).round());
+    }
+    common
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::InstanceBuilder;
+
+    use super::*;
+    use crate::samples::alone;
+
+    /// The lattice's step, and whether it is exact.
+    fn lattice(builder: InstanceBuilder) -> Option<(f64, bool)> {
+        let model = Model::of_instances(&[builder.build().unwrap()]).unwrap();
+        let Resolution { fine, coarse } = Resolution::of(&model);
+        let Spacing::Lattice { step, .. } = fine else { return None };
+        Some((step, coarse.is_none()))
+    }
+
+    #[test]
+    fn decimals_have_a_common_step() {
+        let step = common_step([0.9, 0.0, 0.25 + 0.05, 2.05].into_iter(), 1e-3).unwrap();
+        assert!((step - 0.05).abs() < 1e-16);
+        assert_eq!(common_step([1.0, std::f64::consts::PI].into_iter(), 1e-3), None);
+    }
+
+    #[test]
+    fn a_lattice_is_exact_only_if_every_energy_is_on_it() {
+        let discrete = || alone().allowed_powers([0.5, 1.0]);
+        assert_eq!(lattice(discrete().harvest_power(0.25)), Some((0.25, true)));
+        let (step, is_exact) = lattice(discrete().harvest_power(0.1_f64.sqrt())).unwrap();
+        assert!(!is_exact && step < 0.002 && (0.5 / step - (0.5 / step).round()).abs() < 1e-9);
+        assert_eq!(lattice(alone().allowed_powers([0.5, 0.1_f64.sqrt()])), None);
+        assert_eq!(lattice(alone().circuit_power(0.5)), None);
+    }
+}

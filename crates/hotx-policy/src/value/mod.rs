@@ -1,0 +1,186 @@
+//! The worth of the battery at one moment, on a grid, and the best action against it.
+//!
+//! Each kind of radio has a file: `whole` slots at any power, `discrete` powers, `split` slots.
+
+mod discrete;
+mod grid;
+mod split;
+mod whole;
+
+use std::f64::consts::LOG2_E;
+
+use hotx_problem::Radio;
+use hotx_problem::numeric::max;
+
+pub(crate) use grid::{Grid, Spacing};
+pub(crate) use whole::Outlook;
+
+use crate::{Action, Observation};
+
+/// An action, and the rate that is expected from it on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    pub(crate) action: Action,
+    pub(crate) rate: f64,
+}
+
+/// One node of the grid, and the cell above it.
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    battery: f64,
+    value: f64,
+    slope: f64,
+    /// The least concave function above the values, its slope, and that slope's water level.
+    hull: f64,
+    hull_slope: f64,
+    level: f64,
+}
+
+impl Node {
+    #[inline]
+    fn value_at(&self, battery: f64) -> f64 {
+        self.value + self.slope * (battery - self.battery)
+    }
+
+    #[inline]
+    fn hull_at(&self, battery: f64) -> f64 {
+        self.hull + self.hull_slope * (battery - self.battery)
+    }
+}
+
+/// Expected future rate against the battery: linear between nodes, and flat above the last.
+#[derive(Clone, Debug)]
+pub(crate) struct Value {
+    nodes: Vec<Node>,
+    grid: Grid,
+    /// The rate against which a difference between two choices counts as small.
+    scale: f64,
+}
+
+impl Value {
+    /// From the values at the nodes of `grid`.
+    pub(crate) fn new(grid: Grid, values: &[f64], scale: f64) -> Self {
+        let cells = values.len() - 1;
+        let node = |(battery, &value)| Node {
+            battery,
+            value,
+            slope: 0.0,
+            hull: value,
+            hull_slope: 0.0,
+            level: f64::INFINITY,
+        };
+        let mut nodes: Vec<_> = grid.batteries().zip(values).map(node).collect();
+        let slope = |a: Node, b: Node| max(0.0, (b.value - a.value) / (b.battery - a.battery));
+        let mut corners = vec![0];
+        for next in 1..=cells {
+            nodes[next - 1].slope = slope(nodes[next - 1], nodes[next]);
+            while let [.., a, b] = corners[..]
+                && slope(nodes[a], nodes[b]) <= slope(nodes[b], nodes[next])
+            {
+                corners.pop();
+            }
+            corners.push(next);
+        }
+        for pair in corners.windows(2) {
+            let (start, hull_slope) = (nodes[pair[0]], slope(nodes[pair[0]], nodes[pair[1]]));
+            for node in &mut nodes[pair[0]..pair[1]] {
+                node.hull = start.value + hull_slope * (node.battery - start.battery);
+                (node.hull_slope, node.level) = (hull_slope, LOG2_E / hull_slope);
+            }
+        }
+        Self { nodes, grid, scale }
+    }
+
+    /// A price of 1 on all that a battery of `capacity` can hold.
+    pub(crate) fn linear(capacity: f64) -> Self {
+        let top = capacity.clamp(Grid::LEAST_TOP, 1e200);
+        Self::new(Spacing::Squares { cells: 1 }.up_to(top), &[0.0, top], 0.0)
+    }
+
+    #[inline]
+    fn cell(&self, battery: f64) -> usize {
+        self.grid.cell(battery)
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, battery: f64) -> f64 {
+        self.nodes[self.cell(battery)].value_at(battery)
+    }
+
+    /// What harvesting for the whole slot leads to.
+    #[inline]
+    pub(crate) fn harvesting(&self, now: &Observation) -> Outcome {
+        Outcome { action: Action::Harvest, rate: self.at(now.battery + now.slot.income) }
+    }
+
+    /// The best action of `radio`, where this is the value after the slot.
+    #[inline]
+    pub(crate) fn decide(&self, radio: &Radio, now: &Observation) -> Action {
+        if !now.can_earn() {
+            Action::Harvest
+        } else if radio.is_discrete() {
+            self.best_level(radio.levels(&now.slot), now).action
+        } else if radio.splits_slots() {
+            self.best_split(radio.switching, &self.burst(now), now).action
+        } else {
+            self.best_power(now)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::prelude::*;
+    use hotx_problem::{Battery, InstanceBuilder, Switching};
+    use rand::RngExt;
+
+    use super::*;
+    use crate::Simulator;
+    use crate::samples::alone;
+
+    /// Holds `decide` to a search of all actions, in random slots against random values.
+    fn assert_is_best(radio: fn(InstanceBuilder) -> InstanceBuilder, is_concave: bool) {
+        let mut random = hotx_channel::stream(5, 0, 0);
+        let grid = Spacing::Squares { cells: 12 }.up_to(4.0);
+        for case in 0..40 {
+            let [gain, battery, income, cap, weight, circuit, bend]: [f64; 7] = random.random();
+            let builder = alone().h_ss([4.0 * gain]).initial_energy(4.0 * battery * battery);
+            let builder = builder.harvest_power(2.0 * income).peak_power(4.0 * cap);
+            let builder = builder.weight(2.0 * weight).circuit_power(f64::from(case % 2) * circuit);
+            let instance = radio(builder.battery_capacity(4.0)).build().unwrap();
+            let bumps = |b: f64| if is_concave { 0.0 } else { 0.3 * (2.0 * b).floor() };
+            let values: Vec<_> =
+                grid.batteries().map(|b| (3.0 * bend * b).ln_1p() + bumps(b)).collect();
+            let (after, slots) = (Value::new(grid, &values, 0.0), instance.slots());
+            let worth = |fraction: f64, power: f64| {
+                let mut battery = Battery::new(slots);
+                slots.play(0, &mut battery, fraction, power).rate + after.at(battery.charge())
+            };
+            let fractions = if slots.radio().splits_slots() { 0..100 } else { 0..1 };
+            let actions =
+                fractions.flat_map(|f| (0..=200).map(move |p| (f64::from(f), f64::from(p))));
+            let most = actions.map(|(f, p)| worth(f / 100.0, p / 50.0)).fold(0.0, max);
+            let mut simulator = Simulator::new(slots);
+            let action = after.decide(slots.radio(), &simulator.observe(slots).unwrap());
+            let found = simulator.step(slots, action).rate + after.at(simulator.battery());
+            assert!(found > most - 2e-5, "{case}: {action:?} gives {found}, not {most}");
+        }
+    }
+
+    #[test]
+    fn no_power_beats_the_one_chosen() {
+        assert_is_best(|builder| builder, false);
+    }
+
+    #[test]
+    fn no_level_beats_the_one_chosen() {
+        assert_is_best(|builder| builder.allowed_powers([0.1, 0.5, 2.0]), false);
+        assert_is_best(|builder| builder.step_snr([0.5, 2.0]).step_rate([1.0, 1.5]), false);
+    }
+
+    #[test]
+    fn no_split_beats_the_one_chosen() {
+        assert_is_best(|builder| builder.switching(Switching::HarvestFirst), true);
+        assert_is_best(|builder| builder.switching(Switching::TransmitFirst), true);
+    }
+}
