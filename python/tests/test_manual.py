@@ -42,6 +42,12 @@ def test_environment_page(tmp_path):
     assert python(tmp_path, vector).strip() == "(256, 7)"
 
 
+def test_policies_page(tmp_path):
+    shares = python(tmp_path, blocks("docs/policies.md", "python")[0]).splitlines()[0]
+    auto, greedy, mine = json.loads(shares.replace("'", '"')).values()
+    assert 0 < mine == greedy < auto == 1
+
+
 def test_tutorial(tmp_path):
     (tmp_path / "gains.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
     assert "optimal" in shell(tmp_path, blocks("docs/tutorial.md", "sh")[0])

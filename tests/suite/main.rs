@@ -16,6 +16,7 @@ mod instances;
 mod limits;
 mod logs;
 mod multipliers;
+mod online;
 mod policies;
 mod properties;
 mod relaxation;

@@ -1,13 +1,16 @@
 //! The online policies and their simulator.
 
-use hotx::experiment::{Experiment, RunOptions};
+use hotx::experiment::{Experiment, Quantity, RunOptions};
 use hotx::policy::{
     Action, Greedy, Lookahead, Observation, OnlineOptimal, Policy, Threshold, simulate,
 };
 use hotx::{Instance, Options, Status};
 use hotx_channel::Family;
+use hotx_policy::{BuiltIn, POLICIES, PolicyDescription};
 
-use crate::common::{EXAMPLE, assert_at_most, assert_close, every_family, solve};
+use crate::common::{
+    Desk, EXAMPLE, assert_at_most, assert_close, every_family, in_repo, json_lines, solve,
+};
 
 fn causal_policies(family: Family, slots: usize) -> [Box<dyn Policy>; 3] {
     let training: Vec<_> = (0..150).map(|draw| family.draw(slots, 2, draw)).collect();
@@ -122,4 +125,35 @@ fn online_optimal_matches_an_independent_computation() {
 fn fitting_needs_instances_of_one_length() {
     let mixed = [Family::Paper.draw(3, 1, 0), Family::Paper.draw(4, 1, 0)];
     assert!(Threshold::fit(&[]).is_err() && OnlineOptimal::fit(&mixed).is_err());
+}
+
+#[test]
+fn the_command_plays_a_policy_that_needs_no_training() {
+    let desk = Desk::new();
+    desk.write("a.json", EXAMPLE);
+    let played = &json_lines(&desk.ok("solve a.json --method greedy --json"))[0];
+    assert_eq!(played["status"], "feasible");
+    assert_eq!(played["power"], serde_json::json!([2.0, 0.0, 0.9]));
+    assert!(desk.refusal("solve a.json --method threshold").contains("`hotx run`"));
+
+    desk.ok("draw --draws 20 --seed 4 --output many.jsonl");
+    let random = |seed| desk.rates(&format!("solve many.jsonl --method random --seed {seed}"));
+    let experiment = Experiment::parse("methods = ['random']\ndraws = 20\nseed = 4").unwrap();
+    let mean = experiment.run(&RunOptions::new()).unwrap().rows[0].estimate.mean;
+    assert_close(random(4).iter().sum::<f64>() / 20.0, mean, 1e-12, "the experiment's choices");
+    assert_ne!(random(4), random(5));
+}
+
+#[test]
+fn the_manual_has_every_policy_and_quantity() {
+    let read = |page| std::fs::read_to_string(in_repo(page)).unwrap().replace("\r\n", "\n");
+    let row = |policy: &PolicyDescription| format!("| `{}` | {} |\n", policy.name, policy.rule);
+    let table = format!("|---|---|\n{}\n", POLICIES.iter().map(row).collect::<String>());
+    assert!(read("docs/policies.md").contains(&table), "docs/policies.md must have:\n{table}");
+    let (page, stub) = (read("docs/experiments.md"), read("python/hotx/_hotx.pyi"));
+    assert!(Quantity::ALL.iter().all(|quantity| page.contains(&format!("`{quantity}`"))));
+    for method in BuiltIn::all() {
+        let is_offered = stub.contains(&format!("\"{}\"", method.name()));
+        assert_eq!(is_offered, method.player().is_ok(), "{method:?} in the stub of `solve`");
+    }
 }

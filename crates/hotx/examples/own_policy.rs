@@ -1,6 +1,6 @@
 //! Scores a policy of one's own: `cargo run --release -p hotx --example own_policy`.
 
-use hotx::experiment::Scenario;
+use hotx::experiment::{Experiment, RunOptions, Scenario};
 use hotx::policy::{Action, Observation, simulate};
 
 /// Sends when the channel is good or nothing can be harvested, and spreads the battery evenly.
@@ -26,5 +26,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "{:.3} of the optimum (95% interval {:.3} to {:.3})",
         ratio.mean, ratio.ci_low, ratio.ci_high
     );
+
+    // Or beside the built-in policies, on the same draws.
+    let text = "methods = ['threshold']\nquantities = ['ratio']\ndraws = 2000\n\
+                [parameters]\nprimary_slots = 6";
+    let results = Experiment::parse(text)?.with_policy("mine", policy)?.run(&RunOptions::new())?;
+    assert!((results.rows[1].estimate.mean - ratio.mean).abs() < 1e-9);
+    print!("{}", results.to_csv());
     Ok(())
 }

@@ -28,7 +28,9 @@ impl Resolution {
     pub(super) fn of(model: &Model) -> Self {
         let cells = cells(model);
         let (fine, is_exact) = spacing(model, cells);
-        Self { fine, coarse: (!is_exact).then(|| spacing(model, cells / 2).0) }
+        // Grids that share nodes can share their error too, and an odd number of cells shares few.
+        let half = if model.is_the_papers() { cells / 2 } else { (cells / 2) | 1 };
+        Self { fine, coarse: (!is_exact).then(|| spacing(model, half).0) }
     }
 }
 

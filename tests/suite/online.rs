@@ -1,0 +1,116 @@
+//! The online policies on the wider model: Markov links, random arrivals and every key.
+
+use hotx::experiment::{Experiment, Row, RunOptions};
+use hotx::policy::{OnlineOptimal, simulate};
+use hotx::{Instance, Interrupt, Solution};
+use hotx_channel::InstanceLaw;
+use hotx_policy::{Episode, POLICIES, Setup};
+use hotx_problem::prelude::*;
+
+use crate::common::{Desk, assert_at_most, assert_close};
+use crate::conformance::{Solved, solved};
+
+const ALONE: &str = "[parameters]\nnoise_power = 1\nprimary_power = 0\ninitial_energy = 0";
+const STICKY_CHANNEL: &str = "fading_h_ss = 'markov'
+markov_gains_h_ss = [0.1, 2]
+markov_transitions_h_ss = [[0.95, 0.05], [0.05, 0.95]]
+harvest_power = 1
+efficiency = 1
+allowed_powers = [1, 2, 4]
+battery_capacity = 8";
+
+fn rows(text: &str) -> Vec<Row> {
+    Experiment::parse(text).unwrap().run(&RunOptions::new()).unwrap().rows
+}
+
+#[track_caller]
+fn assert_matches(row: &Row, exact: f64, slack: f64) {
+    let margin = 3.0 * row.estimate.standard_error + row.discretisation_error.unwrap() + slack;
+    assert!((row.estimate.mean - exact).abs() <= margin, "{row:?} is not {exact}");
+    assert_eq!(row.note, None);
+}
+
+fn replayed(instance: &Instance, played: &Solution) -> f64 {
+    assert_eq!(played.harvest.is_none(), instance.slots().radio().splits_slots());
+    instance.replay_time_sharing(&played.fractions().collect::<Vec<_>>(), &played.power).unwrap()
+}
+
+#[test]
+fn online_optimal_follows_a_markov_channel() {
+    // The policy that is best on independent slots gets 25.283503.
+    let head = "methods = ['online-optimal']\ndraws = 30000";
+    let row = &rows(&format!("{head}\n{ALONE}\nslots = 50\n{STICKY_CHANNEL}"))[0];
+    assert_matches(row, 26.198873, 0.0);
+    assert!(row.estimate.standard_error < 0.1 && row.discretisation_error == Some(0.0));
+}
+
+#[test]
+fn online_optimal_reaches_the_long_run_rate_of_random_arrivals() {
+    let head = "methods = ['online-optimal', 'fixed-fraction', 'greedy']\ndraws = 400";
+    let arrivals = "energy_arrival = 10\narrival_probability = 0.2\nbattery_capacity = 10";
+    let rows = rows(&format!("{head}\n{ALONE}\nslots = 2000\nh_ss = 1\n{arrivals}"));
+    // An empty start and a known end move the sum by less than the rate of two slots.
+    assert_matches(&rows[0], 2000.0 * 1.118554, 2.3);
+    let [best, fraction, greedy] = [0, 1, 2].map(|method| rows[method].estimate.mean);
+    assert!(greedy < 0.7 * best && (0.95 * best..best).contains(&fraction), "{rows:?}");
+}
+
+#[test]
+fn online_optimal_finds_the_optimum_of_a_known_instance_with_any_key() {
+    for Solved { name, instance, rate } in solved("extended") {
+        let mut policy = OnlineOptimal::fit(std::slice::from_ref(&instance)).unwrap();
+        let played = simulate(&instance, &mut policy);
+        assert_close(replayed(&instance, &played), played.rate, 1e-9, &name);
+        assert_close(played.rate, rate, 1e-4, &name);
+        // Between nodes, the value of rate steps is a staircase that the prediction smooths.
+        let tolerance = if instance.step_snr().is_some() { 0.05 } else { 1e-4 };
+        assert_close(policy.expected_rate(), rate, tolerance, &name);
+    }
+}
+
+#[test]
+fn every_policy_keeps_every_key() {
+    let interrupt = &Interrupt::new();
+    for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3) {
+        // So long a law is given the fewest training draws.
+        let law = InstanceLaw { slots: 20_000, ..InstanceLaw::default() };
+        let draw = |_: &InstanceLaw, _| Ok(instance.clone());
+        let setup =
+            Setup { law: &law, draw: &draw, lookahead_slots: 20, forecast_error: 0.0, interrupt };
+        for policy in POLICIES.iter().filter(|policy| policy.name != "lookahead") {
+            let episode = Episode { instance: &instance, seed: 1, draw: 0, interrupt };
+            let played = policy.fit(&setup).unwrap().play(&episode).unwrap();
+            let case = format!("{} on {name}", policy.name);
+            assert_close(replayed(&instance, &played), played.rate, 1e-9, &case);
+            assert_at_most(played.rate, rate * (1.0 + 1e-6), &case);
+        }
+    }
+}
+
+#[test]
+fn results_say_where_online_optimal_is_not_the_optimum() {
+    let desk = Desk::new();
+    let head = "methods = ['greedy', 'online-optimal']\nquantities = ['rate', 'online-ratio']";
+    desk.write(
+        "a.toml",
+        format!("{head}\ndraws = 9\n[parameters]\nslots = 1\n[sweep]\ncorrelation = [0, 0.9]"),
+    );
+    let outcome = desk.run("run a.toml --out out");
+    let table = desk.read("out/results.csv");
+    let says_so = |text: &str| text.contains("is not the online optimum here");
+    let noted: Vec<_> = table.lines().skip(1).map(says_so).collect();
+    assert_eq!(noted, [false, false, false, false, false, true, true, true], "{table}");
+    assert!(table.contains("online-optimal,online-ratio,1,0,"), "{table}");
+    assert!(says_so(&outcome.err) && says_so(&desk.read("out/plot.svg")));
+}
+
+#[test]
+fn too_many_states_are_refused() {
+    let row = format!("[{}]", ["0.125"; 8].join(", "));
+    let chain = format!("markov_gains = {row}\nmarkov_transitions = [{}]", [&*row; 8].join(", "));
+    let text = format!(
+        "methods = ['online-optimal']\n[parameters]\nslots = 500\nfading = 'markov'\n{chain}"
+    );
+    let error = Experiment::parse(&text).unwrap().run(&RunOptions::new()).unwrap_err();
+    assert!(error.to_string().ends_with("not 500 × 512"), "{error}");
+}
