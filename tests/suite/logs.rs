@@ -93,6 +93,14 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ("\"x\"\n\"1\" 1\n\"2\" 2\n\"3\" 3\n\"4\" 4\n", "h_ss=@t", ""),
     ("h_ss p\n1 1 0\n2 2 0\n3 3 0\n4 4 0\n", "table=@t", "R's row number"),
     ("h_ps,5,6,7,8\nh_ss,1,2,3,4\n", "table=@t; transpose=yes", ""),
+    ("t,h_ss\n0,1\n1,2\n2,3\n3,4\nMean,2.5\n", "table=@t", "with a mean"),
+    (
+        "t,h_ss\n0,1\n1,2\n2,3\n3,4\n\nh_ss: gain\nMade up, 2001-2024\n",
+        "table=@t",
+        "2 rows of text",
+    ),
+    ("t,h_ss\n12:00,1\n#2,2\n#12:01,9\n12:02,3\n12:03,4\n", "table=@t", "taken as data"),
+    ("n,h_ss\na,1\nA.,9\na,2\na,3\na,4\n", "table=@t; where=n=a", "`A.` are left out"),
     ("h_ss\n1\n2\n\n3\n4\n", "table=@t", "--missing"),
     ("node,h_ss\na,1\nb,2\na,3\nb,4\n", "table=@t", "--where node=a"),
     (
@@ -164,6 +172,7 @@ fn gaps_are_held_zeroed_or_dropped_and_counted() {
         ("t h_ss\n0 1\n1\n2 3\n", "table=@t", &[1.0, 1.0, 3.0]),
         ("12:00,\n12:01,2\n12:02,3\n", "h_ss=@t:2", &[2.0, 2.0, 3.0]),
         ("t,h_ss\n0,1\n1,\n2,\n3,4\n", "table=@t; rows=3:4", &[1.0, 4.0]),
+        ("t,h_ss,unit\n12:00,,dB\n12:01,2,dB\n", "table=@t", &[2.0, 2.0]),
         ("h_ss,t\n0 dB,0\n,1\n", "table=@t", &[1.0, 1.0]),
     ] {
         assert_reads(
@@ -182,6 +191,7 @@ fn gaps_are_held_zeroed_or_dropped_and_counted() {
         &[0.0, 5.0],
         "`h_ss`",
     );
+    assert_refused("t,h_ss\n0,1\nrebooting\n1,2\n", "table=@t; missing=hold", "this row has 1");
     assert_refused("t,h_ss\n0,\n", "table=@t; missing=drop", "no reading in any");
 }
 

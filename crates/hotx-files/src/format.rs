@@ -56,7 +56,7 @@ impl Format {
             _ if is_zip && holds(b".npy") => ArrayFormat::Npz,
             _ if is_zip && (holds(b"[Content_Types]") || holds(b"xl/")) => return Self::Workbook,
             "xlsx" | "xlsm" if is_zip => return Self::Workbook,
-            _ if holds(b"# name: ") && holds(b"\n# type: ") => ArrayFormat::Octave,
+            _ if is_octave(head) => ArrayFormat::Octave,
             // `save -ascii` writes a table of text, whatever the file is called.
             "mat" if !head.is_ascii() || head.contains(&0) || has(0, b"MATLAB") => ArrayFormat::Mat,
             "npy" => ArrayFormat::Npy,
@@ -89,6 +89,20 @@ impl Format {
     }
 }
 
+/// Whether a text has one of Octave's variables. A table's comments may give a name and a type too.
+fn is_octave(head: &[u8]) -> bool {
+    // Without its zeros, UTF-16 is ASCII.
+    let text: String =
+        head.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect();
+    let lines: Vec<_> = text.split(['\r', '\n']).filter(|line| !line.is_empty()).collect();
+    let kinds = ["matrix", "scalar", "struct", "cell", "string", "range", "bool"];
+    let is_type = |line: &str| {
+        line.starts_with("# type: ") && kinds.iter().any(|kind| line.trim_end().ends_with(kind))
+    };
+    text.contains("# Created by Octave") && text.contains("# name: ")
+        || lines.windows(2).any(|pair| pair[0].contains("# name: ") && is_type(pair[1]))
+}
+
 /// Opens a file to be read in any order. One compressed with gzip is inflated to a temporary file.
 pub(crate) fn open_binary(path: &Path) -> Result<File, FileError> {
     let (mut file, mut head) = (File::open(path).map_err(unreadable)?, [0; 2]);
@@ -118,6 +132,7 @@ mod tests {
         let octave = b"# Created by Octave\n# name: a\n# type: scalar\n3\n";
         assert_eq!(Format::sniff(octave, "txt"), Format::Array(ArrayFormat::Octave));
         assert_eq!(Format::sniff(b"  1.0e-3  2.0e-3\n", "mat"), Format::Text);
+        assert_eq!(Format::sniff(b"# name: walk\n# type: rssi\n-70\n", "csv"), Format::Text);
         assert_eq!(Format::sniff(b"a,b\n1,2\n", "xlsx"), Format::Text);
     }
 }

@@ -142,9 +142,14 @@ impl Selection<'_> {
             let [row, column] =
                 if self.rules.transpose { ["column", "row"] } else { ["row", "column"] };
             return Err(format!(
-                "it has {} and {}; add a {column} from 1 to {count}, as in `:1`",
+                "it has {} and {}; add a {column} from 1 to {count}, as in `:1`{}",
                 counted(slots as usize, row),
-                counted(count as usize, column)
+                counted(count as usize, column),
+                if count > slots && !self.rules.transpose {
+                    "; if each row is a link, give --transpose too"
+                } else {
+                    ""
+                }
             ));
         }
         time.into_iter().for_each(|time| pattern[time] = None);

@@ -243,7 +243,10 @@ fn unit(
 ) -> Result<Option<Measure>, String> {
     let unknown = |text: &str| match want.unit {
         Some(_) => Ok(None),
-        None => Err(format!("{} is no unit that hotx knows", quoted(text))),
+        None => Err(format!(
+            "{} is no unit that hotx knows; give the unit after the column, as in FILE:COLUMN:UNIT",
+            quoted(text)
+        )),
     };
     let headed = match stated(heading, want.name, want.dimension) {
         // What is in the brackets of `G(h)` is not hours.

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use hotx_problem::{Choice, MAX_SLOTS, UnknownName};
 
+use crate::column::squeezed;
 use crate::error::quoted;
 use crate::units::plain;
 use crate::{FileError, FileErrorExt};
@@ -109,6 +110,16 @@ pub(crate) struct Condition {
 impl Condition {
     pub(crate) fn holds_for_number(&self, number: f64) -> bool {
         self.values.iter().any(|(_, own)| *own == Some(number))
+    }
+
+    /// Whether a cell that fails differs from a value only in case, punctuation or markup.
+    pub(crate) fn nearly_holds(&self, cell: &str) -> bool {
+        let has_markup = cell.contains(|c: char| c.is_control() || c == '<');
+        let is_near = |(text, number): &(String, Option<f64>)| {
+            number.is_none()
+                && (squeezed(text) == squeezed(cell) || (has_markup && cell.contains(text)))
+        };
+        !self.holds(cell) && self.values.iter().any(is_near)
     }
 
     /// `3.0` is `3`. But `1.10` is not `1.1`, and long numbers may differ past a double's digits:

@@ -5,7 +5,7 @@ use super::quotes::is_ditto;
 use super::records::Records;
 use super::{Table, pick};
 use crate::column::squeezed;
-use crate::error::listed;
+use crate::error::{listed, quoted};
 use crate::notes::{Notes, counted};
 use crate::reading::{Condition, Rules};
 use crate::{Dimension, FileError, FileErrorExt};
@@ -140,13 +140,21 @@ impl<'a> Filter<'a> {
                         counted(labels.empty, "row")
                     )
                 }
+                Some(condition) => {
+                    match labels.seen.iter().find(|seen| condition.nearly_holds(seen)) {
+                        Some(seen) => {
+                            format!("the rows of {} are left out by {condition}", quoted(seen))
+                        }
+                        None => continue,
+                    }
+                }
                 None if labels.seen.len() > 1 && !read.contains(&labels.index) => format!(
                     "the rows of {} are read as one link; to take one, give --where {}={}",
                     labels.listed(),
                     layout.heading(labels.index).replace(' ', "_"),
                     labels.seen[0].escape_debug()
                 ),
-                _ => continue,
+                None => continue,
             };
             notes.warn(FileError::new(doubt).in_column(&labels.label));
         }

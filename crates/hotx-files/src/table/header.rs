@@ -41,9 +41,10 @@ pub(super) fn bare_unit(cell: &str) -> &str {
 }
 
 /// Whether a row holds units, or dashes for none.
-pub(super) fn is_units(row: &Row) -> bool {
+pub(super) fn is_units(row: &Row, shape: &Shape) -> bool {
     let cells = || row.cells[..row.filled].iter().map(|cell| bare_unit(cell));
     row.numbers() == 0
+        && !shape.has_label_like(row.cell(0))
         && (cells().any(|cell| Measure::parse(cell).is_some())
             || cells().all(|cell| cell.is_empty() || is_dash(cell)))
 }
@@ -124,7 +125,8 @@ impl Top<'_> {
             (data.filled - usize::from(has_row_names && data.filled > 0)..=self.shape.width)
                 .contains(&row.filled)
         };
-        let is_under_header = first > 1 && is_units(&self.rows[first - 1]) && is_wide(first - 2);
+        let is_under_header =
+            first > 1 && is_units(&self.rows[first - 1], self.shape) && is_wide(first - 2);
         let Some(above) =
             first.checked_sub(1 + usize::from(is_under_header)).filter(|&a| is_wide(a))
         else {

@@ -42,7 +42,7 @@ impl Layout {
             .divide(wants)
             .map_err(|(index, cause)| table.about(rows[index].offset, cause))?;
         let header = division.header.map(|index| &rows[index]);
-        let units = header.and(rows.get(division.next)).filter(|row| is_units(row));
+        let units = header.and(rows.get(division.next)).filter(|row| is_units(row, &shape));
         let (above, data) = rows.split_at(division.next + usize::from(units.is_some()));
         let top = header.or(data.first()).ok_or(FileError::new("it has no rows of numbers"))?;
         let data: Vec<_> = data.iter().filter(|row| !shape.is_comment(row, rules)).collect();

@@ -6,6 +6,7 @@ mod cell;
 mod column;
 mod delimiter;
 mod filter;
+mod footer;
 mod header;
 mod layout;
 mod pick;

@@ -97,6 +97,11 @@ fn pick(want: &Want, layout: &Layout) -> Result<Option<usize>, String> {
         (Some(_), _) if name.trim().parse::<usize>().is_ok() => {
             Err(format!("there is no column {}; they run from 1 to {width}", name.trim()))
         }
+        (None, IfAbsent::Refuse) if want.role != Role::Schedule => Err(format!(
+            "there is no column `{name}`; {}; choose one with {} FILE:COLUMN:UNIT",
+            choices(layout),
+            want.flag()
+        )),
         (Some(_), _) | (None, IfAbsent::Refuse) => {
             Err(format!("there is no column {}; {}", quoted(name), choices(layout)))
         }

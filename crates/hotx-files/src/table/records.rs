@@ -24,6 +24,7 @@ pub(super) fn push<'a>(cells: &mut Vec<Cow<'a, str>>, cell: Cow<'a, str>) {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Records<'a> {
     text: &'a str,
     delimiter: Delimiter,
@@ -34,27 +35,40 @@ pub(super) struct Records<'a> {
     pub(super) width: Option<usize>,
     /// The rows just above this one that have as many cells as the table, all empty.
     pub(super) empty_above: usize,
+    /// Whether any empty row or line is just above this one.
+    pub(super) is_set_apart: bool,
     /// The first row whose quotes left a doubt, and how they were taken.
     pub(super) doubt: Option<(usize, Span)>,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a str, start: usize, delimiter: Delimiter) -> Self {
-        let (cells, width, empty_above, doubt) = Default::default();
-        Self { text, delimiter, cells, offset: start, end: start, width, empty_above, doubt }
+        let (cells, width, empty_above, is_set_apart, doubt) = Default::default();
+        Self {
+            text,
+            delimiter,
+            cells,
+            offset: start,
+            end: start,
+            width,
+            empty_above,
+            is_set_apart,
+            doubt,
+        }
     }
 
     /// Moves to the next row that is not empty. False at the end.
     #[inline]
     pub(super) fn advance(&mut self) -> bool {
         let expected = self.width.unwrap_or(self.len());
-        self.empty_above = 0;
+        (self.empty_above, self.is_set_apart) = (0, false);
         while self.end < self.text.len() {
             self.split_next(expected);
             // In one column, `""` is how programs write a missing value.
             if self.filled_len() > 0 || (expected == 1 && self.raw().trim() == "\"\"") {
                 return true;
             }
+            self.is_set_apart = true;
             self.empty_above += usize::from(self.len().max(1) == expected);
         }
         false

@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::quotes::Span;
 use super::records::Records;
 use super::sample::Marked;
-use super::{Delimiter, Table};
+use super::{Delimiter, Table, footer};
 use crate::notes::{Notes, counted};
 use crate::reading::{Rules, too_many_rows};
 use crate::{FileError, FileErrorExt, gaps};
@@ -39,6 +39,8 @@ struct Pass<'a, 'r> {
     labelled: Tally,
     disabled: Tally,
     empty: Tally,
+    summaries: Tally,
+    legend: Tally,
 }
 
 /// The values of each of the `columns`.
@@ -66,6 +68,8 @@ pub(super) fn read(
         labelled: Tally::default(),
         disabled: Tally::default(),
         empty: Tally::default(),
+        summaries: Tally::default(),
+        legend: Tally::default(),
         table,
         layout,
         rules,
@@ -74,10 +78,16 @@ pub(super) fn read(
     };
     let wanted = rules.wanted();
     while pass.count < wanted.end && pass.records.advance() {
+        if !pass.is_data() {
+            continue;
+        }
+        if pass.count > 0 && pass.records.is_set_apart && pass.is_legend() {
+            break;
+        }
         if pass.records.empty_above > 0 {
             pass.take_empty_rows()?;
         }
-        if pass.count < wanted.end && pass.is_data() && pass.filter.keeps(&pass.records) {
+        if pass.count < wanted.end && pass.filter.keeps(&pass.records) {
             pass.count += 1;
             if pass.count > wanted.start {
                 pass.take_row(pass.count - wanted.start)?;
@@ -92,7 +102,7 @@ impl Pass<'_, '_> {
         self.table.about(self.records.offset(), cause)
     }
 
-    /// Whether the row is data, and not a comment or the header again.
+    /// Whether the row is data, and not a comment, a summary or the header again.
     #[inline]
     fn is_data(&mut self) -> bool {
         let (raw, offset) = (self.records.raw(), self.records.offset());
@@ -106,6 +116,10 @@ impl Pass<'_, '_> {
             }
             return matches!(marked, Marked::LabelledRow | Marked::Row);
         }
+        if footer::is_summary(&self.records, &self.layout.shape) {
+            self.summaries.add(1, offset);
+            return false;
+        }
         let raw = raw.trim_ascii().trim_start_matches('\u{feff}');
         // A row of dashes is a gap, unless it follows the header.
         match &self.layout.repeated[..] {
@@ -115,6 +129,13 @@ impl Pass<'_, '_> {
             }
             _ => true,
         }
+    }
+
+    /// Whether this row and all below it are text about the table.
+    #[cold]
+    fn is_legend(&mut self) -> bool {
+        let count = footer::legend(&self.records, &self.layout.shape, self.rules);
+        count.inspect(|&count| self.legend.add(count, self.records.offset())).is_some()
     }
 
     /// Rows with nothing in them are gaps if gaps are expected, and are otherwise told of.
@@ -166,26 +187,22 @@ impl Pass<'_, '_> {
     #[cold]
     fn check_width(&self) -> Result<(), FileError> {
         let (cells, width) = (self.records.len(), self.layout.width);
-        // Among spaces there is no telling which cell is missing, unless only one is there.
-        let may_be_gap = cells < width && (self.table.delimiter != Delimiter::Spaces || cells == 1);
+        let (first, shape) = (self.records.cell(0), &self.layout.shape);
+        let is_labelled = shape.has_label_like(first);
+        let may_be_gap = cells < width
+            && match self.table.delimiter {
+                // There is no telling which cell is missing, unless only a time or a label is left.
+                Delimiter::Spaces => cells == 1 && is_labelled && !first.starts_with('-'),
+                Delimiter::Byte(_) => is_labelled || (cells > 1 && !shape.counts_first),
+            };
         let cause = format!("the table has {width} columns, but this row has {cells}");
         match (may_be_gap, self.rules.missing) {
-            (true, Some(_))
-                if self.table.delimiter != Delimiter::Spaces || self.starts_like_data() =>
-            {
-                Ok(())
-            }
+            (true, Some(_)) => Ok(()),
             (true, None) => {
                 Err(self.about_row(format!("{cause}; if that is a gap, {}", gaps::ADVICE)))
             }
-            _ => Err(self.about_row(cause)),
+            (false, _) => Err(self.about_row(cause)),
         }
-    }
-
-    /// Whether the only cell of a row is a time or a label, and not a reading.
-    fn starts_like_data(&self) -> bool {
-        let first = self.records.cell(0);
-        self.layout.shape.has_label_like(first) && !first.starts_with('-')
     }
 
     fn finish(self, notes: &mut Notes) -> Result<Vec<Option<Vec<f64>>>, FileError> {
@@ -217,8 +234,18 @@ impl Pass<'_, '_> {
             ),
             (
                 &self.empty,
-                "with nothing in them, the first above this one: passed over",
+                "with no values, the first above this one: passed over",
                 "if they are gaps, give --missing hold, zero or drop",
+            ),
+            (
+                &self.summaries,
+                "with a mean or the like, from this one: left out",
+                "a # marks a comment",
+            ),
+            (
+                &self.legend,
+                "of text below the data, from this one: left out",
+                "a # marks a comment",
             ),
         ] {
             if let Some((count, offset)) = tally.0 {

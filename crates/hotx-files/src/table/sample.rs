@@ -160,8 +160,11 @@ impl Shape {
             && numeric().next().is_some()
             && values().all(|cell| is_data(cell) || is_gap(cell, rules))
             && (values().any(is_data) || starts_with_digit(label) || self.is_marked);
+        let is_remark = self.counts_first && !starts_with_digit(label);
         let is_own_label = !label.starts_with([' ', '\t', '#', '%'])
-            && (self.is_marked || is_quoted || !(self.counts_first || self.has_label_like(label)));
+            && (self.is_marked
+                || is_quoted
+                || !(is_remark || self.labels.contains(&pattern(label))));
         match rules.hash_rows {
             _ if !has_shape => Marked::Comment,
             Some(HashRows::Comments) => Marked::Comment,
