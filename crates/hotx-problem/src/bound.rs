@@ -4,7 +4,7 @@ use std::f64::consts::LOG2_E;
 
 use easy_ext::ext;
 
-use crate::numeric::{Sum, max, min};
+use crate::numeric::{BATCH, LANES, Sum, ln_1p_in_lanes, max, min, vectorised};
 use crate::prelude::*;
 use crate::{Slot, Slots, Switching};
 
@@ -16,6 +16,37 @@ pub impl Slot {
     fn transmit_value(&self, price: f64) -> f64 {
         let power = self.power_at(LOG2_E / price);
         if power < f64::INFINITY { max(0.0, self.rate(power) - price * power) } else { power }
+    }
+
+    /// Writes the [`transmit_value`](Self::transmit_value) of each slot, several at a time.
+    fn transmit_values(slots: &[Slot], prices: &[f64], values: &mut [f64]) {
+        let batches = slots.chunks(BATCH).zip(prices.chunks(BATCH));
+        for ((slots, prices), values) in batches.zip(values.chunks_mut(BATCH)) {
+            if slots.len() < 2 * LANES {
+                let one_by_one = slots.iter().zip(prices).map(|(s, &p)| s.transmit_value(p));
+                values.iter_mut().zip(one_by_one).for_each(|(value, found)| *value = found);
+                continue;
+            }
+            // One array a field, since a vector is loaded from neighbours.
+            let [mut floors, mut caps, mut at] = [[1.0; BATCH]; 3];
+            for (index, (slot, &price)) in slots.iter().zip(prices).enumerate() {
+                (floors[index], caps[index], at[index]) = (slot.floor, slot.cap, price);
+            }
+            let lanes = slots.len().next_multiple_of(LANES).min(BATCH);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for index in 0..lanes {
+                        let (floor, price) = (floors[index], at[index]);
+                        let power = min(max(LOG2_E / price - floor, 0.0), caps[index]);
+                        let net = ln_1p_in_lanes(power / floor) * LOG2_E - price * power;
+                        at[index] =
+                            if power / floor < 1e307 { max(net, 0.0) } else { f64::INFINITY };
+                    }
+                },
+            );
+            values.copy_from_slice(&at[..values.len()]);
+        }
     }
 
     /// The better of transmitting and harvesting at `price`.
@@ -39,8 +70,14 @@ impl Slots {
         if !self.is_plain() {
             return self.wider_bound(prices);
         }
-        let slots = self.iter().zip(prices).map(|(slot, &price)| slot.best_value(price));
-        self.battery_value(prices) + Sum::of(slots)
+        let (mut sum, mut values) = (Sum::default(), [0.0; BATCH]);
+        for (slots, prices) in self.chunks(BATCH).zip(prices.chunks(BATCH)) {
+            Slot::transmit_values(slots, prices, &mut values[..slots.len()]);
+            for ((slot, price), &value) in slots.iter().zip(prices).zip(&values) {
+                sum.add(max(value, price * slot.income));
+            }
+        }
+        self.battery_value(prices) + sum.value()
     }
 
     fn wider_bound(&self, prices: &[f64]) -> f64 {
@@ -110,6 +147,21 @@ mod tests {
         let builder = alone().initial_energy(6.0).energy_arrival(1.0).weight([1.0, 1.0, 2.0]);
         let bound = builder.build().unwrap().slots().price_bound(&[LOG2_E / 3.0; 3]);
         assert!((bound - (2.0 * 3f64.log2() + 2.0 * 6f64.log2())).abs() < 1e-12);
+    }
+
+    #[test]
+    fn slots_taken_together_have_the_values_of_each_alone() {
+        let numbers = [0.0, 1e-9, 0.7, 3.0, 1e12, f64::INFINITY];
+        let kinds = numbers[1..].iter().flat_map(|&n| numbers.map(|cap| Slot::new(n, cap, 0.0)));
+        let slots: Vec<_> = kinds.cycle().take(2 * BATCH + 3).collect();
+        for &price in &numbers[..5] {
+            let mut values = vec![0.0; slots.len()];
+            Slot::transmit_values(&slots, &vec![price; slots.len()], &mut values);
+            for (slot, value) in slots.iter().zip(values) {
+                let alone = slot.transmit_value(price);
+                assert!(value == alone || (value / alone - 1.0).abs() < 1e-12, "{slot:?} {price}");
+            }
+        }
     }
 
     #[test]

@@ -1,6 +1,9 @@
 //! What a slot takes from the battery, as a function of the water level.
 
-use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::numeric::{
+    BATCH, FITTED_BELOW, LANES, break_even_snr_in_lanes, ln_1p, ln_1p_in_lanes, max, min,
+    vectorised,
+};
 use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots};
 
@@ -82,6 +85,48 @@ impl Ramp {
             let start = (slot.income + first) / ln_1p(first / slot.floor);
             Self { income: slot.income, start, first, cap: first }
         }
+    }
+
+    /// [`choosing`](Self::choosing) for up to [`BATCH`] slots, with their logarithms taken together.
+    #[inline]
+    pub(crate) fn push_choosing(slots: &[Slot], reach: &mut Reach, ramps: &mut Vec<Self>) {
+        let is_fitted = |slot: &Slot| slot.is_usable() & (slot.income < FITTED_BELOW * slot.floor);
+        // A few slots are done sooner one by one.
+        let helped = slots.iter().filter(|slot| is_fitted(slot) & (slot.income > 0.0)).count();
+        if helped < (slots.len() * 2 / 3).max(2 * LANES) {
+            return ramps
+                .extend(slots.iter().map(|s| reach.after(Self::choosing(s, reach.plenty()))));
+        }
+        let (mut firsts, mut starts) = ([0.0; BATCH], [0.0; BATCH]);
+        let lanes = slots.len().next_multiple_of(LANES).min(BATCH);
+        let (mut floors, mut caps, mut incomes) = ([1.0; BATCH], [1.0; BATCH], [1.0; BATCH]);
+        for (index, slot) in slots.iter().enumerate() {
+            (floors[index], caps[index], incomes[index]) = (slot.floor, slot.cap, slot.income);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for index in 0..lanes {
+                    let (floor, income) = (floors[index], incomes[index]);
+                    firsts[index] = floor * break_even_snr_in_lanes(income / floor);
+                }
+                for index in 0..lanes {
+                    let (floor, cap, first) = (floors[index], caps[index], firsts[index]);
+                    let capped = (incomes[index] + cap) / ln_1p_in_lanes(cap / floor);
+                    starts[index] = if first < cap { floor + first } else { capped };
+                }
+            },
+        );
+        let found = slots.iter().zip(firsts.iter().zip(&starts));
+        ramps.extend(found.map(|(slot, (&first, &start))| {
+            let (income, plenty) = (slot.income, reach.plenty());
+            reach.after(if is_fitted(slot) {
+                let first = min(first, slot.cap);
+                Self { income, start, first, cap: min(slot.cap, first + plenty) }
+            } else {
+                Self::choosing(slot, plenty)
+            })
+        }));
     }
 
     /// The same demand with `extra` more at every level.

@@ -26,9 +26,13 @@ impl Water {
         if slots.is_plain() {
             // A greater income fills the battery no more, and only swamps its digits.
             let overflow = 2.0 * slots.capacity() + TINY;
-            self.sweep(slots, stop, |index, slot, plenty| match harvest[index] {
-                true => Ramp::harvesting(min(slot.income, overflow)),
-                false => Ramp::transmitting(slot, plenty),
+            self.sweep(slots, stop, |first, batch, reach, ramps| {
+                ramps.extend(batch.iter().zip(&harvest[first..]).map(|(slot, harvests)| {
+                    reach.after(match harvests {
+                        true => Ramp::harvesting(min(slot.income, overflow)),
+                        false => Ramp::transmitting(slot, reach.plenty()),
+                    })
+                }));
             })?;
             let demands = self.ramps.iter().map(|&ramp| (ramp, ramp.cap));
             spend(slots, demands, &self.levels.slots, power, prices);

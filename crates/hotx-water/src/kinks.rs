@@ -45,6 +45,11 @@ pub(crate) trait Kinks<S> {
         &mut self,
         is_taken: impl FnOnce(&Kink<S>) -> bool,
     ) -> Option<(Kink<S>, bool)>;
+    /// Inserts a kink at the end from which one has just been taken.
+    #[inline]
+    fn put_back<const HIGH: bool>(&mut self, kink: Kink<S>) {
+        self.insert(kink);
+    }
     fn empty(&mut self);
 }
 
@@ -136,25 +141,121 @@ impl<S: Copy> Kinks<S> for Layers<S> {
     }
 }
 
-impl<S: Copy> Kinks<S> for MinMaxHeap<Kink<S>> {
-    #[inline]
-    fn insert(&mut self, kink: Kink<S>) {
-        self.push(kink);
+/// Open at both ends. A battery that holds a few slots' income leaves a dozen kinks, which are
+/// quickest kept in order; a large one leaves thousands, which go into a heap.
+#[derive(Debug, Default)]
+pub(crate) struct TwoEnded<S> {
+    /// Rising, from `lowest` on. Either this or the heap is empty.
+    sorted: Vec<Kink<S>>,
+    lowest: usize,
+    heap: MinMaxHeap<Kink<S>>,
+}
+
+impl<S: Copy> TwoEnded<S> {
+    /// The most kinks that are kept in order. They return from the heap at a quarter of it.
+    const SORTED: usize = 192;
+
+    /// Drops what was taken from the low end, and moves the rest to the heap if it is too much.
+    #[cold]
+    fn make_room(&mut self) {
+        self.sorted.drain(..self.lowest);
+        self.lowest = 0;
+        if self.sorted.len() > Self::SORTED * 3 / 4 {
+            self.heap.extend(self.sorted.drain(..));
+        }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn insert_in_heap(&mut self, kink: Kink<S>) {
+        self.heap.push(kink);
+        if self.heap.len() < Self::SORTED / 4 {
+            self.sorted.extend(self.heap.drain_asc());
+        }
+    }
+}
+
+impl<S: Copy> Kinks<S> for TwoEnded<S> {
+    #[inline(always)]
+    fn insert(&mut self, kink: Kink<S>) {
+        if self.sorted.len() >= Self::SORTED {
+            self.make_room();
+        }
+        if !self.heap.is_empty() {
+            return self.insert_in_heap(kink);
+        }
+        self.sorted.push(kink);
+        let kinks = &mut self.sorted[self.lowest..];
+        let mut place = kinks.len() - 1;
+        while place > 0 && kinks[place - 1].level > kink.level {
+            kinks[place] = kinks[place - 1];
+            place -= 1;
+        }
+        kinks[place] = kink;
+    }
+
+    #[inline(always)]
     fn take_if<const HIGH: bool>(
         &mut self,
         is_taken: impl FnOnce(&Kink<S>) -> bool,
     ) -> Option<(Kink<S>, bool)> {
-        let kink = *if HIGH { self.peek_max() } else { self.peek_min() }?;
-        Some((
-            kink,
-            is_taken(&kink).then(|| if HIGH { self.pop_max() } else { self.pop_min() }).is_some(),
-        ))
+        if self.lowest >= self.sorted.len() {
+            let heap = &mut self.heap;
+            let kink = *if HIGH { heap.peek_max() } else { heap.peek_min() }?;
+            let taken = is_taken(&kink).then(|| if HIGH { heap.pop_max() } else { heap.pop_min() });
+            return Some((kink, taken.is_some()));
+        }
+        let kink = self.sorted[if HIGH { self.sorted.len() - 1 } else { self.lowest }];
+        let is_taken = is_taken(&kink);
+        if is_taken && HIGH {
+            self.sorted.pop();
+        } else if is_taken {
+            self.lowest += 1;
+        }
+        Some((kink, is_taken))
+    }
+
+    #[inline(always)]
+    fn put_back<const HIGH: bool>(&mut self, kink: Kink<S>) {
+        if !self.heap.is_empty() {
+            self.insert_in_heap(kink);
+        } else if HIGH || self.lowest == 0 {
+            self.sorted.push(kink);
+        } else {
+            self.lowest -= 1;
+            self.sorted[self.lowest] = kink;
+        }
     }
 
     fn empty(&mut self) {
-        self.clear();
+        self.sorted.clear();
+        self.lowest = 0;
+        self.heap.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ends_come_in_order_as_the_queue_grows_and_shrinks() {
+        let (mut queue, mut expected) = (TwoEnded::<f64>::default(), Vec::new());
+        for step in 0..6000_u32 {
+            let level = f64::from(step * 7919 % 1009 + 1);
+            queue.insert(Kink { level, jump: 0.0, slope: 0.0 });
+            expected.insert(expected.partition_point(|&other| other < level), level);
+            let is_shrinking = step / 600 % 2 == 1;
+            if is_shrinking && expected.len() > 1 {
+                assert_eq!(
+                    queue.take_if::<true>(|_| true).unwrap().0.level,
+                    expected.pop().unwrap()
+                );
+                assert_eq!(queue.take_if::<false>(|_| true).unwrap().0.level, expected.remove(0));
+            } else {
+                let (lowest, _) = queue.take_if::<false>(|_| true).unwrap();
+                assert_eq!(lowest.level, expected[0]);
+                queue.put_back::<false>(lowest);
+            }
+        }
     }
 }

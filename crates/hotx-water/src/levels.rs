@@ -7,11 +7,10 @@
 use hotx_problem::numeric::{max, min};
 use hotx_problem::prelude::*;
 use hotx_problem::{Slots, Stop};
-use min_max_heap::MinMaxHeap;
 
 use crate::Stopped;
 use crate::demand::Demand;
-use crate::kinks::{Kink, Kinks, Layers};
+use crate::kinks::{Kink, Kinks, Layers, TwoEnded};
 use crate::slope::Slope;
 
 /// Up to this many slots, a plain list is the quickest queue.
@@ -33,6 +32,7 @@ pub(crate) struct Level {
 pub(crate) struct Levels<S> {
     short: Vec<Kink<S>>,
     layers: Layers<S>,
+    two_ended: TwoEnded<S>,
     pub(crate) slots: Vec<Level>,
 }
 
@@ -53,7 +53,7 @@ impl<S: Slope> Levels<S> {
             let kept = if slots.len() < STRIDE { &mut self.layers } else { &mut Layers::default() };
             forward(slots, ahead, kept, out, stop)?;
         } else {
-            forward(slots, ahead, &mut MinMaxHeap::new(), out, stop)?;
+            forward(slots, ahead, &mut self.two_ended, out, stop)?;
         }
         backward(slots.capacity(), demands, out);
         if slots.len() > STRIDE && stop.is_due() { Err(Stopped) } else { Ok(()) }
@@ -150,13 +150,13 @@ fn clip<const HIGH: bool, S: Slope>(kinks: &mut impl Kinks<S>, excess: f64) -> f
             let moved =
                 if HIGH { max(level - way, kink.level) } else { min(level + way, kink.level) };
             let jump = slope.value() * (moved - level).abs() - left;
-            kinks.insert(Kink { level: moved, jump, slope: inward(slope) });
+            kinks.put_back::<HIGH>(Kink { level: moved, jump, slope: inward(slope) });
             return moved;
         }
         left = left - stretch(&kink) - kink.jump;
         (level, slope) = (kink.level, slope + inward(kink.slope));
         if left <= 0.0 {
-            kinks.insert(Kink { level, jump: -left, slope: inward(slope) });
+            kinks.put_back::<HIGH>(Kink { level, jump: -left, slope: inward(slope) });
             return level;
         }
     }

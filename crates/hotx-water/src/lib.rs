@@ -23,7 +23,7 @@ mod single_price;
 mod slope;
 mod wider;
 
-use hotx_problem::numeric::max;
+use hotx_problem::numeric::{BATCH, max};
 use hotx_problem::prelude::*;
 use hotx_problem::{Slot, Slots, Stop};
 
@@ -49,25 +49,23 @@ pub struct Water {
 }
 
 impl Water {
-    /// Finds the levels for the demands that `demand` makes of each plain slot, given its index and more
-    /// energy than the battery then holds.
+    /// Finds the levels of plain slots. `push` adds the ramps of a batch, given its first index.
     #[inline]
     fn sweep(
         &mut self,
         slots: &Slots,
         stop: Stop,
-        demand: impl Fn(usize, &Slot, f64) -> Ramp,
+        push: impl Fn(usize, &[Slot], &mut Reach, &mut Vec<Ramp>),
     ) -> Result<(), Stopped> {
         let mut reach = Reach::new(slots);
         self.ramps.clear();
         self.ramps.reserve(slots.len());
-        for chunk in slots.chunks(STRIDE) {
-            if chunk.len() == STRIDE && stop.is_due() {
+        for batch in slots.chunks(BATCH) {
+            let first = self.ramps.len();
+            if first % STRIDE == 0 && first + STRIDE <= slots.len() && stop.is_due() {
                 return Err(Stopped);
             }
-            let first = self.ramps.len();
-            let next = |(index, slot)| reach.after(demand(first + index, slot, reach.plenty()));
-            self.ramps.extend(chunk.iter().enumerate().map(next));
+            push(first, batch, &mut reach, &mut self.ramps);
         }
         self.levels.find(slots, self.ramps.iter().copied(), stop)
     }

@@ -26,7 +26,9 @@ impl Water {
         stop: Stop,
     ) -> Result<Relaxation<'a>, Stopped> {
         if slots.is_plain() {
-            self.sweep(slots, stop, |_, slot, plenty| Ramp::choosing(slot, plenty))?;
+            self.sweep(slots, stop, |_, batch, reach, ramps| {
+                Ramp::push_choosing(batch, reach, ramps)
+            })?;
         } else {
             self.wider.choosing(slots, stop)?;
             self.wider_levels.find(slots, self.wider.iter(), stop)?;
@@ -140,8 +142,7 @@ fn sending<'a, D: Demand, Later: Iterator<Item = (D, &'a Level)>>(
         block.any(|(demand, _)| demand.ties_at(level))
     };
     let wanted = min(max(battery - found.reserve, demand.least(level)), demand.most(level));
-    let sends = wanted > 0.5 * (first - demand.income())
-        && battery > 0.999 * first
+    let sends = (wanted > 0.5 * (first - demand.income())) & (battery > 0.999 * first)
         && (wanted > 0.999 * first || !has_tie_after());
     sends.then(|| min(max(wanted, first), battery))
 }
