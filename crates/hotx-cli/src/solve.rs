@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hotx_files::{
     AtomicFile, FileError, FileErrorExt, Pending, extension, schedule_columns, schedule_rows,
-    solution_json,
+    solution_line,
 };
 use hotx_plot::SchedulePlot;
 use hotx_policy::{BuiltIn, Episode};
@@ -68,7 +68,7 @@ fn methods() -> impl TypedValueParser<Value = BuiltIn> {
 
 /// All that one instance leads to.
 struct Report {
-    printed: String,
+    printed: Vec<u8>,
     saved: Vec<u8>,
     plot: Option<Box<SchedulePlot>>,
 }
@@ -89,11 +89,12 @@ impl Solve {
         self.output.iter().try_for_each(|path| protect(&files, path))?;
         self.plot.check(&files)?;
 
+        let kind = self.output.as_deref().map(extension);
+        let kind = kind.as_deref();
         let (total, ticker) = (instances.total(), Ticker::new(!self.verbose));
         let work = |solver: &mut Solver, number: usize, pending: Result<Pending, FileError>| {
             let pending = pending?;
-            if let Some(path) =
-                self.output.as_ref().filter(|p| number > 1 && extension(p) == "json")
+            if let Some(path) = self.output.as_ref().filter(|_| number > 1 && kind == Some("json"))
             {
                 let cause = "a .json file holds one result; for several, end the name in .jsonl";
                 return Err(FileError::new(cause).in_file(path).into());
@@ -117,11 +118,11 @@ impl Solve {
                 None => solver.solve_observed(&instance, observer),
             };
             let solution = solution.map_err(|e| Failure::from(e).placed(place))?;
-            Ok(self.report(number, total == Some(1), &instance, &solution))
+            Ok(self.report(number, total == Some(1), kind, &instance, &solution))
         };
         let (mut output, mut picture, mut is_read) = (None, None, true);
         let take = |reports: Vec<Report>| {
-            let mut printed = String::new();
+            let mut printed = Vec::new();
             for report in reports {
                 if let (None, Some(path)) = (&output, &self.output) {
                     output = Some(AtomicFile::create(path)?);
@@ -131,7 +132,7 @@ impl Solve {
                 if printed.is_empty() {
                     printed = report.printed
                 } else {
-                    printed += &report.printed
+                    printed.extend_from_slice(&report.printed)
                 }
             }
             print(&printed, &mut is_read, output.is_some() || self.plot.is_asked())
@@ -162,24 +163,26 @@ impl Solve {
         &self,
         number: usize,
         is_alone: bool,
+        output_kind: Option<&str>,
         instance: &Instance,
         solution: &Solution,
     ) -> Report {
         let printed = match (self.json, is_alone, number) {
-            (true, ..) => solution_json(solution) + "\n",
-            (_, true, _) => table::schedule(instance, solution),
-            (_, _, 1) => table::ROW_HEADER.to_owned() + &table::row(number, solution),
-            _ => table::row(number, solution),
+            (true, ..) => solution_line(solution),
+            (_, true, _) => table::schedule(instance, solution).into(),
+            (_, _, 1) => (table::ROW_HEADER.to_owned() + &table::row(number, solution)).into(),
+            _ => table::row(number, solution).into(),
         };
         let mut saved = Vec::new();
-        match self.output.as_deref().map(extension).as_deref() {
+        match output_kind {
             Some("csv") => {
                 if number == 1 {
                     saved = schedule_columns(solution).into_bytes();
                 }
                 schedule_rows(number, instance, solution, &mut saved);
             }
-            Some(_) => saved = (solution_json(solution) + "\n").into_bytes(),
+            Some(_) if self.json => saved.clone_from(&printed),
+            Some(_) => saved = solution_line(solution),
             None => {}
         }
         let plot = self.plot.wants(number).then(|| {
@@ -194,9 +197,13 @@ impl Solve {
 
 /// Prints to standard output. If its reader goes away, that ends the command, unless the command
 /// `has_more_to_do`: files to write, or an exit status to find.
-pub(crate) fn print(text: &str, is_read: &mut bool, has_more_to_do: bool) -> Result<(), Failure> {
+pub(crate) fn print(
+    text: impl AsRef<[u8]>,
+    is_read: &mut bool,
+    has_more_to_do: bool,
+) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
-    match is_read.then(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
+    match is_read.then(|| out.write_all(text.as_ref()).and_then(|()| out.flush())) {
         Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe && has_more_to_do => {
             *is_read = false
         }

@@ -2,19 +2,25 @@
 
 use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, Value};
 
-/// Some or all of an instance's values.
+/// Some or all of an instance's values. An empty one costs nothing to make, clone or move.
 #[derive(Clone, Debug, Default)]
-pub struct Draft([Option<Value>; Key::ALL.len()]);
+pub struct Draft(Vec<(Key, Value)>);
 
 impl Draft {
+    /// A draft of values whose keys all differ.
+    pub(crate) fn of(values: Vec<(Key, Value)>) -> Self {
+        Self(values)
+    }
+
     /// Sets a key.
     pub fn set(&mut self, key: Key, value: Value) {
-        self.0[key as usize] = Some(value);
+        self.0.retain(|(own, _)| *own != key);
+        self.0.push((key, value));
     }
 
     /// A key's value.
     pub fn get(&self, key: Key) -> Option<&Value> {
-        self.0[key as usize].as_ref()
+        self.0.iter().find(|(own, _)| *own == key).map(|(_, value)| value)
     }
 
     /// Whether a key is set.
@@ -22,17 +28,20 @@ impl Draft {
         self.get(key).is_some()
     }
 
+    /// Whether no key is set.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The bytes in its lists.
     pub(crate) fn size(&self) -> usize {
         let size = |value: &Value| if let Value::List(list) = value { 8 * list.len() } else { 0 };
-        self.0.iter().flatten().map(size).sum()
+        self.0.iter().map(|(_, value)| size(value)).sum()
     }
 
     /// Takes over every value that `other` has.
     pub fn override_with(&mut self, other: &Self) {
-        for (own, other) in self.0.iter_mut().zip(&other.0).filter(|(_, other)| other.is_some()) {
-            own.clone_from(other);
-        }
+        other.0.iter().for_each(|(key, value)| self.set(*key, value.clone()));
     }
 
     /// Checks the values and makes the instance.
@@ -41,12 +50,11 @@ impl Draft {
     }
 
     /// A builder that holds the values, if each has the shape that its key needs.
-    pub fn into_builder(mut self) -> Result<InstanceBuilder, InvalidInstance> {
+    #[inline]
+    pub fn into_builder(self) -> Result<InstanceBuilder, InvalidInstance> {
         let mut builder = Instance::builder();
-        for (key, value) in Key::ALL.iter().zip(&mut self.0) {
-            if let Some(value) = value.take() {
-                key.set(&mut builder, value)?;
-            }
+        for (key, value) in self.0 {
+            key.set(&mut builder, value)?;
         }
         Ok(builder)
     }

@@ -264,7 +264,7 @@ fn laid_over(mut draft: Draft, mut overrides: Draft) -> Draft {
         });
         slots.into_iter().for_each(|slots| overrides.set(Key::HSs, Value::List(vec![gain; slots])));
     }
-    if Key::ALL.iter().all(|&key| !draft.has(key)) {
+    if draft.is_empty() {
         return overrides;
     }
     draft.override_with(&overrides);
@@ -276,32 +276,36 @@ fn about_a_flag(invalid: &InvalidInstance) -> FileError {
 }
 
 fn located(text: &str, invalid: &InvalidInstance) -> FileError {
-    FileError::new(invalid).on_line(locate(text, invalid.key, invalid.slot))
+    FileError::new(invalid).on_line(locate(&plain_syntax(text), invalid.key, invalid.slot))
 }
 
 struct InstanceFields;
 
 impl Fields for InstanceFields {
-    fn wants(&self, key: &str) -> Result<bool, String> {
-        key.parse::<Key>().map(|_| true).map_err(|unknown| {
-            match closest(key, Key::ALL.iter().map(|key| key.name()).chain(["format"])) {
-                Some(meant) => format!("unknown key {}; did you mean `{meant}`?", quoted(key)),
-                None => unknown.to_string(),
+    type Key = Key;
+
+    fn key(name: &str) -> Result<Option<Key>, String> {
+        name.parse().map(Some).map_err(|unknown| {
+            match closest(name, Key::ALL.iter().map(|key| key.name()).chain(["format"])) {
+                Some(meant) => format!("unknown key {}; did you mean `{meant}`?", quoted(name)),
+                None => format!("{unknown}"),
             }
         })
     }
 
-    fn parse(&self, key: &str, text: &str) -> Result<Value, String> {
-        key.parse::<Key>().map_err(|_| "it must be a number".to_owned())?.parse(text)
+    fn parse(key: Key, text: &str) -> Result<Value, String> {
+        key.parse(text)
+    }
+
+    fn entry_word(key: Key) -> &'static str {
+        if key.shape().varies_by_slot() { "slot" } else { "entry" }
     }
 }
 
 fn parse_draft(text: &str) -> Result<Draft, FileError> {
-    let mut draft = Draft::default();
-    for (key, value) in read_object(&plain_syntax(text), &InstanceFields)? {
-        draft.set(key.parse().map_err(FileError::new)?, value);
-    }
-    Ok(draft)
+    // Text that is JSON as it stands has no typographic marks to undo, and is spared the search.
+    let read = read_object::<InstanceFields>;
+    read(text).or_else(|_| read(&plain_syntax(text))).map(Draft::of)
 }
 
 /// The instance that a JSON object describes.

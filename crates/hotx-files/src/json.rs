@@ -1,58 +1,56 @@
 //! Flat JSON objects of numbers and lists, read so that every error has its key, slot and line.
+//!
+//! The parser is `jiter`, which reads full-precision numbers faster than `serde_json`, and tells
+//! where it is.
 
-use std::cell::{Cell, RefCell};
-use std::fmt;
+use std::borrow::Cow;
 
 use hotx_problem::MAX_SLOTS;
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 
-use crate::error::quoted;
 use crate::{FORMAT, FileError, FileErrorExt, Value, normal_name};
+
+const NOT_FINITE: &str = "it must be a finite number";
 
 /// What a reader wants from one kind of object.
 pub(crate) trait Fields {
-    /// Whether the key is read or skipped; an error if it may not be there.
-    fn wants(&self, key: &str) -> Result<bool, String>;
+    /// A key that is read.
+    type Key: Copy + PartialEq + Into<&'static str>;
+
+    /// The key of this name, or `None` to skip it; an error if it may not be there.
+    fn key(name: &str) -> Result<Option<Self::Key>, String>;
+
     /// The value that a string under this key stands for.
-    fn parse(&self, key: &str, text: &str) -> Result<Value, String>;
+    fn parse(key: Self::Key, text: &str) -> Result<Value, String>;
+
     /// Whether true and false count as 1 and 0 in this key's list.
-    fn counts_flags(&self, _key: &str) -> bool {
+    fn counts_flags(_key: Self::Key) -> bool {
         false
+    }
+
+    /// What a place in this key's list is called.
+    fn entry_word(_key: Self::Key) -> &'static str {
+        "slot"
     }
 }
 
 /// The keys wanted, with their values. A null counts as absent.
-pub(crate) fn read_object(
-    text: &str,
-    fields: &dyn Fields,
-) -> Result<Vec<(String, Value)>, FileError> {
-    let cursor = Cursor::new(fields, None);
-    cursor.run(text).map_err(|error| {
+pub(crate) fn read_object<F: Fields>(text: &str) -> Result<Vec<(F::Key, Value)>, FileError> {
+    let mut reader = Reader::<F> { parser: parser(text), key: None, entry: None, last_length: 16 };
+    reader.object().map_err(|fault| {
         // A newer format explains whatever else seems wrong, wherever in the object it stands.
-        #[derive(serde::Deserialize)]
-        struct Probe {
-            format: f64,
-        }
-        match serde_json::from_str(text).map(|Probe { format }| check_format(format)) {
-            Ok(Err(cause)) => FileError::new(cause).on_line(locate(text, "format", None)),
-            _ => cursor.explain(&error, text),
+        let format = seek(text, "format", None).and_then(|mut parser| parser.next_float().ok());
+        match format.map(check_format) {
+            Some(Err(cause)) => FileError::new(cause).on_line(locate(text, "format", None)),
+            _ => reader.explain(fault, text),
         }
     })
 }
 
 /// The line of a key, or of one slot in its list; the object's first if the key is not there.
 pub(crate) fn locate(text: &str, key: &str, slot: Option<usize>) -> usize {
-    struct Only<'a>(&'a str);
-    impl Fields for Only<'_> {
-        fn wants(&self, key: &str) -> Result<bool, String> {
-            Ok(key == self.0)
-        }
-        fn parse(&self, _: &str, _: &str) -> Result<Value, String> {
-            Ok(Value::Number(0.0))
-        }
-    }
-    let first = 1 + text[..text.len() - text.trim_start().len()].matches('\n').count();
-    Cursor::new(&Only(key), Some((key, slot))).run(text).map_or_else(|e| e.line(), |_| first)
+    let start = text.len() - text.trim_start().len();
+    line_at(text, seek(text, key, slot).map_or(start, |parser| parser.current_index()))
 }
 
 /// Refuses the `format` of an instance or a result that this version cannot read.
@@ -68,168 +66,250 @@ pub fn check_format(format: f64) -> Result<(), String> {
     }
 }
 
+/// It takes `NaN` and `Infinity`, as Python writes them, so that they are refused in plain words.
+fn parser(text: &str) -> Jiter<'_> {
+    Jiter::new(text.as_bytes()).with_allow_inf_nan()
+}
+
+fn line_at(text: &str, index: usize) -> usize {
+    1 + text.bytes().take(index).filter(|&byte| byte == b'\n').count()
+}
+
+fn normalised(name: &str) -> Cow<'_, str> {
+    let is_normal = name.bytes().fold(true, |all, byte| all & matches!(byte, b'a'..=b'z' | b'_'));
+    if is_normal { name.into() } else { normal_name(name).into() }
+}
+
+/// A parser that stands before a key's value, or before one slot of its list.
+fn seek<'a>(text: &'a str, key: &str, slot: Option<usize>) -> Option<Jiter<'a>> {
+    let mut parser = parser(text);
+    let mut is_found = normalised(parser.next_object().ok()??) == key;
+    while !is_found {
+        parser.next_skip().ok()?;
+        is_found = normalised(parser.next_key().ok()??) == key;
+    }
+    if let (Some(slot), Ok(Peek::Array)) = (slot, parser.clone().peek()) {
+        parser.next_array().ok()??;
+        for _ in 1..slot {
+            parser.next_skip().ok()?;
+            parser.array_step().ok()??;
+        }
+    }
+    Some(parser)
+}
+
+/// Why reading stopped.
+enum Fault {
+    Syntax(JiterError),
+    Meaning(String),
+}
+
+impl From<JiterError> for Fault {
+    fn from(error: JiterError) -> Self {
+        Self::Syntax(error)
+    }
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self::Meaning(cause)
+    }
+}
+
+#[cold]
+fn refuse<T>(cause: impl Into<String>) -> Result<T, Fault> {
+    Err(Fault::Meaning(cause.into()))
+}
+
 /// Reads an object, and remembers where it is.
-struct Cursor<'a> {
-    fields: &'a dyn Fields,
-    /// A place at which to fail, so as to learn its line.
-    trap: Option<(&'a str, Option<usize>)>,
-    key: RefCell<String>,
-    slot: Cell<Option<usize>>,
+struct Reader<'a, F: Fields> {
+    parser: Jiter<'a>,
+    key: Option<F::Key>,
+    /// The place in the key's list, counted from 1.
+    entry: Option<usize>,
+    /// An object's lists are mostly of one length.
+    last_length: usize,
 }
 
-impl<'a> Cursor<'a> {
-    fn new(fields: &'a dyn Fields, trap: Option<(&'a str, Option<usize>)>) -> Self {
-        Self { fields, trap, key: RefCell::default(), slot: Cell::new(None) }
-    }
-
-    fn run(&self, text: &str) -> serde_json::Result<Vec<(String, Value)>> {
-        let mut parser = serde_json::Deserializer::from_str(text);
-        let entries = de::Deserializer::deserialize_map(&mut parser, self)?;
-        parser.end().map(|()| entries)
-    }
-
-    fn spring<E: de::Error>(&self) -> Result<(), E> {
-        match self.trap {
-            Some(trap) if trap == (&**self.key.borrow(), self.slot.get()) => Err(E::custom("here")),
-            _ => Ok(()),
-        }
-    }
-
-    fn explain(&self, error: &serde_json::Error, text: &str) -> FileError {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or("");
-        let here = line.get(error.column().saturating_sub(1)..).unwrap_or("");
-        let before = line.get(error.column().saturating_sub(2)..).unwrap_or("");
-        let is_non_finite = ["NaN", "Inf", "nan", "inf"].iter().any(|w| here.starts_with(w))
-            || before.starts_with("nan");
-        let cause = if text.trim().is_empty() {
-            "it is empty"
-        } else if error.is_eof() {
-            "the text ends too soon; is the file cut off?"
-        } else if is_non_finite || cause == "number out of range" {
-            "it must be a finite number"
-        } else if cause == "expected value" {
-            "expected a JSON value; JSON has no comments, and text goes in straight double quotes"
-        } else if cause == "trailing characters" {
-            "more follows the object; a file of several, one a line, is named .jsonl"
-        } else {
-            cause
-        };
-        let key = self.key.borrow();
-        let cause = match self.slot.get() {
-            _ if key.is_empty() => cause.to_owned(),
-            Some(slot) => format!("{} in slot {slot}: {cause}", quoted(&key)),
-            None => format!("{}: {cause}", quoted(&key)),
-        };
-        FileError::new(cause).on_line(error.line().max(1))
-    }
-}
-
-impl<'de> Visitor<'de> for &Cursor<'_> {
-    type Value = Vec<(String, Value)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("one JSON object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut entries: Self::Value = Vec::new();
-        while let Some(mut key) = map.next_key::<String>()? {
-            if !key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_') {
-                key = normal_name(&key);
-            }
-            let is_format = key == "format" && self.trap.is_none();
-            let is_wanted = is_format || self.fields.wants(&key).map_err(de::Error::custom)?;
-            let is_repeated = entries.iter().any(|(earlier, _)| *earlier == key);
-            self.key.replace(key);
-            self.spring()?;
-            if is_repeated {
-                return Err(de::Error::custom("it is given twice"));
-            }
-            let value = match is_wanted {
-                true => map.next_value_seed(Entry(self))?,
-                false => map.next_value().map(|IgnoredAny| None)?,
-            };
-            let key = self.key.take();
-            match value {
-                Some(Value::Number(n)) if is_format => {
-                    check_format(n).map_err(de::Error::custom)?
+impl<F: Fields> Reader<'_, F> {
+    fn object(&mut self) -> Result<Vec<(F::Key, Value)>, Fault> {
+        let mut entries: Vec<(F::Key, Value)> = Vec::with_capacity(12);
+        let mut next = self.parser.next_object()?;
+        while let Some(name) = next.map(normalised) {
+            if name == "format" {
+                self.format()?;
+            } else if let Some(key) = F::key(&name)? {
+                self.key = Some(key);
+                if entries.iter().any(|(earlier, _)| *earlier == key) {
+                    return refuse("it is given twice");
                 }
-                Some(_) if is_format => return Err(de::Error::custom("`format` must be a number")),
-                Some(value) => entries.push((key, value)),
-                None => {}
+                if let Some(value) = self.value(key)? {
+                    entries.push((key, value));
+                }
+                self.key = None;
+            } else {
+                self.parser.next_skip()?;
             }
+            next = self.parser.next_key()?;
         }
+        self.parser.finish()?;
         Ok(entries)
     }
-}
 
-/// The value of a key, or one entry of its list.
-#[derive(Clone, Copy)]
-struct Entry<'a>(&'a Cursor<'a>);
-
-impl<'de> DeserializeSeed<'de> for Entry<'_> {
-    type Value = Option<Value>;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> Result<Self::Value, D::Error> {
-        parser.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Entry<'_> {
-    type Value = Option<Value>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a number")
-    }
-
-    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Self::Value, E> {
-        self.0.spring().map(|()| Some(Value::Number(number)))
-    }
-
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Self::Value, E> {
-        self.visit_f64(number as f64)
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Self::Value, E> {
-        self.visit_f64(number as f64)
-    }
-
-    fn visit_bool<E: de::Error>(self, flag: bool) -> Result<Self::Value, E> {
-        Ok(Some(Value::Flag(flag)))
-    }
-
-    fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {
-        Ok(None)
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-        self.0.spring()?;
-        self.0.fields.parse(&self.0.key.borrow(), text).map(Some).map_err(E::custom)
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-        if self.0.slot.get().is_some() {
-            return Err(de::Error::custom("it is a list, not a number"));
+    fn format(&mut self) -> Result<(), Fault> {
+        match self.parser.peek()? {
+            Peek::Null => Ok(self.parser.known_null()?),
+            peek if peek.is_num() => Ok(check_format(self.parser.known_float(peek)?)?),
+            _ => refuse("`format` must be a number"),
         }
-        let counts_flags = self.0.fields.counts_flags(&self.0.key.borrow());
-        let mut list = Vec::new();
-        loop {
-            self.0.slot.set(Some(list.len() + 1));
-            match entries.next_element_seed(self)? {
-                None => break,
-                Some(_) if list.len() == MAX_SLOTS => {
-                    return Err(de::Error::custom(format!("the limit is {MAX_SLOTS} slots")));
-                }
-                Some(Some(Value::Number(number))) => list.push(number),
-                Some(Some(Value::Flag(flag))) if counts_flags => {
-                    list.push(f64::from(u8::from(flag)))
-                }
-                Some(_) => return Err(de::Error::custom("it must be a finite number")),
+    }
+
+    fn value(&mut self, key: F::Key) -> Result<Option<Value>, Fault> {
+        match self.parser.peek()? {
+            Peek::Array => self.list(key).map(|list| Some(Value::List(list))),
+            peek => self.scalar(key, peek),
+        }
+    }
+
+    fn scalar(&mut self, key: F::Key, peek: Peek) -> Result<Option<Value>, Fault> {
+        Ok(Some(match peek {
+            Peek::Null => return Ok(self.parser.known_null().map(|()| None)?),
+            Peek::True | Peek::False => Value::Flag(self.parser.known_bool(peek)?),
+            Peek::String => F::parse(key, self.parser.known_str()?)?,
+            Peek::Array => return refuse("it is a list, not a number"),
+            Peek::Object => return refuse("it is an object, not a number"),
+            _ => Value::Number(self.number(peek)?),
+        }))
+    }
+
+    #[inline]
+    fn number(&mut self, peek: Peek) -> Result<f64, Fault> {
+        let number = self.parser.known_float(peek)?;
+        if number.is_finite() { Ok(number) } else { refuse(NOT_FINITE) }
+    }
+
+    fn list(&mut self, key: F::Key) -> Result<Vec<f64>, Fault> {
+        let mut list = Vec::with_capacity(self.last_length);
+        self.entry = Some(1);
+        let mut next = self.parser.known_array()?;
+        while let Some(peek) = next {
+            if list.len() == MAX_SLOTS {
+                return refuse(format!("the limit is {MAX_SLOTS} slots"));
             }
+            list.push(if peek.is_num() {
+                self.number(peek)?
+            } else {
+                self.other_entry(key, peek)?
+            });
+            self.entry = Some(list.len() + 1);
+            next = self.parser.array_step()?;
         }
-        self.0.slot.set(None);
-        Ok(Some(Value::List(list)))
+        (self.entry, self.last_length) = (None, list.len());
+        Ok(list)
+    }
+
+    /// An entry of a list that is not written as a number.
+    fn other_entry(&mut self, key: F::Key, peek: Peek) -> Result<f64, Fault> {
+        match self.scalar(key, peek)? {
+            Some(Value::Number(number)) => Ok(number),
+            Some(Value::Flag(flag)) if F::counts_flags(key) => Ok(f64::from(u8::from(flag))),
+            _ => refuse(NOT_FINITE),
+        }
+    }
+
+    fn explain(&self, fault: Fault, text: &str) -> FileError {
+        let (index, cause) = match fault {
+            Fault::Syntax(error) => (error.index, syntax_cause(&error, text)),
+            Fault::Meaning(cause) => (self.parser.current_index(), cause),
+        };
+        let cause = match (self.key, self.entry) {
+            (None, _) => cause,
+            (Some(key), None) => format!("`{}`: {cause}", key.into()),
+            (Some(key), Some(entry)) => {
+                format!("`{}` in {} {entry}: {cause}", key.into(), F::entry_word(key))
+            }
+        };
+        FileError::new(cause).on_line(line_at(text, index))
+    }
+}
+
+fn syntax_cause(error: &JiterError, text: &str) -> String {
+    use JsonErrorType::*;
+    let JiterErrorType::JsonError(kind) = &error.error_type else {
+        return "it must be one JSON object, in braces".into();
+    };
+    // Other languages' words for what is not finite fail at their first or second letter.
+    let is_at = |word: &str, back: usize| {
+        let rest = text.get(error.index.saturating_sub(back)..).unwrap_or("");
+        rest.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    };
+    match kind {
+        _ if text.trim().is_empty() => "it is empty",
+        EofWhileParsingList
+        | EofWhileParsingObject
+        | EofWhileParsingString
+        | EofWhileParsingValue => "the text ends too soon; is the file cut off?",
+        _ if is_at("nan", 1) || is_at("inf", 0) || is_at("inf", 3) => NOT_FINITE,
+        ExpectedSomeValue => {
+            "expected a JSON value; JSON has no comments, and text goes in straight double quotes"
+        }
+        TrailingCharacters => {
+            "more follows the object; a file of several, one a line, is named .jsonl"
+        }
+        other => return other.to_string(),
+    }
+    .into()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// Reads `a` and `b`, and skips the rest.
+    struct Letters;
+
+    impl Fields for Letters {
+        type Key = &'static str;
+
+        fn key(name: &str) -> Result<Option<Self::Key>, String> {
+            Ok(["a", "b"].into_iter().find(|&own| own == name))
+        }
+
+        fn parse(_: Self::Key, text: &str) -> Result<Value, String> {
+            text.parse().map(Value::Number).map_err(|_| "no number".into())
+        }
+    }
+
+    #[test]
+    fn every_double_is_read_back_to_the_bit() {
+        let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+        let any = (0..20_000).map(|_| f64::from_bits(random.random())).filter(|n| n.is_finite());
+        let numbers: Vec<_> =
+            any.chain([5e-324, f64::MAX, 0.1, 1e23, 9007199254740993.0]).collect();
+        let text = format!("{{\"a\": {numbers:?}}}");
+        assert_eq!(read_object::<Letters>(&text).unwrap(), [("a", Value::List(numbers))]);
+    }
+
+    #[test]
+    fn other_keys_and_nulls_are_skipped() {
+        let text = r#"{"c": {"a": [NaN]}, "A": null, "format": 1, "b": ["2", 3]}"#;
+        assert_eq!(read_object::<Letters>(text).unwrap(), [("b", Value::List(vec![2.0, 3.0]))]);
+    }
+
+    #[test]
+    fn what_is_not_finite_is_refused_in_any_spelling() {
+        for word in ["NaN", "nan", "Inf", "inf", "-inf", "-Inf", "-Infinity", "1e999", "null"] {
+            let error = read_object::<Letters>(&format!("{{\"a\": [1,\n{word}]}}")).unwrap_err();
+            assert_eq!(error.to_string(), format!("line 2: `a` in slot 2: {NOT_FINITE}"), "{word}");
+        }
+    }
+
+    #[test]
+    fn a_key_or_its_slot_is_located() {
+        let text = "\n{\"a\": [1,\n2,\n3],\n\"B\":\n4}";
+        let places = [("a", None), ("a", Some(3)), ("b", None), ("b", Some(2)), ("c", None)];
+        assert_eq!(places.map(|(key, slot)| locate(text, key, slot)), [2, 4, 5, 5, 2]);
     }
 }

@@ -198,11 +198,13 @@ fn check_order(name: &str, labels: &Option<Vec<f64>>, rows: Range<usize>) -> Res
 struct ScheduleFields;
 
 impl Fields for ScheduleFields {
-    fn wants(&self, key: &str) -> Result<bool, String> {
-        Ok(matches!(key, "harvest" | "harvest_fraction" | "power"))
+    type Key = &'static str;
+
+    fn key(name: &str) -> Result<Option<Self::Key>, String> {
+        Ok(["harvest", "harvest_fraction", "power"].into_iter().find(|&key| key == name))
     }
 
-    fn parse(&self, key: &str, text: &str) -> Result<Value, String> {
+    fn parse(key: Self::Key, text: &str) -> Result<Value, String> {
         match key {
             "harvest" => parse_flag(text).map(Value::Flag),
             "power" => parse_quantity(text, Dimension::Power).map(Value::Number),
@@ -210,19 +212,22 @@ impl Fields for ScheduleFields {
         }
     }
 
-    fn counts_flags(&self, key: &str) -> bool {
+    fn counts_flags(key: Self::Key) -> bool {
         key == "harvest"
     }
 }
 
 fn parse_object(text: &str) -> Result<Schedule, FileError> {
-    let mut entries = read_object(text, &ScheduleFields)?;
-    let mut list =
-        |key: &str| match entries.iter().position(|(k, _)| k == key).map(|i| entries.remove(i).1) {
-            None => Ok(None),
-            Some(Value::List(list)) => Ok(Some(list)),
-            Some(_) => Err(FileError::new(format!("`{key}` must be a list of one value a slot"))),
-        };
+    let mut entries = read_object::<ScheduleFields>(text)?;
+    let mut list = |key: &str| match entries
+        .iter()
+        .position(|(k, _)| *k == key)
+        .map(|i| entries.remove(i).1)
+    {
+        None => Ok(None),
+        Some(Value::List(list)) => Ok(Some(list)),
+        Some(_) => Err(FileError::new(format!("`{key}` must be a list of one value a slot"))),
+    };
     Schedule::new(list("harvest")?, list("harvest_fraction")?, list("power")?)
 }
 

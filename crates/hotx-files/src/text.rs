@@ -143,15 +143,12 @@ impl Lines {
             self.number += 1;
             let mut line = Vec::new();
             if self.rest.read_until(b'\r', &mut line).map_err(unreadable)? == 0 {
-                let mut limited = self.reader.by_ref().take(MOST_BYTES + 1);
-                match limited.read_until(b'\n', &mut line).map_err(unreadable)? as u64 {
+                match read_line(&mut self.reader, &mut line).map_err(unreadable)? as u64 {
                     0 => return Ok(None),
                     1..=MOST_BYTES => {}
                     _ => return Err(too_large("the line", MOST_BYTES).on_line(self.number)),
                 }
-                let body = line.trim_ascii_end();
-                if body.contains(&b'\r') {
-                    let end = body.iter().position(|&byte| byte == b'\r').unwrap_or(0);
+                if let Some(end) = memchr::memchr(b'\r', line.trim_ascii_end()) {
                     self.rest = Cursor::new(line.split_off(end + 1));
                 }
             }
@@ -166,6 +163,21 @@ impl Lines {
             }
         }
     }
+}
+
+/// As `read_until`, but with a vector search, and no further than just beyond the limit.
+fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> std::io::Result<usize> {
+    let buffered = match reader.fill_buf() {
+        Ok([]) => return Ok(0),
+        Err(error) if error.kind() == std::io::ErrorKind::Interrupted => &[],
+        buffered => buffered?,
+    };
+    let Some(end) = memchr::memchr(b'\n', buffered) else {
+        return reader.take(MOST_BYTES + 1).read_until(b'\n', line);
+    };
+    line.extend_from_slice(&buffered[..=end]);
+    reader.consume(end + 1);
+    Ok(end + 1)
 }
 
 #[cfg(test)]

@@ -1,14 +1,17 @@
 //! Instances and results as JSON and as CSV. Numbers keep every digit.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{self, Write};
 
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Key, Replay, Solution, ValueRef};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
+use serde_json::ser::{CompactFormatter, Formatter};
 
 use crate::FORMAT;
+
+const ALWAYS: &str = "numbers, lists and strings always serialise";
 
 /// An instance as one line of JSON.
 pub fn instance_json(instance: &Instance) -> String {
@@ -20,18 +23,43 @@ pub fn solution_json(solution: &Solution) -> String {
     to_line(&SolutionObject::of(solution))
 }
 
-/// Adds a result's line of JSON, with its line break.
-pub fn solution_line(solution: &Solution, out: &mut Vec<u8>) {
-    push(out, SolutionObject::of(solution));
-    out.push(b'\n');
+/// The same with its line break, as bytes.
+pub fn solution_line(solution: &Solution) -> Vec<u8> {
+    let mut line = Vec::with_capacity(200 + 48 * solution.power.len());
+    let mut serializer = serde_json::Serializer::with_formatter(&mut line, Repeats::default());
+    SolutionObject::of(solution).serialize(&mut serializer).expect(ALWAYS);
+    line.push(b'\n');
+    line
 }
 
 fn to_line(object: &impl Serialize) -> String {
-    serde_json::to_string(object).expect("numbers, lists and strings always serialise")
+    serde_json::to_string(object).expect(ALWAYS)
 }
 
 fn push(out: &mut Vec<u8>, value: impl Serialize) {
-    serde_json::to_writer(out, &value).expect("numbers, lists and strings always serialise");
+    serde_json::to_writer(out, &value).expect(ALWAYS);
+}
+
+/// Compact JSON that finds a number's digits only once for a run of it. Most of a result is runs of
+/// one price, and zeros.
+#[derive(Default)]
+struct Repeats {
+    last: Option<u64>,
+    digits: io::Cursor<[u8; 32]>,
+}
+
+impl Formatter for Repeats {
+    #[inline]
+    fn write_f64<W: ?Sized + Write>(&mut self, writer: &mut W, number: f64) -> io::Result<()> {
+        if number.to_bits() == 0 {
+            return writer.write_all(b"0.0");
+        }
+        if self.last.replace(number.to_bits()) != self.last {
+            self.digits.set_position(0);
+            CompactFormatter.write_f64(&mut self.digits, number)?;
+        }
+        writer.write_all(&self.digits.get_ref()[..self.digits.position() as usize])
+    }
 }
 
 struct InstanceObject<'a>(&'a Instance);
@@ -165,4 +193,16 @@ pub fn spreadsheet_text(label: &str) -> Cow<'_, str> {
     let is_formula =
         label.trim_start().starts_with(['=', '+', '-', '@']) || label.starts_with(['\t', '\r']);
     if is_formula { format!("'{label}").into() } else { label.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_with_repeats_is_the_plain_json() {
+        let power = vec![0.0, 0.1, 0.1, -0.0, 0.1, -2.2250738585072014e-308, f64::NAN, 7.0, 7.0];
+        let solution = Solution::feasible(0.1, power);
+        assert_eq!(solution_line(&solution), (solution_json(&solution) + "\n").into_bytes());
+    }
 }

@@ -64,6 +64,7 @@ impl Key {
         }
     }
 
+    #[inline]
     fn check_list(self, list: &[f64], slots: usize) -> Result<(), InvalidInstance> {
         let (description, length) = (self.description(), list.len());
         let is_per_slot = description.shape != Shape::List;
@@ -74,13 +75,14 @@ impl Key {
             let cause = format!("has {length} entries; it must have from 1 to {MAX_LEVELS}");
             return Err(self.refusal(cause));
         }
-        for (&number, place) in list.iter().zip(1..) {
-            description.check(number).map_err(|cause| match is_per_slot {
-                true => InvalidInstance::new(self.name(), Some(place), cause),
-                false => self.refusal(format!("in entry {place} {cause}")),
-            })?;
-        }
-        Ok(())
+        let Some(index) = list.iter().position(|&number| !description.limits.contain(number))
+        else {
+            return Ok(());
+        };
+        description.check(list[index]).map_err(|cause| match is_per_slot {
+            true => InvalidInstance::new(self.name(), Some(index + 1), cause),
+            false => self.refusal(format!("in entry {} {cause}", index + 1)),
+        })
     }
 }
 

@@ -25,7 +25,7 @@ impl Radio {
     /// share `harvest_fraction`, which counts as 0 unless slots are split. A slot that sends
     /// nothing harvests throughout. The slot's arrival is in the battery already, and the rate
     /// is before the weight.
-    #[inline]
+    #[inline(always)]
     pub fn play(
         &self,
         slot: &Slot,
@@ -79,14 +79,14 @@ pub impl Slots {
     }
 
     /// Ends a slot that has begun, as [`Radio::play`] does, and weights its rate.
-    #[inline]
+    #[inline(always)]
     fn play(&self, index: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
         let slot = &self[index];
         // With the radio a constant, the paper's model pays nothing for the wider one.
         let Some(wider) = self.wider() else {
             return const { &Radio::PLAIN }.play(slot, battery, 0.0, power);
         };
-        let played = wider.radio.play(slot, battery, fraction, power);
+        let played = play_wider(&wider.radio, slot, battery, fraction, power);
         Played { rate: self.weight(index) * played.rate, ..played }
     }
 
@@ -125,6 +125,17 @@ pub impl Slots {
             slots.map(|(index, (fraction, &power))| (1.0 - fraction) * self.earned(index, power)),
         )
     }
+}
+
+#[inline(never)]
+fn play_wider(
+    radio: &Radio,
+    slot: &Slot,
+    battery: &mut Battery,
+    fraction: f64,
+    power: f64,
+) -> Played {
+    radio.play(slot, battery, fraction, power)
 }
 
 #[cfg(test)]

@@ -155,16 +155,20 @@ impl Radio {
     }
 
     /// The most that is worth sending in `slot` without going above `most`; 0 if nothing is.
-    #[inline]
+    #[inline(always)]
     pub fn most_power(&self, slot: &Slot, most: f64) -> f64 {
         if !(most > 0.0 && slot.is_usable()) {
             0.0
         } else if self.is_discrete() {
-            let within = |level: &Level| level.power * (1.0 - Self::SLACK) <= most;
-            self.levels(slot).take_while(within).last().map_or(0.0, |level| min(level.power, most))
+            self.highest_level(slot, most)
         } else {
             min(most, slot.cap)
         }
+    }
+
+    fn highest_level(&self, slot: &Slot, most: f64) -> f64 {
+        let within = |level: &Level| level.power * (1.0 - Self::SLACK) <= most;
+        self.levels(slot).take_while(within).last().map_or(0.0, |level| min(level.power, most))
     }
 
     /// The power that earns the most in a slot of this `weight`, less its cost at `price`.

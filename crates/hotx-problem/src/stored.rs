@@ -14,7 +14,7 @@ pub(crate) trait Stored: Sized {
     /// What to store for `key`: nothing, if its limit is lifted.
     #[inline]
     fn take(key: Key, value: Value) -> Result<Option<Self>, InvalidInstance> {
-        if value == Value::Unlimited && key.description().absent == Absent::Unlimited {
+        if matches!(value, Value::Unlimited) && key.description().absent == Absent::Unlimited {
             return Ok(None);
         }
         let misfit = || key.refusal(format!("must be {}", key.shape().rule()));
@@ -23,6 +23,7 @@ pub(crate) trait Stored: Sized {
 }
 
 impl Stored for f64 {
+    #[inline]
     fn from_value(value: Value, _: Shape) -> Option<Self> {
         if let Value::Number(number) = value { Some(number) } else { None }
     }
@@ -39,6 +40,7 @@ impl Stored for f64 {
 }
 
 impl Stored for usize {
+    #[inline]
     fn from_value(value: Value, shape: Shape) -> Option<Self> {
         f64::from_value(value, shape).filter(|n| *n >= 0.0 && n.fract() == 0.0).map(|n| n as usize)
     }
@@ -50,6 +52,7 @@ impl Stored for usize {
 }
 
 impl Stored for bool {
+    #[inline]
     fn from_value(value: Value, _: Shape) -> Option<Self> {
         if let Value::Flag(flag) = value { Some(flag) } else { None }
     }
@@ -61,6 +64,7 @@ impl Stored for bool {
 }
 
 impl Stored for Switching {
+    #[inline]
     fn from_value(value: Value, _: Shape) -> Option<Self> {
         if let Value::Name(name) = value { name.parse().ok() } else { None }
     }
@@ -72,6 +76,7 @@ impl Stored for Switching {
 }
 
 impl Stored for Vec<f64> {
+    #[inline]
     fn from_value(value: Value, shape: Shape) -> Option<Self> {
         match value {
             Value::List(list) => Some(list),
@@ -87,6 +92,7 @@ impl Stored for Vec<f64> {
 }
 
 impl Stored for PerSlot {
+    #[inline]
     fn from_value(value: Value, _: Shape) -> Option<Self> {
         match value {
             Value::Number(number) => Some(Self::Constant(number)),
