@@ -16,6 +16,7 @@ mod law;
 mod link;
 mod markov;
 mod primary;
+mod slow_family;
 mod stream;
 mod wider_family;
 
@@ -25,5 +26,6 @@ pub use law::{GAINS, InstanceLaw, Measured};
 pub use link::{Fading, Link};
 pub use markov::{Chain, MAX_STATES};
 pub use primary::{Activity, PrimarySlots};
+pub use slow_family::SlowFamily;
 pub use stream::{Random, stream};
 pub use wider_family::WiderFamily;
