@@ -21,6 +21,7 @@ mod policies;
 mod properties;
 mod relaxation;
 mod score;
+mod slow;
 mod stored;
 mod tables;
 mod wider;

@@ -2,36 +2,48 @@
 
 use hotx_problem::numeric::{max, min};
 
-use crate::piece::Piece;
+use crate::piece::{Piece, Point};
 
-/// Pieces in order of rising energy and rising value, that do not overlap. Energy may be thrown
-/// away, so a piece's last value holds until the next piece begins.
+/// The energy used can go no lower than `least`, where the rest is lost, and may not exceed `most`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Range {
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+/// Pieces in order of rising energy and rising rate, that do not overlap. Energy may be thrown
+/// away, so a piece's last rate holds until the next piece begins.
 #[derive(Debug, Default)]
 pub(crate) struct Envelope {
     pub(crate) pieces: Vec<Piece>,
     /// A piece that leads by no more than this may be dropped, which keeps ties from multiplying.
     pub(crate) slack: f64,
     /// All that was given up by such drops. The bound is raised by it.
-    pub(crate) lost: f64,
+    pub(crate) given_up: f64,
     /// The pieces that overlaps have made it handle again.
     pub(crate) work: usize,
     tail: Vec<Piece>,
 }
 
 impl Envelope {
+    #[cfg(test)]
+    pub(crate) fn with_slack(slack: f64) -> Self {
+        Self { slack, ..Self::default() }
+    }
+
     /// Adds a piece that begins at or after the last one's end.
     #[inline(always)]
     pub(crate) fn push(&mut self, mut piece: Piece) {
         if let Some(last) = self.pieces.last_mut() {
-            let top = last.v1;
-            if piece.v1 <= top + self.slack {
-                self.lost += max(0.0, piece.v1 - top);
+            let top = last.end.rate;
+            if piece.end.rate <= top + self.slack {
+                self.given_up += max(0.0, piece.end.rate - top);
                 return;
             }
-            if piece.v0 < top - self.slack {
+            if piece.start.rate < top - self.slack {
                 piece = piece.above(top);
-            } else if piece.s0 <= last.s0 {
-                self.lost += max(0.0, top - piece.v0);
+            } else if piece.start.energy <= last.start.energy {
+                self.given_up += max(0.0, top - piece.start.rate);
                 *last = piece;
                 return;
             }
@@ -39,25 +51,38 @@ impl Envelope {
         self.pieces.push(piece);
     }
 
-    /// Adds a piece that may overlap the last few.
+    /// Adds the part of `piece` that the battery allows. It may overlap the last few pieces.
     #[inline(always)]
-    pub(crate) fn insert(&mut self, mut piece: Piece) {
-        let end = self.pieces.last().map_or(f64::NEG_INFINITY, |last| last.s1);
-        let overlap = end - piece.s0;
+    pub(crate) fn insert(&mut self, mut piece: Piece, Range { least, most }: Range) {
+        if piece.end.energy > most {
+            if piece.start.energy > most {
+                return;
+            }
+            piece = piece.before(piece.at(most));
+        }
+        if piece.start.energy < least {
+            piece = match piece.end.energy > least {
+                true => piece.after(piece.at(least)),
+                false => Piece::point(Point::new(least, piece.end.rate), piece.trail),
+            };
+        }
+        let end = self.pieces.last().map_or(f64::NEG_INFINITY, |last| last.end.energy);
+        let overlap = end - piece.start.energy;
         if overlap > 0.0 {
-            if piece.s1 <= end || overlap > 1e-3 * self.slack * piece.level {
+            if piece.end.energy <= end || overlap > 1e-3 * self.slack * piece.level {
                 return self.insert_overlapping(piece);
             }
             // Neighbours that should just meet overlap by rounding.
-            self.lost += overlap / piece.level;
-            piece.s0 = end;
+            self.given_up += overlap / piece.level;
+            piece.start.energy = end;
         }
         self.push(piece);
     }
 
     fn insert_overlapping(&mut self, piece: Piece) {
         let mut tail = std::mem::take(&mut self.tail);
-        let overlapping = self.pieces.iter().rev().take_while(|old| old.s1 > piece.s0).count();
+        let overlaps = |old: &&Piece| old.end.energy > piece.start.energy;
+        let overlapping = self.pieces.iter().rev().take_while(overlaps).count();
         self.work += overlapping;
         tail.clear();
         tail.extend(self.pieces.drain(self.pieces.len() - overlapping..));
@@ -72,7 +97,7 @@ impl Envelope {
             return left.iter().chain(right).for_each(|&piece| self.push(piece));
         };
         loop {
-            let (a_is_done, b_is_done) = if a.s0 <= b.s0 {
+            let (a_is_done, b_is_done) = if a.start.energy <= b.start.energy {
                 self.resolve(&mut a, &mut b)
             } else {
                 let (b_is_done, a_is_done) = self.resolve(&mut b, &mut a);
@@ -102,63 +127,65 @@ impl Envelope {
     /// them stays in place; the result says which of them are used up.
     #[inline(always)]
     fn resolve(&mut self, a: &mut Piece, b: &mut Piece) -> (bool, bool) {
-        if a.v0 >= b.v1 {
+        if a.start.rate >= b.end.rate {
             return (false, true);
         }
-        if a.s1 <= b.s0 {
+        if a.end.energy <= b.start.energy {
             self.push(*a);
             return (true, false);
         }
+        let a_first = a.at(b.start.energy);
         if b.is_point() {
-            let at = a.value_at(b.s0);
-            if b.v1 > at + self.slack {
-                self.push_start(a, b.s0, at);
+            if b.end.rate > a_first.rate + self.slack {
+                self.push_until(a, a_first);
                 self.push(*b);
-                *a = a.after(b.s0, at);
+                *a = a.after(a_first);
             } else {
-                self.lost += max(0.0, b.v1 - at);
+                self.given_up += max(0.0, b.end.rate - a_first.rate);
             }
             return (false, true);
         }
-        let (from, to) = (b.s0, end_of_monotone_stretch(a, b));
-        let (a_from, a_to, b_to) = (a.value_at(from), a.value_at(to), b.value_at(to));
-        let (lead_from, lead_to) = (a_from - b.v0, a_to - b_to);
-        let a_ends_ahead = if min(lead_from, lead_to) >= -self.slack {
-            self.lost += max(0.0, -min(lead_from, lead_to));
+        let until = end_of_monotone_stretch(a, b);
+        let (a_last, b_last) = (a.at(until), b.at(until));
+        let (first_lead, last_lead) = (a_first.rate - b.start.rate, a_last.rate - b_last.rate);
+        let a_ends_ahead = if min(first_lead, last_lead) >= -self.slack {
+            self.given_up += max(0.0, -min(first_lead, last_lead));
             true
-        } else if max(lead_from, lead_to) <= self.slack {
-            self.lost += max(0.0, max(lead_from, lead_to));
-            self.push_start(a, from, a_from);
+        } else if max(first_lead, last_lead) <= self.slack {
+            self.given_up += max(0.0, max(first_lead, last_lead));
+            self.push_until(a, a_first);
             false
         } else {
-            let (s, a_there, b_there) = self.crossing(a, b, (from, lead_from), (to, lead_to));
-            if lead_from > 0.0 {
-                self.push_start(a, s, a_there);
-                *b = b.after(s, b_there);
+            let (on_a, on_b) =
+                self.crossing(a, b, (a_first.energy, first_lead), (until, last_lead));
+            if first_lead > 0.0 {
+                self.push_until(a, on_a);
+                *b = b.after(on_b);
             } else {
-                self.push_start(a, from, a_from);
-                self.push(b.before(s, b_there));
-                *a = a.after(s, a_there);
+                self.push_until(a, a_first);
+                self.push(b.before(on_b));
+                *a = a.after(on_a);
             }
-            lead_to > 0.0
+            last_lead > 0.0
         };
         if a_ends_ahead {
-            *b = b.after(to, b_to);
+            *b = b.after(b_last);
             (false, b.is_point())
         } else {
-            *a = a.after(to, a_to);
+            *a = a.after(a_last);
             (a.is_point(), false)
         }
     }
 
     #[inline(always)]
-    fn push_start(&mut self, piece: &Piece, s: f64, v: f64) {
-        if s > piece.s0 {
-            self.push(piece.before(s, v));
+    fn push_until(&mut self, piece: &Piece, end: Point) {
+        if end.energy > piece.start.energy {
+            self.push(piece.before(end));
         }
     }
 
-    /// Where the lead of `a` over `b`, monotone between the two given places, changes sign.
+    /// The points of `a` and `b` at which the lead of `a`, monotone between the two given
+    /// energies, changes sign.
     #[inline]
     fn crossing(
         &mut self,
@@ -166,29 +193,25 @@ impl Envelope {
         b: &Piece,
         (mut low, lead_low): (f64, f64),
         (mut high, lead_high): (f64, f64),
-    ) -> (f64, f64, f64) {
-        let mut s = low + (high - low) * lead_low / (lead_low - lead_high);
+    ) -> (Point, Point) {
+        let mut energy = low + (high - low) * lead_low / (lead_low - lead_high);
         let mut rounds = 0;
         loop {
-            let (a_there, b_there) = (a.value_at(s), b.value_at(s));
-            let lead = a_there - b_there;
-            if (lead > 0.0) == (lead_low > 0.0) {
-                low = s
-            } else {
-                high = s
-            }
+            let (on_a, on_b) = (a.at(energy), b.at(energy));
+            let lead = on_a.rate - on_b.rate;
+            *(if (lead > 0.0) == (lead_low > 0.0) { &mut low } else { &mut high }) = energy;
             let middle = 0.5 * (low + high);
             rounds += 1;
             if lead.abs() <= 0.01 * self.slack || middle <= low || middle >= high || rounds > 80 {
-                self.lost += lead.abs();
-                return (s, a_there, b_there);
+                self.given_up += lead.abs();
+                return (on_a, on_b);
             }
             // Halley's step, with bisection as the fallback.
-            let (slope_a, slope_b) = (1.0 / a.level_at(s), 1.0 / b.level_at(s));
+            let (slope_a, slope_b) = (1.0 / a.level_at(energy), 1.0 / b.level_at(energy));
             let slope = slope_a - slope_b;
-            let bend = slope_b * slope_b / b.k - slope_a * slope_a / a.k;
-            let next = s - lead * slope / (slope * slope - 0.5 * lead * bend);
-            s = if next > low && next < high { next } else { middle };
+            let bend = slope_b * slope_b / b.weight - slope_a * slope_a / a.weight;
+            let next = energy - lead * slope / (slope * slope - 0.5 * lead * bend);
+            energy = if next > low && next < high { next } else { middle };
         }
     }
 }
@@ -196,7 +219,7 @@ impl Envelope {
 /// Levels are linear in the energy, so the difference of two pieces turns at most once.
 #[inline(always)]
 fn end_of_monotone_stretch(a: &Piece, b: &Piece) -> f64 {
-    let (from, to) = (b.s0, min(a.s1, b.s1));
+    let (from, to) = (b.start.energy, min(a.end.energy, b.end.energy));
     let (at_from, at_to) = (a.level_at(from) - b.level, a.level_at(to) - b.level_at(to));
     let noise = 1e-13 * b.level;
     if min(at_from, at_to) < -noise && max(at_from, at_to) > noise {
@@ -206,4 +229,27 @@ fn end_of_monotone_stretch(a: &Piece, b: &Piece) -> f64 {
         }
     }
     to
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::{best_rate, random_pieces, seeded};
+
+    #[test]
+    fn it_equals_the_best_piece_everywhere_in_its_range() {
+        for mut random in seeded(300) {
+            let pieces = random_pieces(&mut random);
+            let mut envelope = Envelope::with_slack(1e-12);
+            pieces
+                .iter()
+                .for_each(|&piece| envelope.insert(piece, Range { least: 1.0, most: 4.0 }));
+            let kept = &envelope.pieces;
+            assert!(kept.windows(2).all(|pair| pair[0].end.energy <= pair[1].start.energy));
+            assert!(kept[0].start.energy >= 1.0 && kept[kept.len() - 1].end.energy <= 4.0);
+            for energy in (20..=80).map(|step| f64::from(step) / 20.0) {
+                assert!((best_rate(kept, energy) - best_rate(&pieces, energy)).abs() < 1e-11);
+            }
+        }
+    }
 }

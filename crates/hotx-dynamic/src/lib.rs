@@ -1,4 +1,5 @@
-//! The solver for long horizons: a dynamic program over the battery, pruned by the price bound.
+//! The solver for long horizons: dynamic programs over the battery, exact where few battery levels
+//! matter, and with the roofs of `hotx-roof` where many do.
 //!
 //! `docs/long-horizons.md` derives it. Inside this crate rates are in nats, so that the price of
 //! energy is the reciprocal of the water level.
@@ -16,12 +17,21 @@
 //! assert!((solution.rate - 2.0).abs() < 1e-9);
 //! ```
 
+mod approximate;
+mod choices;
+mod corridor;
 mod envelope;
+mod exact;
+mod frontier;
 mod history;
+mod meter;
 mod pass;
 mod piece;
 mod plan;
+mod proof;
+#[cfg(test)]
+mod samples;
 mod search;
 mod transmit;
 
-pub use search::Dynamic;
+pub use search::{Dynamic, Path};

@@ -4,100 +4,171 @@ use hotx_problem::numeric::{ln_1p, max, min};
 
 use crate::history::Trail;
 
-/// v(s) = `v0` + `k` ln(1 + (s − `s0`) / (`k` `level`)) from `s0` to `s1`: `k` slots share each
-/// further watt. A single point has `s0` = `s1`, and then only `v1` counts.
+/// The energy used, and the rate earned with it. Going forward the energy is minus the battery,
+/// and going backward it is the battery needed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Point {
+    pub(crate) energy: f64,
+    pub(crate) rate: f64,
+}
+
+impl Point {
+    #[inline(always)]
+    pub(crate) const fn new(energy: f64, rate: f64) -> Self {
+        Self { energy, rate }
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self::new(self.energy + other.energy, self.rate + other.rate)
+    }
+
+    /// The rate less the cost of the energy.
+    #[inline(always)]
+    pub(crate) fn score(self, price: f64) -> f64 {
+        self.rate - price * self.energy
+    }
+}
+
+/// A run of slots that share each further watt. From `start` to `end`, x more energy earns
+/// `weight` · ln(1 + x / (`weight` · `level`)). A single point has both at one energy, and then
+/// only `end` counts.
 ///
-/// s is the energy used: minus the battery going forward, the battery needed going backward.
 /// Holding both ends, not the curve's constants, keeps the digits at any signal-to-noise ratio.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece {
-    pub(crate) s0: f64,
-    pub(crate) s1: f64,
-    pub(crate) v0: f64,
-    pub(crate) v1: f64,
-    /// The water level at `s0`: the reciprocal of the slope.
+    pub(crate) start: Point,
+    pub(crate) end: Point,
+    /// The water level at the start: the reciprocal of the slope.
     pub(crate) level: f64,
-    pub(crate) k: f64,
+    /// The number of the slots, or the sum of their weights.
+    pub(crate) weight: f64,
     pub(crate) trail: Trail,
 }
 
 impl Piece {
     #[inline]
-    pub(crate) fn point(s: f64, v: f64, trail: Trail) -> Self {
-        Self { s0: s, s1: s, v0: v, v1: v, level: 1.0, k: 1.0, trail }
+    pub(crate) fn point(at: Point, trail: Trail) -> Self {
+        Self { start: at, end: at, level: 1.0, weight: 1.0, trail }
+    }
+
+    /// A straight piece: one that so many slots share that it bends by less than rounding.
+    pub(crate) fn line(start: Point, slope: f64, length: f64, trail: Trail) -> Self {
+        let end = start.plus(Point::new(length, slope * length));
+        if end.rate <= start.rate || end.energy <= start.energy {
+            return Self::point(Point::new(start.energy, end.rate), trail);
+        }
+        Self { start, end, level: 1.0 / slope, weight: 1e18 * slope * length, trail }
     }
 
     #[inline]
     pub(crate) fn is_point(&self) -> bool {
-        self.s1 <= self.s0
+        self.end.energy <= self.start.energy
     }
 
     #[inline]
-    pub(crate) fn level_at(&self, s: f64) -> f64 {
-        self.level + (s - self.s0) / self.k
+    pub(crate) fn level_at(&self, energy: f64) -> f64 {
+        self.level + (energy - self.start.energy) / self.weight
     }
 
+    /// The curve's point at `energy`. It is level beyond its ends.
     #[inline]
-    pub(crate) fn value_at(&self, s: f64) -> f64 {
-        if s >= self.s1 {
-            self.v1
-        } else if s <= self.s0 {
-            self.v0
+    pub(crate) fn at(&self, energy: f64) -> Point {
+        let rate = if energy >= self.end.energy {
+            self.end.rate
+        } else if energy <= self.start.energy {
+            self.start.rate
         } else {
-            self.v0 + self.k * ln_1p((s - self.s0) / (self.k * self.level))
-        }
+            let growth = (energy - self.start.energy) / (self.weight * self.level);
+            self.start.rate + self.weight * ln_1p(growth)
+        };
+        Point::new(energy, rate)
     }
 
-    /// The part from where the curve reaches `value`, which lies between its ends' values.
+    /// The part from where the curve reaches `rate`, which lies between those of its ends.
     #[inline]
-    pub(crate) fn above(&self, value: f64) -> Self {
-        self.raised(self.level * ((value - self.v0) / self.k).exp_m1(), value)
+    pub(crate) fn above(&self, rate: f64) -> Self {
+        self.raised(self.level * ((rate - self.start.rate) / self.weight).exp_m1(), rate)
     }
 
     /// The part from where the level has risen by `rise`.
     #[inline]
     pub(crate) fn past(&self, rise: f64) -> Self {
-        self.raised(rise, min(self.v0 + self.k * ln_1p(rise / self.level), self.v1))
+        let rate = self.start.rate + self.weight * ln_1p(rise / self.level);
+        self.raised(rise, min(rate, self.end.rate))
     }
 
-    /// The new level must not come from the new `s0`. Where the battery dwarfs the level, the
-    /// rounding of `s0` would then bend the whole curve, and not merely shift it.
+    /// The new level must not come from the new start. Where the battery dwarfs the level, the
+    /// rounding of the start would then bend the whole curve, and not merely shift it.
     #[inline]
-    fn raised(&self, rise: f64, v0: f64) -> Self {
-        Self { s0: min(self.s0 + self.k * rise, self.s1), v0, level: self.level + rise, ..*self }
+    fn raised(&self, rise: f64, rate: f64) -> Self {
+        let energy = min(self.start.energy + self.weight * rise, self.end.energy);
+        Self { start: Point::new(energy, rate), level: self.level + rise, ..*self }
     }
 
-    /// The part from `s` on, where the value is `v`.
+    /// The part from one of its points on.
     #[inline]
-    pub(crate) fn after(&self, s: f64, v: f64) -> Self {
-        Self { s0: s, v0: v, level: self.level_at(s), ..*self }
+    pub(crate) fn after(&self, start: Point) -> Self {
+        Self { start, level: self.level_at(start.energy), ..*self }
     }
 
-    /// The part up to `s`, where the value is `v`.
+    /// The part up to one of its points.
     #[inline]
-    pub(crate) fn before(&self, s: f64, v: f64) -> Self {
-        Self { s1: s, v1: v, ..*self }
+    pub(crate) fn before(&self, end: Point) -> Self {
+        Self { end, ..*self }
     }
 
     #[inline]
-    pub(crate) fn moved(&self, s: f64, v: f64, trail: Trail) -> Self {
-        Self { s0: self.s0 + s, s1: self.s1 + s, v0: self.v0 + v, v1: self.v1 + v, trail, ..*self }
+    pub(crate) fn moved(&self, by: Point, trail: Trail) -> Self {
+        Self { start: self.start.plus(by), end: self.end.plus(by), trail, ..*self }
     }
 
-    /// The greatest v(s) − `price` · s on the piece.
+    /// The greatest score of any of its points, or a hair more.
     #[inline]
     pub(crate) fn score(&self, price: f64) -> f64 {
-        let ends = max(self.v0 - price * self.s0, self.v1 - price * self.s1);
+        let ends = max(self.start.score(price), self.end.score(price));
         let short = 1.0 - price * self.level;
-        if short <= 0.0 || price * (self.s1 - self.s0) <= short * self.k {
+        if short <= 0.0 || price * (self.end.energy - self.start.energy) <= short * self.weight {
             return ends;
         }
-        // The gain is k (−ln(1 − short) − short). The series is rounded up, so it stays a bound.
+        // The gain is −ln(1 − short) − short a slot. The series is rounded up, so it stays a bound.
         let gain = if short < 0.01 {
             short * short * (0.5 + short * (1.0 / 3.0 + short * 0.2526))
         } else {
             -(price * self.level).ln() - short
         };
-        max(ends, self.v0 - price * self.s0 + self.k * gain)
+        max(ends, self.start.score(price) + self.weight * gain)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::arc;
+
+    #[test]
+    fn every_part_lies_on_the_same_curve() {
+        let whole = arc(Point::new(1.0, 2.0), 0.5, 3.0, 6.0);
+        let on_the_curve = 2.0 + 3.0 * (1.0 + 5.0 / 1.5_f64).ln();
+        for part in [whole.above(4.0), whole.past(0.25), whole.after(whole.at(3.0))] {
+            assert!(part.start.energy > 1.0 && (part.at(6.0).rate - on_the_curve).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn the_score_is_the_greatest_on_the_piece() {
+        let piece = arc(Point::new(1.0, 2.0), 0.5, 3.0, 6.0);
+        for price in [0.0, 0.1, 1.0, 1.99, 5.0] {
+            let scores = (0..=6000).map(|step| piece.at(1.0 + f64::from(step) / 1e3).score(price));
+            let above = piece.score(price) - scores.fold(f64::MIN, max);
+            assert!((-1e-15..1e-6).contains(&above), "{price}: {above}");
+        }
+    }
+
+    #[test]
+    fn a_line_is_straight() {
+        let line = Piece::line(Point::new(-4.0, 1.0), 0.25, 4.0, Trail::START);
+        assert!((line.at(-2.0).rate - 1.5).abs() < 1e-15);
+        assert_eq!(line.score(0.25), 2.0);
     }
 }

@@ -1,139 +1,139 @@
-//! Passes in turn, each wider than the last, until the gap is proven.
+//! The order in which the methods are tried.
 
-use std::f64::consts::{LN_2, LOG2_E};
+use std::f64::consts::LOG2_E;
 
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Progress, Slots, Solution, SolveError, Status, Stop};
-use hotx_water::Water;
 
-use crate::pass::{Ending, MOST_PIECES, Orders, Pass};
+use crate::approximate::refine_roofs;
+use crate::exact::Exact;
 use crate::plan::Plan;
+use crate::proof::{Candidate, Ending, Proof};
 
-/// Up to this many slots, finishing an interrupted pass's schedule takes well under a second.
-const QUICK_TO_FILL: usize = 2_000_000;
+/// The methods that a solve may use. All but `Any` are for tests and benchmarks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Path {
+    /// Whichever suits the instance.
+    #[default]
+    Any,
+    /// Pieces, in passes from both ends.
+    Alternating,
+    /// Pieces, first in one pass that keeps near its leader.
+    Corridor,
+    /// Roofs.
+    Roofs,
+}
 
 /// The solver and its working memory.
 #[derive(Debug, Default)]
 pub struct Dynamic {
-    water: Water,
+    /// The methods that it may use.
+    pub path: Path,
+    /// Whether a long instance may take a second thread, which changes no result.
+    pub may_spawn: bool,
     plan: Plan,
-    pass: Pass,
-    /// Bounds from below on the loss before, and after, each boundary between stages.
-    before: Vec<f64>,
-    after: Vec<f64>,
-    harvest: Vec<bool>,
-    power: Vec<f64>,
-    prices: Vec<f64>,
+    exact: Exact,
+    candidate: Candidate,
 }
 
 impl Dynamic {
     /// Improves `best` until it is proven within `gap`. Any valid `prices` give a right answer;
-    /// the relaxation's give it fast.
+    /// the relaxation's give it fast. Slots are not split.
     pub fn solve(
         &mut self,
         slots: &Slots,
-        mut best: Incumbent,
+        best: Incumbent,
         prices: &[f64],
         gap: f64,
         stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        if self.plan.make(slots, prices, stop).is_err() {
+        let Self { path, may_spawn, plan, exact, candidate } = self;
+        if plan.make(slots, prices, stop).is_err() {
             return best.into_solution().bounded(slots.price_bound(prices), gap, Status::TimeLimit);
         }
-        let mut bound = if slots.is_barren() { 0.0 } else { self.plan.bound * LOG2_E };
-        if !best.is_proven(bound, gap) {
-            self.harvest.clear();
-            self.harvest.extend_from_slice(best.harvest());
-            self.offer(slots, &mut best, stop);
+        let bound = if slots.is_barren() { 0.0 } else { plan.bound * LOG2_E };
+        let mut proof = Proof { slots, best, bound, gap, stop, candidate, passes: 0, observer };
+        let ending =
+            Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut proof, exact);
+        let status = if ending == Ending::Stopped { Status::TimeLimit } else { Status::Stalled };
+        let mut solution = proof.best.into_solution().bounded(proof.bound, gap, status)?;
+        if solution.status == Status::Stalled {
+            solution.note = Some(String::from(match ending {
+                Ending::OutOfMemory => "a wider search would outgrow the memory limit",
+                _ => "the gap is finer than double precision can prove on this instance",
+            }));
         }
-        let stages = self.plan.stages.len();
-        // `before` and `after` hold for the schedules that lose less than this.
-        let mut scope = f64::INFINITY;
-        // A battery that often fills keeps the envelope small, and the loss too large to prune by.
-        // Otherwise a narrow first pass cheaply finds the schedule that lets the next ones prune.
-        let mut width = if self.plan.rises * 400 > stages.max(1000) { 1024 } else { 2 };
-        let mut slack_share = 1e-3;
-        let (mut status, mut note) = (Status::Stalled, None);
-        for number in 1.. {
-            // The rounded relaxation counts as pass 0.
-            observer(&Progress::new(number - 1, 1.0, best.rate(), bound));
-            if best.is_proven(bound, gap) {
-                break;
-            }
-            if stages > QUICK_TO_FILL && stop.is_due() {
-                status = Status::TimeLimit;
-                break;
-            }
-            if scope == f64::INFINITY {
-                for losses in [&mut self.before, &mut self.after] {
-                    losses.clear();
-                    losses.resize(stages + 1, 0.0);
-                }
-            }
-            let (total, rate) = (self.plan.bound, best.rate());
-            let tolerance = gap * rate * LN_2;
-            // The loss may cancel nearly all of the total, but not the rounding of either.
-            let bound_after = |loss: f64| (total * (1.0 + 16.0 * f64::EPSILON) - loss) * LOG2_E;
-            let is_forward = number % 2 == 1;
-            let (behind, ahead) = match is_forward {
-                true => (&mut self.before, &self.after),
-                false => (&mut self.after, &self.before),
-            };
-            let orders = Orders {
-                slots,
-                plan: &self.plan,
-                is_forward,
-                threshold: total - rate * LN_2 - 0.8 * tolerance,
-                width,
-                slack: slack_share * tolerance / stages as f64,
-                ahead,
-            };
-            let outcome = self.pass.run(&orders, behind, &mut |done, loss| {
-                observer(&Progress::new(
-                    number,
-                    done,
-                    rate,
-                    bound.min(bound_after(scope.min(loss))),
-                ));
-                !stop.is_due()
-            });
-            scope = scope.min(outcome.scope);
-            bound = bound.min(bound_after(scope.min(outcome.loss)));
-            if let Some(decisions) = outcome.best {
-                self.harvest.copy_from_slice(best.harvest());
-                self.pass.decode(&orders, decisions, &mut self.harvest);
-                let is_quick = slots.len() <= QUICK_TO_FILL;
-                self.offer(slots, &mut best, if is_quick { Stop::default() } else { stop });
-            }
-            if outcome.was_narrow {
-                width *= 4;
-            } else {
-                // The pass was whole, so if the gap is still open, the slack gave too much away.
-                (slack_share, scope) = (slack_share / 100.0, f64::INFINITY);
-            }
-            if outcome.ending == Ending::Stopped || stop.is_due() {
-                status = Status::TimeLimit;
-            } else if outcome.ending == Ending::OutOfMemory || width > MOST_PIECES {
-                note = Some("a wider search would outgrow the memory limit");
-            } else if slack_share < 1e-8 {
-                note = Some("the gap is finer than double precision can prove on this instance");
-            } else {
-                continue;
-            }
-            break;
-        }
-        let mut solution = best.into_solution().bounded(bound, gap, status)?;
-        solution.note = note.filter(|_| solution.status == Status::Stalled).map(String::from);
         Ok(solution)
     }
+}
 
-    /// Gives the schedule in `harvest` its best powers, and keeps it if it is the best so far.
-    fn offer(&mut self, slots: &Slots, best: &mut Incumbent, stop: Stop) {
-        self.power.resize(slots.len(), 0.0);
-        self.prices.resize(slots.len(), 0.0);
-        if self.water.fill(slots, &self.harvest, &mut self.power, &mut self.prices, stop).is_ok() {
-            best.offer(slots, &mut self.harvest, &mut self.power);
+struct Search<'a> {
+    path: Path,
+    plan: &'a Plan,
+    prices: &'a [f64],
+    may_spawn: bool,
+}
+
+impl Search<'_> {
+    fn run(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
+        // 1. The rounded relaxation, which may be enough.
+        if self.start(proof) {
+            return Ending::Proven;
+        }
+        // 2. Pieces, for as long as they are few.
+        if self.path != Path::Roofs {
+            exact.budget = if self.path == Path::Any { budget(proof) } else { usize::MAX };
+            let ending = self.with_pieces(proof, exact);
+            if ending != Ending::OverBudget {
+                return ending;
+            }
+        }
+        // 3. Roofs, which the ties of slow channels do not trouble.
+        if self.often_fills() {
+            proof.polish();
+        }
+        let ending = refine_roofs(proof, self.prices, self.plan.bound * LOG2_E, self.may_spawn);
+        if matches!(ending, Ending::Proven | Ending::Stopped) || self.path == Path::Roofs {
+            return ending;
+        }
+        // 4. Pieces again, however many, since they keep more digits.
+        exact.budget = usize::MAX;
+        exact.alternate(proof, self.plan, 32)
+    }
+
+    /// Whether the battery fills so often that the loss grows with the horizon.
+    fn often_fills(&self) -> bool {
+        match self.path {
+            Path::Any => self.plan.rises * 400 > self.plan.stages.len().max(1000),
+            Path::Corridor => true,
+            Path::Alternating | Path::Roofs => false,
         }
     }
+
+    /// Gives the rounded relaxation its best powers, if that can help, and reports it as pass 0.
+    fn start(&self, proof: &mut Proof) -> bool {
+        let is_near = proof.best.is_proven(proof.bound, 10.0 * proof.gap);
+        if !proof.is_proven() && (is_near || !self.often_fills()) {
+            proof.polish();
+        }
+        (proof.observer)(&Progress::new(0, 1.0, proof.best.rate(), proof.bound));
+        proof.is_proven()
+    }
+
+    fn with_pieces(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
+        if !self.often_fills() {
+            // A narrow first pass cheaply finds the schedule that lets the next ones prune.
+            return exact.alternate(proof, self.plan, 2);
+        }
+        let ending = exact.follow_corridor(proof, self.plan);
+        ending.unwrap_or_else(|| exact.alternate(proof, self.plan, 1024))
+    }
+}
+
+/// The pieces that may be handled before roofs take over: about a third of what roofs would cost,
+/// and more than independent slots need.
+fn budget(proof: &Proof) -> usize {
+    let per_slot = 40.0 + 300.0 * (1e-6 / proof.gap.max(1e-9)).sqrt();
+    (per_slot * (proof.slots.len() + 20) as f64) as usize
 }

@@ -3,24 +3,23 @@
 use hotx_problem::Slot;
 use hotx_problem::numeric::{ln_1p, max, min};
 
-use crate::envelope::Envelope;
+use crate::envelope::{Envelope, Range};
 use crate::history::Trail;
-use crate::piece::Piece;
+use crate::piece::{Piece, Point};
 
-/// `count` like slots that transmit with one power, after a move by (`shift_s`, `shift_v`).
+/// `count` like slots that transmit with one power, after a move by `shift`. A slot of weight w
+/// is w such slots, each with a w-th of its floor and its cap.
 pub(crate) struct Transmit {
     pub(crate) floor: f64,
     /// The power lies from `least` to `cap`.
     pub(crate) least: f64,
     pub(crate) cap: f64,
     pub(crate) count: f64,
-    pub(crate) shift_s: f64,
-    pub(crate) shift_v: f64,
+    pub(crate) shift: Point,
     pub(crate) decision: u64,
-    /// Whether sending nothing counts. Where there is an income, harvesting beats it.
+    /// Whether sending nothing counts. It does not where silence is a choice of its own.
     pub(crate) may_idle: bool,
-    /// The range of s: energy is lost below it, and there is none to spend above it.
-    pub(crate) range: (f64, f64),
+    pub(crate) range: Range,
     /// What all the slots earn at the cap.
     pub(crate) at_cap: f64,
 }
@@ -36,7 +35,7 @@ pub(crate) fn useful_powers(slot: &Slot, break_even: f64, senders: u32, count: u
 
 impl Transmit {
     /// Adds the image of `pieces[index]` to `out`. `is_alive` tells whether the image of a single
-    /// point (s, v) could matter.
+    /// point could matter.
     ///
     /// Along the piece, the slots take the piece's own level. At a corner that points up, and at
     /// an end that no neighbour continues, the piece stays put while the level sweeps the gap.
@@ -45,36 +44,42 @@ impl Transmit {
         &self,
         pieces: &[Piece],
         index: usize,
-        is_alive: impl Fn(f64, f64) -> bool,
+        is_alive: impl Fn(Point) -> bool,
         out: &mut Envelope,
     ) {
         let source = &pieces[index];
-        let piece = source.moved(self.shift_s, self.shift_v, source.trail.with(self.decision));
+        let piece = source.moved(self.shift, source.trail.with(self.decision));
         if piece.is_point() {
-            return self.sweep((piece.s0, piece.v1), self.least, self.cap, piece.trail, out);
+            let point = Point::new(piece.start.energy, piece.end.rate);
+            return self.sweep(point, self.least, self.cap, piece.trail, out);
         }
-        let first = piece.level - self.floor;
-        let last = first + (piece.s1 - piece.s0) / piece.k;
-        if first > self.least && is_alive(source.s0, source.v0) {
+        let (first, last) = (piece.level - self.floor, self.power_at_end(&piece));
+        if first > self.least && is_alive(source.start) {
             let before = index.checked_sub(1).map(|before| &pieces[before]);
             let joined = before.filter(|before| meets(before, source, out));
-            let from = joined.map_or(0.0, |b| b.level - self.floor + (b.s1 - b.s0) / b.k);
+            let from = joined.map_or(0.0, |before| self.power_at_end(before));
             // Neighbours that share a level differ by rounding, which is not worth a sweep.
             let worth = self.count * (first - from) / piece.level;
             if joined.is_some() && worth <= min(1e-14, out.slack) {
-                out.lost += max(worth, 0.0);
+                out.given_up += max(worth, 0.0);
             } else if from < self.cap {
-                let corner = (piece.s0, piece.v0);
-                self.sweep(corner, max(from, self.least), min(first, self.cap), piece.trail, out);
+                let (low, high) = (max(from, self.least), min(first, self.cap));
+                self.sweep(piece.start, low, high, piece.trail, out);
             }
         }
         self.along(&piece, first, last, out);
         if last < self.cap
-            && is_alive(source.s1, source.v1)
+            && is_alive(source.end)
             && !pieces.get(index + 1).is_some_and(|next| meets(source, next, out))
         {
-            self.sweep((piece.s1, piece.v1), max(last, self.least), self.cap, piece.trail, out);
+            self.sweep(piece.end, max(last, self.least), self.cap, piece.trail, out);
         }
+    }
+
+    /// The level at the end of `piece`, less the floor.
+    #[inline(always)]
+    fn power_at_end(&self, piece: &Piece) -> f64 {
+        piece.level - self.floor + (piece.end.energy - piece.start.energy) / piece.weight
     }
 
     /// The image of a piece whose level, less the floor, runs from `first` to `last`.
@@ -82,95 +87,103 @@ impl Transmit {
     fn along(&self, piece: &Piece, first: f64, last: f64, out: &mut Envelope) {
         if last <= self.least {
             if self.may_idle {
-                self.add(*piece, out);
+                out.insert(*piece, self.range);
             }
             return;
         }
-        let capped = |part: Piece| part.moved(self.count * self.cap, self.at_cap, piece.trail);
+        let capped = |part: Piece| part.moved(self.spending(self.cap), piece.trail);
         if first >= self.cap {
-            return self.add(capped(*piece), out);
+            return out.insert(capped(*piece), self.range);
         }
-        let Piece { s0, v0, .. } =
-            if first < self.least { piece.past(self.least - first) } else { *piece };
+        let start = if first < self.least { piece.past(self.least - first) } else { *piece }.start;
         let rest = (last > self.cap).then(|| piece.past(self.cap - first));
-        let (s1, v1) = rest.map_or((piece.s1, piece.v1), |rest| (rest.s0, rest.v0));
         if first < self.least && self.may_idle {
-            self.add(piece.before(s0, v0), out);
+            out.insert(piece.before(start), self.range);
         }
         let (low, high) = (max(first, self.least), min(last, self.cap));
         let shared = Piece {
-            s0: s0 + self.count * low,
-            s1: s1 + self.count * high,
-            v0: v0 + self.earned(low),
-            v1: v1 + self.earned(high),
+            start: start.plus(self.spending(low)),
+            end: rest.map_or(piece.end, |rest| rest.start).plus(self.spending(high)),
             level: self.floor + low,
-            k: piece.k + self.count,
+            weight: piece.weight + self.count,
             trail: piece.trail,
         };
-        self.add(shared, out);
+        out.insert(shared, self.range);
         if let Some(rest) = rest {
-            self.add(capped(rest), out);
+            out.insert(capped(rest), self.range);
         }
     }
 
     /// The image of one point as the power goes from `low` to `high`.
     #[inline(always)]
-    fn sweep(&self, (s, v): (f64, f64), low: f64, high: f64, trail: Trail, out: &mut Envelope) {
-        let piece = Piece {
-            s0: s + self.count * low,
-            s1: s + self.count * high,
-            v0: v + self.earned(low),
-            v1: v + self.earned(high),
-            level: self.floor + low,
-            k: self.count,
-            trail,
-        };
-        self.add(piece, out);
+    fn sweep(&self, point: Point, low: f64, high: f64, trail: Trail, out: &mut Envelope) {
+        let (start, end) = (point.plus(self.spending(low)), point.plus(self.spending(high)));
+        let piece = Piece { start, end, level: self.floor + low, weight: self.count, trail };
+        out.insert(piece, self.range);
     }
 
+    /// What the slots use and earn with `power` each.
     #[inline(always)]
-    fn earned(&self, power: f64) -> f64 {
-        if power <= 0.0 {
+    fn spending(&self, power: f64) -> Point {
+        let rate = if power <= 0.0 {
             0.0
         } else if power >= self.cap {
             self.at_cap
         } else {
             self.count * ln_1p(power / self.floor)
-        }
-    }
-
-    #[inline(always)]
-    fn add(&self, piece: Piece, out: &mut Envelope) {
-        add_within(piece, self.range, out);
-    }
-}
-
-/// Adds the part of `piece` that the battery allows.
-#[inline(always)]
-pub(crate) fn add_within(mut piece: Piece, (least, most): (f64, f64), out: &mut Envelope) {
-    if piece.s1 > most {
-        if piece.s0 > most {
-            return;
-        }
-        piece = piece.before(most, piece.value_at(most));
-    }
-    if piece.s0 < least {
-        piece = if piece.s1 > least {
-            piece.after(least, piece.value_at(least))
-        } else {
-            Piece::point(least, piece.v1, piece.trail)
         };
+        Point::new(self.count * power, rate)
     }
-    out.insert(piece);
 }
 
 /// Whether `right` goes on from `left`, to within the slack, which is then charged to `out`.
 #[inline(always)]
 fn meets(left: &Piece, right: &Piece, out: &mut Envelope) -> bool {
-    let apart = (right.v0 - left.v1).abs() + (right.s0 - left.s1) / min(left.level, right.level);
+    let gap = (right.start.energy - left.end.energy) / min(left.level, right.level);
+    let apart = (right.start.rate - left.end.rate).abs() + gap;
     let meets = apart <= out.slack && !left.is_point() && !right.is_point();
     if meets {
-        out.lost += apart;
+        out.given_up += apart;
     }
     meets
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::{best_rate, random_pieces, seeded};
+
+    #[test]
+    fn the_image_is_the_best_split_of_the_energy() {
+        let range = Range { least: 0.0, most: 9.0 };
+        let envelope = || Envelope::with_slack(1e-12);
+        let (floor, cap, count) = (1.0, 1.5, 0.8);
+        let earned = |power: f64| count * ln_1p(power / floor);
+        let (shift, at_cap) = (Point::new(0.0, 0.0), earned(cap));
+        let transmit = Transmit {
+            floor,
+            least: 0.0,
+            cap,
+            count,
+            shift,
+            decision: 0,
+            may_idle: true,
+            range,
+            at_cap,
+        };
+        for mut random in seeded(40) {
+            let (mut before, mut after) = (envelope(), envelope());
+            random_pieces(&mut random).into_iter().for_each(|piece| before.insert(piece, range));
+            for index in 0..before.pieces.len() {
+                transmit.image(&before.pieces, index, |_| true, &mut after);
+            }
+            for energy in [3.0, 3.5, 4.0, 4.5, 5.0] {
+                let powers = (0..=1500).map(|step| f64::from(step) / 1e3);
+                let split =
+                    |power| earned(power) + best_rate(&before.pieces, energy - count * power);
+                let above = best_rate(&after.pieces, energy) - powers.map(split).fold(0.0, max);
+                assert!((-1e-11..1e-3).contains(&above), "{above}");
+            }
+        }
+    }
 }

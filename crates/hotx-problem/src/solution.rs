@@ -185,6 +185,11 @@ impl Incumbent {
         &self.harvest
     }
 
+    /// The power of each slot.
+    pub fn power(&self) -> &[f64] {
+        &self.power
+    }
+
     /// Whether `bound` proves this schedule to be within `gap` of the optimum.
     #[inline]
     pub fn is_proven(&self, bound: f64, gap: f64) -> bool {

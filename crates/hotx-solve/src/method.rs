@@ -40,8 +40,7 @@ impl Method {
     /// The keys of the wider model that it takes into account. It refuses the others.
     pub(crate) fn covers(self) -> &'static [Key] {
         match self {
-            Self::Auto | Self::Dynamic => &[],
-            Self::Enumerate => &[
+            Self::Auto | Self::Dynamic | Self::Enumerate => &[
                 Key::EnergyArrival,
                 Key::CircuitPower,
                 Key::Weight,

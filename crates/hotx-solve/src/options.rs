@@ -94,7 +94,8 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// The threads for a batch; by default, one a core. One instance always takes one thread.
+    /// The threads for a batch; by default, one a core. One instance alone takes up to two,
+    /// which changes no result.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }

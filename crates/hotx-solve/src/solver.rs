@@ -160,6 +160,9 @@ impl Solver {
         } else {
             let (harvest, power) = relaxation.rounded();
             let start = Incumbent::new(slots, harvest, power);
+            // In a batch the other cores have instances of their own.
+            let is_alone = rayon::current_thread_index().is_none();
+            self.dynamic.may_spawn = is_alone && self.options.threads != Some(1);
             self.dynamic.solve(slots, start, &prices, gap, stop, observer)?
         };
         solution.prices = Some(prices);

@@ -1,0 +1,225 @@
+//! The choices in one stage, and where each takes the pieces.
+
+use std::f64::consts::LN_2;
+
+use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::prelude::*;
+use hotx_problem::{Radio, Slot, Slots};
+
+use crate::envelope::{Envelope, Range};
+use crate::meter::{Halt, MOST_PIECES, Meter};
+use crate::piece::{Piece, Point};
+use crate::plan::{Plan, Stage, worth_of_sending};
+use crate::transmit::{Transmit, useful_powers};
+
+/// Sums of the same discrete powers in another order differ by less than this share.
+const TWINS: f64 = 1e-13;
+
+/// One stage, as a pass meets it.
+pub(crate) struct Step<'a> {
+    pub(crate) slots: &'a Slots,
+    pub(crate) plan: &'a Plan,
+    pub(crate) stage: &'a Stage,
+    pub(crate) is_forward: bool,
+    /// The price at which losses are judged after the stage.
+    pub(crate) price: f64,
+    /// What the price bound grows by.
+    pub(crate) bound: f64,
+    /// Schedules that have lost this much after the stage are dropped.
+    pub(crate) most_loss: f64,
+    /// See [`Envelope::slack`].
+    pub(crate) slack: f64,
+}
+
+impl Step<'_> {
+    #[inline]
+    pub(crate) fn range(&self) -> Range {
+        match self.is_forward {
+            true => Range { least: -self.slots.capacity(), most: 0.0 },
+            false => Range { least: 0.0, most: self.stage.reach },
+        }
+    }
+}
+
+/// A stage's choices are numbered from 0, for silence, to this: by how many of its slots send, or
+/// with a discrete radio by the level.
+#[inline(always)]
+pub(crate) fn last_choice(slots: &Slots, plan: &Plan, stage: &Stage) -> u32 {
+    match slots.radio().is_discrete() {
+        true => slots.radio().levels(&plan.slot(slots, stage)).count() as u32,
+        false => stage.count,
+    }
+}
+
+/// The pieces before a stage, and what is needed to move them through it.
+pub(crate) struct Choices<'a> {
+    pub(crate) step: &'a Step<'a>,
+    pub(crate) slot: Slot,
+    /// Where in a trail the choice goes.
+    pub(crate) place: u32,
+    pub(crate) pieces: &'a [Piece],
+    /// The pieces' scores at the step's price, and the best of them.
+    pub(crate) scores: &'a [f64],
+    pub(crate) top: f64,
+    /// A piece's score and a choice's worth must together exceed this.
+    pub(crate) least_score: f64,
+    /// What is taken out of all rates.
+    pub(crate) fall: f64,
+}
+
+impl Choices<'_> {
+    /// Whether sending nothing is the same as staying silent, so that there is nothing to choose.
+    #[inline(always)]
+    fn may_idle(&self) -> bool {
+        let radio = self.step.slots.radio();
+        let is_free = radio.circuit_power == 0.0 && !radio.is_discrete();
+        self.slot.income == 0.0 && self.slot.is_usable() && is_free
+    }
+
+    /// The pieces, by index, that are of interest after a choice of this worth.
+    #[inline(always)]
+    fn alive(&self, worth: f64) -> impl Iterator<Item = usize> {
+        let needed = self.least_score - worth;
+        let looked_at = if self.top > needed { self.scores.len() } else { 0 };
+        (0..looked_at).filter(move |&index| self.scores[index] > needed)
+    }
+
+    /// Adds to `out` the pieces after a stage that sends nothing.
+    #[inline(always)]
+    pub(crate) fn harvest(&self, out: &mut Envelope) {
+        if self.may_idle() {
+            return;
+        }
+        let income = f64::from(self.step.stage.count.max(1)) * self.slot.income;
+        let (by, range) = (Point::new(-income, -self.fall), self.step.range());
+        for piece in self.alive(self.step.price * income).map(|index| &self.pieces[index]) {
+            out.insert(piece.moved(by, piece.trail), range);
+        }
+    }
+
+    /// Adds to `out` the pieces after every other choice.
+    #[inline(always)]
+    pub(crate) fn send(&self, out: &mut Envelope, meter: &mut Meter) -> Result<(), Halt> {
+        let Step { slots, stage, price, .. } = *self.step;
+        if !self.slot.is_usable() {
+            return Ok(());
+        }
+        if slots.radio().is_discrete() {
+            return self.send_levels(out, meter);
+        }
+        let worth = match price == stage.price {
+            true => stage.transmit,
+            false => worth_of_sending(slots, &self.slot, stage, price),
+        };
+        let is_run = stage.count > 1 && self.slot.income > 0.0;
+        let break_even = is_run.then(|| self.slot.break_even_power());
+        for senders in if self.may_idle() { stage.count } else { 1 }..stage.count + 1 {
+            let income = f64::from(stage.count - senders) * self.slot.income;
+            let worth = f64::from(senders) * worth + price * income;
+            if self.top + worth <= self.least_score {
+                continue;
+            }
+            let transmit = self.transmit(senders, income, break_even);
+            let is_alive = |point: Point| point.score(price) + worth > self.least_score;
+            for index in self.alive(worth) {
+                transmit.image(self.pieces, index, is_alive, out);
+                out.work += 1;
+                if out.work > Meter::STRIDE {
+                    meter.count(std::mem::take(&mut out.work), false)?;
+                }
+            }
+            // A piece that is only looked at costs a small part of one that is moved.
+            let work = std::mem::take(&mut out.work) + self.pieces.len() / 32;
+            meter.count(work, self.pieces.len() + out.pieces.len() > MOST_PIECES)?;
+        }
+        Ok(())
+    }
+
+    /// `senders` of the stage's slots transmit, after the others have harvested `income`.
+    #[inline(always)]
+    fn transmit(&self, senders: u32, income: f64, break_even: Option<f64>) -> Transmit {
+        let Step { slots, stage, .. } = *self.step;
+        let (least, cap) = match break_even {
+            Some(power) => useful_powers(&self.slot, power, senders, stage.count),
+            None => (0.0, self.slot.cap),
+        };
+        let weight = slots.weight(stage.first as usize);
+        let count = f64::from(senders) * weight;
+        Transmit {
+            floor: self.slot.floor / weight,
+            least,
+            cap: cap / weight,
+            count,
+            shift: Point::new(slots.radio().circuit_power - income, -self.fall),
+            decision: u64::from(senders) << self.place,
+            may_idle: self.may_idle(),
+            range: self.step.range(),
+            at_cap: count * ln_1p(cap / self.slot.floor),
+        }
+    }
+
+    /// Each level of a discrete radio moves all pieces alike. Real schedules are then points.
+    fn send_levels(&self, out: &mut Envelope, meter: &mut Meter) -> Result<(), Halt> {
+        let Step { slots, stage, price, is_forward, .. } = *self.step;
+        let (radio, range) = (slots.radio(), self.step.range());
+        let weight = slots.weight(stage.first as usize) * LN_2;
+        let (mut moved, mut earlier) = (Vec::new(), Vec::new());
+        for (choice, level) in (1..).zip(radio.levels(&self.slot)) {
+            let (drawn, earned) = (level.power + radio.circuit_power, weight * level.rate);
+            // A battery that is a hair short still pays, and is then empty.
+            let forgiven = Radio::SLACK * level.power;
+            let room = range.most + if is_forward { forgiven } else { TWINS * range.most };
+            moved.clear();
+            for piece in self.alive(earned - price * drawn).map(|index| &self.pieces[index]) {
+                let ends_empty = !is_forward && piece.end.energy == 0.0;
+                let by = Point::new(
+                    if ends_empty { drawn - forgiven } else { drawn },
+                    earned - self.fall,
+                );
+                let piece = piece.moved(by, piece.trail.with(choice << self.place));
+                if piece.start.energy < range.most {
+                    moved.push(piece.before(piece.at(min(piece.end.energy, range.most))));
+                } else if piece.start.energy <= room {
+                    let rate = piece.at(room).rate;
+                    moved.push(Piece::point(Point::new(range.most, rate), piece.trail));
+                }
+            }
+            if !moved.is_empty() {
+                std::mem::swap(&mut earlier, &mut out.pieces);
+                out.pieces.clear();
+                out.merge(&earlier, &moved);
+                meter.count(earlier.len() + moved.len(), out.pieces.len() > MOST_PIECES / 2)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Makes one of neighbouring points whose energies differ only by rounding, with the lesser energy
+/// and the greater rate. Else each battery level would be kept many times over.
+pub(crate) fn join_twins(points: &mut Vec<Piece>) {
+    let size = points.iter().map(|point| point.end.energy.abs()).fold(0.0, max);
+    points.dedup_by(|later, earlier| {
+        let energy = earlier.end.energy;
+        let are_twins = earlier.is_point() && later.end.energy - energy <= TWINS * size;
+        if are_twins {
+            *earlier = Piece::point(Point::new(energy, later.end.rate), later.trail);
+        }
+        are_twins
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::history::Trail;
+
+    #[test]
+    fn twins_become_the_best_of_both() {
+        let point = |energy, rate| Piece::point(Point::new(energy, rate), Trail::START);
+        let mut points = vec![point(0.7 + 0.1, 1.0), point(0.8, 2.0), point(0.9, 3.0)];
+        join_twins(&mut points);
+        let ends: Vec<_> = points.iter().map(|point| point.end).collect();
+        assert_eq!(ends, [Point::new(0.7 + 0.1, 2.0), Point::new(0.9, 3.0)]);
+    }
+}

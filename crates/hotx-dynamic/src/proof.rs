@@ -1,0 +1,109 @@
+//! What a solve has so far: its best schedule and its least bound.
+
+use std::f64::consts::LN_2;
+
+use hotx_problem::prelude::*;
+use hotx_problem::{Incumbent, Progress, Slots, Stop};
+use hotx_water::Water;
+
+/// Up to this many slots, finishing an interrupted pass's schedule takes well under a second.
+pub(crate) const QUICK_TO_FILL: usize = 2_000_000;
+
+/// Why a method ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Proven,
+    Stopped,
+    /// It has used its budget, and another method should try.
+    OverBudget,
+    OutOfMemory,
+    OutOfDigits,
+}
+
+/// A schedule on its way to being offered, and the memory that completes it.
+#[derive(Debug, Default)]
+pub(crate) struct Candidate {
+    /// The slots that stay silent. The others send, if only with a power of 0.
+    pub(crate) harvest: Vec<bool>,
+    /// The powers, which count only for a discrete radio. Otherwise water-filling sets them.
+    pub(crate) power: Vec<f64>,
+    prices: Vec<f64>,
+    water: Water,
+}
+
+pub(crate) struct Proof<'a> {
+    pub(crate) slots: &'a Slots,
+    pub(crate) best: Incumbent,
+    /// In bit/s/Hz.
+    pub(crate) bound: f64,
+    pub(crate) gap: f64,
+    pub(crate) stop: Stop<'a>,
+    pub(crate) candidate: &'a mut Candidate,
+    /// The passes finished. The rounded relaxation counts as pass 0.
+    pub(crate) passes: usize,
+    pub(crate) observer: &'a mut dyn FnMut(&Progress),
+}
+
+impl Proof<'_> {
+    #[inline]
+    pub(crate) fn is_proven(&self) -> bool {
+        self.best.is_proven(self.bound, self.gap)
+    }
+
+    /// The gap asked for, in nats.
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.gap * self.best.rate() * LN_2
+    }
+
+    /// Tells the observer that the next pass has done this share, and proven `bound`.
+    pub(crate) fn report(&mut self, done: f64, bound: f64) {
+        let bound = bound.min(self.bound);
+        (self.observer)(&Progress::new(self.passes + 1, done, self.best.rate(), bound));
+    }
+
+    /// Counts a pass that has proven `bound`, and says whether the solve ends with it.
+    pub(crate) fn close_pass(&mut self, bound: f64) -> Option<Ending> {
+        self.bound = self.bound.min(bound);
+        self.report(1.0, bound);
+        self.passes += 1;
+        if self.is_proven() {
+            return Some(Ending::Proven);
+        }
+        self.stop.is_due().then_some(Ending::Stopped)
+    }
+
+    /// Makes the best schedule the candidate.
+    pub(crate) fn copy_best(&mut self) {
+        self.candidate.power.clear();
+        self.candidate.power.extend_from_slice(self.best.power());
+        self.silence_unpowered();
+    }
+
+    /// Makes the candidate silent where it has no power, unless sending would cost it nothing.
+    pub(crate) fn silence_unpowered(&mut self) {
+        let Candidate { harvest, power, .. } = self.candidate;
+        let draws_power = self.slots.radio().circuit_power > 0.0;
+        let slots = self.slots.iter().zip(power.iter());
+        harvest.clear();
+        harvest
+            .extend(slots.map(|(slot, &power)| power == 0.0 && (draws_power || slot.income > 0.0)));
+    }
+
+    /// Gives the candidate its best powers, and keeps it if it is the best so far.
+    pub(crate) fn offer(&mut self) {
+        let Candidate { harvest, power, prices, water } = self.candidate;
+        let stop = if self.slots.len() <= QUICK_TO_FILL { Stop::default() } else { self.stop };
+        prices.resize(self.slots.len(), 0.0);
+        let has_powers = self.slots.radio().is_discrete()
+            || water.fill(self.slots, harvest, power, prices, stop).is_ok();
+        if has_powers {
+            self.best.offer(self.slots, harvest, power);
+        }
+    }
+
+    /// Gives the best schedule its best powers.
+    pub(crate) fn polish(&mut self) {
+        self.copy_best();
+        self.offer();
+    }
+}
