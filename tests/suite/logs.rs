@@ -101,6 +101,7 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ),
     ("t,h_ss\n12:00,1\n#2,2\n#12:01,9\n12:02,3\n12:03,4\n", "table=@t", "taken as data"),
     ("n,h_ss\na,1\nA.,9\na,2\na,3\na,4\n", "table=@t; where=n=a", "`A.` are left out"),
+    ("t,h_ss\n0,1\n####\n1,2\n2,3\n3,4\n", "table=@t", ""),
     ("h_ss\n1\n2\n\n3\n4\n", "table=@t", "--missing"),
     ("node,h_ss\na,1\nb,2\na,3\nb,4\n", "table=@t", "--where node=a"),
     (

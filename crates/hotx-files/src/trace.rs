@@ -48,7 +48,11 @@ impl Trace {
             if kept == 0 {
                 return Err(FileError::new("no row has a reading in every column"));
             }
-            notes.warn(FileError::new(format!("{} left of {}", counted(kept, "row"), whole.len())));
+            notes.warn(FileError::new(format!(
+                "with the gaps dropped, {} of {} are left",
+                kept,
+                counted(whole.len(), "row")
+            )));
             let all = columns.iter_mut().map(|column| &mut column.values).chain(&mut instance);
             all.for_each(|values| gaps::keep(values, &whole));
         }

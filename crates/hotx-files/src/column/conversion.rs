@@ -159,7 +159,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn checked(&self, number: f64, conversion: Conversion) -> Result<f64, String> {
         if self.rules.marks_missing(number) {
             return self.gap(&format!("{number} marks a missing reading"));

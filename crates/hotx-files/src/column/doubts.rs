@@ -66,7 +66,7 @@ pub(super) fn doubt_heading(want: &Want, heading: &str, unit: Option<Measure>) -
         None if is_bare_power && mentions(heading, &["irradi", "radiation", "ghi", "dni"]) => {
             ("irradiance".into(), "give the panel's area (--harvest-area 2cm2)".into())
         }
-        None if is_power && mentions(heading, &["lux", "illumin", "current"]) => {
+        None if is_power && mentions(heading, &["lux", "illumin", "current", "temp", "humid"]) => {
             ("no power".into(), "convert it first".into())
         }
         None if want.dimension == Dimension::Gain && looks_like_received_power(heading) => (

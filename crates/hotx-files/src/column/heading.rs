@@ -5,9 +5,9 @@ use crate::encoding::plain_char;
 use crate::{Dimension, Key};
 
 /// Units that hotx cannot turn into a key's.
-const FOREIGN: [&str; 24] = [
+const FOREIGN: [&str; 26] = [
     "ma", "ua", "µa", "μa", "amps", "mah", "wh", "mwh", "kwh", "lux", "lx", "klx", "klux", "dbv",
-    "dbmv", "dbuv", "dbµv", "dbμv", "dbfs", "asu", "adc", "counts", "pct", "percent",
+    "dbmv", "dbuv", "dbµv", "dbμv", "dbfs", "asu", "adc", "counts", "pct", "percent", "degc", "°c",
 ];
 
 /// What a heading says of its unit.

@@ -106,7 +106,7 @@ impl Marks {
 
     #[inline]
     pub(super) fn note(&mut self, cell: &str, has_comma: bool) -> Result<(), String> {
-        self.has_point = self.has_point || cell.as_bytes().contains(&b'.');
+        self.has_point = self.has_point || cell.bytes().any(|byte| byte == b'.');
         self.has_comma |= has_comma;
         let point = self.has_point || self.given == Some(Decimal::Point);
         if point && (self.has_comma || self.given == Some(Decimal::Comma)) {

@@ -200,10 +200,15 @@ impl Top<'_> {
         let rises = tops.len() > 1 && tops.is_sorted_by(|a, b| a < b);
         let odd = columns.iter().filter(|&&oddness| oddness > Oddness::None).count();
         let is_odd = odd > 0 && odd + usize::from(rises && tops.len() > 2) >= columns.len();
-        match columns.contains(&Oddness::Strong) || rises || has_word {
-            true if is_odd && below.len() > 2 => Oddness::Strong,
-            _ if (is_odd && below.len() > 2) || (has_word && !tops.is_empty()) => Oddness::Weak,
-            _ => Oddness::None,
+        let is_strong = columns.contains(&Oddness::Strong);
+        // A few rows say little, unless the top one is as large as a frequency in MHz.
+        let is_telling = below.len() > 2 || (is_strong && tops.iter().any(|&top| top >= 400.0));
+        if is_odd && is_telling && (is_strong || rises || has_word) {
+            Oddness::Strong
+        } else if (is_odd && (is_telling || is_strong)) || (has_word && !tops.is_empty()) {
+            Oddness::Weak
+        } else {
+            Oddness::None
         }
     }
 }
@@ -223,11 +228,11 @@ impl Oddness {
         let (distance, size) = ((top - most).max(least - top), most.abs().max(least.abs()));
         let fractions = others.iter().filter(|other| other.fract() != 0.0).count();
         let spread = most - least;
-        let is_above_levels = most < 0.0 && distance > 2.0 * spread;
+        let is_above_levels = most < 0.0 && (distance > 2.0 * spread || most < -20.0);
         // As a frequency in MHz is, above path losses.
         let is_above_losses = top >= 400.0 && top > 10.0 * size && most < 3.0 * least;
         let is_far = distance > 3.0 * spread && (spread > 0.0 || top > 20.0 * size);
-        let is_only_whole = top.fract() == 0.0 && fractions > 4 && fractions == others.len();
+        let is_only_whole = top.fract() == 0.0 && fractions > 2 && fractions == others.len();
         if others.is_empty() || top <= 0.0 || size == 0.0 {
             Self::None
         } else if top > 1.0 && (top > 1e3 * size || is_above_levels || is_above_losses) {
@@ -261,6 +266,7 @@ mod tests {
             ("2402,2426", "84,70"),
             ("1,2,3", "0.5,1.5,2.5"),
             ("time,2402", "0.5,-70"),
+            ("11", "-50\n-95"),
             ("# channels\n11,12", "-70,-71"),
         ] {
             let refusal = divide(&format!("{top}\n{}", format!("{row}\n").repeat(6))).unwrap_err();

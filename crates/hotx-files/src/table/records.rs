@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use memchr::{memchr, memchr_iter, memchr2};
+
 use super::quotes::{self, Span};
 use super::{Delimiter, MOST_COLUMNS};
 
@@ -88,11 +90,27 @@ impl<'a> Records<'a> {
             Delimiter::Byte(delimiter) => {
                 let (length, has_quote) = split_plain(rest, delimiter, &mut self.cells);
                 self.end += length;
-                if has_quote {
+                if has_quote && !self.strip_quotes() {
                     self.split_quoted(delimiter, expected);
                 }
             }
         }
+    }
+
+    /// Takes the quotes off the cells. False if the line has any other, and must be split again.
+    #[inline]
+    fn strip_quotes(&mut self) -> bool {
+        let is_quoted = |cell: &str| matches!(cell.as_bytes(), [b'"', .., b'"']);
+        let quotes = memchr_iter(b'"', self.raw().as_bytes()).count();
+        let are_all = quotes == 2 * self.cells.iter().filter(|cell| is_quoted(cell)).count();
+        for cell in self.cells.iter_mut().filter(|_| are_all) {
+            if let Cow::Borrowed(text) = cell
+                && is_quoted(text)
+            {
+                *text = &text[1..text.len() - 1];
+            }
+        }
+        are_all
     }
 
     /// Splits the line again, and honours those of its quotes that enclose a cell.
@@ -149,7 +167,9 @@ impl<'a> Records<'a> {
 
     #[inline]
     pub(super) fn is_marked(&self) -> bool {
-        is_marked(self.cell(0))
+        // Alone in a row of a wider table, `####` is a rule, and no number that is too wide.
+        let is_rule = || self.len() == 1 && self.width > Some(1) && self.cell(0).starts_with("##");
+        is_marked(self.cell(0)) || is_rule()
     }
 
     #[inline]
@@ -170,16 +190,19 @@ impl<'a> Records<'a> {
 /// Splits the first line at every delimiter. Returns its length, and whether it has a quote.
 #[inline]
 fn split_plain<'a>(text: &'a str, delimiter: u8, cells: &mut Vec<Cow<'a, str>>) -> (usize, bool) {
-    let length = text.find('\n').unwrap_or(text.len());
-    let (mut start, mut has_quote) = (0, false);
-    for (at, byte) in text[..length].bytes().enumerate() {
-        has_quote |= byte == b'"';
-        if byte == delimiter {
-            push(cells, text[start..at].into());
-            start = at + 1;
-        }
+    let bytes = text.as_bytes();
+    let stop = memchr2(b'\n', b'"', bytes).unwrap_or(bytes.len());
+    let has_quote = bytes.get(stop) == Some(&b'"');
+    let length = match has_quote {
+        true => memchr(b'\n', bytes).unwrap_or(bytes.len()),
+        false => stop,
+    };
+    let mut start = 0;
+    for at in memchr_iter(delimiter, &bytes[..length]) {
+        push(cells, text[start..at].into());
+        start = at + 1;
     }
-    push(cells, text[start..length].into());
+    push(cells, text[start..length].trim_end_matches('\r').into());
     (text.len().min(length + 1), has_quote)
 }
 
