@@ -6,7 +6,7 @@ use std::path::Path;
 
 use hotx_files::{Key, Reading, ReadingOption, Source, Trace};
 
-use crate::common::{Desk, SCALARS, in_repo, mutate};
+use crate::common::{SCALARS, Workdir, in_repo, mutate};
 
 const FIRST: [f64; 3] = [0.25, 1.0, 4.0];
 const SECOND: [f64; 3] = [0.5, 0.125, 2.0];
@@ -54,23 +54,23 @@ fn every_kind_of_array_reads() {
 
 #[test]
 fn a_saved_workspace_is_a_whole_instance() {
-    let desk = Desk::new();
-    desk.write("a.mat", std::fs::read(in_repo("tests/fixtures/workspace.mat")).unwrap());
-    desk.write("a.json", crate::common::EXAMPLE);
-    let capped = desk.rates("solve a.json --battery-capacity 2.5");
-    assert_eq!(desk.rates("solve a.mat"), capped);
-    let lifted = desk.rates("solve a.mat --battery-capacity unlimited");
-    assert!(lifted == desk.rates("solve a.json") && lifted != capped);
+    let workdir = Workdir::new();
+    workdir.write("a.mat", std::fs::read(in_repo("tests/fixtures/workspace.mat")).unwrap());
+    workdir.write("a.json", crate::common::EXAMPLE);
+    let capped = workdir.rates("solve a.json --battery-capacity 2.5");
+    assert_eq!(workdir.rates("solve a.mat"), capped);
+    let lifted = workdir.rates("solve a.mat --battery-capacity unlimited");
+    assert!(lifted == workdir.rates("solve a.json") && lifted != capped);
 }
 
 #[test]
 fn an_archive_with_the_right_names_is_a_table() {
-    let desk = Desk::new();
-    desk.write("a.npz", std::fs::read(in_repo("tests/fixtures/named.npz")).unwrap());
-    desk.write("a.csv", "h_ss,h_ps,h_sp\n0.25,0.5,0.1\n1,0.125,1\n4,2,10\n");
+    let workdir = Workdir::new();
+    workdir.write("a.npz", std::fs::read(in_repo("tests/fixtures/named.npz")).unwrap());
+    workdir.write("a.csv", "h_ss,h_ps,h_sp\n0.25,0.5,0.1\n1,0.125,1\n4,2,10\n");
     assert_eq!(
-        desk.rates(&format!("solve a.npz {SCALARS}")),
-        desk.rates(&format!("solve a.csv {SCALARS}"))
+        workdir.rates(&format!("solve a.npz {SCALARS}")),
+        workdir.rates(&format!("solve a.csv {SCALARS}"))
     );
 }
 
@@ -90,10 +90,10 @@ fn what_cannot_be_read_says_what_to_do() {
         let message = read(source).unwrap_err();
         assert!(message.contains(advice), "{source}: {message}");
     }
-    let desk = Desk::new();
-    desk.write("new.mat", [&[b' '; 124][..], b"\x00\x02IM", &[0; 400]].concat());
+    let workdir = Workdir::new();
+    workdir.write("new.mat", [&[b' '; 124][..], b"\x00\x02IM", &[0; 400]].concat());
     assert!(
-        read_in(&desk.path(""), "new.mat", ":").unwrap_err().contains("cannot be read as HDF5")
+        read_in(&workdir.path(""), "new.mat", ":").unwrap_err().contains("cannot be read as HDF5")
     );
 }
 
@@ -120,8 +120,8 @@ fn mat(shape: [u32; 2], values: &[f64], is_big_endian: bool) -> Vec<u8> {
 
 #[test]
 fn byte_orders_checksums_and_sizes() {
-    let desk = Desk::new();
-    let read = |bytes: Vec<u8>| read_in(&desk.write("x.mat", bytes).path(""), "x.mat:1", ":");
+    let workdir = Workdir::new();
+    let read = |bytes: Vec<u8>| read_in(&workdir.write("x.mat", bytes).path(""), "x.mat:1", ":");
     assert_eq!(read(mat([3, 1], &FIRST, true)).unwrap(), FIRST);
     assert!(read(mat([9_000_000, 50], &[], false)).unwrap_err().contains("limit of 2 GiB"));
     assert!(read(mat([20_000_000, 1], &[], false)).unwrap_err().contains("limit is 10000000 rows"));
@@ -133,7 +133,7 @@ fn byte_orders_checksums_and_sizes() {
 
 #[test]
 fn fuzzed_arrays_never_panic_or_give_a_bad_number() {
-    let (desk, mut random, mut accepted) = (Desk::new(), hotx_channel::stream(10, 0, 0), 0);
+    let (workdir, mut random, mut accepted) = (Workdir::new(), hotx_channel::stream(10, 0, 0), 0);
     for (file, selector) in [
         ("plain.mat", ":gains:2"),
         ("plain.mat", ":coefficients"),
@@ -144,7 +144,7 @@ fn fuzzed_arrays_never_panic_or_give_a_bad_number() {
         let bytes = std::fs::read(in_repo("tests/fixtures").join(file)).unwrap();
         for _ in 0..2000 {
             if let Ok(values) = read_in(
-                &desk.write(file, mutate(&bytes, &mut random)).path(""),
+                &workdir.write(file, mutate(&bytes, &mut random)).path(""),
                 &format!("{file}{selector}"),
                 ":",
             ) {

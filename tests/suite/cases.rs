@@ -3,25 +3,25 @@
 
 use serde_json::Value;
 
-use crate::common::{Desk, assert_close, in_repo, json_lines};
+use crate::common::{Workdir, assert_close, in_repo, json_lines};
 
 /// A folder with the cases' files, and the cases.
-fn cases() -> (Desk, Vec<(Vec<String>, Value)>) {
-    let desk = Desk::new();
+fn cases() -> (Workdir, Vec<(Vec<String>, Value)>) {
+    let workdir = Workdir::new();
     for file in in_repo("tests/cases").read_dir().unwrap().map(Result::unwrap) {
-        desk.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+        workdir.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
     }
     let with_arguments =
         |case: Value| (serde_json::from_value(case["args"].clone()).unwrap(), case);
     let cases: Vec<_> =
-        json_lines(&desk.read("cases.jsonl")).into_iter().map(with_arguments).collect();
+        json_lines(&workdir.read("cases.jsonl")).into_iter().map(with_arguments).collect();
     assert_eq!(cases.len(), 34);
-    (desk, cases)
+    (workdir, cases)
 }
 
 /// Checks an outcome against its case. `rate` reads the rate of a command that has succeeded.
-fn check(desk: &Desk, command: &str, case: &Value, rate: impl Fn(&str) -> f64) {
-    let outcome = desk.run(command);
+fn check(workdir: &Workdir, command: &str, case: &Value, rate: impl Fn(&str) -> f64) {
+    let outcome = workdir.run(command);
     let context = format!("{}: {}", case["args"], outcome.err);
     let says = |key: &str| case[key].as_str().is_some_and(|text| outcome.err.contains(text));
     // Only a header of numbers is in real doubt, so the other cases that allow a refusal are read.
@@ -38,9 +38,9 @@ fn check(desk: &Desk, command: &str, case: &Value, rate: impl Fn(&str) -> f64) {
 
 #[test]
 fn every_case_comes_out_as_stated() {
-    let (desk, cases) = cases();
+    let (workdir, cases) = cases();
     for (arguments, case) in cases {
-        check(&desk, &arguments.join(" "), &case, |out| {
+        check(&workdir, &arguments.join(" "), &case, |out| {
             json_lines(out)[0]["rate"].as_f64().unwrap()
         });
     }
@@ -68,7 +68,7 @@ fn experiment(arguments: &[String], slots: usize) -> String {
 
 #[test]
 fn every_case_reads_alike_as_a_trace() {
-    let (desk, cases) = cases();
+    let (workdir, cases) = cases();
     for (arguments, case) in cases.iter().filter(|(arguments, _)| arguments[0] == "solve") {
         let has = |word: &str| arguments.iter().any(|argument| argument.contains(word));
         let slots = if has("row-a-link") && !has("--transpose") {
@@ -76,10 +76,10 @@ fn every_case_reads_alike_as_a_trace() {
         } else {
             12 - usize::from(has("drop"))
         };
-        desk.write("e.toml", experiment(arguments, slots));
+        workdir.write("e.toml", experiment(arguments, slots));
         if case["rate"].is_f64() && case["or_error"] != "--header" {
             // The library draws no plots, which is most of a short run's time.
-            let experiment = hotx::experiment::Experiment::read(desk.path("e.toml")).unwrap();
+            let experiment = hotx::experiment::Experiment::read(workdir.path("e.toml")).unwrap();
             let rows =
                 experiment.run(&hotx::experiment::RunOptions::new().threads(1)).unwrap().rows;
             assert_close(
@@ -89,7 +89,7 @@ fn every_case_reads_alike_as_a_trace() {
                 &case.to_string(),
             );
         } else {
-            check(&desk, "run e.toml --out out --force", case, |_| f64::NAN);
+            check(&workdir, "run e.toml --out out --force", case, |_| f64::NAN);
         }
     }
 }

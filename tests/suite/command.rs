@@ -2,7 +2,7 @@
 
 use hotx::files::read_instances;
 
-use crate::common::{Desk, EXAMPLE, assert_close, json_lines};
+use crate::common::{EXAMPLE, Workdir, assert_close, json_lines};
 
 /// A snapshot in which times are blanked, and long decimals are cut to the digits that are sure.
 fn snapshot(name: &str, text: &str) {
@@ -16,8 +16,8 @@ fn snapshot(name: &str, text: &str) {
 
 #[test]
 fn one_instance() {
-    let (desk, mut text) = (Desk::new(), String::new());
-    desk.write("a.json", EXAMPLE);
+    let (workdir, mut text) = (Workdir::new(), String::new());
+    workdir.write("a.json", EXAMPLE);
     for flags in [
         "",
         "--json",
@@ -26,7 +26,7 @@ fn one_instance() {
         "--method myopic",
         "--method time-sharing --json",
     ] {
-        let outcome = desk.run(&format!("solve a.json {flags}"));
+        let outcome = workdir.run(&format!("solve a.json {flags}"));
         assert_eq!(outcome.status, 0);
         text += &format!("$ hotx solve a.json {flags}\n{}[stderr]\n{}\n", outcome.out, outcome.err);
     }
@@ -35,61 +35,61 @@ fn one_instance() {
 
 #[test]
 fn many_instances() {
-    let desk = Desk::new();
-    desk.ok("draw --draws 3 --slots 4 --primary-slots N-2 --seed 5 --output many.jsonl");
-    let table = desk.ok("solve many.jsonl --output schedules.csv");
+    let workdir = Workdir::new();
+    workdir.ok("draw --draws 3 --slots 4 --primary-slots N-2 --seed 5 --output many.jsonl");
+    let table = workdir.ok("solve many.jsonl --output schedules.csv");
     snapshot(
         "many_instances",
-        &[desk.read("many.jsonl"), table, desk.read("schedules.csv")].join("\n"),
+        &[workdir.read("many.jsonl"), table, workdir.read("schedules.csv")].join("\n"),
     );
 }
 
 #[test]
 fn help() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let pages = ["", "solve", "score", "draw", "run", "example"]
-        .map(|name| desk.ok(&format!("{name} --help")));
+        .map(|name| workdir.ok(&format!("{name} --help")));
     assert!(pages.iter().all(|page| page.contains("Examples:")));
-    snapshot("help", &(pages.join("\n") + &desk.ok("example")));
+    snapshot("help", &(pages.join("\n") + &workdir.ok("example")));
 }
 
 #[test]
 fn results_keep_the_files_order_on_any_number_of_threads() {
-    let desk = Desk::new();
-    desk.ok("draw --draws 700 --slots 12 --output many.jsonl");
+    let workdir = Workdir::new();
+    workdir.ok("draw --draws 700 --slots 12 --output many.jsonl");
     let instances: Vec<_> =
-        read_instances(desk.path("many.jsonl")).unwrap().map(Result::unwrap).collect();
+        read_instances(workdir.path("many.jsonl")).unwrap().map(Result::unwrap).collect();
     let solutions = hotx::solve_batch(&instances, &hotx::Options::new()).unwrap();
     let expected: Vec<_> = solutions.iter().map(|solution| solution.rate).collect();
     for threads in [1, 5] {
-        assert_eq!(desk.rates(&format!("solve many.jsonl --threads {threads}")), expected);
+        assert_eq!(workdir.rates(&format!("solve many.jsonl --threads {threads}")), expected);
     }
-    let piped = desk
+    let piped = workdir
         .command("solve - --json")
-        .stdin(std::fs::File::open(desk.path("many.jsonl")).unwrap())
+        .stdin(std::fs::File::open(workdir.path("many.jsonl")).unwrap())
         .output();
     assert_eq!(json_lines(&String::from_utf8(piped.unwrap().stdout).unwrap()).len(), 700);
 }
 
 #[test]
 fn flags_with_units_override_the_file() {
-    let desk = Desk::new();
-    desk.write("a.json", EXAMPLE);
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write("a.json", EXAMPLE);
+    workdir.write(
         "b.json",
         EXAMPLE
             .replace("\"noise_power\": 0.1", "\"noise_power\": 1e-4, \"slot_duration\": 0.001")
             .replace("2.0", "0.003"),
     );
     let flagged =
-        desk.rates("solve a.json --noise-power -10dBm --initial-energy 3mJ --slot-duration 1ms");
-    assert_close(flagged[0], desk.rates("solve b.json")[0], 1e-14, "flags");
+        workdir.rates("solve a.json --noise-power -10dBm --initial-energy 3mJ --slot-duration 1ms");
+    assert_close(flagged[0], workdir.rates("solve b.json")[0], 1e-14, "flags");
 }
 
 #[test]
 fn exit_statuses() {
-    let desk = Desk::new();
-    desk.write("a.json", EXAMPLE);
+    let workdir = Workdir::new();
+    workdir.write("a.json", EXAMPLE);
     let mut messages = String::new();
     for arguments in [
         "solve a.json --gap -1",
@@ -108,29 +108,29 @@ fn exit_statuses() {
         "draw --rician-k 3",
         "draw --slots 20000000",
     ] {
-        messages += &format!("$ hotx {arguments}\n{}", desk.refusal(arguments));
+        messages += &format!("$ hotx {arguments}\n{}", workdir.refusal(arguments));
     }
     insta::assert_snapshot!(messages);
-    assert!(desk.refusal("solve missing.json").contains("missing.json: cannot read it"));
-    assert_eq!(desk.run("solve a.json --output no/such/folder.csv").status, 1);
-    assert_eq!(desk.run("solve a.json --time-limit 0").status, 0);
-    assert_eq!(desk.files(), ["a.json"]);
+    assert!(workdir.refusal("solve missing.json").contains("missing.json: cannot read it"));
+    assert_eq!(workdir.run("solve a.json --output no/such/folder.csv").status, 1);
+    assert_eq!(workdir.run("solve a.json --time-limit 0").status, 0);
+    assert_eq!(workdir.files(), ["a.json"]);
 }
 
 #[test]
 fn plots_come_in_three_formats_and_stay_small() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for (slots, name, start) in [
         (10, "a.svg", &b"<svg"[..]),
         (10, "a.png", b"\x89PNG"),
         (10, "a.pdf", b"%PDF"),
         (20_000, "b.svg", b"<svg"),
     ] {
-        desk.ok(&format!(
+        workdir.ok(&format!(
             "draw --slots {slots} --outage-probability 0.2 --battery-capacity 5 --output a.json"
         ));
-        desk.ok(&format!("solve a.json --plot {name}"));
-        let bytes = std::fs::read(desk.path(name)).unwrap();
+        workdir.ok(&format!("solve a.json --plot {name}"));
+        let bytes = std::fs::read(workdir.path(name)).unwrap();
         assert!(
             bytes.starts_with(start) && (5_000..400_000).contains(&bytes.len()),
             "{name}: {}",
@@ -138,9 +138,13 @@ fn plots_come_in_three_formats_and_stay_small() {
         );
     }
     for word in ["harvesting", "transmit power", "cap", "floor", "water level", "battery (J)"] {
-        assert!(desk.read("a.svg").contains(word) && desk.read("b.svg").contains(word), "{word}");
+        assert!(
+            workdir.read("a.svg").contains(word) && workdir.read("b.svg").contains(word),
+            "{word}"
+        );
     }
-    desk.write("dead.json", EXAMPLE.replace("0.08, 0.21, 0.05", "0, 0, 0"))
+    workdir
+        .write("dead.json", EXAMPLE.replace("0.08, 0.21, 0.05", "0, 0, 0"))
         .ok("solve dead.json --plot dead.svg");
 }
 
@@ -149,9 +153,9 @@ fn plots_come_in_three_formats_and_stay_small() {
 fn ctrl_c_gives_the_best_schedule_so_far() {
     use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
-    let desk = Desk::new();
-    desk.ok("draw --slots 200 --output long.json");
-    let mut command = desk.command("solve long.json --method enumerate --json --verbose");
+    let workdir = Workdir::new();
+    workdir.ok("draw --slots 200 --output long.json");
+    let mut command = workdir.command("solve long.json --method enumerate --json --verbose");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // The log's header is printed once the handler is in place.
     BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
@@ -169,5 +173,5 @@ fn ctrl_c_gives_the_best_schedule_so_far() {
             && result["status"] == "time-limit"
             && result["note"] == "interrupted"
     );
-    assert!(result["upper_bound"].as_f64().unwrap() >= desk.rates("solve long.json")[0]);
+    assert!(result["upper_bound"].as_f64().unwrap() >= workdir.rates("solve long.json")[0]);
 }

@@ -69,7 +69,7 @@ pub(crate) fn every_family(
 }
 
 /// An empty folder to run the command in.
-pub(crate) struct Desk(TempDir);
+pub(crate) struct Workdir(TempDir);
 
 pub(crate) struct Outcome {
     pub(crate) status: i32,
@@ -77,7 +77,7 @@ pub(crate) struct Outcome {
     pub(crate) err: String,
 }
 
-impl Desk {
+impl Workdir {
     pub(crate) fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

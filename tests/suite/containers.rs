@@ -3,7 +3,7 @@
 
 use hotx_files::Key;
 
-use crate::common::{Desk, in_repo, mutate};
+use crate::common::{Workdir, in_repo, mutate};
 use crate::logs::read;
 
 const FIRST: [f64; 3] = [0.25, 1.0, 4.0];
@@ -97,7 +97,7 @@ fn sheets_are_tables() {
 
 #[test]
 fn fuzzed_containers_never_panic_or_give_a_bad_number() {
-    let (desk, mut random) = (Desk::new(), hotx_channel::stream(14, 0, 0));
+    let (workdir, mut random) = (Workdir::new(), hotx_channel::stream(14, 0, 0));
     for (file, address, tries) in [
         ("cases/struct.mat", "log.link.gain", 1000),
         ("cases/cell.mat", "runs{2}", 1000),
@@ -111,8 +111,8 @@ fn fuzzed_containers_never_panic_or_give_a_bad_number() {
     ] {
         let (bytes, mut refused) = (std::fs::read(in_repo("tests").join(file)).unwrap(), 0);
         for _ in 0..tries {
-            desk.write("x.mat", mutate(&bytes, &mut random));
-            match read(&desk.path(""), &format!("h_ss=@x.mat:{address}")) {
+            workdir.write("x.mat", mutate(&bytes, &mut random));
+            match read(&workdir.path(""), &format!("h_ss=@x.mat:{address}")) {
                 Ok(read) => assert!(read.of(Key::HSs).iter().all(|v| v.is_finite() && *v >= 0.0)),
                 Err(_) => refused += 1,
             }

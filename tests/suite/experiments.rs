@@ -4,7 +4,7 @@ use hotx::Interrupt;
 use hotx::experiment::{Experiment, RunError, RunOptions, Scenario};
 use hotx::policy::{Action, Observation};
 
-use crate::common::{Desk, SCALARS, assert_close, mutate};
+use crate::common::{SCALARS, Workdir, assert_close, mutate};
 
 const SMALL: &str = "format = 1
 methods = [\"auto\", \"myopic\", \"greedy\"]
@@ -49,7 +49,7 @@ fn a_point_is_the_mean_of_its_draws() {
 
 #[test]
 fn threads_interrupts_and_the_record_change_no_digit() {
-    let (desk, experiment) = (Desk::new(), Experiment::parse(SMALL).unwrap());
+    let (workdir, experiment) = (Workdir::new(), Experiment::parse(SMALL).unwrap());
     let expected = experiment.run(&RunOptions::new().threads(1)).unwrap();
     assert_eq!(experiment.run(&RunOptions::new().threads(5)).unwrap(), expected);
     assert_eq!(
@@ -58,7 +58,7 @@ fn threads_interrupts_and_the_record_change_no_digit() {
     );
 
     let (interrupt, options) =
-        (Interrupt::new(), RunOptions::new().out(desk.path("out")).threads(1));
+        (Interrupt::new(), RunOptions::new().out(workdir.path("out")).threads(1));
     let stopped =
         experiment.run_observed(&options.clone().interrupt(interrupt.clone()), |done, _| {
             if done >= 11 {
@@ -66,33 +66,33 @@ fn threads_interrupts_and_the_record_change_no_digit() {
             }
         });
     assert!(
-        matches!(stopped, Err(RunError::Interrupted)) && !desk.path("out/results.csv").exists()
+        matches!(stopped, Err(RunError::Interrupted)) && !workdir.path("out/results.csv").exists()
     );
     let mut first = None;
     let resumed =
         experiment.run_observed(&options, |done, _| first = first.or(Some(done))).unwrap();
     assert!(first >= Some(11) && resumed == expected);
-    assert_eq!(desk.read("out/results.csv"), expected.to_csv());
+    assert_eq!(workdir.read("out/results.csv"), expected.to_csv());
 }
 
 #[test]
 fn a_record_keeps_each_mean_with_its_labels() {
-    let (desk, range) = (Desk::new(), "efficiency = { from = 0.2, to = 0.8, points = 2 }");
-    desk.write("a.toml", format!("draws = 200\n[series]\n{range}\ninitial_energy = [0.5, 4.0]"));
-    desk.write("b.toml", format!("draws = 200\n[series]\ninitial_energy = [0.5, 4.0]\n{range}"));
-    desk.ok("run a.toml --out out");
-    let first = desk.read("out/results.csv");
-    desk.ok("run out/record.toml --out out");
-    assert_eq!(desk.read("out/results.csv"), first);
-    desk.ok("run b.toml --out out");
-    desk.ok("run b.toml --out fresh");
-    assert_eq!(desk.read("out/results.csv"), desk.read("fresh/results.csv"));
+    let (workdir, range) = (Workdir::new(), "efficiency = { from = 0.2, to = 0.8, points = 2 }");
+    workdir.write("a.toml", format!("draws = 200\n[series]\n{range}\ninitial_energy = [0.5, 4.0]"));
+    workdir.write("b.toml", format!("draws = 200\n[series]\ninitial_energy = [0.5, 4.0]\n{range}"));
+    workdir.ok("run a.toml --out out");
+    let first = workdir.read("out/results.csv");
+    workdir.ok("run out/record.toml --out out");
+    assert_eq!(workdir.read("out/results.csv"), first);
+    workdir.ok("run b.toml --out out");
+    workdir.ok("run b.toml --out fresh");
+    assert_eq!(workdir.read("out/results.csv"), workdir.read("fresh/results.csv"));
 }
 
 #[test]
 fn a_policy_of_ones_own_is_a_method_like_any_other() {
-    let (desk, experiment) = (Desk::new(), Experiment::parse(SMALL).unwrap());
-    let options = RunOptions::new().out(desk.path("out"));
+    let (workdir, experiment) = (Workdir::new(), Experiment::parse(SMALL).unwrap());
+    let options = RunOptions::new().out(workdir.path("out"));
     let idle = experiment.clone().with_policy("mine", |_: &Observation| Action::Harvest).unwrap();
     let interrupt = Interrupt::new();
     let stop = |done, _| (done >= 11).then(|| interrupt.set()).unwrap_or(());
@@ -106,61 +106,67 @@ fn a_policy_of_ones_own_is_a_method_like_any_other() {
     assert_eq!(built_in, experiment.run(&RunOptions::new()).unwrap().rows);
     let greedy = built_in.iter().filter(|row| row.method == "greedy");
     assert!(own.iter().map(|row| row.estimate).eq(greedy.map(|row| row.estimate)));
-    assert!(desk.read("out/plot.svg").contains("mine, "));
+    assert!(workdir.read("out/plot.svg").contains("mine, "));
     assert!(experiment.run(&options).unwrap_err().to_string().contains("differ in `policies`"));
     assert!(idle.with_policy("mine", spend_all).is_err());
 }
 
 #[test]
 fn a_killed_run_resumes_to_identical_numbers() {
-    let desk = Desk::new();
-    desk.write("slow.toml", "methods = ['enumerate']\ndraws = 400\n[sweep]\nslots = [12, 13, 14]");
-    let mut child = desk.command("run slow.toml --out killed --threads 1").spawn().unwrap();
-    while !desk.path("killed/checkpoint.json").exists() {
+    let workdir = Workdir::new();
+    workdir
+        .write("slow.toml", "methods = ['enumerate']\ndraws = 400\n[sweep]\nslots = [12, 13, 14]");
+    let mut child = workdir.command("run slow.toml --out killed --threads 1").spawn().unwrap();
+    while !workdir.path("killed/checkpoint.json").exists() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     child.kill().and_then(|()| child.wait()).unwrap();
-    desk.ok("run slow.toml --out killed");
-    desk.ok("run slow.toml --out whole");
-    assert_eq!(desk.read("killed/results.csv"), desk.read("whole/results.csv"));
+    workdir.ok("run slow.toml --out killed");
+    workdir.ok("run slow.toml --out whole");
+    assert_eq!(workdir.read("killed/results.csv"), workdir.read("whole/results.csv"));
 }
 
 #[test]
 fn other_results_are_never_overwritten_unasked() {
-    let desk = Desk::new();
-    desk.write("a.toml", SMALL).ok("run a.toml --out out");
-    let first = desk.read("out/results.csv");
-    desk.ok("run out/record.toml --out out");
-    desk.write("b.toml", format!("{SMALL}[plot]\nx_label = 'relabelled'"))
+    let workdir = Workdir::new();
+    workdir.write("a.toml", SMALL).ok("run a.toml --out out");
+    let first = workdir.read("out/results.csv");
+    workdir.ok("run out/record.toml --out out");
+    workdir
+        .write("b.toml", format!("{SMALL}[plot]\nx_label = 'relabelled'"))
         .ok("run b.toml --out out");
-    assert!(desk.read("out/plot.svg").contains("relabelled"));
-    assert!(desk.refusal("run a.toml --out out --seed 2").contains("--force"));
+    assert!(workdir.read("out/plot.svg").contains("relabelled"));
+    assert!(workdir.refusal("run a.toml --out out --seed 2").contains("--force"));
     assert!(
-        desk.write("out/checkpoint.json", "{").refusal("run a.toml --out out").contains("damaged")
+        workdir
+            .write("out/checkpoint.json", "{")
+            .refusal("run a.toml --out out")
+            .contains("damaged")
     );
-    assert!(desk.write("results.csv", "mine").refusal("run a.toml --out .").contains("--force"));
+    assert!(workdir.write("results.csv", "mine").refusal("run a.toml --out .").contains("--force"));
     assert_eq!(
-        (desk.read("out/results.csv"), desk.read("results.csv").as_str()),
+        (workdir.read("out/results.csv"), workdir.read("results.csv").as_str()),
         (first.clone(), "mine")
     );
-    desk.ok("run a.toml --out out --seed 2 --force");
+    workdir.ok("run a.toml --out out --seed 2 --force");
     assert!(
-        desk.read("out/results.csv") != first && desk.read("out/record.toml").contains("seed = 2")
+        workdir.read("out/results.csv") != first
+            && workdir.read("out/record.toml").contains("seed = 2")
     );
 }
 
 #[test]
 fn limits_are_flagged_and_labels_stay_text() {
-    let desk = Desk::new();
-    desk.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[parameters]\nslots = 200\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+1N']");
-    let outcome = desk.run("run a.toml --out out");
+    let workdir = Workdir::new();
+    workdir.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[parameters]\nslots = 200\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+1N']");
+    let outcome = workdir.run("run a.toml --out out");
     assert!(
         outcome.status == 0 && outcome.err.contains("in 1 of the rows, solves met a limit"),
         "{}",
         outcome.err
     );
-    let (table, plot) = (desk.read("out/results.csv"), desk.read("out/plot.svg"));
+    let (table, plot) = (workdir.read("out/results.csv"), workdir.read("out/plot.svg"));
     assert!(table.contains("\n'+1N,enumerate,rate,") && table.ends_with(",3,3,\n"), "{table}");
     assert!(
         plot.contains("&lt;script&gt;a &amp; b")
@@ -181,19 +187,19 @@ fn a_finite_battery_is_compared_with_an_unlimited_one() {
 
 #[test]
 fn episodes_of_a_trace() {
-    let desk = Desk::new();
-    desk.ok("draw --slots 60 --output gains.csv");
+    let workdir = Workdir::new();
+    workdir.ok("draw --slots 60 --output gains.csv");
     let text = "methods = ['auto', 'threshold']\n[trace]\ntable = 'gains.csv'\n[parameters]\nprimary_power = 1\n[sweep]\nslots = [10, 25]";
-    desk.write("a.toml", text);
-    let experiment = Experiment::read(desk.path("a.toml")).unwrap();
+    workdir.write("a.toml", text);
+    let experiment = Experiment::read(workdir.path("a.toml")).unwrap();
     let rows = experiment.run(&RunOptions::new()).unwrap().rows;
-    let rates = desk.rates(&format!("solve gains.csv {SCALARS} --episode-length 10"));
+    let rates = workdir.rates(&format!("solve gains.csv {SCALARS} --episode-length 10"));
     assert_close(rows[0].estimate.mean, rates.iter().sum::<f64>() / 6.0, 1e-12, "episodes");
     assert_eq!((rows[0].draws, rows[2].draws), (6, 2));
     assert_eq!(Experiment::parse(experiment.record()).unwrap().record(), experiment.record());
-    desk.write("b.toml", text.replace("primary_power = 1", "shadowing = 8"));
-    assert!(desk.refusal("run b.toml --out out").contains("`shadowing` has no effect"));
-    desk.ok("draw --slots 60 --seed 2 --output gains.csv");
+    workdir.write("b.toml", text.replace("primary_power = 1", "shadowing = 8"));
+    assert!(workdir.refusal("run b.toml --out out").contains("`shadowing` has no effect"));
+    workdir.ok("draw --slots 60 --seed 2 --output gains.csv");
     assert!(
         Experiment::parse(experiment.record())
             .unwrap_err()
@@ -205,17 +211,17 @@ fn episodes_of_a_trace() {
 /// The mean rates of `online-optimal` and `threshold` on some draws as a trace, over those that
 /// they earn on the same draws when they are fitted to the law itself.
 fn trace_against_law(draws: usize, slots: usize, primary_slots: usize) -> [f64; 2] {
-    let desk = Desk::new();
-    desk.ok(&format!(
+    let workdir = Workdir::new();
+    workdir.ok(&format!(
         "draw --slots {slots} --primary-slots {primary_slots} --draws {draws} --output gains.csv"
     ));
     let common = format!(
         "methods = ['online-optimal', 'threshold']\ndraws = {draws}\n[parameters]\nslots = {slots}"
     );
-    desk.write("law.toml", format!("{common}\nprimary_slots = {primary_slots}"));
-    desk.write("trace.toml", format!("{common}\n[trace]\ntable = 'gains.csv'"));
+    workdir.write("law.toml", format!("{common}\nprimary_slots = {primary_slots}"));
+    workdir.write("trace.toml", format!("{common}\n[trace]\ntable = 'gains.csv'"));
     let [law, trace] = ["law.toml", "trace.toml"]
-        .map(|name| Experiment::read(desk.path(name)).unwrap().run(&RunOptions::new()).unwrap());
+        .map(|name| Experiment::read(workdir.path(name)).unwrap().run(&RunOptions::new()).unwrap());
     [0, 1].map(|method| trace.rows[method].estimate.mean / law.rows[method].estimate.mean)
 }
 
@@ -236,7 +242,7 @@ fn a_short_trace_is_not_learnt_by_heart() {
 
 #[test]
 fn bad_experiments_name_the_line() {
-    let (desk, mut messages) = (Desk::new(), String::new());
+    let (workdir, mut messages) = (Workdir::new(), String::new());
     for (good, bad) in [
         ("format = 1", "format = 2\nnew_key = 1"),
         (SMALL, "# an export that failed"),
@@ -263,22 +269,22 @@ fn bad_experiments_name_the_line() {
         ("0.3, 0.9", &"[".repeat(10_000)),
     ] {
         messages +=
-            &desk.write("a.toml", SMALL.replacen(good, bad, 1)).refusal("run a.toml --out out");
+            &workdir.write("a.toml", SMALL.replacen(good, bad, 1)).refusal("run a.toml --out out");
     }
     insta::assert_snapshot!(messages);
-    assert_eq!(desk.files(), ["a.toml"]);
+    assert_eq!(workdir.files(), ["a.toml"]);
 }
 
 #[test]
 fn toml_reads_the_same_however_it_is_saved() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let text = format!(
         "\u{feff}{}",
         SMALL.replace('\n', "\r\n").replace("[sweep]", "[Sweep]").replace("draws", "DRAWS")
     );
-    desk.write("a.toml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    workdir.write("a.toml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     assert_eq!(
-        Experiment::read(desk.path("a.toml")).unwrap().record(),
+        Experiment::read(workdir.path("a.toml")).unwrap().record(),
         Experiment::parse(SMALL).unwrap().record()
     );
 }

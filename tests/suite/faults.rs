@@ -174,13 +174,13 @@ fn clarabel_is_used_only_through_the_repair_and_the_bound() {
 #[cfg(feature = "cbc")]
 #[test]
 fn cbc_is_silent_safe_in_threads_and_honest_when_cut_short() {
-    let desk = crate::common::Desk::new();
-    desk.ok("draw --slots 12 --draws 24 --output many.jsonl");
-    let outcome = desk.run("solve many.jsonl --master cbc --threads 4 --json");
+    let workdir = crate::common::Workdir::new();
+    workdir.ok("draw --slots 12 --draws 24 --output many.jsonl");
+    let outcome = workdir.run("solve many.jsonl --master cbc --threads 4 --json");
     assert_eq!((outcome.status, outcome.err.as_str()), (0, ""));
     let lines = crate::common::json_lines(&outcome.out);
     assert_eq!(lines.len(), 24);
-    for (line, rate) in lines.iter().zip(desk.rates("solve many.jsonl")) {
+    for (line, rate) in lines.iter().zip(workdir.rates("solve many.jsonl")) {
         assert_close(line["rate"].as_f64().unwrap(), rate, 1e-6, "cbc");
     }
     let instance = Family::TightCap.draw(400, 1, 0);
@@ -196,7 +196,7 @@ fn cbc_is_silent_safe_in_threads_and_honest_when_cut_short() {
 #[cfg(not(feature = "cbc"))]
 #[test]
 fn a_build_without_cbc_says_how_to_get_it() {
-    let message = crate::common::Desk::new().refusal("solve any.json --master cbc");
+    let message = crate::common::Workdir::new().refusal("solve any.json --master cbc");
     assert!(
         message.contains("coinor-libcbc-dev") && message.contains("--features cbc"),
         "{message}"

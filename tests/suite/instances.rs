@@ -3,11 +3,11 @@
 use hotx::files::{instance_json, parse_instance};
 use hotx::{Instance, Method, Status};
 
-use crate::common::{Desk, EXAMPLE, by, every_family, mutate, solve};
+use crate::common::{EXAMPLE, Workdir, by, every_family, mutate, solve};
 
 #[test]
 fn bad_input_names_the_file_the_line_the_key_and_the_slot() {
-    let (desk, mut messages) = (Desk::new(), String::new());
+    let (workdir, mut messages) = (Workdir::new(), String::new());
     for (good, bad) in [
         ("0.21", "\n-0.21"),
         ("0.02", "NaN"),
@@ -36,23 +36,23 @@ fn bad_input_names_the_file_the_line_the_key_and_the_slot() {
     ] {
         assert!(EXAMPLE.contains(good));
         messages +=
-            &desk.write("bad.json", EXAMPLE.replacen(good, bad, 1)).refusal("solve bad.json");
+            &workdir.write("bad.json", EXAMPLE.replacen(good, bad, 1)).refusal("solve bad.json");
     }
     insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn a_bad_line_is_named_and_earlier_results_are_kept() {
-    let (desk, line) = (Desk::new(), EXAMPLE.replace('\n', ""));
-    desk.write(
+    let (workdir, line) = (Workdir::new(), EXAMPLE.replace('\n', ""));
+    workdir.write(
         "many.jsonl",
         format!("{line}\r\n\r\n{line}\r{}\n{line}", line.replace("0.11", "-1")),
     );
-    let outcome = desk.run("solve many.jsonl --json --output saved.csv");
+    let outcome = workdir.run("solve many.jsonl --json --output saved.csv");
     assert_eq!((outcome.status, outcome.out.lines().count()), (2, 2));
     assert!(outcome.err.contains("many.jsonl, line 4: `h_ps` in slot 3"), "{}", outcome.err);
-    assert_eq!(desk.files(), ["many.jsonl"]);
-    assert!(desk.write("none.jsonl", "\n").refusal("solve none.jsonl").contains("no instance"));
+    assert_eq!(workdir.files(), ["many.jsonl"]);
+    assert!(workdir.write("none.jsonl", "\n").refusal("solve none.jsonl").contains("no instance"));
 }
 
 #[test]
@@ -93,8 +93,8 @@ fn instances_come_back_from_json_unchanged() {
 
 #[test]
 fn json_reads_the_same_however_it_is_saved() {
-    let desk = Desk::new();
-    let clean = desk.write("a.json", EXAMPLE).rates("solve a.json");
+    let workdir = Workdir::new();
+    let clean = workdir.write("a.json", EXAMPLE).rates("solve a.json");
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     let with_units = EXAMPLE.replace("2.0", "\"2000000 µJ\"");
     for bytes in [
@@ -105,7 +105,7 @@ fn json_reads_the_same_however_it_is_saved() {
         with_units.chars().map(|c| c as u8).collect(),
         with_units.into_bytes(),
     ] {
-        assert_eq!(desk.write("b.JSON", bytes).rates("solve b.JSON"), clean);
+        assert_eq!(workdir.write("b.JSON", bytes).rates("solve b.JSON"), clean);
     }
 }
 
@@ -113,11 +113,13 @@ fn json_reads_the_same_however_it_is_saved() {
 fn oversized_input_is_refused() {
     let builder = Instance::builder().h_ss(vec![0.0; 10_000_001]);
     assert!(builder.build().unwrap_err().to_string().contains("the limit is 10000000"));
-    let desk = Desk::new();
-    std::fs::File::create(desk.path("huge.json")).unwrap().set_len((2 << 30) + 1).unwrap();
-    assert!(desk.refusal("solve huge.json").contains("limit of 2 GiB"));
+    let workdir = Workdir::new();
+    std::fs::File::create(workdir.path("huge.json")).unwrap().set_len((2 << 30) + 1).unwrap();
+    assert!(workdir.refusal("solve huge.json").contains("limit of 2 GiB"));
     let deep = format!("{{\"h_ss\": {}", "[".repeat(100_000));
-    assert!(desk.write("deep.json", deep).refusal("solve deep.json").contains("`h_ss` in slot 1"));
+    assert!(
+        workdir.write("deep.json", deep).refusal("solve deep.json").contains("`h_ss` in slot 1")
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use hotx_files::{Input, Key, READING_OPTIONS, ReadingOption, Value};
 
-use crate::common::{Desk, SCALARS, assert_close, in_repo, json_lines, mutate};
+use crate::common::{SCALARS, Workdir, assert_close, in_repo, json_lines, mutate};
 
 /// What reading gave: the first instance's lists, and the warnings.
 pub(crate) struct Read(Vec<(Key, Vec<f64>)>, pub(crate) String);
@@ -38,7 +38,7 @@ pub(crate) fn read(folder: &std::path::Path, settings: &str) -> Result<Read, Str
 }
 
 fn read_text(text: impl AsRef<[u8]>, settings: &str) -> Result<Read, String> {
-    read(&Desk::new().write("t", text).path(""), settings)
+    read(&Workdir::new().write("t", text).path(""), settings)
 }
 
 /// Checks a column's values, and that the warnings hold `warning`, or that there are none.
@@ -198,10 +198,11 @@ fn gaps_are_held_zeroed_or_dropped_and_counted() {
 
 #[test]
 fn dropped_rows_keep_files_and_instances_in_step() {
-    let desk = Desk::new();
-    desk.write("a", "instance,slot,h_ss\n1,1,1\n1,2,2\n1,3,3\n2,1,4\n")
+    let workdir = Workdir::new();
+    workdir
+        .write("a", "instance,slot,h_ss\n1,1,1\n1,2,2\n1,3,3\n2,1,4\n")
         .write("b", "NaN\n6\n7\n8\n");
-    let read = read(&desk.path(""), "table=@a; h_ps=@b; missing=drop").unwrap();
+    let read = read(&workdir.path(""), "table=@a; h_ps=@b; missing=drop").unwrap();
     assert_eq!((read.of(Key::HSs), read.of(Key::HPs)), (&[2.0, 3.0][..], &[6.0, 7.0][..]));
 }
 
@@ -273,22 +274,23 @@ fn a_doubtful_quantity_is_told_with_its_flag() {
 
 #[test]
 fn header_and_decimal_are_set_for_one_file_among_several() {
-    let desk = Desk::new();
-    desk.write("a", "0,1,2\n0.5,0.5,0.5\n0.7,0.7,0.7\n")
+    let workdir = Workdir::new();
+    workdir
+        .write("a", "0,1,2\n0.5,0.5,0.5\n0.7,0.7,0.7\n")
         .write("b", "0,5\n1,25\n")
         .write("c", "0.1\n0.2\n");
     let flags = format!("solve {SCALARS} --h-ss a:2 --h-ps b --h-sp c");
-    let expected = desk
+    let expected = workdir
         .write("t.csv", "h_ss,h_ps,h_sp\n0.5,0.5,0.1\n0.7,1.25,0.2\n")
         .rates(&format!("solve t.csv {SCALARS}"));
-    assert_eq!(desk.rates(&format!("{flags} --header a:yes --decimal ./b=comma")), expected);
-    assert!(desk.refusal(&format!("{flags} --header t.csv:yes")).contains("it is not read"));
+    assert_eq!(workdir.rates(&format!("{flags} --header a:yes --decimal ./b=comma")), expected);
+    assert!(workdir.refusal(&format!("{flags} --header t.csv:yes")).contains("it is not read"));
 
     // The record holds from another folder. The text is Shift-JIS, with a full-width space and digit.
     let toml = b"# \x95\x5c\nseed\x81\x40= \x82\x50\n[parameters]\nslots = 2\n[trace]\nh_ss = 'a:2'\nh_ps = 'b'\n\
                  h_sp = 'c'\nheader = 'a:yes'\ndecimal = ['b:comma']\n";
     let experiment =
-        hotx::experiment::Experiment::read(desk.write("e.toml", toml).path("e.toml")).unwrap();
+        hotx::experiment::Experiment::read(workdir.write("e.toml", toml).path("e.toml")).unwrap();
     let again =
         hotx::experiment::Experiment::parse(&experiment.record().replace(" = ", "\u{a0}=\u{a0}"))
             .unwrap();
@@ -304,11 +306,11 @@ pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn any_file_may_be_compressed() {
-    let (desk, example) = (Desk::new(), crate::common::EXAMPLE.replace('\n', ""));
-    let rates = desk.write("a.json", &example).rates("solve a.json");
+    let (workdir, example) = (Workdir::new(), crate::common::EXAMPLE.replace('\n', ""));
+    let rates = workdir.write("a.json", &example).rates("solve a.json");
     for name in ["a.json.gz", "a.JSONL.GZ"] {
         assert_eq!(
-            desk.write(name, gzip(example.as_bytes())).rates(&format!("solve {name}")),
+            workdir.write(name, gzip(example.as_bytes())).rates(&format!("solve {name}")),
             rates
         );
     }
@@ -323,8 +325,8 @@ fn any_file_may_be_compressed() {
 
 #[test]
 fn a_score_takes_raw_logs_and_round_off() {
-    let desk = Desk::new();
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write(
         "log.csv",
         "node,gain,harvest,power\na,1,0.999999,1e-12\nb,9,0,7\na,,-1e-9,0.5\na,1,1.0000001,\n",
     );
@@ -332,12 +334,12 @@ fn a_score_takes_raw_logs_and_round_off() {
         "score log.csv --h-ss log.csv:gain --h-ps 0 --h-sp 0 {SCALARS} --where node=a --json"
     );
     let score =
-        desk.run(&format!("{flags} --missing hold --missing log.csv:zero --missing h_ss:hold"));
+        workdir.run(&format!("{flags} --missing hold --missing log.csv:zero --missing h_ss:hold"));
     assert!(score.err.contains("`power` has no reading in 1 row"), "{}", score.err);
     let score = &json_lines(&score.out)[0];
     assert_close(score["rate"].as_f64().unwrap(), 6_f64.log2(), 1e-12, "the one slot that sends");
     assert!(score["rounding"].as_f64().unwrap() > 0.0);
-    assert!(desk.refusal(&format!("{flags} --missing drop")).contains("cannot be dropped"));
+    assert!(workdir.refusal(&format!("{flags} --missing drop")).contains("cannot be dropped"));
 }
 
 #[test]
@@ -353,14 +355,14 @@ fn the_manual_has_every_option() {
 
 #[test]
 fn fuzzed_logs_never_panic_or_give_a_bad_number() {
-    let (desk, mut random, mut accepted) = (Desk::new(), hotx_channel::stream(12, 0, 0), 0);
+    let (workdir, mut random, mut accepted) = (Workdir::new(), hotx_channel::stream(12, 0, 0), 0);
     let extras =
         ["", "; missing=hold", "; missing=drop; missing_value=2", "; where=1=a", "; transpose=@t"];
     for ((text, settings, _), extra) in
         FOUR_ROWS.iter().cycle().zip(extras.iter().cycle()).take(4000)
     {
-        desk.write("t", mutate(text.as_bytes(), &mut random));
-        if let Ok(read) = read(&desk.path(""), &format!("{settings}{extra}")) {
+        workdir.write("t", mutate(text.as_bytes(), &mut random));
+        if let Ok(read) = read(&workdir.path(""), &format!("{settings}{extra}")) {
             assert!(read.0.iter().flat_map(|(_, list)| list).all(|v| v.is_finite() && *v >= 0.0));
             accepted += 1;
         }
@@ -374,12 +376,12 @@ fn fuzzed_labels_never_hide_a_row() {
     use rand::RngExt;
     let labels =
         ["lab", "\"", "\"", "#2", "%a", "\"open", "12\"", "\"a b\"", "", "\"\"", "it's", "# x"];
-    let (desk, mut random, mut whole) = (Desk::new(), hotx_channel::stream(13, 0, 0), 0);
+    let (workdir, mut random, mut whole) = (Workdir::new(), hotx_channel::stream(13, 0, 0), 0);
     for _ in 0..1500 {
         let mut label = || labels[random.random_range(0..labels.len())];
         let rows: String = (1..=6).map(|row| format!("{},{row},{}\n", label(), label())).collect();
-        desk.write("t", format!("a,h_ss,b\n{rows}"));
-        if let Ok(read) = read(&desk.path(""), "table=@t") {
+        workdir.write("t", format!("a,h_ss,b\n{rows}"));
+        if let Ok(read) = read(&workdir.path(""), "table=@t") {
             let is_whole = read.of(Key::HSs) == [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
             assert!(is_whole || !read.1.is_empty(), "{rows}");
             whole += usize::from(is_whole);

@@ -7,7 +7,7 @@ use hotx_channel::InstanceLaw;
 use hotx_policy::{Episode, POLICIES, Setup};
 use hotx_problem::prelude::*;
 
-use crate::common::{Desk, assert_at_most, assert_close};
+use crate::common::{Workdir, assert_at_most, assert_close};
 use crate::conformance::{Solved, solved};
 
 const ALONE: &str = "[parameters]\nnoise_power = 1\nprimary_power = 0\ninitial_energy = 0";
@@ -89,19 +89,19 @@ fn every_policy_keeps_every_key() {
 
 #[test]
 fn results_say_where_online_optimal_is_not_the_optimum() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let head = "methods = ['greedy', 'online-optimal']\nquantities = ['rate', 'online-ratio']";
-    desk.write(
+    workdir.write(
         "a.toml",
         format!("{head}\ndraws = 9\n[parameters]\nslots = 1\n[sweep]\ncorrelation = [0, 0.9]"),
     );
-    let outcome = desk.run("run a.toml --out out");
-    let table = desk.read("out/results.csv");
+    let outcome = workdir.run("run a.toml --out out");
+    let table = workdir.read("out/results.csv");
     let says_so = |text: &str| text.contains("is not the online optimum here");
     let noted: Vec<_> = table.lines().skip(1).map(says_so).collect();
     assert_eq!(noted, [false, false, false, false, false, true, true, true], "{table}");
     assert!(table.contains("online-optimal,online-ratio,1,0,"), "{table}");
-    assert!(says_so(&outcome.err) && says_so(&desk.read("out/plot.svg")));
+    assert!(says_so(&outcome.err) && says_so(&workdir.read("out/plot.svg")));
 }
 
 #[test]

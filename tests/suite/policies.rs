@@ -9,7 +9,7 @@ use hotx_channel::Family;
 use hotx_policy::{BuiltIn, POLICIES, PolicyDescription};
 
 use crate::common::{
-    Desk, EXAMPLE, assert_at_most, assert_close, every_family, in_repo, json_lines, solve,
+    EXAMPLE, Workdir, assert_at_most, assert_close, every_family, in_repo, json_lines, solve,
 };
 
 fn causal_policies(family: Family, slots: usize) -> [Box<dyn Policy>; 3] {
@@ -129,15 +129,15 @@ fn fitting_needs_instances_of_one_length() {
 
 #[test]
 fn the_command_plays_a_policy_that_needs_no_training() {
-    let desk = Desk::new();
-    desk.write("a.json", EXAMPLE);
-    let played = &json_lines(&desk.ok("solve a.json --method greedy --json"))[0];
+    let workdir = Workdir::new();
+    workdir.write("a.json", EXAMPLE);
+    let played = &json_lines(&workdir.ok("solve a.json --method greedy --json"))[0];
     assert_eq!(played["status"], "feasible");
     assert_eq!(played["power"], serde_json::json!([2.0, 0.0, 0.9]));
-    assert!(desk.refusal("solve a.json --method threshold").contains("`hotx run`"));
+    assert!(workdir.refusal("solve a.json --method threshold").contains("`hotx run`"));
 
-    desk.ok("draw --draws 20 --seed 4 --output many.jsonl");
-    let random = |seed| desk.rates(&format!("solve many.jsonl --method random --seed {seed}"));
+    workdir.ok("draw --draws 20 --seed 4 --output many.jsonl");
+    let random = |seed| workdir.rates(&format!("solve many.jsonl --method random --seed {seed}"));
     let experiment = Experiment::parse("methods = ['random']\ndraws = 20\nseed = 4").unwrap();
     let mean = experiment.run(&RunOptions::new()).unwrap().rows[0].estimate.mean;
     assert_close(random(4).iter().sum::<f64>() / 20.0, mean, 1e-12, "the experiment's choices");

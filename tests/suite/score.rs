@@ -2,24 +2,25 @@
 
 use hotx::{Constraint, files};
 
-use crate::common::{Desk, EXAMPLE, assert_close, every_family, json_lines};
+use crate::common::{EXAMPLE, Workdir, assert_close, every_family, json_lines};
 
 #[test]
 fn the_optimum_scores_one_from_json_and_from_csv() {
-    let desk = Desk::new();
-    desk.ok("draw --draws 40 --battery-capacity 4 --output many.jsonl");
-    desk.write("results.jsonl", desk.ok("solve many.jsonl --json --output results.csv"));
+    let workdir = Workdir::new();
+    workdir.ok("draw --draws 40 --battery-capacity 4 --output many.jsonl");
+    workdir.write("results.jsonl", workdir.ok("solve many.jsonl --json --output results.csv"));
     for schedules in ["results.jsonl", "results.csv"] {
-        let lines = json_lines(&desk.ok(&format!("score many.jsonl {schedules} --json")));
+        let lines = json_lines(&workdir.ok(&format!("score many.jsonl {schedules} --json")));
         assert_eq!((lines.len(), lines[40]["summary"]["infeasible"].as_u64()), (41, Some(0)));
         lines[..40]
             .iter()
             .for_each(|line| assert_close(line["ratio"].as_f64().unwrap(), 1.0, 1e-12, schedules));
     }
-    desk.ok("solve many.jsonl --method myopic --output myopic.csv");
+    workdir.ok("solve many.jsonl --method myopic --output myopic.csv");
     let summary =
-        json_lines(&desk.ok("score many.jsonl myopic.csv --json")).pop().unwrap()["summary"].take();
-    let total = |flags| desk.rates(&format!("solve many.jsonl {flags}")).iter().sum::<f64>();
+        json_lines(&workdir.ok("score many.jsonl myopic.csv --json")).pop().unwrap()["summary"]
+            .take();
+    let total = |flags| workdir.rates(&format!("solve many.jsonl {flags}")).iter().sum::<f64>();
     let [low, ratio, high] =
         ["ci_low", "ratio", "ci_high"].map(|key| summary[key].as_f64().unwrap());
     assert_close(ratio, total("--method myopic") / total(""), 1e-12, "ratio of means");
@@ -28,8 +29,8 @@ fn the_optimum_scores_one_from_json_and_from_csv() {
 
 #[test]
 fn a_broken_constraint_is_named_with_its_slot_and_amount() {
-    let desk = Desk::new();
-    desk.write("many.jsonl", (EXAMPLE.replace('\n', "") + "\n").repeat(6));
+    let workdir = Workdir::new();
+    workdir.write("many.jsonl", (EXAMPLE.replace('\n', "") + "\n").repeat(6));
     let lines = [
         r#"{"harvest": [1, 0, 0], "power": [0, 0.769231, 2]}"#,
         r#"{"harvest": [true, true, false], "power": [0, 0, 1], "name": "mine"}"#,
@@ -38,22 +39,24 @@ fn a_broken_constraint_is_named_with_its_slot_and_amount() {
         r#"{"harvest": [1, 0, 0], "power": [0.5, 0, 0]}"#,
         r#"{"harvest": [0, 0, 0], "power": [0, -0.5, 0]}"#,
     ];
-    desk.write("mine.jsonl", lines.join("\n"));
+    workdir.write("mine.jsonl", lines.join("\n"));
     let (table, json) = (
-        desk.run("score many.jsonl mine.jsonl --plot over.svg"),
-        desk.run("score many.jsonl mine.jsonl --json"),
+        workdir.run("score many.jsonl mine.jsonl --plot over.svg"),
+        workdir.run("score many.jsonl mine.jsonl --json"),
     );
     assert_eq!((table.status, json.status), (1, 1));
     insta::with_settings!({ filters => vec![(r"(\d\.\d{8})\d+", "$1")] }, {
         insta::assert_snapshot!([table.out, table.err, json.out].join("\n"));
     });
-    assert!(desk.read("over.svg").contains("scored") && desk.read("over.svg").contains("optimal"));
+    assert!(
+        workdir.read("over.svg").contains("scored") && workdir.read("over.svg").contains("optimal")
+    );
 }
 
 #[test]
 fn schedules_that_do_not_fit_are_bad_input() {
-    let desk = Desk::new();
-    desk.write("a.json", EXAMPLE);
+    let workdir = Workdir::new();
+    workdir.write("a.json", EXAMPLE);
     let good = r#"{"harvest": [1, 0, 0], "power": [0, 0, 0]}"#;
     for (name, text, cause) in [
         ("s.jsonl", good.replace("0, 0]", "0]"), "line 1: schedule 1 has 2 slots"),
@@ -73,7 +76,7 @@ fn schedules_that_do_not_fit_are_bad_input() {
             "`instance` in row 4",
         ),
     ] {
-        let message = desk.write(name, text).refusal(&format!("score a.json {name}"));
+        let message = workdir.write(name, text).refusal(&format!("score a.json {name}"));
         assert!(message.contains(cause) && message.contains(name), "{message}");
     }
 }

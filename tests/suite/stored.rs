@@ -8,7 +8,7 @@ use std::path::Path;
 
 use hotx::experiment::{Experiment, RunOptions};
 
-use crate::common::{Desk, assert_close, in_repo, json_lines};
+use crate::common::{Workdir, assert_close, in_repo, json_lines};
 
 fn copy(from: &Path, to: &Path) {
     std::fs::create_dir_all(to).unwrap();
@@ -23,16 +23,16 @@ fn copy(from: &Path, to: &Path) {
 }
 
 /// A copy of a folder of fixtures.
-fn stored(fixtures: &str) -> Desk {
-    let desk = Desk::new();
-    copy(&in_repo("tests/fixtures").join(fixtures), &desk.path(""));
-    desk
+fn stored(fixtures: &str) -> Workdir {
+    let workdir = Workdir::new();
+    copy(&in_repo("tests/fixtures").join(fixtures), &workdir.path(""));
+    workdir
 }
 
 /// Runs a folder's record into it, and returns the tasks that were already done.
-fn resume(desk: &Desk, folder: &str) -> u64 {
-    let experiment = Experiment::read(desk.path(folder).join("record.toml")).unwrap();
-    let (options, mut kept) = (RunOptions::new().out(desk.path(folder)), None);
+fn resume(workdir: &Workdir, folder: &str) -> u64 {
+    let experiment = Experiment::read(workdir.path(folder).join("record.toml")).unwrap();
+    let (options, mut kept) = (RunOptions::new().out(workdir.path(folder)), None);
     experiment.run_observed(&options, |done, _| kept = kept.or(Some(done))).unwrap();
     kept.unwrap()
 }
@@ -51,16 +51,16 @@ fn assert_same_table(found: &str, expected: &str, tolerance: f64) {
 
 #[test]
 fn instances_and_results() {
-    let desk = stored("format-1");
-    let stored = json_lines(&desk.read("results.jsonl"));
-    let now = json_lines(&desk.ok("solve instances.jsonl --method gbd --json"));
+    let workdir = stored("format-1");
+    let stored = json_lines(&workdir.read("results.jsonl"));
+    let now = json_lines(&workdir.ok("solve instances.jsonl --method gbd --json"));
     assert_eq!(now.len(), stored.len());
     for (now, stored) in now.iter().zip(&stored) {
         assert!(stored.as_object().unwrap().keys().all(|key| now.get(key).is_some()));
         assert_close(now["rate"].as_f64().unwrap(), stored["rate"].as_f64().unwrap(), 1e-6, "rate");
     }
     for schedules in ["results.jsonl", "schedules.csv"] {
-        let lines = json_lines(&desk.ok(&format!("score instances.jsonl {schedules} --json")));
+        let lines = json_lines(&workdir.ok(&format!("score instances.jsonl {schedules} --json")));
         assert_close(
             lines[stored.len()]["summary"]["ratio"].as_f64().unwrap(),
             1.0,
@@ -72,10 +72,13 @@ fn instances_and_results() {
 
 #[test]
 fn a_record_gives_its_numbers_again() {
-    let desk = stored("format-1");
-    let rows =
-        Experiment::read(desk.path("record.toml")).unwrap().run(&RunOptions::new()).unwrap().rows;
-    let table = desk.read("results.csv");
+    let workdir = stored("format-1");
+    let rows = Experiment::read(workdir.path("record.toml"))
+        .unwrap()
+        .run(&RunOptions::new())
+        .unwrap()
+        .rows;
+    let table = workdir.read("results.csv");
     let column = table.lines().next().unwrap().split(',').position(|name| name == "mean").unwrap();
     assert_eq!(rows.len(), table.lines().count() - 1);
     for (row, line) in rows.iter().zip(table.lines().skip(1)) {
@@ -90,51 +93,52 @@ fn a_record_gives_its_numbers_again() {
 
 #[test]
 fn a_run_folder_resumes_whichever_version_wrote_it() {
-    let desk = stored("format-1-runs");
-    let (table, record) = (desk.read("finished/results.csv"), desk.read("finished/record.toml"));
-    desk.write("finished/record.toml", record.replace("0.1.0", "0.0.7"));
-    assert_eq!(resume(&desk, "finished"), 24);
-    assert_eq!(desk.read("finished/results.csv"), table);
-    assert!((1..24).contains(&resume(&desk, "unfinished")));
-    assert_same_table(&desk.read("unfinished/results.csv"), &table, 1e-6);
+    let workdir = stored("format-1-runs");
+    let (table, record) =
+        (workdir.read("finished/results.csv"), workdir.read("finished/record.toml"));
+    workdir.write("finished/record.toml", record.replace("0.1.0", "0.0.7"));
+    assert_eq!(resume(&workdir, "finished"), 24);
+    assert_eq!(workdir.read("finished/results.csv"), table);
+    assert!((1..24).contains(&resume(&workdir, "unfinished")));
+    assert_same_table(&workdir.read("unfinished/results.csv"), &table, 1e-6);
 }
 
 #[test]
 fn fitted_policies_keep_their_numbers() {
-    let desk = stored("format-1-runs");
-    let table = desk.read("fitted/results.csv");
-    assert_eq!(resume(&desk, "fitted"), 0);
-    assert_same_table(&desk.read("fitted/results.csv"), &table, 1e-9);
+    let workdir = stored("format-1-runs");
+    let table = workdir.read("fitted/results.csv");
+    assert_eq!(resume(&workdir, "fitted"), 0);
+    assert_same_table(&workdir.read("fitted/results.csv"), &table, 1e-9);
 }
 
 #[test]
 fn sums_whose_labels_are_in_doubt_are_computed_again() {
     for experiment in ["series.toml", "swapped/record.toml"] {
-        let desk = stored("format-1-runs");
-        desk.ok(&format!("run {experiment} --out fresh"));
-        desk.ok(&format!("run {experiment} --out swapped"));
-        assert_eq!(desk.read("swapped/results.csv"), desk.read("fresh/results.csv"));
-        assert_eq!(resume(&desk, "swapped"), 32);
+        let workdir = stored("format-1-runs");
+        workdir.ok(&format!("run {experiment} --out fresh"));
+        workdir.ok(&format!("run {experiment} --out swapped"));
+        assert_eq!(workdir.read("swapped/results.csv"), workdir.read("fresh/results.csv"));
+        assert_eq!(resume(&workdir, "swapped"), 32);
     }
 }
 
 #[test]
 fn sums_of_policies_that_were_badly_trained_are_computed_again() {
-    let desk = stored("format-1-runs");
-    let record = Experiment::read(desk.path("trace.toml")).unwrap().record().to_owned();
+    let workdir = stored("format-1-runs");
+    let record = Experiment::read(workdir.path("trace.toml")).unwrap().record().to_owned();
     let path = record.lines().find(|line| line.starts_with("table")).unwrap();
-    desk.write(
+    workdir.write(
         "trace/record.toml",
-        desk.read("trace/record.toml").replace("table = \"gains.csv\"", path),
+        workdir.read("trace/record.toml").replace("table = \"gains.csv\"", path),
     );
-    assert_eq!([resume(&desk, "trace"), resume(&desk, "trace")], [0, 8]);
+    assert_eq!([resume(&workdir, "trace"), resume(&workdir, "trace")], [0, 8]);
 }
 
 #[test]
 fn a_checkpoint_of_a_later_format_is_left_alone() {
-    let desk = stored("format-1-runs");
-    let later = desk.read("finished/checkpoint.json").replace("\"format\":1", "\"format\":2");
-    desk.write("finished/checkpoint.json", &later);
-    assert!(desk.refusal("run finished/record.toml --out finished").contains("newer hotx"));
-    assert_eq!(desk.read("finished/checkpoint.json"), later);
+    let workdir = stored("format-1-runs");
+    let later = workdir.read("finished/checkpoint.json").replace("\"format\":1", "\"format\":2");
+    workdir.write("finished/checkpoint.json", &later);
+    assert!(workdir.refusal("run finished/record.toml --out finished").contains("newer hotx"));
+    assert_eq!(workdir.read("finished/checkpoint.json"), later);
 }

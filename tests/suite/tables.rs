@@ -2,7 +2,7 @@
 
 use hotx_files::{Key, Reading, Trace};
 
-use crate::common::{Desk, EXAMPLE, SCALARS, assert_close, mutate};
+use crate::common::{EXAMPLE, SCALARS, Workdir, assert_close, mutate};
 
 const CLEAN: &str = "h_ss,h_ps,h_sp\n0.08,0.07,0.04\n0.21,0.02,0.13\n0.05,0.11,0.3\n";
 
@@ -47,14 +47,14 @@ fn forms() -> Vec<Vec<u8>> {
     texts.into_iter().map(String::into_bytes).chain(encoded).collect()
 }
 
-fn columns(desk: &Desk, bytes: &[u8]) -> Result<Trace, hotx::files::FileError> {
-    desk.write("t.csv", bytes);
-    Trace::read(Some(&desk.path("t.csv")), &[], |_| false, &Reading::default())
+fn columns(workdir: &Workdir, bytes: &[u8]) -> Result<Trace, hotx::files::FileError> {
+    workdir.write("t.csv", bytes);
+    Trace::read(Some(&workdir.path("t.csv")), &[], |_| false, &Reading::default())
 }
 
 #[test]
 fn every_way_of_saving_gives_the_same_numbers() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let expected = [
         (Key::HSs, vec![0.08, 0.21, 0.05]),
         (Key::HPs, vec![0.07, 0.02, 0.11]),
@@ -63,63 +63,68 @@ fn every_way_of_saving_gives_the_same_numbers() {
     for bytes in forms() {
         let text = String::from_utf8_lossy(&bytes);
         assert_eq!(
-            columns(&desk, &bytes).unwrap_or_else(|e| panic!("{text}: {e}")).episode(0, 3),
+            columns(&workdir, &bytes).unwrap_or_else(|e| panic!("{text}: {e}")).episode(0, 3),
             expected,
             "{text}"
         );
     }
-    let from_json = desk.write("a.json", EXAMPLE).rates("solve a.json");
+    let from_json = workdir.write("a.json", EXAMPLE).rates("solve a.json");
     assert_eq!(
-        desk.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS} --primary-slots 2")),
+        workdir.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS} --primary-slots 2")),
         from_json
     );
 }
 
 #[test]
 fn units_and_complex_values_are_converted() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     for text in [
         "h_ss_db,h_ps (dB),h_sp [dB],primary_power_mW,Harvest Power (dBm)\n-10,\u{2212}20,0,5,0\n",
         "h_ss,h_ps,h_sp,primary_power,harvest_power\ndB,dB,-,mW,dBm\n-10,-20,1,5,0\n",
         "h_ss,h_ps,h_sp,primary_power,harvest_power\n0.1+0.3i,(0-0.1j),0 dB,5 mW,1mW\n",
     ] {
-        let trace = columns(&desk, text.as_bytes()).unwrap();
+        let trace = columns(&workdir, text.as_bytes()).unwrap();
         for ((_, column), expected) in trace.columns().zip([0.1, 0.01, 1.0, 0.005, 0.001]) {
             assert_close(column[0], expected, 1e-14, text);
         }
     }
-    assert_eq!(columns(&desk, b"h_ss\n-2\n3+4j\n").unwrap().column(Key::HSs).unwrap(), [4.0, 25.0]);
+    assert_eq!(
+        columns(&workdir, b"h_ss\n-2\n3+4j\n").unwrap().column(Key::HSs).unwrap(),
+        [4.0, 25.0]
+    );
 }
 
 #[test]
 fn columns_of_other_files_rows_and_episodes() {
-    let desk = Desk::new();
-    let whole = desk.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS}"));
-    desk.write("ss.txt", "0.08\n0.21\n0.05\n0.9\n")
+    let workdir = Workdir::new();
+    let whole = workdir.write("a.csv", CLEAN).rates(&format!("solve a.csv {SCALARS}"));
+    workdir
+        .write("ss.txt", "0.08\n0.21\n0.05\n0.9\n")
         .write("ps.dat", "% log\n1 x 70\n2 y 20\n3 z 110\n");
-    desk.write("sp.csv", ",0\n0,0.04\n1,0.13\n2,0.3\n");
+    workdir.write("sp.csv", ",0\n0,0.04\n1,0.13\n2,0.3\n");
     let sources =
         format!("solve {SCALARS} --h-ss ss.txt --h-ps ps.dat:3:mW --sender-power 1W --h-sp sp.csv");
-    assert_close(desk.rates(&format!("{sources} --rows 1:3"))[0], whole[0], 1e-14, "sources");
-    let message = desk.refusal(&sources);
+    assert_close(workdir.rates(&format!("{sources} --rows 1:3"))[0], whole[0], 1e-14, "sources");
+    let message = workdir.refusal(&sources);
     assert!(
         message.contains("`h_ss` has 4 rows in ss.txt") && message.contains("--rows 1:3"),
         "{message}"
     );
 
-    desk.ok("draw --draws 3 --slots 5 --output drawn.csv");
-    desk.ok("draw --draws 3 --slots 5 --output drawn.jsonl");
-    let rates = desk.rates("solve drawn.jsonl");
-    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --episode-length 5")), rates);
-    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS}")), rates);
+    workdir.ok("draw --draws 3 --slots 5 --output drawn.csv");
+    workdir.ok("draw --draws 3 --slots 5 --output drawn.jsonl");
+    let rates = workdir.rates("solve drawn.jsonl");
+    assert_eq!(workdir.rates(&format!("solve drawn.csv {SCALARS} --episode-length 5")), rates);
+    assert_eq!(workdir.rates(&format!("solve drawn.csv {SCALARS}")), rates);
     assert_eq!(
-        desk.rates(&format!("solve drawn.csv {SCALARS} --primary-slots 2")),
-        desk.rates("solve drawn.jsonl --primary-slots 2")
+        workdir.rates(&format!("solve drawn.csv {SCALARS} --primary-slots 2")),
+        workdir.rates("solve drawn.jsonl --primary-slots 2")
     );
-    assert!(desk.refusal("solve drawn.jsonl --output all.json").contains(".jsonl"));
-    assert_eq!(desk.rates(&format!("solve drawn.csv {SCALARS} --rows 6:10")), rates[1..2]);
+    assert!(workdir.refusal("solve drawn.jsonl --output all.json").contains(".jsonl"));
+    assert_eq!(workdir.rates(&format!("solve drawn.csv {SCALARS} --rows 6:10")), rates[1..2]);
     assert!(
-        desk.run(&format!("solve drawn.csv {SCALARS} --episode-length 4"))
+        workdir
+            .run(&format!("solve drawn.csv {SCALARS} --episode-length 4"))
             .err
             .contains("last 3 rows")
     );
@@ -127,7 +132,7 @@ fn columns_of_other_files_rows_and_episodes() {
 
 #[test]
 fn what_is_doubtful_is_refused_with_its_place() {
-    let (desk, mut messages) = (Desk::new(), String::new());
+    let (workdir, mut messages) = (Workdir::new(), String::new());
     for (text, flags) in [
         (CLEAN.replace("0.02", ""), ""),
         (CLEAN.replace("0.02", "").replace('\n', "\r\n\r\n"), ""),
@@ -157,16 +162,18 @@ fn what_is_doubtful_is_refused_with_its_place() {
         ("n/a\n0.5\n".into(), "--h-ps 1 --h-sp 1 --h-ss t.csv"),
     ] {
         let file = if flags.contains("--h-ss") { "" } else { "t.csv" };
-        messages += &desk.write("t.csv", text).refusal(&format!("solve {file} {SCALARS} {flags}"));
+        messages +=
+            &workdir.write("t.csv", text).refusal(&format!("solve {file} {SCALARS} {flags}"));
     }
     insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn a_flag_settles_what_was_doubtful() {
-    let desk = Desk::new();
+    let workdir = Workdir::new();
     let solve = |text: &str, flags: &str| {
-        desk.write("t.csv", text)
+        workdir
+            .write("t.csv", text)
             .rates(&format!("solve {SCALARS} --h-ps 1 --h-sp 1 --h-ss {flags}"))
     };
     assert_eq!(solve("0,5\n1,25\n", "t.csv --decimal comma"), solve("0.5\n1.25\n", "t.csv"));
@@ -178,17 +185,17 @@ fn a_flag_settles_what_was_doubtful() {
 
 #[test]
 fn a_column_named_for_a_scalar_is_not_ignored_silently() {
-    let desk = Desk::new();
-    desk.write("t.csv", "h_ss,h_ps,h_sp,peak_power\n0.1,0.1,0.1,0.5\n");
-    assert!(desk.run(&format!("solve t.csv {SCALARS}")).err.contains("`peak_power` is ignored"));
-    assert_eq!(desk.run(&format!("solve t.csv {SCALARS} --peak-power 0.5")).err, "");
+    let workdir = Workdir::new();
+    workdir.write("t.csv", "h_ss,h_ps,h_sp,peak_power\n0.1,0.1,0.1,0.5\n");
+    assert!(workdir.run(&format!("solve t.csv {SCALARS}")).err.contains("`peak_power` is ignored"));
+    assert_eq!(workdir.run(&format!("solve t.csv {SCALARS} --peak-power 0.5")).err, "");
 }
 
 #[test]
 fn fuzzed_tables_never_panic_or_give_a_bad_number() {
-    let (desk, mut random, mut accepted) = (Desk::new(), hotx_channel::stream(9, 0, 0), 0);
+    let (workdir, mut random, mut accepted) = (Workdir::new(), hotx_channel::stream(9, 0, 0), 0);
     for seed in forms().iter().cycle().take(8000) {
-        if let Ok(trace) = columns(&desk, &mutate(seed, &mut random)) {
+        if let Ok(trace) = columns(&workdir, &mutate(seed, &mut random)) {
             assert!(
                 trace
                     .columns()

@@ -7,7 +7,7 @@ use hotx_problem::Key;
 use hotx_problem::prelude::*;
 use rand::RngExt;
 
-use crate::common::{Desk, assert_close, by};
+use crate::common::{Workdir, assert_close, by};
 use crate::conformance::{Solved, solved};
 
 /// The optima of `extended.jsonl` are good to this, relatively.
@@ -153,8 +153,8 @@ fn each_family_has_the_settings_of_its_solved_cases() {
 
 #[test]
 fn draw_takes_the_keys_from_flags_and_from_an_experiment_alike() {
-    let desk = Desk::new();
-    desk.write(
+    let workdir = Workdir::new();
+    workdir.write(
         "a.toml",
         "[parameters]\nslots = 5\nenergy_arrival = \"2 mJ\"\narrival_probability = 0.5\n\
          weight = [1, 2]\nstep_snr = [\"0 dB\", \"10 dB\"]\nstep_rate = [1, 2]\n\
@@ -164,17 +164,17 @@ fn draw_takes_the_keys_from_flags_and_from_an_experiment_alike() {
     let flags = "--slots 5 --energy-arrival 2mJ --arrival-probability 50% --weight [1,2] \
         --step-snr 0dB,10dB --step-rate 1,2 --fading-h-sp markov --markov-gains-h-sp 0.1,2 \
         --markov-transitions-h-sp 0.5,0.5;0.1,0.9";
-    let drawn = desk.ok("draw a.toml");
-    assert_eq!(desk.ok(&format!("draw {flags}")), drawn);
+    let drawn = workdir.ok("draw a.toml");
+    assert_eq!(workdir.ok(&format!("draw {flags}")), drawn);
     assert_eq!(parse_instance(&drawn).unwrap().step_snr(), Some(&[1.0, 10.0][..]));
-    desk.ok("draw a.toml --output a.csv");
+    workdir.ok("draw a.toml --output a.csv");
     let header = "instance,slot,h_ss,h_ps,h_sp,primary_power,energy_arrival,weight\n";
-    assert!(desk.read("a.csv").starts_with(header));
+    assert!(workdir.read("a.csv").starts_with(header));
 }
 
 #[test]
 fn a_bad_key_is_refused_with_its_place_and_cause() {
-    let (desk, mut messages) = (Desk::new(), String::new());
+    let (workdir, mut messages) = (Workdir::new(), String::new());
     let alone = "{\"h_ss\": [1, 2], \"noise_power\": 1, \"initial_energy\": 1";
     let too_many = format!("\"allowed_powers\": {:?}", vec![1; 2000]);
     for keys in [
@@ -193,11 +193,11 @@ fn a_bad_key_is_refused_with_its_place_and_cause() {
         "\"h_ps\": 0.1, \"h_sp\": 0.1",
     ] {
         messages +=
-            &desk.write("bad.json", format!("{alone},\n{keys}}}")).refusal("solve bad.json");
+            &workdir.write("bad.json", format!("{alone},\n{keys}}}")).refusal("solve bad.json");
     }
-    desk.write("good.json", format!("{alone}}}"));
+    workdir.write("good.json", format!("{alone}}}"));
     for flags in ["--step-snr 3,6dB", "--discount 2", "--circuit-power 1mW --method gbd"] {
-        messages += &desk.refusal(&format!("solve good.json {flags}"));
+        messages += &workdir.refusal(&format!("solve good.json {flags}"));
     }
     insta::assert_snapshot!(messages);
 }
