@@ -74,28 +74,30 @@ impl Shares {
     /// The feasible decision that these shares stand for.
     #[inline]
     pub fn decide(self, radio: &Radio, now: &Now) -> Decision {
-        let most = most_power(radio, now, self.time);
-        let power = if radio.is_discrete() && self.power > 0.0 {
+        let most = affordable_power(radio, now, self.time);
+        let power = if self.power == 0.0 {
+            0.0
+        } else if radio.is_discrete() {
             let within_reach = |power: f64| power * (1.0 - Radio::SLACK) <= most;
             let levels = || radio.levels(&now.slot).take_while(|level| within_reach(level.power));
             let below = (self.power - ROUNDING) * levels().count() as f64;
             levels().nth(below as usize).map_or(0.0, |level| level.power.min(most))
         } else {
-            self.power * most
+            self.power * radio.most_power(&now.slot, most)
         };
         Decision { harvest_fraction: if power > 0.0 { 1.0 - self.time } else { 1.0 }, power }
     }
 }
 
-/// The most that the radio can send, and pay for, during this share of the slot.
+/// The most power that the radio can pay for during this share of the slot, whatever its cap.
 #[inline]
-pub(crate) fn most_power(radio: &Radio, now: &Now, time: f64) -> f64 {
+pub(crate) fn affordable_power(radio: &Radio, now: &Now, time: f64) -> f64 {
     if time < ROUNDING {
         return 0.0;
     }
     let harvests_first = radio.switching == Switching::HarvestFirst;
     let own_harvest = if harvests_first { (1.0 - time) * now.slot.income } else { 0.0 };
-    radio.most_power(&now.slot, (now.battery + own_harvest) / time - radio.circuit_power)
+    (now.battery + own_harvest) / time - radio.circuit_power
 }
 
 #[cfg(test)]

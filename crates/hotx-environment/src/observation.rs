@@ -3,7 +3,7 @@
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Radio, Slot};
 
-use crate::action::most_power;
+use crate::action::affordable_power;
 
 /// How many numbers an observation has.
 pub const FEATURES: usize = 7;
@@ -66,7 +66,8 @@ impl Scales {
     /// is left, the weight and the arrival. But for the share, each is ln(1 + it / its scale).
     #[inline]
     pub fn observe(&self, radio: &Radio, now: &Now) -> [f32; FEATURES] {
-        let most = most_power(radio, now, if radio.splits_slots() { BURST } else { 1.0 });
+        let time = if radio.splits_slots() { BURST } else { 1.0 };
+        let most = radio.most_power(&now.slot, affordable_power(radio, now, time));
         [
             compress(self.floor / now.slot.floor),
             compress(most / self.power),
