@@ -105,9 +105,6 @@ fn a_solve_with_no_time_is_sound_with_every_key() {
     for family in WiderFamily::ALL {
         let instance = family.draw(40_000, 3, 0);
         let splits = instance.slots().radio().splits_slots();
-        if splits {
-            continue;
-        }
         let method = if splits { Method::Auto } else { Method::Enumerate };
         let hasty = solve(&instance, &by(method).time_limit(1e-9));
         let fractions: Vec<_> = hasty.fractions().collect();

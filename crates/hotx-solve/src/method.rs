@@ -47,7 +47,9 @@ impl Method {
                 Key::AllowedPowers,
                 Key::StepSnr,
             ],
-            Self::TimeSharing => &[Key::EnergyArrival, Key::CircuitPower, Key::Weight],
+            Self::TimeSharing => {
+                &[Key::EnergyArrival, Key::CircuitPower, Key::Weight, Key::Switching]
+            }
             Self::Gbd | Self::Myopic => &[],
         }
     }

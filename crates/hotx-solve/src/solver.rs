@@ -81,10 +81,12 @@ impl Solver {
         self.run(instance.slots(), big_m, &mut observer)
     }
 
-    /// The method that runs: `auto` is GBD once anything of GBD's is asked for.
-    fn method(&self) -> Method {
+    /// The method that runs: `auto` is GBD once anything of GBD's is asked for, and split
+    /// slots leave nothing to search.
+    fn method(&self, slots: &Slots) -> Method {
         match self.options.method {
             Method::Auto if self.has_own_back_end || self.options.asks_for_gbd() => Method::Gbd,
+            Method::Auto | Method::Dynamic if slots.radio().splits_slots() => Method::TimeSharing,
             method => method,
         }
     }
@@ -95,7 +97,7 @@ impl Solver {
         big_m: f64,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let method = self.method();
+        let method = self.method(slots);
         slots.check_covered(method.name(), method.covers())?;
         let began = Instant::now();
         let mut solution = if self.options.method == Method::Myopic {
@@ -121,22 +123,17 @@ impl Solver {
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
         let Options { gap, cuts, seed, .. } = self.options;
-        let method = self.method();
+        let method = self.method(slots);
         let stop = Stop::new(deadline, self.options.interrupt.as_ref());
         let Ok(relaxation) = self.water.relax(slots, stop) else {
             return in_haste(slots, method, gap);
         };
+        if method == Method::TimeSharing {
+            return hotx_split::solve(slots, &relaxation, gap, stop);
+        }
         let prices = relaxation.prices();
         let price_bound = || if slots.is_barren() { 0.0 } else { slots.price_bound(&prices) };
-        let mut solution = if method == Method::TimeSharing {
-            let (fraction, power) = relaxation.time_sharing();
-            let bound = slots.price_bound(&prices);
-            let solution = Solution::shared(slots, fraction, power);
-            let has_energy = |slot: &hotx_problem::Slot| slot.income > 0.0 && slot.is_usable();
-            let is_barren = slots.is_plain() && slots.is_barren() && !slots.iter().any(has_energy);
-            let bound = if is_barren { 0.0 } else { bound };
-            solution.bounded(bound, gap, Status::Stalled)?
-        } else if method == Method::Enumerate {
+        let mut solution = if method == Method::Enumerate {
             let (best, is_whole) = enumerate::solve(slots, &mut self.water, stop);
             let bound = if is_whole { best.rate() } else { price_bound() };
             best.into_solution().bounded(bound, gap, Status::TimeLimit)?

@@ -29,7 +29,7 @@ use hotx_problem::{Slot, Slots, Stop};
 
 use demand::{Ramp, Reach};
 use levels::{Levels, STRIDE};
-pub use relax::Relaxation;
+pub use relax::{Relaxation, fraction_and_power};
 pub use single_price::single_price;
 use slope::Weights;
 use wider::WiderDemands;

@@ -10,6 +10,9 @@ use crate::demand::{Demand, Ramp};
 use crate::levels::Level;
 use crate::{Stopped, Water, power_of};
 
+/// Above this harvest fraction, its rounding begins to tell on the share that is left.
+const NEARLY_ALL: f64 = 0.9999;
+
 /// The solved relaxation. It borrows the working memory that holds it.
 #[derive(Debug)]
 pub struct Relaxation<'a> {
@@ -76,8 +79,11 @@ impl Relaxation<'_> {
                 } else if taken >= first {
                     (0.0, power_of(slots, slot, taken))
                 } else {
-                    let fraction = (first - taken) / (first + slot.income);
-                    (fraction, if fraction < 1.0 { power_of(slots, slot, first) } else { 0.0 })
+                    let (jump, power) = (first + slot.income, power_of(slots, slot, first));
+                    match (first - taken) / jump {
+                        fraction @ ..NEARLY_ALL => (fraction, power),
+                        _ => fraction_and_power((taken + slot.income) / jump, power),
+                    }
                 }
             })
             .unzip()
@@ -124,6 +130,15 @@ impl Relaxation<'_> {
         }
         schedule
     }
+}
+
+/// The harvest fraction and the power of a slot that sends `power` for a short `share` of its time.
+/// A fraction near 1 has few digits for the share, so that is rounded up and the energy kept.
+#[inline]
+pub fn fraction_and_power(share: f64, power: f64) -> (f64, f64) {
+    let nearest = 1.0 - share;
+    let fraction = if 1.0 - nearest < share { nearest.next_down() } else { nearest };
+    (fraction, if share > 0.0 { power * (share / (1.0 - fraction)) } else { 0.0 })
 }
 
 /// What a slot of the rounded schedule takes from `battery`, if it transmits. That is at least

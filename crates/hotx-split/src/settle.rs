@@ -1,0 +1,48 @@
+//! From a schedule that is feasible to rounding, to one that is feasible.
+
+use hotx_problem::numeric::{Sum, min};
+use hotx_problem::prelude::*;
+use hotx_problem::{Battery, Slots, Solution};
+
+/// The schedule, with its rate. A slot that is short of energy cuts either its power or its time,
+/// whichever loses less: where the circuit takes far more than is sent, a crumb is all the power.
+pub(crate) fn settled(slots: &Slots, mut fractions: Vec<f64>, mut powers: Vec<f64>) -> Solution {
+    let (mut battery, mut rate) = (Battery::new(slots), Sum::default());
+    for (index, (fraction, power)) in fractions.iter_mut().zip(&mut powers).enumerate() {
+        slots.arrive(index, &mut battery);
+        let (slot, mut before) = (&slots[index], battery);
+        let wanted = min(*power, slot.cap);
+        let mut played = slots.play(index, &mut battery, *fraction, wanted);
+        if played.power < wanted * (1.0 - 1e-13) {
+            let least = slots.radio().least_harvest_fraction(slot, before.charge(), wanted);
+            let briefer = slots.play(index, &mut before, least + 2.0 * f64::EPSILON, wanted);
+            if briefer.rate > played.rate {
+                (played, battery) = (briefer, before);
+            }
+        }
+        (*fraction, *power) = (played.harvest_fraction, played.power);
+        rate.add(played.rate);
+    }
+    let mut solution = Solution::feasible(rate.value(), powers);
+    solution.harvest_fraction = Some(fractions);
+    solution
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::{Instance, Switching};
+
+    use super::*;
+
+    #[test]
+    fn a_shortfall_cuts_the_time_if_the_circuit_takes_most_and_else_the_power() {
+        let first_slot = |circuit_power: f64| {
+            let builder = Instance::builder().h_ss([1.0]).noise_power(1.0).primary_power(0.0);
+            let builder = builder.initial_energy(0.49 * (circuit_power + 1.0));
+            let builder = builder.circuit_power(circuit_power).switching(Switching::TransmitFirst);
+            let solution = settled(builder.build().unwrap().slots(), vec![0.5], vec![1.0]);
+            [solution.harvest_fraction.unwrap()[0], solution.power[0]].map(|x| (x * 100.0).round())
+        };
+        assert_eq!([first_slot(0.0), first_slot(99.0)], [[50.0, 98.0], [51.0, 100.0]]);
+    }
+}
