@@ -70,7 +70,7 @@ def test_gymnasiums_checker_has_nothing_to_say(keywords):
     check_env(env.unwrapped)
 
 
-@over({"paper": PLAIN["paper"], "markov": WIDER["markov"]})
+@over({"paper": PLAIN["paper"]} | WIDER)
 def test_rewards_are_the_score_of_what_was_played(keywords):
     env = Env(**keywords)
     for seed in range(5):
