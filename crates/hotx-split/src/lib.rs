@@ -72,7 +72,11 @@ fn close_gap(slots: &Slots, best: &mut Best, aim: f64, stop: Stop) -> Status {
         // The method's own gap only says when to look. The proof is a replay and a price bound.
         let open = best.bound - best.schedule.rate;
         if interior.gap() < if is_last { open } else { aim * best.bound } {
-            best.look(slots, &interior, aim);
+            best.offer_prices(slots, interior.prices(slots));
+            best.offer(slots, interior.schedule(slots, Rounding::Tidy), 0.0);
+            if is_last || idle_steps > 1 {
+                best.offer(slots, interior.schedule(slots, Rounding::AsItIs), aim);
+            }
             idle_steps =
                 if best.bound - best.schedule.rate < 0.9 * open { 0 } else { idle_steps + 1 };
         }
@@ -101,21 +105,18 @@ impl Best {
         Self { schedule, prices, bound }
     }
 
-    /// Takes the point's prices and its schedule, where they are better.
-    fn look(&mut self, slots: &Slots, interior: &Interior, aim: f64) {
-        let prices = interior.prices(slots);
+    fn offer_prices(&mut self, slots: &Slots, prices: Vec<f64>) {
         let bound = slots.price_bound(&prices);
         if bound < self.bound {
             (self.prices, self.bound) = (prices, bound);
         }
-        for rounding in [Rounding::Tidy, Rounding::AsItIs] {
-            let (harvest_fraction, power) = interior.schedule(slots, rounding);
-            let schedule = settled(slots, harvest_fraction, power);
-            // An untidy schedule is taken only if it gains more than its crumbs.
-            let margin = if rounding == Rounding::Tidy { 0.0 } else { aim };
-            if schedule.rate > self.schedule.rate * (1.0 + margin) {
-                self.schedule = schedule;
-            }
+    }
+
+    /// Takes the schedule if it is better by more than the share `margin`.
+    fn offer(&mut self, slots: &Slots, (fractions, powers): (Vec<f64>, Vec<f64>), margin: f64) {
+        let schedule = settled(slots, fractions, powers);
+        if schedule.rate > self.schedule.rate * (1.0 + margin) {
+            self.schedule = schedule;
         }
     }
 

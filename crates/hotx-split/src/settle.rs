@@ -4,21 +4,34 @@ use hotx_problem::numeric::{Sum, min};
 use hotx_problem::prelude::*;
 use hotx_problem::{Battery, Slots, Solution};
 
+/// A share of anything that is no more than rounding.
+const CRUMB: f64 = 1e-11;
+
 /// The schedule, with its rate. A slot that is short of energy cuts either its power or its time,
 /// whichever loses less: where the circuit takes far more than is sent, a crumb is all the power.
 pub(crate) fn settled(slots: &Slots, mut fractions: Vec<f64>, mut powers: Vec<f64>) -> Solution {
     let (mut battery, mut rate) = (Battery::new(slots), Sum::default());
     for (index, (fraction, power)) in fractions.iter_mut().zip(&mut powers).enumerate() {
         slots.arrive(index, &mut battery);
-        let (slot, mut before) = (&slots[index], battery);
+        let (slot, arrived) = (&slots[index], battery);
         let wanted = min(*power, slot.cap);
-        let mut played = slots.play(index, &mut battery, *fraction, wanted);
-        if played.power < wanted * (1.0 - 1e-13) {
-            let least = slots.radio().least_harvest_fraction(slot, before.charge(), wanted);
-            let briefer = slots.play(index, &mut before, least + 2.0 * f64::EPSILON, wanted);
+        let is_whole = *fraction < CRUMB && *fraction * slot.income <= CRUMB * wanted;
+        let asked = if is_whole { 0.0 } else { *fraction };
+        let mut played = slots.play(index, &mut battery, asked, wanted);
+        if played.power < wanted * (1.0 - CRUMB) {
+            let least = slots.radio().least_harvest_fraction(slot, arrived.charge(), wanted);
+            let mut other = arrived;
+            let briefer = slots.play(index, &mut other, least + 2.0 * f64::EPSILON, wanted);
             if briefer.rate > played.rate {
-                (played, battery) = (briefer, before);
+                (played, battery) = (briefer, other);
             }
+        }
+        // What rounding left in the battery is not worth a burst.
+        if played.harvest_fraction > 1.0 - CRUMB
+            && played.rate * index as f64 <= CRUMB * rate.value()
+        {
+            battery = arrived;
+            played = slots.play(index, &mut battery, 1.0, 0.0);
         }
         (*fraction, *power) = (played.harvest_fraction, played.power);
         rate.add(played.rate);
