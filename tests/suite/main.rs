@@ -22,6 +22,7 @@ mod properties;
 mod relaxation;
 mod score;
 mod slow;
+mod split;
 mod stored;
 mod tables;
 mod wider;

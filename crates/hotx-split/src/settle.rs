@@ -2,7 +2,7 @@
 
 use hotx_problem::numeric::{Sum, min};
 use hotx_problem::prelude::*;
-use hotx_problem::{Battery, Slots, Solution};
+use hotx_problem::{Battery, Slots, Solution, Switching};
 
 /// A share of anything that is no more than rounding.
 const CRUMB: f64 = 1e-11;
@@ -15,7 +15,9 @@ pub(crate) fn settled(slots: &Slots, mut fractions: Vec<f64>, mut powers: Vec<f6
         slots.arrive(index, &mut battery);
         let (slot, arrived) = (&slots[index], battery);
         let wanted = min(*power, slot.cap);
-        let is_whole = *fraction < CRUMB && *fraction * slot.income <= CRUMB * wanted;
+        // However little is harvested after sending, it may be all that the next slot has.
+        let is_kept = slots.radio().switching == Switching::TransmitFirst && slot.income > 0.0;
+        let is_whole = !is_kept && *fraction < CRUMB && *fraction * slot.income <= CRUMB * wanted;
         let asked = if is_whole { 0.0 } else { *fraction };
         let mut played = slots.play(index, &mut battery, asked, wanted);
         if played.power < wanted * (1.0 - CRUMB) {
@@ -43,7 +45,7 @@ pub(crate) fn settled(slots: &Slots, mut fractions: Vec<f64>, mut powers: Vec<f6
 
 #[cfg(test)]
 mod tests {
-    use hotx_problem::{Instance, Switching};
+    use hotx_problem::Instance;
 
     use super::*;
 
