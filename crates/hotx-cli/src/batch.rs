@@ -33,7 +33,7 @@ impl Batch<'_> {
         let (group, mut solved) = (Cell::new(1), 0);
         let mut items = items.zip(1..);
         let jobs = std::iter::from_fn(|| {
-            let (mut job, mut bytes) = (Vec::new(), 0);
+            let (mut job, mut bytes) = (Vec::with_capacity(group.get()), 0);
             while job.len() < group.get()
                 && bytes < JOB_BYTES
                 && let Some(((size, item), number)) = items.next()

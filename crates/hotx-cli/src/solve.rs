@@ -123,6 +123,7 @@ impl Solve {
         let (mut output, mut picture, mut is_read) = (None, None, true);
         let take = |reports: Vec<Report>| {
             let mut printed = Vec::new();
+            let length: usize = reports.iter().map(|report| report.printed.len()).sum();
             for report in reports {
                 if let (None, Some(path)) = (&output, &self.output) {
                     output = Some(AtomicFile::create(path)?);
@@ -130,7 +131,8 @@ impl Solve {
                 output.iter_mut().try_for_each(|file| file.write_all(&report.saved))?;
                 picture = picture.take().or(report.plot);
                 if printed.is_empty() {
-                    printed = report.printed
+                    printed = report.printed;
+                    printed.reserve_exact(length - printed.len());
                 } else {
                     printed.extend_from_slice(&report.printed)
                 }

@@ -1,7 +1,7 @@
 //! Results as tables for people.
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Progress, Replay, Solution};
+use hotx_problem::{Instance, Key, Progress, Replay, Solution};
 
 /// A longer schedule is shown only in part.
 const MOST_ROWS: usize = 200;
@@ -49,7 +49,18 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
             (optional(solution.primal_seconds, time), optional(solution.master_seconds, time));
         line("iterations", format!("{iterations} (primal {primal}, master {master})"));
     }
-    text += "\n    slot  action           power (W)   battery (J)  rate (bit/s/Hz)\n";
+    text + "\n" + &slot_rows(instance, solution)
+}
+
+/// The keys that explain a row's battery and rate, shown if the instance has them.
+const EXPLAINING: [(Key, &str); 2] = [(Key::EnergyArrival, "arrival (J)"), (Key::Weight, "weight")];
+
+fn slot_rows(instance: &Instance, solution: &Solution) -> String {
+    let explaining: Vec<_> =
+        EXPLAINING.iter().filter_map(|&(key, title)| Some((title, instance.value(key)?))).collect();
+    let mut text = "    slot  action           power (W)   battery (J)  rate (bit/s/Hz)".to_owned();
+    text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
+    text += "\n";
     let slots = solution.power.len();
     let shown = if slots > MOST_ROWS { ROWS_OF_A_LONG_ONE } else { slots };
     let mut replay = Replay::new(instance, 1e-9);
@@ -66,10 +77,13 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
         };
         let rate = number((1.0 - fraction) * instance.slots().earned(index, power));
         text += &format!(
-            "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}\n",
+            "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}",
             index + 1,
             number(power)
         );
+        let cells = explaining.iter().map(|(_, value)| optional(value.at(index), number));
+        text.extend(cells.map(|cell| format!("  {cell:>12}")));
+        text += "\n";
     }
     if shown < slots {
         text += &format!(
@@ -112,4 +126,24 @@ pub(crate) fn log_line(instance: usize, now: &Progress) -> String {
         spent(primal_seconds),
         spent(master_seconds),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_numbers_keep_their_digits() {
+        let shown = [0.0, 2.5, 1.234567e-5].map(number);
+        assert_eq!(shown, ["0.000000", "2.500000", "1.23457e-5"]);
+    }
+
+    #[test]
+    fn a_row_shows_its_arrival_and_its_weighted_rate() {
+        let alone = Instance::builder().h_ss([1.0]).noise_power(1.0).initial_energy(0.0);
+        let instance = alone.energy_arrival(4.0).circuit_power(0.5).weight(3.0).build().unwrap();
+        let rows = slot_rows(&instance, &Solution::feasible(6.0, vec![3.0]));
+        let cells: Vec<_> = rows.lines().nth(1).unwrap().split_whitespace().collect();
+        assert_eq!(cells.join(" "), "1 transmit 3.000000 0.500000 6.000000 4.000000 3.000000");
+    }
 }

@@ -36,7 +36,8 @@ pub(crate) trait Fields {
 
 /// The keys wanted, with their values. A null counts as absent.
 pub(crate) fn read_object<F: Fields>(text: &str) -> Result<Vec<(F::Key, Value)>, FileError> {
-    let mut reader = Reader::<F> { parser: parser(text), key: None, entry: None, last_length: 16 };
+    let mut reader =
+        Reader::<F> { rest: text, parser: parser(text), key: None, entry: None, last_length: 16 };
     reader.object().map_err(|fault| {
         // A newer format explains whatever else seems wrong, wherever in the object it stands.
         let format = seek(text, "format", None).and_then(|mut parser| parser.next_float().ok());
@@ -123,6 +124,8 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T, Fault> {
 
 /// Reads an object, and remembers where it is.
 struct Reader<'a, F: Fields> {
+    /// The end of the text, from where `parser` started.
+    rest: &'a str,
     parser: Jiter<'a>,
     key: Option<F::Key>,
     /// The place in the key's list, counted from 1.
@@ -190,6 +193,11 @@ impl<F: Fields> Reader<'_, F> {
 
     fn list(&mut self, key: F::Key) -> Result<Vec<f64>, Fault> {
         let mut list = Vec::with_capacity(self.last_length);
+        if let Some(rest) = plain_numbers(&self.rest[self.parser.current_index()..], &mut list) {
+            (self.rest, self.parser, self.last_length) = (rest, parser(rest), list.len());
+            return Ok(list);
+        }
+        list.clear();
         self.entry = Some(1);
         let mut next = self.parser.known_array()?;
         while let Some(peek) = next {
@@ -219,7 +227,7 @@ impl<F: Fields> Reader<'_, F> {
 
     fn explain(&self, fault: Fault, text: &str) -> FileError {
         let (index, cause) = match fault {
-            Fault::Syntax(error) => (error.index, syntax_cause(&error, text)),
+            Fault::Syntax(error) => (error.index, syntax_cause(&error, self.rest, text)),
             Fault::Meaning(cause) => (self.parser.current_index(), cause),
         };
         let cause = match (self.key, self.entry) {
@@ -229,19 +237,39 @@ impl<F: Fields> Reader<'_, F> {
                 format!("`{}` in {} {entry}: {cause}", key.into(), F::entry_word(key))
             }
         };
-        FileError::new(cause).on_line(line_at(text, index))
+        FileError::new(cause).on_line(line_at(text, text.len() - self.rest.len() + index))
     }
 }
 
-fn syntax_cause(error: &JiterError, text: &str) -> String {
+/// The quick way through the usual list, of unsigned numbers alone, which is most of a file. Given
+/// text that starts with `[`, it returns what follows the list; `None` leaves the list to the parser.
+fn plain_numbers<'a>(text: &'a str, list: &mut Vec<f64>) -> Option<&'a str> {
+    let mut rest = &text.as_bytes()[1..];
+    while list.len() < MAX_SLOTS {
+        rest = rest.trim_ascii_start();
+        // JSON has no leading zeros, which is what gives a decimal comma away in `0,05`.
+        let ([b'0', b'.' | b',' | b']', ..] | [b'1'..=b'9', ..]) = rest else { return None };
+        let (number, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
+        list.push(Some(number).filter(|number| number.is_finite())?);
+        match rest[length..].trim_ascii_start() {
+            [b',', after @ ..] => rest = after,
+            [b']', after @ ..] => return Some(&text[text.len() - after.len()..]),
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// `error` is at an index of `rest`, which ends `text`.
+fn syntax_cause(error: &JiterError, rest: &str, text: &str) -> String {
     use JsonErrorType::*;
     let JiterErrorType::JsonError(kind) = &error.error_type else {
         return "it must be one JSON object, in braces".into();
     };
     // Other languages' words for what is not finite fail at their first or second letter.
     let is_at = |word: &str, back: usize| {
-        let rest = text.get(error.index.saturating_sub(back)..).unwrap_or("");
-        rest.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        let here = rest.get(error.index.saturating_sub(back)..).unwrap_or("");
+        here.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(word))
     };
     match kind {
         _ if text.trim().is_empty() => "it is empty",
@@ -288,8 +316,22 @@ mod tests {
         let any = (0..20_000).map(|_| f64::from_bits(random.random())).filter(|n| n.is_finite());
         let numbers: Vec<_> =
             any.chain([5e-324, f64::MAX, 0.1, 1e23, 9007199254740993.0]).collect();
-        let text = format!("{{\"a\": {numbers:?}}}");
-        assert_eq!(read_object::<Letters>(&text).unwrap(), [("a", Value::List(numbers))]);
+        let unsigned: Vec<_> = numbers.iter().map(|number| number.abs()).collect();
+        let text = format!("{{\"a\": {unsigned:?}, \"b\": {numbers:?}}}");
+        let expected = [("a", Value::List(unsigned)), ("b", Value::List(numbers))];
+        assert_eq!(read_object::<Letters>(&text).unwrap(), expected);
+    }
+
+    #[test]
+    fn only_a_list_of_unsigned_numbers_takes_the_quick_way() {
+        let mut list = Vec::new();
+        assert_eq!(plain_numbers("[ 1e-3 ,0,\n0.5], µ", &mut list), Some(", µ"));
+        assert_eq!(list, [1e-3, 0.0, 0.5]);
+        for text in
+            ["[]", "[1,]", "[0,05]", "[1 2]", "[-1]", "[.5]", "[1e999]", "[1e]", "[1, \"2\"]", "[1"]
+        {
+            assert_eq!(plain_numbers(text, &mut list), None, "{text}");
+        }
     }
 
     #[test]
@@ -301,8 +343,9 @@ mod tests {
     #[test]
     fn what_is_not_finite_is_refused_in_any_spelling() {
         for word in ["NaN", "nan", "Inf", "inf", "-inf", "-Inf", "-Infinity", "1e999", "null"] {
-            let error = read_object::<Letters>(&format!("{{\"a\": [1,\n{word}]}}")).unwrap_err();
-            assert_eq!(error.to_string(), format!("line 2: `a` in slot 2: {NOT_FINITE}"), "{word}");
+            let error = read_object::<Letters>(&format!("{{\"b\": [1,\n2], \"a\": [1,\n{word}]}}"))
+                .unwrap_err();
+            assert_eq!(error.to_string(), format!("line 3: `a` in slot 2: {NOT_FINITE}"), "{word}");
         }
     }
 

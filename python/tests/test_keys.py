@@ -1,0 +1,59 @@
+"""The keys of the wider model, as keywords and as parameters of the draws."""
+
+import numpy as np
+import pytest
+
+import hotx
+
+ALONE = {"noise_power": 1, "initial_energy": 0, "method": "enumerate"}
+
+
+def test_a_radio_with_no_primary_spends_its_arrivals():
+    best = hotx.solve([1, 1], energy_arrival=[7, 0], circuit_power="500 mW", **ALONE)
+    assert best.rate == pytest.approx(4)
+    assert best.power == pytest.approx([3, 3])
+
+
+@pytest.mark.parametrize("snr", [[1, 10], np.array([1, 10]), ("0 dB", "10 dB"), "0dB, 10dB"])
+def test_a_list_of_steps_is_one_value_for_a_whole_batch(snr):
+    gains = [[1, 1], [10, 10]]
+    best = hotx.solve(gains, energy_arrival=1, step_snr=snr, step_rate=[1, 5], **ALONE)
+    assert best.rate.tolist() == [2, 10]
+
+
+def test_each_episode_may_have_its_own_scalar_or_list():
+    keys = {"discount": [1, 0.5], "allowed_powers": [[1, 2], [3, 4]], "energy_arrival": 3}
+    assert hotx.solve(np.ones((2, 2)), **keys, **ALONE).rate == pytest.approx([2 * np.log2(3), 3])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"discount": 0}, "`discount` is 0"),
+        ({"switching": "first"}, "choose from between-slots"),
+        ({"allowed_powers": []}, "`allowed_powers` has 0 entries"),
+        ({"step_snr": [2, 1], "step_rate": [1, 2]}, "`step_snr` must rise"),
+        ({"weight": [1, 2], "method": "myopic"}, "does not cover the key `weight`"),
+    ],
+)
+def test_a_bad_key_is_named(keys, message):
+    with pytest.raises(ValueError, match=message):
+        hotx.solve([1, 1], **{**ALONE, **keys})
+
+
+@pytest.mark.parametrize("draws", [None, 3])
+def test_drawn_keys_are_ready_to_solve(draws):
+    drawn = hotx.draw(
+        draws=draws,
+        slots=5,
+        energy_arrival="2 J",
+        arrival_probability=0.5,
+        weight=(1, 2),
+        allowed_powers=np.array([0.5, 1]),
+        fading_h_ss="markov",
+        markov_gains_h_ss=[0.1, 2],
+        markov_transitions_h_ss=np.full((2, 2), 0.5),
+    )
+    assert set(drawn["h_ss"].flat) <= {0.1, 2} and set(drawn["energy_arrival"].flat) == {0, 2}
+    assert np.all(drawn["weight"] == [1, 2, 1, 2, 1]) and drawn["allowed_powers"] == [0.5, 1]
+    assert set(hotx.solve(**drawn, method="enumerate").power.flat) <= {0, 0.5, 1}
