@@ -71,9 +71,10 @@ impl Experiment {
         draw: u64,
         rows: impl Iterator<Item = usize> + Clone,
     ) -> Result<Instance, SolveError> {
-        let column = |key| self.trace.as_deref()?.column(key);
-        let measured =
-            Key::PER_SLOT.map(|key| column(key).map(|all| rows.clone().map(|r| all[r]).collect()));
+        let measured = self.trace.as_deref().map_or_else(Default::default, |trace| {
+            let in_rows = |all: &[f64]| rows.clone().map(|row| all[row]).collect();
+            Key::PER_SLOT.map(|key| trace.column(key).map(in_rows))
+        });
         law.draw_with(self.seed, draw, measured)
             .map_err(|invalid| SolveError::Unsupported(format!("in a drawn instance, {invalid}")))
     }

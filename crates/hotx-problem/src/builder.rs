@@ -53,8 +53,8 @@ impl Key {
     }
 
     /// Checks a value against the key's limits, and a list against the number of `slots`.
-    #[inline]
-    pub fn check(self, value: ValueRef, slots: usize) -> Result<(), InvalidInstance> {
+    #[inline(always)]
+    fn check(self, value: ValueRef, slots: usize) -> Result<(), InvalidInstance> {
         match value {
             ValueRef::Number(number) => {
                 self.description().check(number).map_err(|cause| self.refusal(cause))
