@@ -1,11 +1,11 @@
-//! The experiment files in `figures/`, built in so that an installed `hotx` can print them.
+//! The experiment files in `figures/` and `settings/`, built in so that an installed `hotx` has them.
 //!
 //! ```
 //! assert!(hotx_data::experiment("fig2").unwrap().contains("[sweep]"));
 //! ```
 
-/// Each experiment's name and text.
-pub const EXPERIMENTS: [(&str, &str); 6] = [
+/// The name and text of each experiment behind a figure.
+const FIGURES: [(&str, &str); 6] = [
     ("fig2", include_str!("figures/fig2.toml")),
     ("fig3", include_str!("figures/fig3.toml")),
     ("fig4", include_str!("figures/fig4.toml")),
@@ -14,10 +14,33 @@ pub const EXPERIMENTS: [(&str, &str); 6] = [
     ("policies", include_str!("figures/policies.toml")),
 ];
 
+/// The name and text of each setting of the benchmark. Papers cite them, so none ever changes: a
+/// changed one gets a new name.
+pub const SETTINGS: [(&str, &str); 8] = [
+    ("bench-paper", include_str!("settings/bench-paper.toml")),
+    ("bench-small-battery", include_str!("settings/bench-small-battery.toml")),
+    ("bench-microwatt", include_str!("settings/bench-microwatt.toml")),
+    ("bench-walking", include_str!("settings/bench-walking.toml")),
+    ("bench-markov", include_str!("settings/bench-markov.toml")),
+    ("bench-arrivals", include_str!("settings/bench-arrivals.toml")),
+    ("bench-circuit", include_str!("settings/bench-circuit.toml")),
+    ("bench-two-users", include_str!("settings/bench-two-users.toml")),
+];
+
 /// Points of figures 2 to 6 that were computed apart from hotx, as CSV.
 pub const FIGURE_MEANS: &str = include_str!("reference/figure-means.csv");
 
+/// The name and text of every built-in experiment.
+pub fn experiments() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FIGURES.into_iter().chain(SETTINGS)
+}
+
 /// The text of the experiment with this name.
 pub fn experiment(name: &str) -> Option<&'static str> {
-    EXPERIMENTS.iter().find(|(own, _)| *own == name).map(|(_, text)| *text)
+    experiments().find(|(own, _)| *own == name).map(|(_, text)| text)
+}
+
+/// What an experiment is about: the comment on its first line.
+pub fn summary(text: &str) -> &str {
+    text.lines().next().unwrap_or("").trim_start_matches(['#', ' '])
 }

@@ -17,19 +17,34 @@ from hotx._results import Score, Solution, Summary, Violation
 Path = str | os.PathLike[str]
 
 
-def draw(*, draws: int | None = None, seed: int = 1, **parameters: Any) -> dict[str, Any]:
+def draw(
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    setting: str | None = None,
+    training: bool = False,
+    **parameters: Any,
+) -> dict[str, Any]:
     """Draws instances: the same ones as `hotx draw`, and as an experiment with this seed.
 
     Args:
         draws: The number of episodes, each a row of the per-slot arrays. With `None` there is
             one, and the arrays have one dimension.
-        seed: The seed.
+        seed: The seed; 1 by default.
+        setting: One of `SETTINGS`, whose parameters, seed and draws are then the defaults.
+        training: Take draws that no experiment scores, whatever its seed.
         **parameters: Those of an experiment file, such as `slots=100` or `fading="rician"`.
 
     Returns:
         The instance's keys, ready for `hotx.solve(**instances)`.
     """
-    keys = _hotx.Sampler(parameters).draw(seed, 1 if draws is None else draws)
+    text = None if setting is None else example(setting)
+    sampler = _hotx.Sampler(parameters, text)
+    if text is not None:
+        experiment = _hotx.Experiment("toml", text, {}, {})
+        seed = experiment.seed if seed is None else seed
+        draws = experiment.draws if draws is None else draws
+    keys = sampler.draw(1 if seed is None else seed, 1 if draws is None else draws, training)
     if draws is None:
         return {key: v[0] if isinstance(v, np.ndarray) else v for key, v in keys.items()}
     return keys
@@ -91,7 +106,8 @@ def run(
     """Runs an experiment.
 
     Args:
-        experiment: An experiment file's path, its text of several lines, or its keys.
+        experiment: An experiment file's path, its text of several lines, its keys, or the name
+            of a built-in one.
         out: A folder for the table, the plots and the record. A stopped run resumes from it.
         draws: The draws at each point, in place of the experiment's.
         seed: The seed, in place of the experiment's.
@@ -144,7 +160,7 @@ def _plain(value: Any) -> Any:
 
 
 def example(name: str) -> str:
-    """The text of one of the built-in experiments: "fig2" to "fig6", or "policies"."""
+    """The text of a built-in experiment: "fig2" to "fig6", "policies", or one of `SETTINGS`."""
     texts = dict(_hotx.EXAMPLES)
     if name not in texts:
         raise ValueError(f"unknown example `{name}`; choose from {', '.join(texts)}")

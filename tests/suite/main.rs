@@ -21,6 +21,7 @@ mod policies;
 mod properties;
 mod relaxation;
 mod score;
+mod settings;
 mod slow;
 mod split;
 mod stored;

@@ -4,8 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use hotx_environment::Episodes;
 use hotx_experiment::{
-    Experiment, ExperimentExt, Scenario, ScenarioExt, aimed_parameters, drawn_parameters,
+    ExperimentExt, Scenario, ScenarioExt, aimed_parameters, drawn_parameters, names_built_in,
 };
 use hotx_files::{
     AtomicFile, FileError, FileErrorExt, extension, instance_columns, instance_json, instance_rows,
@@ -15,6 +16,7 @@ use hotx_problem::Interrupt;
 use crate::failure::Failure;
 use crate::flags::argument;
 use crate::progress::catch_ctrl_c;
+use crate::setting;
 
 /// Write seeded random instances, for other programs to train on
 #[derive(Args)]
@@ -27,16 +29,22 @@ A key that may vary by slot takes a number, or a list in brackets that repeats: 
 Examples:
   hotx draw --slots 10 --primary-slots 6 --draws 1000 --output train.jsonl
   hotx draw --slots 500 --fading rician --rician-k 6dB --correlation 0.9 --output gains.csv
-  hotx draw --slots 1000000 --battery-capacity 10 | hotx solve -")]
+  hotx draw --slots 1000000 --battery-capacity 10 | hotx solve -
+  hotx draw bench-walking --output scored.jsonl
+  hotx draw bench-walking --training --draws 5000 --output train.jsonl")]
 pub(crate) struct Draw {
-    /// An experiment file with no sweep or series, to take the parameters and the seed from
+    /// A setting's name, or an experiment file with no sweep or series, to take the parameters and
+    /// the seed from
     experiment: Option<PathBuf>,
-    /// The number of instances
-    #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
-    draws: u64,
-    /// The seed [default: 1]
+    /// The number of instances [default: those of a named setting, else 1]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
+    draws: Option<u64>,
+    /// The seed [default: the experiment's, else 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    /// Write draws to train on, which no experiment scores, whatever its seed
+    #[arg(long)]
+    training: bool,
     /// Write a .jsonl, .json or .csv file, in place of JSON lines on standard output
     #[arg(long, alias = "out", value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,12 +52,20 @@ pub(crate) struct Draw {
     parameters: ParameterFlags,
 }
 
+/// What is drawn where no flag says otherwise.
+struct Defaults {
+    scenario: Scenario,
+    seed: u64,
+    draws: u64,
+}
+
 impl Draw {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let (scenario, seed) = self.scenario()?;
-        let model = scenario.checked_model()?;
+        let Defaults { scenario, seed, draws } = self.defaults()?;
+        let (seed, draws) = (self.seed.unwrap_or(seed), self.draws.unwrap_or(draws));
+        let episodes = self.episodes(scenario)?;
         let kind = self.output.as_deref().map_or("jsonl".into(), extension);
-        if !matches!((&*kind, self.draws), ("jsonl" | "csv", _) | ("json", 1)) {
+        if !matches!((&*kind, draws), ("jsonl" | "csv", _) | ("json", 1)) {
             return Err(Failure::BadInput(
                 "the output's name ends in .jsonl or .csv, or .json for one draw".into(),
             ));
@@ -57,11 +73,11 @@ impl Draw {
         let interrupt = Interrupt::new();
         let write = |out: &mut dyn Write| {
             let mut bytes = Vec::new();
-            for draw in 0..self.draws {
+            for draw in 0..draws {
                 if interrupt.is_set() {
                     return Err(Failure::Other("interrupted; nothing was written".into()));
                 }
-                let instance = model.draw(seed, draw).map_err(FileError::new)?;
+                let instance = episodes.instance(seed, draw).map_err(FileError::new)?;
                 if kind == "csv" && draw == 0 {
                     bytes = instance_columns(&instance).into_bytes();
                 }
@@ -83,19 +99,23 @@ impl Draw {
         Ok(file.commit()?)
     }
 
-    fn scenario(&self) -> Result<(Scenario, u64), FileError> {
-        let (mut scenario, mut seed) = (Scenario::new(), 1);
-        if let Some(path) = &self.experiment {
-            let experiment = Experiment::read(path)?;
-            let cause = "`hotx draw` takes an experiment with no [sweep], [series] or [trace]";
-            let (own, own_seed) =
-                experiment.only_scenario().ok_or_else(|| FileError::new(cause).in_file(path))?;
-            (scenario, seed) = (own.clone(), own_seed);
-        }
+    fn defaults(&self) -> Result<Defaults, FileError> {
+        let Some(path) = &self.experiment else {
+            return Ok(Defaults { scenario: Scenario::new(), seed: 1, draws: 1 });
+        };
+        let experiment = setting::open(path, None, "draw")?;
+        let (scenario, seed) = experiment.only_scenario().expect("it was opened as one point");
+        let draws = if names_built_in(path) { experiment.draws() } else { 1 };
+        Ok(Defaults { scenario: scenario.clone(), seed, draws })
+    }
+
+    /// The draws of `scenario`, as the flags change it.
+    fn episodes(&self, mut scenario: Scenario) -> Result<Episodes, FileError> {
         for (key, text) in &self.parameters.0 {
             scenario = scenario.set(key, text.as_str())?;
         }
-        Ok((scenario, self.seed.unwrap_or(seed)))
+        let episodes = Episodes::new(scenario.checked_model()?.clone());
+        Ok(if self.training { episodes.apart_from_scored() } else { episodes })
     }
 }
 

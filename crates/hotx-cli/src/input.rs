@@ -74,6 +74,12 @@ impl InputFlags {
         Ok(reading)
     }
 
+    /// The first flag given that would make or change an instance.
+    pub(crate) fn first_for_instances(&self) -> Option<String> {
+        let of_key = self.keys.0.first().map(|(key, _)| flag(*key));
+        of_key.or(self.episode_length.map(|_| "episode-length".into()))
+    }
+
     /// The instances, and the files that they come from.
     pub(crate) fn open(&self, path: Option<&Path>) -> Result<(Instances, Vec<PathBuf>), Failure> {
         self.open_beside(path, None)

@@ -15,6 +15,7 @@ mod picture;
 mod progress;
 mod run;
 mod score;
+mod setting;
 mod solve;
 mod table;
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
-use hotx_data::{EXPERIMENTS, experiment};
+use hotx_data::{experiment, experiments, summary};
 use hotx_experiment::{Document, Experiment, ExperimentExt, ResultsExt, RunOptions};
 use hotx_problem::Interrupt;
 
@@ -23,9 +23,10 @@ same numbers. A run that was stopped resumes when it is started again.
 Examples:
   hotx example fig5 > mine.toml
   hotx run mine.toml --out mine
-  hotx run mine.toml --out quick --draws 500")]
+  hotx run mine.toml --out quick --draws 500
+  hotx run bench-walking --out walking")]
 pub(crate) struct Run {
-    /// The experiment's TOML file
+    /// The experiment's TOML file, or the name of a built-in one
     experiment: PathBuf,
     /// The folder for the results
     #[arg(long, alias = "output", value_name = "DIR")]
@@ -46,7 +47,7 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let mut document = Document::read(&self.experiment)?;
+        let mut document = Document::open(&self.experiment)?;
         for (key, value) in [("draws", self.draws), ("seed", self.seed)] {
             value.into_iter().for_each(|value| document.set(&[key], value));
         }
@@ -74,25 +75,23 @@ impl Run {
     }
 }
 
-/// Print one of the paper's experiments, as a starting point
+/// Print a built-in experiment: a figure of the paper, or a setting of the benchmark
 #[derive(Args)]
 #[command(after_help = "Examples:\n  hotx example\n  hotx example fig3 > fig3.toml")]
 pub(crate) struct Example {
     /// Which one; with none, they are listed
-    #[arg(value_parser = PossibleValuesParser::new(EXPERIMENTS.map(|(name, _)| name)))]
+    #[arg(value_parser = PossibleValuesParser::new(experiments().map(|(name, _)| name)))]
     name: Option<String>,
 }
 
 impl Example {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let line = |(name, text): (&str, &str)| {
-            format!("{name:<9}{}\n", text.lines().next().unwrap_or("").trim_start_matches('#'))
-        };
+        let line = |(name, text): (&str, &str)| format!("{name:<19} {}\n", summary(text));
         let text = self
             .name
             .as_deref()
             .and_then(experiment)
-            .map_or_else(|| EXPERIMENTS.map(line).concat(), Into::into);
+            .map_or_else(|| experiments().map(line).collect(), String::from);
         print(&text, &mut true, false)
     }
 }

@@ -4,9 +4,10 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use clap::Args;
-use hotx_files::{FORMAT, FileError, Schedule, Schedules};
+use hotx_experiment::ScoredDraws;
+use hotx_files::{FORMAT, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
-use hotx_score::{ScoreExt, Summary, TOLERANCE, check_tolerance};
+use hotx_score::{Estimate, Moments, ScoreExt, Summary, TOLERANCE, check_tolerance};
 use hotx_solve::{OptionsExt, Solver};
 use serde_json::json;
 
@@ -16,6 +17,7 @@ use crate::input::{InputFlags, warn};
 use crate::option_flags::LimitFlags;
 use crate::picture::{PlotFlags, plot};
 use crate::progress::Ticker;
+use crate::setting;
 use crate::solve::print;
 use crate::table::{number, optional};
 
@@ -26,18 +28,22 @@ const HEADER: &str = "instance  feasible  rate (bit/s/Hz)     optimal rate     r
 #[command(
     allow_missing_positional = true,
     after_help = "\
-Exits 1 if any schedule is infeasible.
+Exits 1 if any schedule is infeasible. On a setting's draws it also gives the share of online-optimal.
 
 Examples:
   hotx draw --slots 20 --draws 1000 --output instances.jsonl
   hotx score instances.jsonl my-policy.jsonl
+  hotx score bench-walking my-policy.jsonl
   hotx score instance.json my-schedule.csv --plot against-optimum.png"
 )]
 pub(crate) struct Score {
-    /// The instances, as for `hotx solve`
+    /// The instances, as for `hotx solve`; or a setting's name or experiment file, for its draws
     instances: Option<PathBuf>,
     /// One schedule for each: JSON lines, a table or arrays, with `harvest` and `power`
     schedules: PathBuf,
+    /// Score only this many of a setting's draws, from the first
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(1..))]
+    draws: Option<i64>,
     /// Print one line of JSON for each instance, and for several a last one with the summary
     #[arg(long)]
     json: bool,
@@ -52,24 +58,50 @@ pub(crate) struct Score {
     input: InputFlags,
 }
 
+/// The instances that the schedules are for.
+struct Source<'a> {
+    instances: Box<dyn Iterator<Item = Result<Instance, Failure>> + 'a>,
+    total: Option<usize>,
+    /// The files that are read, the schedules' included.
+    files: Vec<PathBuf>,
+}
+
+/// The scores so far.
+#[derive(Default)]
+struct Totals {
+    summary: Summary,
+    /// The feasible schedules' rates, each with that of `online-optimal` on the same draw.
+    online: Option<Moments>,
+}
+
+impl Totals {
+    fn add(&mut self, score: &hotx_score::Score, online_rate: Option<f64>) {
+        self.summary.add(score);
+        if let Some(online_rate) = online_rate {
+            let online = self.online.get_or_insert_default();
+            score.rate.into_iter().for_each(|rate| online.add(rate, online_rate));
+        }
+    }
+}
+
 impl Score {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let (interrupt, tolerance) = (Interrupt::new(), check_tolerance(self.tolerance)?);
         let options = self.limits.options(&interrupt)?;
-        let (instances, files) =
-            self.input.open_beside(self.instances.as_deref(), Some(&self.schedules))?;
+        let drawn = self.scored_draws(&interrupt)?;
+        let Source { instances, total, files } = self.source(drawn.as_ref())?;
         let schedules = RefCell::new(Schedules::open(&self.schedules, &self.input.reading()?)?);
         schedules.borrow().warnings().iter().for_each(warn);
         self.plot.check(&files)?;
 
-        let (total, ticker) = (instances.total(), Ticker::new(true));
-        let pairs = instances.map(|pending| {
-            let instance = pending?.build()?;
+        let ticker = Ticker::new(true);
+        let pairs = instances.map(|instance| {
+            let instance = instance?;
             let schedule = schedules.borrow_mut().take(instance.slots().len())?;
             Ok((instance, schedule))
         });
         let work =
-            |solver: &mut Solver, index: usize, pair: Result<(Instance, Schedule), FileError>| {
+            |solver: &mut Solver, index: usize, pair: Result<(Instance, Schedule), Failure>| {
                 let (instance, schedule) = pair?;
                 let optimum = solver.solve(&instance)?;
                 let Schedule { harvest_fraction, power } = &schedule;
@@ -78,9 +110,13 @@ impl Score {
                 let picture = self.plot.wants(index).then(|| {
                     Box::new(plot(title(index, &score), &instance, &optimum, Some(schedule)))
                 });
-                Ok((if self.json { json_line(&score) } else { row(index, &score) }, score, picture))
+                let online = drawn.as_ref().map(|d| d.online_rate(index as u64 - 1, &instance));
+                let online_rate = online.transpose()?;
+                let line =
+                    if self.json { json_line(&score, online_rate) } else { row(index, &score) };
+                Ok((line, score, online_rate, picture))
             };
-        let (mut summary, mut picture, mut is_read) = (Summary::default(), None, true);
+        let (mut totals, mut picture, mut is_read) = (Totals::default(), None, true);
         let sized = pairs.map(|pair: Result<(Instance, _), _>| {
             (pair.as_ref().map_or(0, |p| 64 * p.0.slots().len()), pair)
         });
@@ -90,10 +126,11 @@ impl Score {
             work,
             |scored| {
                 let mut printed = String::new();
-                for (line, score, plot) in scored {
-                    printed += if summary.instances == 0 && !self.json { HEADER } else { "" };
+                for (line, score, online_rate, plot) in scored {
+                    printed +=
+                        if totals.summary.instances == 0 && !self.json { HEADER } else { "" };
                     printed += &line;
-                    summary.add(&score);
+                    totals.add(&score, online_rate);
                     picture = picture.take().or(plot);
                 }
                 print(&printed, &mut is_read, true)
@@ -102,9 +139,13 @@ impl Score {
         drop(ticker);
         schedules.borrow_mut().finish()?;
         let last =
-            if self.json { json_summary(&summary) } else { closing_lines(&summary, tolerance) };
+            if self.json { json_summary(&totals) } else { closing_lines(&totals, tolerance) };
         print(&last, &mut is_read, true)?;
         self.plot.save(picture.map(|plot| *plot))?;
+        if let Some(note) = drawn.as_ref().and_then(ScoredDraws::note) {
+            tell(format!("note: {note}"));
+        }
+        let summary = totals.summary;
         if summary.unproven > 0 {
             tell(format!(
                 "warning: {} optima were not proven, so those ratios may be too high",
@@ -118,6 +159,36 @@ impl Score {
                 summary.instances
             ))),
         }
+    }
+
+    /// The draws of the experiment that stands in place of the instances, if one does.
+    fn scored_draws(&self, interrupt: &Interrupt) -> Result<Option<ScoredDraws>, Failure> {
+        let refuse = |cause: String| Err(Failure::BadInput(cause));
+        let Some(path) = self.instances.as_deref().filter(|path| setting::is_experiment(path))
+        else {
+            return match self.draws {
+                Some(_) => refuse("--draws: it needs a setting in place of the instances".into()),
+                None => Ok(None),
+            };
+        };
+        if let Some(flag) = self.input.first_for_instances() {
+            return refuse(format!("--{flag}: the draws of {} cannot be changed", path.display()));
+        }
+        Ok(Some(ScoredDraws::new(setting::open(path, self.draws, "score")?, interrupt)?))
+    }
+
+    fn source<'a>(&self, drawn: Option<&'a ScoredDraws>) -> Result<Source<'a>, Failure> {
+        let Some(drawn) = drawn else {
+            let (read, files) =
+                self.input.open_beside(self.instances.as_deref(), Some(&self.schedules))?;
+            let total = read.total();
+            let instances = Box::new(read.map(|pending| Ok(pending?.build()?)));
+            return Ok(Source { instances, total, files });
+        };
+        self.input.reading()?.check_files([&*self.schedules])?;
+        let instances = drawn.instances().map(|instance| Ok(instance?));
+        let files = self.instances.iter().chain([&self.schedules]).cloned().collect();
+        Ok(Source { total: Some(instances.len()), instances: Box::new(instances), files })
     }
 }
 
@@ -146,14 +217,21 @@ fn row(index: usize, score: &hotx_score::Score) -> String {
     )
 }
 
-fn closing_lines(summary: &Summary, tolerance: f64) -> String {
+fn with_interval(ratio: Estimate) -> String {
+    format!("{:.6} (95% interval {:.6} to {:.6})", ratio.mean, ratio.ci_low, ratio.ci_high)
+}
+
+fn closing_lines(Totals { summary, online }: &Totals, tolerance: f64) -> String {
     let (mut text, ratio) = ("\n".to_owned(), summary.ratio());
     let feasible = summary.instances - summary.infeasible;
     if feasible > 1 && ratio.mean.is_finite() {
         text += &format!(
-            "Ratio of the mean rates over {feasible} feasible schedules: {:.6} (95% interval {:.6} to {:.6}).\n",
-            ratio.mean, ratio.ci_low, ratio.ci_high
+            "Ratio of the mean rates over {feasible} feasible schedules: {}.\n",
+            with_interval(ratio)
         );
+        if let Some(online) = online {
+            text += &format!("Against online-optimal: {}.\n", with_interval(online.ratio()));
+        }
     }
     let used = if summary.rounding > 1e-12 {
         format!("the most needed was {:.1e}", summary.rounding)
@@ -163,11 +241,11 @@ fn closing_lines(summary: &Summary, tolerance: f64) -> String {
     text + &format!("Rounding of up to {tolerance:.0e}, relative, is allowed for; {used}.\n")
 }
 
-fn json_line(score: &hotx_score::Score) -> String {
+fn json_line(score: &hotx_score::Score, online_rate: Option<f64>) -> String {
     let violation = score
         .violation
         .map(|v| json!({"slot": v.slot, "constraint": v.constraint.name(), "amount": v.amount}));
-    let line = json!({
+    let mut line = json!({
         "format": FORMAT,
         "feasible": score.feasible,
         "rate": score.rate,
@@ -177,12 +255,13 @@ fn json_line(score: &hotx_score::Score) -> String {
         "violation": violation,
         "status": score.status.name(),
     });
+    online_rate.into_iter().for_each(|rate| line["online_rate"] = rate.into());
     format!("{line}\n")
 }
 
-fn json_summary(summary: &Summary) -> String {
+fn json_summary(Totals { summary, online }: &Totals) -> String {
     let ratio = summary.ratio();
-    let line = json!({"format": FORMAT, "summary": {
+    let mut line = json!({"format": FORMAT, "summary": {
         "instances": summary.instances,
         "infeasible": summary.infeasible,
         "unproven": summary.unproven,
@@ -192,5 +271,12 @@ fn json_summary(summary: &Summary) -> String {
         "ci_low": ratio.ci_low,
         "ci_high": ratio.ci_high,
     }});
+    if let Some(online) = online.map(|online| online.ratio()) {
+        let summary = &mut line["summary"];
+        summary["online_ratio"] = online.mean.into();
+        summary["online_standard_error"] = online.standard_error.into();
+        summary["online_ci_low"] = online.ci_low.into();
+        summary["online_ci_high"] = online.ci_high.into();
+    }
     if summary.instances > 1 { format!("{line}\n") } else { String::new() }
 }

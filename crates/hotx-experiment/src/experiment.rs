@@ -148,6 +148,16 @@ pub impl Experiment {
             .then(|| (&self.points[0].scenario, self.seed))
     }
 
+    /// The seed.
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The draws at its first point.
+    fn draws(&self) -> u64 {
+        self.points[0].draws
+    }
+
     /// The law of each point, in the order of the results.
     fn models(&self) -> impl Iterator<Item = &InstanceLaw> {
         self.points.iter().map(|point| &point.scenario.model)

@@ -14,6 +14,7 @@
 //! ```
 
 mod batch;
+mod built_in;
 mod chart;
 mod contender;
 mod document;
@@ -28,6 +29,7 @@ mod record;
 mod results;
 mod run;
 mod scenario;
+mod scored_draws;
 mod setting;
 mod solver;
 mod sweep;
@@ -36,6 +38,7 @@ mod task;
 mod trace;
 mod training;
 
+pub use built_in::names_built_in;
 pub use chart::ExperimentChart;
 pub use contender::{OwnPlayer, OwnPolicy};
 pub use document::Document;
@@ -45,6 +48,7 @@ pub use quantity::Quantity;
 pub use results::{Cell, Results, ResultsExt, Row};
 pub use run::{Run, RunError, RunOptions};
 pub use scenario::{Scenario, ScenarioExt};
+pub use scored_draws::ScoredDraws;
 pub use setting::Setting;
 pub use tally::Tally;
 pub use task::Tasks;

@@ -67,7 +67,7 @@ impl Experiment {
     ) -> PyResult<Self> {
         let text = source.to_string_lossy();
         let mut document = match kind {
-            "path" => Document::read(&source),
+            "path" => Document::open(&source),
             "toml" => Document::parse(&text),
             _ => {
                 Document::from_table(serde_json::from_str::<toml::Table>(&text).map_err(bad_input)?)
@@ -92,6 +92,16 @@ impl Experiment {
     #[getter]
     fn record(&self) -> &str {
         self.experiment.record()
+    }
+
+    #[getter]
+    fn seed(&self) -> u64 {
+        self.experiment.seed()
+    }
+
+    #[getter]
+    fn draws(&self) -> u64 {
+        self.experiment.draws()
     }
 
     #[getter]

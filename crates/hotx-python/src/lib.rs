@@ -36,7 +36,8 @@ fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
 fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("TOLERANCE", hotx_score::TOLERANCE)?;
-    module.add("EXAMPLES", hotx_data::EXPERIMENTS)?;
+    module.add("EXAMPLES", hotx_data::experiments().collect::<Vec<_>>())?;
+    module.add("SETTINGS", hotx_data::SETTINGS.map(|(name, _)| name))?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(play::play, module)?)?;

@@ -1,5 +1,6 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
+use hotx_environment::Episodes;
 use hotx_experiment::{ExperimentExt, ScenarioExt, Setting};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
@@ -44,12 +45,15 @@ impl Sampler {
         &self,
         seed: &Bound<'py, PyAny>,
         draws: &Bound<'py, PyAny>,
+        is_training: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (py, seed, draws) = (seed.py(), whole("seed", seed)?, whole("draws", draws)? as usize);
         if draws == 0 {
             return Err(bad_input("`draws` is 0; it must be at least 1"));
         }
-        let (first, interrupt) = (self.0.draw(seed, 0).map_err(bad_input)?, Interrupt::new());
+        let episodes = Episodes::new(self.0.clone());
+        let episodes = if is_training { episodes.apart_from_scored() } else { episodes };
+        let (first, interrupt) = (episodes.instance(seed, 0).map_err(bad_input)?, Interrupt::new());
         let is_table = |&key: &Key| list(&first, key).is_some();
         let mut tables: Vec<_> =
             Key::PER_SLOT.into_iter().filter(is_table).map(|key| (key, Vec::new())).collect();
@@ -60,7 +64,7 @@ impl Sampler {
         }
         interruptible(py, &interrupt, || {
             (0..draws as u64).take_while(|_| !interrupt.is_set()).try_for_each(|draw| {
-                let instance = self.0.draw(seed, draw).map_err(bad_input)?;
+                let instance = episodes.instance(seed, draw).map_err(bad_input)?;
                 for (key, table) in &mut tables {
                     table.extend_from_slice(list(&instance, *key).unwrap_or_default());
                 }

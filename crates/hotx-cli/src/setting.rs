@@ -1,0 +1,28 @@
+//! An experiment of one point, such as a setting of the benchmark, as `draw` and `score` take it.
+
+use std::path::Path;
+
+use hotx_experiment::{Document, Experiment, ExperimentExt, names_built_in};
+use hotx_files::{FileError, FileErrorExt, extension};
+
+/// Whether `path` stands for an experiment, and not for a file of instances.
+pub(crate) fn is_experiment(path: &Path) -> bool {
+    names_built_in(path) || extension(path) == "toml"
+}
+
+/// The experiment of a file or a name, with `draws` in place of its own.
+pub(crate) fn open(
+    path: &Path,
+    draws: Option<i64>,
+    command: &str,
+) -> Result<Experiment, FileError> {
+    let mut document = Document::open(path)?;
+    draws.into_iter().for_each(|draws| document.set(&["draws"], draws));
+    let experiment = Experiment::new(&document)?;
+    if experiment.only_scenario().is_none() {
+        let cause =
+            format!("`hotx {command}` takes an experiment with no [sweep], [series] or [trace]");
+        return Err(FileError::new(cause).in_file(path));
+    }
+    Ok(experiment)
+}

@@ -1,0 +1,54 @@
+//! Built-in experiments, whose names stand wherever an experiment's path does.
+
+use std::path::Path;
+
+use hotx_files::{FileError, FileErrorExt};
+use hotx_problem::closest;
+
+use crate::Document;
+
+/// Whether `path` is meant as a built-in experiment's name. A file of that name comes first, and
+/// a folder, such as that of the results, does not.
+pub fn names_built_in(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    let is_like_a_setting = name.starts_with("bench-") && !name.contains(['.', '/', '\\']);
+    let is_free = !path.exists() || path.is_dir();
+    is_free && (is_like_a_setting || hotx_data::experiment(&name).is_some())
+}
+
+impl Document {
+    /// Reads a file, or takes the built-in experiment of that name.
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        if !names_built_in(path) {
+            return Self::read(path);
+        }
+        let name = path.to_string_lossy();
+        Self::parse(hotx_data::experiment(&name).ok_or_else(|| unknown(&name).in_file(path))?)
+    }
+}
+
+fn unknown(name: &str) -> FileError {
+    let advice = match closest(name, hotx_data::experiments().map(|(name, _)| name)) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => "`hotx example` lists them".into(),
+    };
+    FileError::new(format!("there is no such file, and no such setting; {advice}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_told_from_a_path() {
+        let is_name = |text: &str| names_built_in(Path::new(text));
+        assert!(["fig3", "bench-walking", "bench-unknown"].into_iter().all(is_name));
+        assert!(!["mine", "bench-walking.toml", "./bench-walking"].into_iter().any(is_name));
+    }
+
+    #[test]
+    fn a_near_miss_is_named() {
+        let error = Document::open(Path::new("bench-walkin")).unwrap_err().to_string();
+        assert!(error.ends_with("did you mean `bench-walking`?"), "{error}");
+    }
+}
