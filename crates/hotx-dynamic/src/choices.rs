@@ -119,7 +119,10 @@ impl Choices<'_> {
             if self.top + worth <= self.least_score {
                 continue;
             }
-            let transmit = self.transmit(senders, income, break_even);
+            let mut transmit = self.transmit(senders, income, break_even);
+            if stage.count == 1 && !transmit.may_idle {
+                transmit.least = transmit.least_within(self.top + worth - self.least_score, price);
+            }
             let is_alive = |point: Point| point.score(price) + worth > self.least_score;
             for index in self.alive(worth) {
                 transmit.image(self.pieces, index, is_alive, out);

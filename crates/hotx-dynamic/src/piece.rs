@@ -79,8 +79,8 @@ impl Piece {
         } else if energy <= self.start.energy {
             self.start.rate
         } else {
-            let growth = (energy - self.start.energy) / (self.weight * self.level);
-            self.start.rate + self.weight * ln_1p(growth)
+            let more = energy - self.start.energy;
+            self.start.rate + self.weight * ln_of_growth(self.weight * self.level, more)
         };
         Point::new(energy, rate)
     }
@@ -94,7 +94,7 @@ impl Piece {
     /// The part from where the level has risen by `rise`.
     #[inline]
     pub(crate) fn past(&self, rise: f64) -> Self {
-        let rate = self.start.rate + self.weight * ln_1p(rise / self.level);
+        let rate = self.start.rate + self.weight * ln_of_growth(self.level, rise);
         self.raised(rise, min(rate, self.end.rate))
     }
 
@@ -141,6 +141,22 @@ impl Piece {
     }
 }
 
+/// ln(1 + `more` / `base`). Most growths are small, and a series that is inlined is then much
+/// quicker than a call.
+#[inline(always)]
+pub(crate) fn ln_of_growth(base: f64, more: f64) -> f64 {
+    let z = more / (2.0 * base + more);
+    if z.abs() > 0.17 {
+        return ln_1p(more / base);
+    }
+    // 2 artanh z, with the terms paired so that few wait for one another.
+    let (z2, odd) = (z * z, |term: u8| 1.0 / f64::from(2 * term + 1));
+    let (z4, pair) = (z2 * z2, |first: u8| odd(first) + odd(first + 1) * z2);
+    let z8 = z4 * z4;
+    let rest = (pair(1) + pair(3) * z4) + z8 * ((pair(5) + pair(7) * z4) + z8 * odd(9));
+    2.0 * z + 2.0 * z * z2 * rest
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -162,6 +178,13 @@ mod tests {
             let scores = (0..=6000).map(|step| piece.at(1.0 + f64::from(step) / 1e3).score(price));
             let above = piece.score(price) - scores.fold(f64::MIN, max);
             assert!((-1e-15..1e-6).contains(&above), "{price}: {above}");
+        }
+    }
+
+    #[test]
+    fn the_logarithm_keeps_its_digits() {
+        for more in (-300..30).map(|step| 1.1_f64.powi(step)) {
+            assert!((ln_of_growth(3.0, more) / (more / 3.0).ln_1p() - 1.0).abs() < 5e-16, "{more}");
         }
     }
 

@@ -28,7 +28,6 @@ pub(crate) struct Candidate {
     /// The powers, which count only for a discrete radio. Otherwise water-filling sets them.
     pub(crate) power: Vec<f64>,
     prices: Vec<f64>,
-    water: Water,
 }
 
 pub(crate) struct Proof<'a> {
@@ -39,6 +38,7 @@ pub(crate) struct Proof<'a> {
     pub(crate) gap: f64,
     pub(crate) stop: Stop<'a>,
     pub(crate) candidate: &'a mut Candidate,
+    pub(crate) water: &'a mut Water,
     /// The passes finished. The rounded relaxation counts as pass 0.
     pub(crate) passes: usize,
     pub(crate) observer: &'a mut dyn FnMut(&Progress),
@@ -91,11 +91,11 @@ impl Proof<'_> {
 
     /// Gives the candidate its best powers, and keeps it if it is the best so far.
     pub(crate) fn offer(&mut self) {
-        let Candidate { harvest, power, prices, water } = self.candidate;
+        let Candidate { harvest, power, prices } = self.candidate;
         let stop = if self.slots.len() <= QUICK_TO_FILL { Stop::default() } else { self.stop };
         prices.resize(self.slots.len(), 0.0);
         let has_powers = self.slots.radio().is_discrete()
-            || water.fill(self.slots, harvest, power, prices, stop).is_ok();
+            || self.water.fill(self.slots, harvest, power, prices, stop).is_ok();
         if has_powers {
             self.best.offer(self.slots, harvest, power);
         }

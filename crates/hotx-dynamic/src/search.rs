@@ -4,6 +4,7 @@ use std::f64::consts::LOG2_E;
 
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Progress, Slots, Solution, SolveError, Status, Stop};
+use hotx_water::Water;
 
 use crate::approximate::refine_roofs;
 use crate::exact::Exact;
@@ -31,6 +32,8 @@ pub struct Dynamic {
     pub path: Path,
     /// Whether a long instance may take a second thread, which changes no result.
     pub may_spawn: bool,
+    /// The memory for water-filling. Solving the relaxation in it too saves setting up another.
+    pub water: Water,
     plan: Plan,
     exact: Exact,
     candidate: Candidate,
@@ -48,12 +51,12 @@ impl Dynamic {
         stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let Self { path, may_spawn, plan, exact, candidate } = self;
+        let Self { path, may_spawn, water, plan, exact, candidate } = self;
         if plan.make(slots, prices, stop).is_err() {
             return best.into_solution().bounded(slots.price_bound(prices), gap, Status::TimeLimit);
         }
         let bound = if slots.is_barren() { 0.0 } else { plan.bound * LOG2_E };
-        let mut proof = Proof { slots, best, bound, gap, stop, candidate, passes: 0, observer };
+        let mut proof = Proof { slots, best, bound, gap, stop, candidate, water, passes: 0, observer };
         let ending =
             Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut proof, exact);
         let status = if ending == Ending::Stopped { Status::TimeLimit } else { Status::Stalled };

@@ -1,11 +1,11 @@
 //! What transmitting does to an envelope: its max-plus convolution with the slots' rate curve.
 
 use hotx_problem::Slot;
-use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::numeric::{max, min};
 
 use crate::envelope::{Envelope, Range};
 use crate::history::Trail;
-use crate::piece::{Piece, Point};
+use crate::piece::{Piece, Point, ln_of_growth};
 
 /// `count` like slots that transmit with one power, after a move by `shift`. A slot of weight w
 /// is w such slots, each with a w-th of its floor and its cap.
@@ -76,6 +76,19 @@ impl Transmit {
         }
     }
 
+    /// A power under which the slots lose more than `room` against their best power at `price`.
+    #[inline(always)]
+    pub(crate) fn least_within(&self, room: f64, price: f64) -> f64 {
+        let best = min(max(1.0 / price - self.floor, 0.0), self.cap);
+        // A level that is lower by the share d loses at least `slope` d + d²/2 a slot.
+        let level = self.floor + best;
+        let slope = max(1.0 - price * level, 0.0);
+        let twice = 2.0 * room / self.count;
+        let share = twice / ((slope * slope + twice).sqrt() + slope);
+        // The margin is for rounding, which counts where the floor dwarfs the power.
+        max(best - level * (share + 8.0 * f64::EPSILON), 0.0)
+    }
+
     /// The level at the end of `piece`, less the floor.
     #[inline(always)]
     fn power_at_end(&self, piece: &Piece) -> f64 {
@@ -130,7 +143,7 @@ impl Transmit {
         } else if power >= self.cap {
             self.at_cap
         } else {
-            self.count * ln_1p(power / self.floor)
+            self.count * ln_of_growth(self.floor, power)
         };
         Point::new(self.count * power, rate)
     }
@@ -158,7 +171,7 @@ mod tests {
         let range = Range { least: 0.0, most: 9.0 };
         let envelope = || Envelope::with_slack(1e-12);
         let (floor, cap, count) = (1.0, 1.5, 0.8);
-        let earned = |power: f64| count * ln_1p(power / floor);
+        let earned = |power: f64| count * (power / floor).ln_1p();
         let (shift, at_cap) = (Point::new(0.0, 0.0), earned(cap));
         let transmit = Transmit {
             floor,
