@@ -6,8 +6,16 @@ from typing import Any
 
 
 @dataclass(frozen=True)
+class Level:
+    """A power that a discrete radio can send, and what it earns in nats."""
+
+    power: float
+    rate: float
+
+
+@dataclass(frozen=True)
 class Problem:
-    """Floors, caps, incomes and the battery, in units of the largest income or first charge."""
+    """Floors, caps, incomes and the battery, in units of the largest income or charge."""
 
     floor: list[float]
     cap: list[float]
@@ -15,6 +23,12 @@ class Problem:
     initial: float
     capacity: float
     big_m: float
+    arrival: list[float]
+    weight: list[float]
+    circuit: float
+    switching: str
+    levels: list[list[Level]] | None
+    """For a discrete radio, the choices in each slot."""
 
 
 @dataclass(frozen=True)
@@ -35,19 +49,25 @@ def read(instance: dict[str, Any]) -> Problem:
         return value if isinstance(value, list) else [value] * count
 
     stop = instance.get("primary_slots", count)
-    primary = [p if i < stop else 0.0 for i, p in enumerate(each(instance["primary_power"]))]
+    primary = [
+        p if i < stop else 0.0 for i, p in enumerate(each(instance.get("primary_power", 0.0)))
+    ]
     arriving = each(instance.get("harvest_power", primary))
-    income = [instance["efficiency"] * power for power in arriving]
+    income = [instance.get("efficiency", 1.0) * power for power in arriving]
     duration = instance.get("slot_duration", 1.0)
     initial = instance["initial_energy"] / duration
-    unit = max(initial, *income) or 1.0
+    arrival = [joules / duration for joules in each(instance.get("energy_arrival", 0.0))]
+    unit = max(initial, *income, *arrival) or 1.0
     floor, cap = [], []
-    gains = zip(instance["h_ss"], each(instance["h_ps"]), each(instance["h_sp"]), strict=True)
+    gains = zip(*(each(instance.get(key, 0.0)) for key in ("h_ss", "h_ps", "h_sp")), strict=True)
     for power, (h_ss, h_ps, h_sp) in zip(primary, gains, strict=True):
         floor.append((instance["noise_power"] + h_ps * power) / h_ss if h_ss else math.inf)
         is_limited = h_sp > 0 and (power > 0 or not instance.get("primary_known", True))
         limit = instance["interference_limit"] / h_sp if is_limited else math.inf
         cap.append(min(limit, instance.get("peak_power", math.inf)))
+    weight, discount = each(instance.get("weight", 1.0)), instance.get("discount", 1.0)
+    is_discrete = "allowed_powers" in instance or "step_snr" in instance
+    levels = [_levels(instance, n, c, unit) for n, c in zip(floor, cap, strict=True)]
     return Problem(
         floor=[n / unit for n in floor],
         cap=[c / unit for c in cap],
@@ -55,4 +75,20 @@ def read(instance: dict[str, Any]) -> Problem:
         initial=initial / unit,
         capacity=instance.get("battery_capacity", math.inf) / duration / unit,
         big_m=(initial + sum(arriving)) / unit,
+        arrival=[a / unit for a in arrival],
+        weight=[w * discount**i for i, w in enumerate(weight)],
+        circuit=instance.get("circuit_power", 0.0) / unit,
+        switching=instance.get("switching", "between-slots"),
+        levels=levels if is_discrete else None,
     )
+
+
+def _levels(instance: dict[str, Any], floor: float, cap: float, unit: float) -> list[Level]:
+    steps = list(zip(instance.get("step_snr", []), instance.get("step_rate", []), strict=True))
+
+    def rate(snr: float) -> float:
+        reached = [bits for least, bits in steps if snr >= least * (1 - 1e-9)]
+        return max(reached, default=0.0) * math.log(2) if steps else math.log1p(snr)
+
+    powers = instance.get("allowed_powers", [snr * floor for snr, _ in steps])
+    return [Level(p / unit, rate(p / floor)) for p in powers if p <= cap and p < math.inf]

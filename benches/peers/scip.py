@@ -3,9 +3,12 @@
 import math
 import time
 
-from pyscipopt import Model, log, quicksum
+from pyscipopt import Expr, Model, log, quicksum
 
 from problem import Answer, Problem
+
+Sending = tuple[Expr | float, Expr | float, Expr | float]
+"""The share of a slot that sends, the energy that it spends, and its rate."""
 
 
 def solve(problem: Problem, time_limit: float) -> Answer:
@@ -16,24 +19,19 @@ def solve(problem: Problem, time_limit: float) -> Answer:
     model.setParam("limits/time", time_limit)
     # SCIP's tolerances are absolute, so rates far under 1 are scaled up.
     unit = min(1.0, max(math.log1p(1 / floor) for floor in problem.floor)) or 1.0
+    send = _send_split if problem.switching != "between-slots" else _send_whole
     rates = []
     battery, most = problem.initial, problem.initial
-    for floor, cap, income in zip(problem.floor, problem.cap, problem.income, strict=True):
-        limit = min(cap, most) if floor < math.inf else 0.0
-        power = model.addVar(lb=0, ub=limit)
+    for slot, income in enumerate(problem.income):
+        if problem.arrival[slot] > 0:
+            most = min(most + problem.arrival[slot], problem.capacity)
+            battery = _at_most(model, battery + problem.arrival[slot], most)
+        share, spent, rate = send(model, problem, slot, most, unit)
+        if problem.switching == "transmit-first":
+            model.addCons(spent <= battery)
         most = min(most + income, problem.capacity)
-        after = model.addVar(lb=0, ub=most)
-        if income > 0:
-            harvest = model.addVar(vtype="B")
-            model.addCons(power <= limit * (1 - harvest))
-            model.addCons(after <= battery - power + income * harvest)
-        else:
-            model.addCons(after <= battery - power)
-        battery = after
-        if limit > 0:
-            rate = model.addVar(lb=0, ub=math.log1p(limit / floor) / unit)
-            model.addCons(rate <= log(1 + power / floor) / unit)
-            rates.append(rate)
+        battery = _at_most(model, battery - spent + income * (1 - share), most)
+        rates.append(problem.weight[slot] * rate)
     model.setObjective(quicksum(rates), "maximize")
     began = time.perf_counter()
     model.optimize()
@@ -45,3 +43,42 @@ def solve(problem: Problem, time_limit: float) -> Answer:
         is_optimal=model.getStatus() in ("optimal", "gaplimit"),
         seconds=seconds,
     )
+
+
+def _at_most(model: Model, value: Expr, limit: float) -> Expr:
+    variable = model.addVar(lb=0, ub=limit)
+    model.addCons(variable <= value)
+    return variable
+
+
+def _send_whole(model: Model, problem: Problem, slot: int, most: float, unit: float) -> Sending:
+    if problem.levels is not None:
+        chosen = [(level, model.addVar(vtype="B")) for level in problem.levels[slot]]
+        sends = quicksum(is_chosen for _, is_chosen in chosen)
+        if chosen:
+            model.addCons(sends <= 1)
+        power = quicksum(level.power * is_chosen for level, is_chosen in chosen)
+        rate = quicksum(level.rate / unit * is_chosen for level, is_chosen in chosen)
+        return sends, power + problem.circuit * sends, rate
+    floor, limit = problem.floor[slot], min(problem.cap[slot], most)
+    if floor == math.inf or limit == 0:
+        return 0, 0, 0
+    power, sends = model.addVar(lb=0, ub=limit), 1
+    if problem.income[slot] > 0 or problem.circuit > 0:
+        sends = model.addVar(vtype="B")
+        model.addCons(power <= limit * sends)
+    rate = _at_most(model, log(1 + power / floor) / unit, math.log1p(limit / floor) / unit)
+    return sends, power + problem.circuit * sends, rate
+
+
+def _send_split(model: Model, problem: Problem, slot: int, most: float, unit: float) -> Sending:
+    """The rate is the logarithm's perspective, in the share of the slot and the energy sent."""
+    floor, limit = problem.floor[slot], most + problem.income[slot]
+    if floor == math.inf or limit == 0:
+        return 0, 0, 0
+    share, energy = model.addVar(lb=1e-7, ub=1), model.addVar(lb=0, ub=limit)
+    if problem.cap[slot] < math.inf:
+        model.addCons(energy <= problem.cap[slot] * share)
+    earned = share * log(1 + energy / (floor * share)) / unit
+    rate = _at_most(model, earned, math.log1p(limit / floor) / unit)
+    return share, energy + problem.circuit * (share - 1e-7), rate

@@ -1,12 +1,14 @@
 //! The peers' own virtual environment, and running them in it.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::PathBuf;
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use hotx::Instance;
 use serde::Deserialize;
+
+use super::{output_of, root};
 
 /// What a peer found for one instance.
 #[derive(Debug, Deserialize)]
@@ -22,20 +24,9 @@ pub(super) struct Python {
     scripts: PathBuf,
 }
 
-fn run(command: &mut Command) -> Result<String> {
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(output.status.success(), "{command:?} failed");
-    Ok(String::from_utf8(output.stdout)?)
-}
-
 impl Python {
     pub(super) fn install() -> Result<Self> {
-        let root =
-            Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask has no parent folder")?;
-        let (home, scripts) = (root.join("target/peers-venv"), root.join("benches/peers"));
+        let (home, scripts) = (root().join("target/peers-venv"), root().join("benches/peers"));
         let (system, own) = if cfg!(windows) {
             ("python", "Scripts/python.exe")
         } else {
@@ -44,11 +35,13 @@ impl Python {
         let interpreter = home.join(own);
         if !interpreter.exists() {
             eprintln!("Installing PySCIPOpt and CVXPY in {}", home.display());
-            run(Command::new(system).args(["-m", "venv"]).arg(&home))?;
+            output_of(Command::new(system).args(["-m", "venv"]).arg(&home))?;
         }
-        run(Command::new(&interpreter)
-            .args(["-m", "pip", "install", "-q", "-r"])
-            .arg(scripts.join("requirements.txt")))?;
+        output_of(
+            Command::new(&interpreter)
+                .args(["-m", "pip", "install", "-q", "-r"])
+                .arg(scripts.join("requirements.txt")),
+        )?;
         Ok(Self { interpreter, scripts })
     }
 
@@ -69,7 +62,7 @@ impl Python {
             .arg(file.path())
             .arg(time_limit.to_string());
         // The solvers' libraries may print, so the answers are the lines that are JSON objects.
-        let output = run(command.env("OMP_NUM_THREADS", "1"))?;
+        let output = output_of(command.env("OMP_NUM_THREADS", "1"))?;
         let lines = output.lines().filter(|line| line.starts_with('{'));
         let answers: Vec<Answer> = lines.map(serde_json::from_str).collect::<Result<_, _>>()?;
         ensure!(

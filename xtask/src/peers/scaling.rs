@@ -8,21 +8,22 @@ use hotx::{Cuts, Instance, Method, Options, Status};
 use hotx_channel::Family;
 use hotx_plot::{Axis, Chart, Point, Series};
 
+use super::case::Case;
+use super::general::{agree, solve};
 use super::python::Python;
-use super::{agree, draws, solve};
 use crate::median;
 
 const SIZES: [usize; 13] =
     [5, 10, 15, 20, 30, 50, 100, 300, 1_000, 3_000, 10_000, 100_000, 1_000_000];
 const DRAWS: u64 = 5;
 const TIME_LIMIT: f64 = 5.0;
-const FAMILY: Family = Family::Paper;
+const FAMILY: Case = Case::Independent(Family::Paper);
 
 /// A curve, up to the first size at which most draws are not solved in time.
 fn curve(label: &str, time: impl Fn(&[Instance]) -> Result<Vec<f64>>) -> Result<Series> {
     let mut points = Vec::new();
     for slots in SIZES {
-        let seconds = median(time(&draws(FAMILY, slots, DRAWS))?);
+        let seconds = median(time(&FAMILY.draws(slots, DRAWS))?);
         if seconds > TIME_LIMIT {
             break;
         }

@@ -1,0 +1,66 @@
+//! A family of any kind, by its name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use hotx::Instance;
+use hotx_channel::{Family, SlowFamily, WiderFamily};
+
+/// The seed of all timed draws.
+pub(super) const SEED: u64 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Case {
+    Independent(Family),
+    /// With the battery's capacity in incomes.
+    Slow(SlowFamily, f64),
+    Wider(WiderFamily),
+}
+
+impl Case {
+    pub(super) fn independent() -> impl Iterator<Item = Self> {
+        Family::ALL.iter().copied().map(Self::Independent)
+    }
+
+    pub(super) fn slow() -> impl Iterator<Item = Self> {
+        let batteries = |&family| SlowFamily::BATTERIES.map(|incomes| Self::Slow(family, incomes));
+        SlowFamily::ALL.iter().flat_map(batteries)
+    }
+
+    pub(super) fn wider() -> impl Iterator<Item = Self> {
+        WiderFamily::ALL.iter().copied().map(Self::Wider)
+    }
+
+    pub(super) fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
+        match self {
+            Self::Independent(family) => family.draw(slots, seed, draw),
+            Self::Slow(family, incomes) => family.draw(incomes, slots, seed, draw),
+            Self::Wider(family) => family.draw(slots, seed, draw),
+        }
+    }
+
+    /// The first `count` of the timed draws.
+    pub(super) fn draws(self, slots: usize, count: u64) -> Vec<Instance> {
+        (0..count).map(|draw| self.draw(slots, SEED, draw)).collect()
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Independent(family) => family.fmt(f),
+            Self::Slow(family, f64::INFINITY) => write!(f, "{family}/unlimited"),
+            Self::Slow(family, incomes) => write!(f, "{family}/{incomes}"),
+            Self::Wider(family) => family.fmt(f),
+        }
+    }
+}
+
+impl FromStr for Case {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let mut all = Self::independent().chain(Self::slow()).chain(Self::wider());
+        all.find(|case| case.to_string() == name).ok_or_else(|| format!("no family is `{name}`"))
+    }
+}
