@@ -1,19 +1,21 @@
 //! The choices in one stage, and where each takes the pieces.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LOG2_E};
 
-use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::numeric::{max, min};
 use hotx_problem::prelude::*;
 use hotx_problem::{Radio, Slot, Slots};
 
 use crate::envelope::{Envelope, Range};
 use crate::meter::{Halt, MOST_PIECES, Meter};
-use crate::piece::{Piece, Point};
+use crate::piece::{Piece, Point, ln_of_growth};
 use crate::plan::{Plan, Stage, worth_of_sending};
 use crate::transmit::{Transmit, useful_powers};
 
 /// Sums of the same discrete powers in another order differ by less than this share.
 const TWINS: f64 = 1e-13;
+/// With no more pieces than this, narrowing a slot's powers does not pay.
+const FEW: usize = 4;
 
 /// One stage, as a pass meets it.
 pub(crate) struct Step<'a> {
@@ -44,9 +46,9 @@ impl Step<'_> {
 /// A stage's choices are numbered from 0, for silence, to this: by how many of its slots send, or
 /// with a discrete radio by the level.
 #[inline(always)]
-pub(crate) fn last_choice(slots: &Slots, plan: &Plan, stage: &Stage) -> u32 {
+pub(crate) fn last_choice(slots: &Slots, slot: &Slot, stage: &Stage) -> u32 {
     match slots.radio().is_discrete() {
-        true => slots.radio().levels(&plan.slot(slots, stage)).count() as u32,
+        true => slots.radio().levels(slot).count() as u32,
         false => stage.count,
     }
 }
@@ -84,6 +86,28 @@ impl Choices<'_> {
         (0..looked_at).filter(move |&index| self.scores[index] > needed)
     }
 
+    /// The envelopes' slack, which is at least the rounding of their rates.
+    #[inline(always)]
+    pub(crate) fn slack(&self) -> f64 {
+        let (first, last) = (&self.pieces[0], &self.pieces[self.pieces.len() - 1]);
+        let size = max(first.start.rate.abs(), last.end.rate.abs()) + self.step.bound;
+        max(self.step.slack, 8.0 * f64::EPSILON * size)
+    }
+
+    /// The move of all pieces, if the slot can only harvest and the battery cuts none of them.
+    /// That is so in nearly half of all slots.
+    #[inline(always)]
+    pub(crate) fn only_move(&self) -> Option<Point> {
+        let (stage, range, income) = (self.step.stage, self.step.range(), self.slot.income);
+        let (first, last) = (&self.pieces[0], &self.pieces[self.pieces.len() - 1]);
+        let must_harvest = (self.top + stage.transmit <= self.least_score)
+            & (stage.count <= 1)
+            & (stage.price == self.step.price);
+        let fits =
+            (first.start.energy - income >= range.least) & (last.end.energy - income <= range.most);
+        (must_harvest & fits).then(|| Point::new(-income, -self.fall))
+    }
+
     /// Adds to `out` the pieces after a stage that sends nothing.
     #[inline(always)]
     pub(crate) fn harvest(&self, out: &mut Envelope) {
@@ -109,7 +133,7 @@ impl Choices<'_> {
         }
         let worth = match price == stage.price {
             true => stage.transmit,
-            false => worth_of_sending(slots, &self.slot, stage, price),
+            false => worth_of_sending(slots, &self.slot, stage, price * LOG2_E),
         };
         let is_run = stage.count > 1 && self.slot.income > 0.0;
         let break_even = is_run.then(|| self.slot.break_even_power());
@@ -120,7 +144,7 @@ impl Choices<'_> {
                 continue;
             }
             let mut transmit = self.transmit(senders, income, break_even);
-            if stage.count == 1 && !transmit.may_idle {
+            if stage.count == 1 && !transmit.may_idle && self.pieces.len() > FEW {
                 transmit.least = transmit.least_within(self.top + worth - self.least_score, price);
             }
             let is_alive = |point: Point| point.score(price) + worth > self.least_score;
@@ -148,16 +172,17 @@ impl Choices<'_> {
         };
         let weight = slots.weight(stage.first as usize);
         let count = f64::from(senders) * weight;
+        let shared = |power: f64| if slots.is_plain() { power } else { power / weight };
         Transmit {
-            floor: self.slot.floor / weight,
+            floor: shared(self.slot.floor),
             least,
-            cap: cap / weight,
+            cap: shared(cap),
             count,
             shift: Point::new(slots.radio().circuit_power - income, -self.fall),
             decision: u64::from(senders) << self.place,
             may_idle: self.may_idle(),
             range: self.step.range(),
-            at_cap: count * ln_1p(cap / self.slot.floor),
+            at_cap: count * ln_of_growth(self.slot.floor, cap),
         }
     }
 

@@ -31,6 +31,14 @@ impl Envelope {
         Self { slack, ..Self::default() }
     }
 
+    /// The envelope, with no pieces and a new slack.
+    #[inline(always)]
+    pub(crate) fn emptied(&mut self, slack: f64) -> &mut Self {
+        self.pieces.clear();
+        self.slack = slack;
+        self
+    }
+
     /// Adds a piece that begins at or after the last one's end.
     #[inline(always)]
     pub(crate) fn push(&mut self, mut piece: Piece) {

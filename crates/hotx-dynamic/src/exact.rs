@@ -108,7 +108,7 @@ impl Exact {
         let mut read = self.frontier.history.reader(trail);
         for index in 0..done {
             let stage = &stages[if is_forward { index } else { stages.len() - 1 - index }];
-            let choice = read(last_choice(slots, plan, stage)) as usize;
+            let choice = read(last_choice(slots, &plan.slot(slots, stage), stage)) as usize;
             let (first, count) = (stage.first as usize, stage.count as usize);
             if count == 1 {
                 proof.candidate.harvest[first] = choice == 0;

@@ -125,26 +125,43 @@ impl Frontier {
         if step.price != self.price {
             self.score(step.price);
         }
-        let pieces = &mut self.present.pieces;
-        let size = max(pieces[0].start.rate.abs(), pieces[pieces.len() - 1].end.rate.abs());
-        let slack = max(step.slack, 8.0 * f64::EPSILON * (size + step.bound));
-        (self.present.slack, self.harvested.slack, self.sent.slack) = (slack, slack, slack);
-        let trails = pieces.iter_mut().map(|piece| &mut piece.trail);
+        let slot = step.plan.slot(step.slots, step.stage);
+        let trails = self.present.pieces.iter_mut().map(|piece| &mut piece.trail);
         let choices = Choices {
             step,
-            slot: step.plan.slot(step.slots, step.stage),
-            place: self.history.make_room(last_choice(step.slots, step.plan, step.stage), trails),
-            pieces,
+            slot,
+            place: self.history.make_room(last_choice(step.slots, &slot, step.stage), trails),
+            pieces: &self.present.pieces,
             scores: &self.scores,
             top: self.top,
             least_score: self.base.value() + step.bound - step.most_loss,
             fall: taken_out + step.bound,
         };
-        self.harvested.pieces.clear();
-        self.sent.pieces.clear();
-        choices.harvest(&mut self.harvested);
-        choices.send(&mut self.sent, meter)?;
         meter.count(choices.pieces.len(), self.history.is_full())?;
+        if let Some(by) = choices.only_move() {
+            self.move_all(by);
+        } else {
+            let slack = choices.slack();
+            self.present.slack = slack;
+            choices.harvest(self.harvested.emptied(slack));
+            choices.send(self.sent.emptied(slack), meter)?;
+            self.keep_the_better(step);
+        }
+        self.base.add(-taken_out);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn move_all(&mut self, by: Point) {
+        let gain = by.score(self.price);
+        self.present.pieces.iter_mut().for_each(|piece| *piece = piece.moved(by, piece.trail));
+        self.scores.iter_mut().for_each(|score| *score += gain);
+        self.top += gain;
+    }
+
+    /// Makes the present pieces the envelope of those that harvested and those that sent.
+    #[inline(always)]
+    fn keep_the_better(&mut self, step: &Step) {
         if self.sent.pieces.is_empty() {
             std::mem::swap(&mut self.present.pieces, &mut self.harvested.pieces);
         } else if self.harvested.pieces.is_empty() {
@@ -156,9 +173,7 @@ impl Frontier {
         if step.slots.radio().is_discrete() {
             join_twins(&mut self.present.pieces);
         }
-        self.base.add(-taken_out);
         self.score(step.price);
-        Ok(())
     }
 
     /// Adds a straight piece with the slope `price`, from `energy` on, that has `loss` there.

@@ -89,11 +89,11 @@ impl Plan {
         price: f64,
         reach: &mut f64,
     ) -> f64 {
-        let (first, count, price) = (first as u32, count as u32, price * LN_2);
+        let (first, count, in_bits, price) = (first as u32, count as u32, price, price * LN_2);
         let mut stage = Stage { first, count, price, transmit: 0.0, bound: 0.0, reach: *reach };
         let slot = self.slot(slots, &stage);
         let times = f64::from(count.max(1));
-        stage.transmit = worth_of_sending(slots, &slot, &stage, price);
+        stage.transmit = worth_of_sending(slots, &slot, &stage, in_bits);
         stage.bound = times * max(stage.transmit, price * slot.income);
         *reach = min(*reach + times * slot.income, self.capacity);
         let storage = self.stages.last().map_or(0.0, |last| self.storage(last.price, price));
@@ -126,7 +126,7 @@ impl Plan {
         let index = stage.first as usize;
         if stage.count == 0 {
             Slot::new(f64::INFINITY, 0.0, slots.arrival(index))
-        } else if slots.weight(index) <= self.least_weight {
+        } else if !slots.is_plain() && slots.weight(index) <= self.least_weight {
             slots[index].capped(0.0)
         } else if slots.radio().is_discrete() {
             slots[index]
@@ -136,14 +136,12 @@ impl Plan {
     }
 }
 
-/// What one of a stage's slots gains by transmitting, in nats, at a price in nats per watt.
+/// What one of a stage's slots gains by transmitting, in nats, at a price in bit/s/Hz per watt.
 #[inline(always)]
 pub(crate) fn worth_of_sending(slots: &Slots, slot: &Slot, stage: &Stage, price: f64) -> f64 {
     let in_bits = match slots.wider() {
-        None => slot.transmit_value(price / LN_2),
-        Some(wider) => {
-            wider.radio.transmit_value(slot, slots.weight(stage.first as usize), price / LN_2)
-        }
+        None => slot.transmit_value(price),
+        Some(wider) => wider.radio.transmit_value(slot, slots.weight(stage.first as usize), price),
     };
     in_bits * LN_2
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::prelude::*;
-use hotx_problem::{Incumbent, Progress, Slots, Solution, SolveError, Status, Stop};
+use hotx_problem::{Incumbent, Key, Progress, Slots, Solution, SolveError, Status, Stop, Wider};
 use hotx_water::Water;
 
 use crate::approximate::refine_roofs;
@@ -56,7 +56,8 @@ impl Dynamic {
             return best.into_solution().bounded(slots.price_bound(prices), gap, Status::TimeLimit);
         }
         let bound = if slots.is_barren() { 0.0 } else { plan.bound * LOG2_E };
-        let mut proof = Proof { slots, best, bound, gap, stop, candidate, water, passes: 0, observer };
+        let mut proof =
+            Proof { slots, best, bound, gap, stop, candidate, water, passes: 0, observer };
         let ending =
             Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut proof, exact);
         let status = if ending == Ending::Stopped { Status::TimeLimit } else { Status::Stalled };
@@ -93,7 +94,7 @@ impl Search<'_> {
             }
         }
         // 3. Roofs, which the ties of slow channels do not trouble.
-        if self.often_fills() {
+        if self.has_corridor() {
             proof.polish();
         }
         let ending = refine_roofs(proof, self.prices, self.plan.bound * LOG2_E, self.may_spawn);
@@ -107,17 +108,21 @@ impl Search<'_> {
 
     /// Whether the battery fills so often that the loss grows with the horizon.
     fn often_fills(&self) -> bool {
-        match self.path {
-            Path::Any => self.plan.rises * 400 > self.plan.stages.len().max(1000),
-            Path::Corridor => true,
-            Path::Alternating | Path::Roofs => false,
-        }
+        self.path == Path::Any && self.plan.rises * 400 > self.plan.stages.len().max(1000)
+    }
+
+    /// Whether to follow a corridor. It does not pay on a short horizon, least of all if the battery
+    /// is so small that its price rises all the time.
+    fn has_corridor(&self) -> bool {
+        let (stages, rises) = (self.plan.stages.len(), self.plan.rises);
+        let is_long = stages > if 6 * rises > stages { 1000 } else { 30 };
+        self.path == Path::Corridor || (self.often_fills() && is_long)
     }
 
     /// Gives the rounded relaxation its best powers, if that can help, and reports it as pass 0.
     fn start(&self, proof: &mut Proof) -> bool {
         let is_near = proof.best.is_proven(proof.bound, 10.0 * proof.gap);
-        if !proof.is_proven() && (is_near || !self.often_fills()) {
+        if !proof.is_proven() && (is_near || !self.has_corridor()) {
             proof.polish();
         }
         (proof.observer)(&Progress::new(0, 1.0, proof.best.rate(), proof.bound));
@@ -125,12 +130,11 @@ impl Search<'_> {
     }
 
     fn with_pieces(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
-        if !self.often_fills() {
-            // A narrow first pass cheaply finds the schedule that lets the next ones prune.
-            return exact.alternate(proof, self.plan, 2);
-        }
-        let ending = exact.follow_corridor(proof, self.plan);
-        ending.unwrap_or_else(|| exact.alternate(proof, self.plan, 1024))
+        // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
+        let narrow = if self.plan.stages.len() <= 12 { 4 } else { 2 };
+        let width = if self.often_fills() { 1024 } else { narrow };
+        let ending = self.has_corridor().then(|| exact.follow_corridor(proof, self.plan));
+        ending.flatten().unwrap_or_else(|| exact.alternate(proof, self.plan, width))
     }
 }
 
@@ -138,5 +142,8 @@ impl Search<'_> {
 /// and more than independent slots need.
 fn budget(proof: &Proof) -> usize {
     let per_slot = 40.0 + 300.0 * (1e-6 / proof.gap.max(1e-9)).sqrt();
-    (per_slot * (proof.slots.len() + 20) as f64) as usize
+    // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the roofs jagged.
+    let mut keys = proof.slots.wider().into_iter().flat_map(Wider::keys);
+    let factor = if keys.any(|key| key == Key::AllowedPowers) { 40.0 } else { 1.0 };
+    (factor * per_slot * (proof.slots.len() + 20) as f64) as usize
 }

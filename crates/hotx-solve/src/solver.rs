@@ -8,7 +8,6 @@ use hotx_master::{Master, MasterSolver};
 use hotx_primal::{Primal, PrimalSolver};
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Instance, Progress, Slots, Solution, SolveError, Status, Stop};
-use hotx_water::Water;
 
 use crate::haste::in_haste;
 use crate::{Method, Options, enumerate};
@@ -18,7 +17,6 @@ pub struct Solver {
     options: Options,
     time_limit: Option<Duration>,
     has_own_back_end: bool,
-    water: Water,
     gbd: Gbd,
     dynamic: Dynamic,
 }
@@ -44,7 +42,6 @@ impl Solver {
             options: options.clone(),
             time_limit: Duration::try_from_secs_f64(options.time_limit).ok(),
             has_own_back_end: false,
-            water: Water::default(),
             gbd: Gbd::new(primal, master, settings),
             dynamic: Dynamic::default(),
         })
@@ -125,7 +122,7 @@ impl Solver {
         let Options { gap, cuts, seed, .. } = self.options;
         let method = self.method(slots);
         let stop = Stop::new(deadline, self.options.interrupt.as_ref());
-        let Ok(relaxation) = self.water.relax(slots, stop) else {
+        let Ok(relaxation) = self.dynamic.water.relax(slots, stop) else {
             return in_haste(slots, method, gap);
         };
         if method == Method::TimeSharing {
@@ -134,7 +131,7 @@ impl Solver {
         let prices = relaxation.prices();
         let price_bound = || if slots.is_barren() { 0.0 } else { slots.price_bound(&prices) };
         let mut solution = if method == Method::Enumerate {
-            let (best, is_whole) = enumerate::solve(slots, &mut self.water, stop);
+            let (best, is_whole) = enumerate::solve(slots, &mut self.dynamic.water, stop);
             let bound = if is_whole { best.rate() } else { price_bound() };
             best.into_solution().bounded(bound, gap, Status::TimeLimit)?
         } else if method == Method::Gbd {
