@@ -9,7 +9,7 @@ use hotx_problem::{Radio, Slot, Slots};
 use crate::envelope::{Envelope, Range};
 use crate::meter::{Halt, MOST_PIECES, Meter};
 use crate::piece::{Piece, Point, ln_of_growth};
-use crate::plan::{Plan, Stage, worth_of_sending};
+use crate::plan::{Plan, Stage};
 use crate::transmit::{Transmit, useful_powers};
 
 /// Sums of the same discrete powers in another order differ by less than this share.
@@ -133,7 +133,10 @@ impl Choices<'_> {
         }
         let worth = match price == stage.price {
             true => stage.transmit,
-            false => worth_of_sending(slots, &self.slot, stage, price * LOG2_E),
+            false => {
+                let weight = slots.weight(stage.first as usize);
+                slots.radio().transmit_value(&self.slot, weight, price * LOG2_E) * LN_2
+            }
         };
         let is_run = stage.count > 1 && self.slot.income > 0.0;
         let break_even = is_run.then(|| self.slot.break_even_power());

@@ -51,55 +51,85 @@ impl Plan {
         prices: &[f64],
         stop: Stop,
     ) -> Result<(), Stopped> {
-        let weights = slots.wider().map_or(&[][..], |wider| &wider.weights);
-        self.least_weight = LEAST_WEIGHT * weights.iter().copied().fold(0.0, max);
         (self.capacity, self.rises) = (slots.capacity(), 0);
         self.stages.clear();
         self.stages.reserve(slots.len());
-        let mut reach = min(slots.initial_battery() + slots.arrival(0), slots.capacity());
-        let mut bound = Sum::default();
-        bound.add(prices[0] * LN_2 * reach);
-        let mut first = 0;
-        while first < slots.len() {
-            if self.stages.len() % STRIDE == STRIDE - 1 && stop.is_due() {
-                return Err(Stopped);
+        let reach = min(slots.initial_battery() + slots.arrival(0), slots.capacity());
+        let mut tally = Tally { bound: Sum::default(), reach, price: f64::INFINITY };
+        tally.bound.add(prices[0] * LN_2 * reach);
+        match slots.wider() {
+            None => self.add_runs(slots, prices, &mut tally, stop)?,
+            Some(wider) => {
+                self.least_weight = LEAST_WEIGHT * wider.weights.iter().copied().fold(0.0, max);
+                self.add_slots_and_arrivals(slots, prices, &mut tally, stop)?;
             }
-            if first > 0 && slots.arrival(first) > 0.0 {
-                let price = min(prices[first - 1], prices[first]);
-                bound.add(self.add_stage(slots, first, 0, price, &mut reach));
-            }
-            let count = run_length(slots, prices, first);
-            bound.add(self.add_stage(slots, first, count, prices[first], &mut reach));
-            if slots.weight(first) < self.least_weight {
-                bound.add(slots.earned(first, slots[first].capped(slots.most_energy()).cap) * LN_2);
-            }
-            first += count;
         }
-        self.bound = bound.value();
+        self.bound = tally.bound.value();
         Ok(())
     }
 
-    /// Appends a stage, and returns what it adds to the price bound.
+    /// The stages of the paper's model.
+    #[inline(always)]
+    fn add_runs(
+        &mut self,
+        slots: &Slots,
+        prices: &[f64],
+        tally: &mut Tally,
+        stop: Stop,
+    ) -> Result<(), Stopped> {
+        let mut first = 0;
+        while first < slots.len() {
+            look_at_clock(self.stages.len(), stop)?;
+            let (slot, price) = (slots[first].capped(slots.most_energy()), prices[first]);
+            let count = run_length(slots, prices, first);
+            self.add_stage((first, count), price, (slot.transmit_value(price), slot.income), tally);
+            first += count;
+        }
+        Ok(())
+    }
+
+    /// The stages of the wider model.
+    fn add_slots_and_arrivals(
+        &mut self,
+        slots: &Slots,
+        prices: &[f64],
+        tally: &mut Tally,
+        stop: Stop,
+    ) -> Result<(), Stopped> {
+        for (index, &price) in prices.iter().enumerate() {
+            look_at_clock(index, stop)?;
+            let (arrival, weight) = (slots.arrival(index), slots.weight(index));
+            if index > 0 && arrival > 0.0 {
+                self.add_stage((index, 0), min(prices[index - 1], price), (0.0, arrival), tally);
+            }
+            let slot = self.slot_at(slots, index);
+            let transmit = slots.radio().transmit_value(&slot, weight, price);
+            self.add_stage((index, 1), price, (transmit, slot.income), tally);
+            if weight <= self.least_weight {
+                let most = slots[index].capped(slots.most_energy()).cap;
+                tally.bound.add(slots.earned(index, most) * LN_2);
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends a stage. The price, and what transmitting is worth, come in bit/s/Hz.
     #[inline(always)]
     fn add_stage(
         &mut self,
-        slots: &Slots,
-        first: usize,
-        count: usize,
+        (first, count): (usize, usize),
         price: f64,
-        reach: &mut f64,
-    ) -> f64 {
-        let (first, count, in_bits, price) = (first as u32, count as u32, price, price * LN_2);
-        let mut stage = Stage { first, count, price, transmit: 0.0, bound: 0.0, reach: *reach };
-        let slot = self.slot(slots, &stage);
-        let times = f64::from(count.max(1));
-        stage.transmit = worth_of_sending(slots, &slot, &stage, in_bits);
-        stage.bound = times * max(stage.transmit, price * slot.income);
-        *reach = min(*reach + times * slot.income, self.capacity);
-        let storage = self.stages.last().map_or(0.0, |last| self.storage(last.price, price));
+        (transmit, income): (f64, f64),
+        tally: &mut Tally,
+    ) {
+        let (first, count, reach) = (first as u32, count as u32, tally.reach);
+        let (price, transmit, times) = (price * LN_2, transmit * LN_2, f64::from(count.max(1)));
+        let (bound, storage) =
+            (times * max(transmit, price * income), self.storage(tally.price, price));
+        self.stages.push(Stage { first, count, price, transmit, bound, reach });
         self.rises += usize::from(storage > 0.0);
-        self.stages.push(stage);
-        stage.bound + storage
+        tally.bound.add(bound + storage);
+        (tally.reach, tally.price) = (min(reach + times * income, self.capacity), price);
     }
 
     /// The price bound's term for a change of price: a full battery gains by a rise.
@@ -120,37 +150,43 @@ impl Plan {
         self.stages[0].reach
     }
 
-    /// A stage's slot, with a finite cap. An arrival is a slot that can only harvest.
+    /// A stage's slot. An arrival is a slot that can only harvest.
     #[inline(always)]
     pub(crate) fn slot(&self, slots: &Slots, stage: &Stage) -> Slot {
-        let index = stage.first as usize;
-        if stage.count == 0 {
-            Slot::new(f64::INFINITY, 0.0, slots.arrival(index))
-        } else if !slots.is_plain() && slots.weight(index) <= self.least_weight {
-            slots[index].capped(0.0)
-        } else if slots.radio().is_discrete() {
-            slots[index]
-        } else {
-            slots[index].capped(slots.most_energy())
+        match stage.count {
+            0 => Slot::new(f64::INFINITY, 0.0, slots.arrival(stage.first as usize)),
+            _ => self.slot_at(slots, stage.first as usize),
+        }
+    }
+
+    /// A slot, with a finite cap unless its powers are discrete.
+    #[inline(always)]
+    fn slot_at(&self, slots: &Slots, index: usize) -> Slot {
+        match slots.wider() {
+            Some(_) if slots.weight(index) <= self.least_weight => slots[index].capped(0.0),
+            Some(wider) if wider.radio.is_discrete() => slots[index],
+            _ => slots[index].capped(slots.most_energy()),
         }
     }
 }
 
-/// What one of a stage's slots gains by transmitting, in nats, at a price in bit/s/Hz per watt.
+/// What the stages so far come to.
+struct Tally {
+    bound: Sum,
+    reach: f64,
+    price: f64,
+}
+
 #[inline(always)]
-pub(crate) fn worth_of_sending(slots: &Slots, slot: &Slot, stage: &Stage, price: f64) -> f64 {
-    let in_bits = match slots.wider() {
-        None => slot.transmit_value(price),
-        Some(wider) => wider.radio.transmit_value(slot, slots.weight(stage.first as usize), price),
-    };
-    in_bits * LN_2
+fn look_at_clock(count: usize, stop: Stop) -> Result<(), Stopped> {
+    if count % STRIDE == STRIDE - 1 && stop.is_due() { Err(Stopped) } else { Ok(()) }
 }
 
 /// The number of slots from `first` on that make one stage.
 #[inline(always)]
 fn run_length(slots: &Slots, prices: &[f64], first: usize) -> usize {
     let is_in_any_order = slots.capacity() == f64::INFINITY || slots[first].income == 0.0;
-    if !(is_in_any_order && slots.is_plain()) {
+    if !is_in_any_order || slots.get(first + LEAST_RUN - 1) != Some(&slots[first]) {
         return 1;
     }
     let is_like = |&index: &usize| slots[index] == slots[first] && prices[index] == prices[first];

@@ -131,8 +131,7 @@ impl Search<'_> {
 
     fn with_pieces(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
         // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
-        let narrow = if self.plan.stages.len() <= 12 { 4 } else { 2 };
-        let width = if self.often_fills() { 1024 } else { narrow };
+        let width = if self.often_fills() { 1024 } else { 2 };
         let ending = self.has_corridor().then(|| exact.follow_corridor(proof, self.plan));
         ending.flatten().unwrap_or_else(|| exact.alternate(proof, self.plan, width))
     }
