@@ -30,7 +30,7 @@ pub(crate) fn settled(slots: &Slots, mut fractions: Vec<f64>, mut powers: Vec<f6
         }
         // What rounding left in the battery is not worth a burst.
         if played.harvest_fraction > 1.0 - CRUMB
-            && played.rate * index as f64 <= CRUMB * rate.value()
+            && played.rate * (index + 1) as f64 <= CRUMB * rate.value()
         {
             battery = arrived;
             played = slots.play(index, &mut battery, 1.0, 0.0);
@@ -59,5 +59,14 @@ mod tests {
             [solution.harvest_fraction.unwrap()[0], solution.power[0]].map(|x| (x * 100.0).round())
         };
         assert_eq!([first_slot(0.0), first_slot(99.0)], [[50.0, 98.0], [51.0, 100.0]]);
+    }
+
+    #[test]
+    fn a_brief_burst_is_dropped_only_beside_far_more() {
+        let builder = Instance::builder().h_ss([1.0; 3]).noise_power(1.0).primary_power(0.0);
+        let builder = builder.initial_energy(9.0).switching(Switching::TransmitFirst);
+        let fractions = vec![1.0 - 1e-14, 0.0, 1.0 - 1e-14];
+        let solution = settled(builder.build().unwrap().slots(), fractions, vec![1.0; 3]);
+        assert_eq!(solution.power, [1.0, 1.0, 0.0]);
     }
 }

@@ -62,7 +62,7 @@ impl Water {
         self.ramps.reserve(slots.len());
         for batch in slots.chunks(BATCH) {
             let first = self.ramps.len();
-            if first % STRIDE == 0 && first + STRIDE <= slots.len() && stop.is_due() {
+            if first.is_multiple_of(STRIDE) && first + STRIDE <= slots.len() && stop.is_due() {
                 return Err(Stopped);
             }
             push(first, batch, &mut reach, &mut self.ramps);
