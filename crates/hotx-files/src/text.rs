@@ -113,11 +113,11 @@ pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<
         }
         // DOS programs end a file with Ctrl-Z, and old Macs end a line with a bare return.
         bytes.pop_if(|last| *last == 0x1a);
-        if bytes.contains(&b'\r') {
-            for index in 0..bytes.len() {
-                if bytes[index] == b'\r' && !matches!(bytes.get(index + 1), Some(b'\n' | b'\r')) {
-                    bytes[index] = b'\n';
-                }
+        let mut at = 0;
+        while let Some(found) = memchr::memchr(b'\r', &bytes[at..]) {
+            at += found + 1;
+            if !matches!(bytes.get(at), Some(b'\n' | b'\r')) {
+                bytes[at - 1] = b'\n';
             }
         }
         Ok(decode(bytes, typed))

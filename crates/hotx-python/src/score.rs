@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use hotx_files::{Reading, Schedule, Schedules, read_instances};
+use hotx_files::{Input, Reading, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Violation};
 use hotx_score::{Estimate, Score, ScoreExt, Summary, check_tolerance};
 use hotx_solve::{Solver, Workers};
@@ -127,8 +127,10 @@ pub(crate) fn score(
 
 fn gather_instances(source: &Bound<'_, PyAny>) -> PyResult<(Vec<Instance>, bool)> {
     let Ok(keys) = source.cast::<PyDict>() else {
-        let instances = read_instances(source.extract::<PathBuf>()?)
-            .and_then(Iterator::collect::<Result<Vec<_>, _>>);
+        let input = Input { path: Some(source.extract()?), ..Input::default() };
+        let instances = input.open().map_err(bad_input)?;
+        crate::read::warn(source.py(), &instances.warnings().collect::<Vec<_>>())?;
+        let instances: Result<Vec<_>, _> = instances.map(|pending| pending?.build()).collect();
         return instances
             .map(|all| (all.len() > 1, all))
             .map(|(is_batch, all)| (all, is_batch))
