@@ -9,6 +9,7 @@ use hotx_problem::prelude::*;
 
 use crate::common::{Workdir, assert_at_most, assert_close};
 use crate::conformance::{Solved, solved};
+use crate::wider::any_combination;
 
 const ALONE: &str = "[parameters]\nnoise_power = 1\nprimary_power = 0\ninitial_energy = 0";
 const STICKY_CHANNEL: &str = "fading_h_ss = 'markov'
@@ -69,6 +70,20 @@ fn online_optimal_finds_the_optimum_of_a_known_instance_with_any_key() {
 }
 
 #[test]
+fn online_optimal_takes_any_combination_of_keys_from_any_battery() {
+    for draw in 0..120 {
+        let full = any_combination(draw);
+        for instance in [full.to_builder().initial_energy(0.0).build().unwrap(), full] {
+            let (case, rate) = (format!("{instance:?}"), hotx::solve(&instance).unwrap().rate);
+            let mut policy = OnlineOptimal::fit(std::slice::from_ref(&instance)).unwrap();
+            let played = simulate(&instance, &mut policy);
+            assert!((rate - replayed(&instance, &played)).abs() <= 1e-3 * rate.max(0.1), "{} {rate} {case}", played.rate);
+            assert!(policy.discretisation_error().is_finite(), "{case}");
+        }
+    }
+}
+
+#[test]
 fn every_policy_keeps_every_key() {
     let interrupt = &Interrupt::new();
     for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3) {
@@ -77,12 +92,15 @@ fn every_policy_keeps_every_key() {
         let draw = |_: &InstanceLaw, _| Ok(instance.clone());
         let setup =
             Setup { law: &law, draw: &draw, lookahead_slots: 20, forecast_error: 0.0, interrupt };
-        for policy in POLICIES.iter().filter(|policy| policy.name != "lookahead") {
+        for policy in POLICIES {
             let episode = Episode { instance: &instance, seed: 1, draw: 0, interrupt };
             let played = policy.fit(&setup).unwrap().play(&episode).unwrap();
             let case = format!("{} on {name}", policy.name);
             assert_close(replayed(&instance, &played), played.rate, 1e-9, &case);
             assert_at_most(played.rate, rate * (1.0 + 1e-6), &case);
+            if policy.name == "lookahead" {
+                assert_close(played.rate, rate, 1e-6, &case);
+            }
         }
     }
 }

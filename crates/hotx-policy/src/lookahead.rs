@@ -46,7 +46,6 @@ impl Lookahead {
         if lookahead_slots == 0 {
             return Err(SolveError::Unsupported("`lookahead_slots` must be at least 1".into()));
         }
-        forecast.slots().check_covered("lookahead", &[])?;
         let capacity = forecast.battery_capacity().map(|joules| joules / forecast.slot_duration());
         Ok(Self {
             forecast: forecast.slots().clone(),
@@ -111,7 +110,7 @@ impl Lookahead {
 impl Policy for Lookahead {
     fn decide(&mut self, now: &Observation) -> Action {
         let plan = self.solver.solve_slots(&self.window(now));
-        let plan = plan.expect("the default method takes the forecast's keys");
+        let plan = plan.expect("the default method takes any slots");
         match (plan.power[0], plan.harvest_fraction) {
             (0.0, _) => Action::Harvest,
             (power, None) => Action::Transmit(power),

@@ -77,11 +77,13 @@ impl Value {
         if !gains_by_more(low) {
             return low;
         }
+        // The product of two tiny shares would underflow.
+        let between = |low: f64, high: f64| low.sqrt() * high.sqrt();
         for _ in 0..HALVINGS {
-            let middle = (low * high).sqrt();
+            let middle = between(low, high);
             *if gains_by_more(middle) { &mut low } else { &mut high } = middle;
         }
-        (low * high).sqrt()
+        between(low, high)
     }
 
     /// What sending `power` for a `share` of the slot leads to.
