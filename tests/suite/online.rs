@@ -77,7 +77,11 @@ fn online_optimal_takes_any_combination_of_keys_from_any_battery() {
             let (case, rate) = (format!("{instance:?}"), hotx::solve(&instance).unwrap().rate);
             let mut policy = OnlineOptimal::fit(std::slice::from_ref(&instance)).unwrap();
             let played = simulate(&instance, &mut policy);
-            assert!((rate - replayed(&instance, &played)).abs() <= 1e-3 * rate.max(0.1), "{} {rate} {case}", played.rate);
+            assert!(
+                (rate - replayed(&instance, &played)).abs() <= 1e-3 * rate.max(0.1),
+                "{} {rate} {case}",
+                played.rate
+            );
             assert!(policy.discretisation_error().is_finite(), "{case}");
         }
     }

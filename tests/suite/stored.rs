@@ -5,6 +5,7 @@
 //! trace's path made relative.
 
 use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use hotx::experiment::{Experiment, RunOptions};
 
@@ -122,16 +123,35 @@ fn sums_whose_labels_are_in_doubt_are_computed_again() {
     }
 }
 
-#[test]
-fn sums_of_policies_that_were_badly_trained_are_computed_again() {
+/// The stored run on a trace, with the trace's path in this copy.
+fn stored_on_a_trace() -> Workdir {
     let workdir = stored("format-1-runs");
     let record = Experiment::read(workdir.path("trace.toml")).unwrap().record().to_owned();
     let path = record.lines().find(|line| line.starts_with("table")).unwrap();
-    workdir.write(
-        "trace/record.toml",
-        workdir.read("trace/record.toml").replace("table = \"gains.csv\"", path),
-    );
+    let moved = workdir.read("trace/record.toml").replace("table = \"gains.csv\"", path);
+    workdir.write("trace/record.toml", moved);
+    workdir
+}
+
+#[test]
+fn sums_of_policies_that_were_badly_trained_are_computed_again() {
+    let workdir = stored_on_a_trace();
     assert_eq!([resume(&workdir, "trace"), resume(&workdir, "trace")], [0, 8]);
+}
+
+#[test]
+fn a_trace_that_was_misread_is_run_again_but_one_that_has_changed_is_refused() {
+    let workdir = stored_on_a_trace();
+    let other_digest = workdir.read("trace/record.toml").replace("digest = \"d", "digest = \"0");
+    workdir.write("trace/record.toml", other_digest);
+    let trace = std::fs::File::options().write(true).open(workdir.path("gains.csv")).unwrap();
+    let minute = Duration::from_secs(60);
+    trace.set_modified(SystemTime::now() + minute).unwrap();
+    assert!(workdir.refusal("run trace.toml --out trace").contains("differ in `trace_digest`"));
+    trace.set_modified(SystemTime::now() - minute).unwrap();
+    workdir.ok("run trace.toml --out trace");
+    workdir.ok("run trace.toml --out fresh");
+    assert_eq!(workdir.read("trace/results.csv"), workdir.read("fresh/results.csv"));
 }
 
 #[test]

@@ -76,12 +76,14 @@ impl Folder {
             let Some(old) = recorded.as_deref().and_then(Settings::parse) else {
                 return refuse(&format!("it holds the results of other settings; {advice}"));
             };
-            if let Some(key) = old.difference(&settings) {
+            let differences = old.differences(&settings);
+            let is_reread = differences == ["trace_digest"].into() && was_misread(path, &old);
+            if let Some(key) = differences.first().filter(|_| !is_reread) {
                 return refuse(&format!(
                     "it holds the results of other settings, which differ in `{key}`; {advice}"
                 ));
             }
-            if !old.has_order_of(&settings) && products.contains(&path.join(CHECKPOINT)) {
+            if (is_reread || !old.has_order_of(&settings)) && path.join(CHECKPOINT).exists() {
                 fs::remove_file(path.join(CHECKPOINT)).map_err(failed)?;
             }
         }
@@ -129,4 +131,13 @@ impl Folder {
     pub(crate) fn write(&self, name: &str, contents: &[u8]) -> io::Result<()> {
         write_atomically(&self.path.join(name), contents)
     }
+}
+
+/// Whether a trace that now gives other numbers is the same, and was misread: its files are older
+/// than the record, and the sums are from before the readers were corrected.
+fn was_misread(folder: &Path, recorded: &Settings) -> bool {
+    let checkpoint = fs::read(folder.join(CHECKPOINT)).unwrap_or_default();
+    let written = fs::metadata(folder.join(RECORD)).and_then(|record| record.modified());
+    serde_json::from_slice(&checkpoint).is_ok_and(|saved: Checkpoint| saved.revision == 0)
+        && recorded.trace_modified().zip(written.ok()).is_some_and(|(trace, run)| trace <= run)
 }

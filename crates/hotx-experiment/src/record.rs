@@ -1,6 +1,10 @@
 //! The record of a run: an experiment file that gives the same numbers again.
 
-use hotx_files::{FileError, Trace};
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::time::SystemTime;
+
+use hotx_files::{FileError, Source, Trace};
 use toml::{Table, Value};
 
 use crate::contender::Contender;
@@ -50,8 +54,8 @@ impl Record {
         if let Some((trace, section)) = trace {
             let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
             if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
-                let cause = "the trace has changed since this record was made; remove this line to \
-                         run on it as it is";
+                let cause = "the trace has changed since this record was made, or was misread then; \
+                             remove this line to run on it as it is";
                 return Err(document.about(&keys, cause));
             }
             record.set(&["trace"], section);
@@ -109,10 +113,17 @@ impl Settings {
         Some(Self(table))
     }
 
-    /// The first key that has another value in `other`, whatever the order of the keys.
-    pub(crate) fn difference<'a>(&'a self, other: &'a Self) -> Option<&'a str> {
-        let mut keys = self.0.keys().chain(other.0.keys()).map(String::as_str);
-        keys.find(|&key| self.0.get(key) != other.0.get(key))
+    /// The keys that have another value in `other`, whatever the order of the keys.
+    pub(crate) fn differences<'a>(&'a self, other: &'a Self) -> BTreeSet<&'a str> {
+        let keys = self.0.keys().chain(other.0.keys()).map(String::as_str);
+        keys.filter(|&key| self.0.get(key) != other.0.get(key)).collect()
+    }
+
+    /// When a file of the trace was last changed.
+    pub(crate) fn trace_modified(&self) -> Option<SystemTime> {
+        let source = |value: &Value| Source::parse(value.as_str()?, Path::new("")).ok();
+        let sources = self.section("trace").filter_map(|(_, value)| source(value));
+        sources.filter_map(|source| source.path().metadata().ok()?.modified().ok()).max()
     }
 
     fn section(&self, name: &str) -> impl Iterator<Item = (&String, &Value)> {
@@ -172,9 +183,9 @@ mod tests {
         let old = settings("seed = 1\n[series]\na = [1]\nb = [2]\n[record]\nversion = '0.1.0'");
         let new =
             settings("title = 'x'\nseed = 1\n[series]\nb = [2]\na = [1]\n[record]\nversion = '9'");
-        assert_eq!(old.difference(&new), None);
+        assert!(old.differences(&new).is_empty());
         assert!(!old.has_order_of(&new));
-        assert_eq!(old.difference(&settings("seed = 1")), Some("series"));
+        assert_eq!(old.differences(&settings("seed = 1")), ["series"].into());
     }
 
     #[test]
