@@ -48,6 +48,11 @@ def test_policies_page(tmp_path):
     assert 0 < mine == greedy < auto == 1
 
 
+def test_benchmark_page(tmp_path):
+    printed = python(tmp_path, blocks("docs/benchmark-settings.md", "python")[0])
+    assert printed.startswith("['bench-markov' 'bench-two-users'] [0.")
+
+
 def test_tutorial(tmp_path):
     (tmp_path / "gains.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
     assert "optimal" in shell(tmp_path, blocks("docs/tutorial.md", "sh")[0])

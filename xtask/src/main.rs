@@ -1,7 +1,8 @@
-//! `cargo xtask`: the paper's figures, and the comparison with other solvers.
+//! `cargo xtask`: the paper's figures, the benchmark's values, and the comparison with other solvers.
 
 mod figures;
 mod peers;
+mod settings;
 
 use std::path::Path;
 
@@ -12,6 +13,7 @@ use hotx_plot::{Format, Picture};
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Figures(figures::Figures),
+    Settings(settings::Settings),
     Peers(peers::Peers),
     #[command(hide = true)]
     Measure(peers::Measure),
@@ -20,6 +22,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Figures(figures) => figures.run(),
+        Task::Settings(settings) => settings.run(),
         Task::Peers(peers) => peers.run(),
         Task::Measure(measure) => measure.run(),
     }
