@@ -17,6 +17,7 @@ mod limits;
 mod logs;
 mod multipliers;
 mod online;
+mod plots;
 mod policies;
 mod properties;
 mod relaxation;

@@ -4,6 +4,7 @@
 //! assert_eq!(hotx_cli::main(["hotx", "solve", "no-such-file.json"]), 2);
 //! ```
 
+mod appearance_flags;
 mod batch;
 mod draw;
 mod failure;

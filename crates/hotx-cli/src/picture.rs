@@ -1,16 +1,17 @@
 //! `--plot`: a schedule, or one over another, as a picture.
 
 use std::f64::consts::LOG2_E;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
-use hotx_plot::{Format, SchedulePlot, Track};
+use hotx_plot::{Format, PlotError, SchedulePlot, SlotRange, Track};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Slots, Solution, Stop};
 use hotx_score::battery_levels;
 use hotx_water::Water;
 
+use crate::appearance_flags::AppearanceFlags;
 use crate::failure::Failure;
 use crate::input::protect;
 
@@ -22,6 +23,11 @@ pub(crate) struct PlotFlags {
     /// Which of several instances to draw
     #[arg(long, value_name = "NUMBER", default_value_t = 1, requires = "plot")]
     plot_instance: usize,
+    /// Draw only these slots, counted from 1
+    #[arg(long, value_name = "FIRST:LAST", requires = "plot")]
+    plot_slots: Option<SlotRange>,
+    #[command(flatten)]
+    appearance: AppearanceFlags,
 }
 
 impl PlotFlags {
@@ -37,7 +43,9 @@ impl PlotFlags {
     }
 
     pub(crate) fn check(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
-        self.format()?.map_or(Ok(()), |(path, _)| protect(inputs, path))
+        let Some((path, _)) = self.format()? else { return Ok(()) };
+        self.appearance.read()?.check().map_err(|error| refusal(path, error))?;
+        protect(inputs, path)
     }
 
     pub(crate) fn is_asked(&self) -> bool {
@@ -54,9 +62,16 @@ impl PlotFlags {
         let plot = plot.ok_or_else(|| {
             Failure::BadInput(format!("there is no instance {} to plot", self.plot_instance))
         })?;
-        let bytes = plot.draw().and_then(|picture| picture.encode(format));
-        Ok(write_atomically(path, bytes.map_err(|error| Failure::Other(error.to_string()))?)?)
+        let (slots, appearance) = (self.plot_slots.unwrap_or_default(), self.appearance.read()?);
+        let picture =
+            SchedulePlot { slots, appearance, ..plot }.draw().map_err(|e| refusal(path, e))?;
+        let bytes = picture.encode(format).map_err(|error| Failure::Other(error.to_string()))?;
+        Ok(write_atomically(path, bytes)?)
     }
+}
+
+fn refusal(path: &Path, error: PlotError) -> Failure {
+    Failure::BadInput(format!("{}: {error}", path.display()))
 }
 
 /// The plot of `solution`, with `overlay` laid over it.
@@ -66,35 +81,31 @@ pub(crate) fn plot(
     solution: &Solution,
     overlay: Option<Schedule>,
 ) -> SchedulePlot {
-    let slots = instance.slots();
     let own = Schedule {
         harvest_fraction: solution.fractions().collect(),
         power: solution.power.clone(),
     };
     SchedulePlot {
-        title,
-        floor: slots.iter().map(|slot| slot.floor).collect(),
-        cap: slots.iter().map(|slot| slot.cap).collect(),
-        water_level: water_levels(slots, solution).unwrap_or_default(),
-        capacity: instance.battery_capacity(),
-        main: track("optimal", instance, own),
+        water_level: water_levels(instance.slots(), solution).unwrap_or_default(),
         overlay: overlay.map(|schedule| track("scored", instance, schedule)),
+        ..SchedulePlot::new(title, instance, track("optimal", instance, own))
     }
 }
 
 /// The level to which each slot's power is filled, where the schedule is a water-filling.
 fn water_levels(slots: &Slots, solution: &Solution) -> Option<Vec<f64>> {
     let (mut prices, radio) = (solution.prices.clone()?, slots.radio());
-    let has_choice = radio.circuit_power > 0.0 || slots.iter().any(|slot| slot.income > 0.0);
-    // A result's prices are the relaxation's. They are the schedule's own only if it splits slots,
-    // or if no slot has a reason to stay silent.
-    match &solution.harvest {
-        Some(harvest) if slots.is_plain() => {
-            let mut power = vec![0.0; slots.len()];
-            Water::default().fill(slots, harvest, &mut power, &mut prices, Stop::default()).ok()?;
-        }
-        Some(_) if has_choice || radio.is_discrete() => return None,
-        _ => {}
+    if radio.is_discrete() {
+        return None;
+    }
+    // A result's prices are the relaxation's, which are the schedule's own only if it splits slots.
+    if let Some(harvest) = &solution.harvest {
+        let rests = |(&harvests, &power): (&bool, &f64)| {
+            harvests || (power == 0.0 && radio.circuit_power > 0.0)
+        };
+        let resting: Vec<_> = harvest.iter().zip(&solution.power).map(rests).collect();
+        let mut power = vec![0.0; slots.len()];
+        Water::default().fill(slots, &resting, &mut power, &mut prices, Stop::default()).ok()?;
     }
     let level = |(index, price): (usize, &f64)| match slots.weight(index) {
         0.0 => 0.0,

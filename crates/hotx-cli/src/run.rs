@@ -8,6 +8,7 @@ use hotx_data::{experiment, experiments, summary};
 use hotx_experiment::{Document, Experiment, ExperimentExt, ResultsExt, RunOptions};
 use hotx_problem::Interrupt;
 
+use crate::appearance_flags::AppearanceFlags;
 use crate::failure::{Failure, tell};
 use crate::flags::with;
 use crate::progress::catch_ctrl_c;
@@ -17,8 +18,8 @@ use crate::task_bar;
 /// Run an experiment: a sweep, its series and its methods
 #[derive(Args)]
 #[command(after_help = "\
-The folder gets results.csv, plot.svg, plot.png, plot.pdf and record.toml, which runs again to the
-same numbers. A run that was stopped resumes when it is started again.
+The folder gets results.csv, results.tex, plot.svg, plot.png, plot.pdf and record.toml, which runs
+again to the same numbers. A run that was stopped resumes when it is started again.
 
 Examples:
   hotx example fig5 > mine.toml
@@ -43,6 +44,8 @@ pub(crate) struct Run {
     /// Start afresh, and replace whatever results the folder holds
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    appearance: AppearanceFlags,
 }
 
 impl Run {
@@ -51,6 +54,9 @@ impl Run {
         for (key, value) in [("draws", self.draws), ("seed", self.seed)] {
             value.into_iter().for_each(|value| document.set(&[key], value));
         }
+        // A bad flag is refused under its own name, before it can pass for a line of the file.
+        self.appearance.read()?;
+        self.appearance.given().for_each(|(key, text)| document.set(&["plot", key], text));
         let experiment = Experiment::new(&document)?;
         experiment.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
         let interrupt = Interrupt::new();
@@ -69,8 +75,11 @@ impl Run {
             ));
         }
         let (table, plot) = (self.out.join("results.csv"), self.out.join("plot.svg"));
-        let message =
-            format!("Wrote {}, and {} with its .png and .pdf.\n", table.display(), plot.display());
+        let message = format!(
+            "Wrote {} with its .tex, and {} with its .png and .pdf.\n",
+            table.display(),
+            plot.display()
+        );
         print(&message, &mut true, false)
     }
 }

@@ -1,6 +1,6 @@
 //! A picture of an episode so far.
 
-use hotx_plot::{SchedulePlot, Track};
+use hotx_plot::{Appearance, SchedulePlot, Track};
 use hotx_problem::Battery;
 use hotx_problem::prelude::*;
 
@@ -11,30 +11,24 @@ impl Episode {
     pub fn plot(&self) -> SchedulePlot {
         let (slots, duration) = (self.instance().slots(), self.instance().slot_duration());
         let (count, played) = (slots.len(), self.decisions().len());
-        let (mut floor, mut cap) = (vec![0.0; count], vec![f64::INFINITY; count]);
         let mut battery = Battery::new(slots);
         let mut track = Track {
             label: String::new(),
-            harvest: vec![0.0; count],
-            power: vec![0.0; count],
+            harvest: Vec::new(),
+            power: Vec::new(),
             battery: vec![battery.charge() * duration],
         };
         for (index, decision) in self.decisions().iter().enumerate() {
             slots.arrive(index, &mut battery);
             let slot = slots.play(index, &mut battery, decision.harvest_fraction, decision.power);
-            (track.harvest[index], track.power[index]) = (slot.harvest_fraction, slot.power);
-            (floor[index], cap[index]) = (slots[index].floor, slots[index].cap);
+            track.harvest.push(slot.harvest_fraction);
+            track.power.push(slot.power);
             track.battery.push(battery.charge() * duration);
         }
-        SchedulePlot {
-            title: format!("{played} of {count} slots played: rate {:.4} bit/s/Hz", self.rate()),
-            floor,
-            cap,
-            water_level: Vec::new(),
-            capacity: self.instance().battery_capacity(),
-            main: track,
-            overlay: None,
-        }
+        let title = format!("{played} of {count} slots played: rate {:.4} bit/s/Hz", self.rate());
+        // The frames of a film have one size.
+        let appearance = Appearance::sized(217.0, 174.6);
+        SchedulePlot { appearance, ..SchedulePlot::new(title, self.instance(), track) }
     }
 }
 
@@ -49,11 +43,7 @@ mod tests {
         episode.act(Shares::whole(0.0));
         episode.act(Shares::whole(1.0));
         let plot = episode.plot();
-        assert_eq!(
-            (plot.main.battery, plot.main.power),
-            (vec![3.0, 7.0, 0.0], vec![0.0, 3.5, 0.0])
-        );
-        assert_eq!(plot.floor, [1.0, 1.0, 0.0]);
+        assert_eq!((plot.main.battery, plot.main.power), (vec![3.0, 7.0, 0.0], vec![0.0, 3.5]));
     }
 
     #[test]

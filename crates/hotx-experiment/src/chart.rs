@@ -30,8 +30,16 @@ fn words(key: &str) -> (String, String) {
     (format!("{name} {symbol}"), symbol)
 }
 
-fn base_unit(key: &str) -> Option<&'static str> {
+pub(crate) fn base_unit(key: &str) -> Option<&'static str> {
     Some(numeric(key)?.dimension.symbol()).filter(|symbol| !symbol.is_empty())
+}
+
+/// One number of draws, or the least and the most.
+pub(crate) fn draws_in_words(draws: impl Iterator<Item = u64> + Clone) -> String {
+    match (draws.clone().min().unwrap_or(0), draws.max().unwrap_or(0)) {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least} to {most}"),
+    }
 }
 
 fn measure(quantity: Quantity) -> &'static str {
@@ -53,7 +61,7 @@ pub impl Experiment {
         let mut y = Axis::linear(measure(self.quantities[0]));
         let per_point = self.methods.len() * self.quantities.len();
         let mut series: Vec<Series> = Vec::new();
-        let mut draws = (u64::MAX, 0);
+        let mut draws = Vec::new();
         for (points, rows) in
             self.points.chunks(places.len()).zip(results.rows.chunks(places.len() * per_point))
         {
@@ -70,7 +78,7 @@ pub impl Experiment {
                     points.iter().zip(&places).zip(rows.iter().skip(column).step_by(per_point));
                 let mut curve = Vec::new();
                 for ((_, &x), row) in shown.filter(|((point, _), _)| is_shown(point)) {
-                    draws = (draws.0.min(row.draws), draws.1.max(row.draws));
+                    draws.push(row.draws);
                     let margin = (row.estimate.ci_high - row.estimate.mean).max(0.0);
                     curve.push(Point {
                         x,
@@ -96,11 +104,7 @@ pub impl Experiment {
             axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
             axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
         }
-        let count = if draws.0 == draws.1 {
-            draws.0.to_string()
-        } else {
-            format!("{} to {}", draws.0, draws.1)
-        };
+        let count = draws_in_words(draws.into_iter());
         let kind = if self.trace.is_some() { "episodes" } else { "draws" };
         let mut notes: Vec<_> = self.plot.note.iter().cloned().collect();
         notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
@@ -111,7 +115,14 @@ pub impl Experiment {
             );
         }
         notes.extend(results.notes().into_iter().map(|note| format!("Note: {note}.")));
-        Chart { title: self.plot.title.clone(), x, y, series, notes }
+        Chart {
+            title: self.plot.title.clone(),
+            x,
+            y,
+            series,
+            notes,
+            appearance: self.plot.appearance.clone(),
+        }
     }
 }
 

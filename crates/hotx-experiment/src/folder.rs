@@ -9,7 +9,7 @@ use hotx_plot::Format;
 use serde::{Deserialize, Serialize};
 
 use crate::record::{REVISION, Settings};
-use crate::{FORMAT, RunError, Tally};
+use crate::{FORMAT, RunError, Tally, latex};
 
 const RECORD: &str = "record.toml";
 const CHECKPOINT: &str = "checkpoint.json";
@@ -17,6 +17,14 @@ pub(crate) const RESULTS: &str = "results.csv";
 
 pub(crate) fn plot_name(format: Format) -> String {
     format!("plot.{}", format.extension())
+}
+
+/// The name of the LaTeX table. A `results.tex` that the user made is left alone.
+fn latex_name(folder: &Path) -> &'static str {
+    match fs::read(folder.join("results.tex")) {
+        Ok(table) if !table.starts_with(latex::HEAD.as_bytes()) => "results.hotx.tex",
+        _ => "results.tex",
+    }
 }
 
 /// All that the first `tasks` tasks add up to.
@@ -64,7 +72,7 @@ impl Folder {
         }
         let mut products: Vec<_> =
             Format::ALL.map(plot_name).into_iter().map(|name| path.join(name)).collect();
-        products.extend([RESULTS, CHECKPOINT].map(|name| path.join(name)));
+        products.extend([RESULTS, latex_name(path), CHECKPOINT].map(|name| path.join(name)));
         products.retain(|product| product.exists());
         let settings = Settings::parse(record.as_bytes()).expect("a record is TOML");
         let recorded = fs::read(path.join(RECORD)).ok();
@@ -126,6 +134,10 @@ impl Folder {
 
     pub(crate) fn save(&self, checkpoint: &Checkpoint) -> io::Result<()> {
         self.write(CHECKPOINT, &serde_json::to_vec(checkpoint)?)
+    }
+
+    pub(crate) fn write_latex(&self, table: &str) -> io::Result<()> {
+        self.write(latex_name(&self.path), table.as_bytes())
     }
 
     pub(crate) fn write(&self, name: &str, contents: &[u8]) -> io::Result<()> {

@@ -21,6 +21,7 @@ mod document;
 mod experiment;
 mod fit;
 mod folder;
+mod latex;
 mod parameters;
 mod plot_settings;
 mod points;

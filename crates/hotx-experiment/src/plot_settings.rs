@@ -1,6 +1,7 @@
 //! What an experiment file says about its plot.
 
 use hotx_files::FileError;
+use hotx_plot::{APPEARANCE_OPTIONS, Appearance};
 
 use crate::Document;
 use crate::sweep::{Varied, parse_scale};
@@ -15,11 +16,14 @@ pub(crate) struct PlotSettings {
     pub(crate) note: Option<String>,
     /// For some varied parameters, by index, the indices of the only values to plot.
     pub(crate) only: Vec<(usize, Vec<usize>)>,
+    pub(crate) appearance: Appearance,
 }
 
 impl PlotSettings {
     pub(crate) fn read(document: &Document, varied: &[Varied]) -> Result<Self, FileError> {
-        document.keys(&["plot"], &["x_label", "y_label", "x_scale", "y_scale", "note", "only"])?;
+        let mut known = vec!["x_label", "y_label", "x_scale", "y_scale", "note", "only"];
+        known.extend(APPEARANCE_OPTIONS.iter().map(|option| option.name));
+        document.keys(&["plot"], &known)?;
         let mut only = Vec::new();
         for key in document.keys(&["plot", "only"], &[])? {
             let keys = ["plot", "only", key];
@@ -52,6 +56,22 @@ impl PlotSettings {
             logs: [scale("x_scale")?, scale("y_scale")?],
             note: label(&["plot", "note"])?,
             only,
+            appearance: appearance(document)?,
         })
     }
+}
+
+fn appearance(document: &Document) -> Result<Appearance, FileError> {
+    let mut appearance = Appearance::default();
+    for option in &APPEARANCE_OPTIONS {
+        let keys = ["plot", option.name];
+        // A size may be the list [width, height].
+        let parts: Vec<_> = document.list(&keys)?.iter().map(ToString::to_string).collect();
+        if !parts.is_empty() {
+            (option.set)(&mut appearance, &parts.join(" x "))
+                .map_err(|e| document.about(&keys, e))?;
+        }
+    }
+    appearance.check().map_err(|error| document.error(&["plot", "size"], error))?;
+    Ok(appearance)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hotx_files::FileError;
+use hotx_files::{FileError, FileErrorExt};
 use hotx_plot::Format;
 use hotx_problem::{BackendError, Interrupt, SolveError};
 use hotx_solve::Workers;
@@ -148,7 +148,12 @@ impl Run {
         let results = Results::new(&self.tasks.experiment, &self.state.tallies);
         if let Some(folder) = &self.folder {
             folder.write(RESULTS, results.to_csv().as_bytes())?;
-            let picture = self.tasks.experiment.chart(&results).draw().map_err(io::Error::other)?;
+            folder.write_latex(&results.to_latex())?;
+            let picture = self.tasks.experiment.chart(&results).draw().map_err(|error| {
+                FileError::new(format!(
+                    "{error}; the results are saved, so a second run only draws"
+                ))
+            })?;
             for format in Format::ALL {
                 folder.write(
                     &plot_name(format),

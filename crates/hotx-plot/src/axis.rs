@@ -1,14 +1,9 @@
-//! Axes: their ranges, their ticks, and the frame that two of them make.
+//! Axes: their ranges and their ticks.
 
 use plotters::coord::ranged1d::{BoldPoints, Ranged};
 use plotters::coord::types::RangedCoordf64;
-use plotters::style::{BLACK, RGBColor};
 
-use crate::canvas::{Align, At, Canvas};
-
-pub(crate) const LABEL_SIZE: f64 = 13.0;
-pub(crate) const TICK_SIZE: f64 = 11.5;
-const GRID: RGBColor = RGBColor(228, 228, 228);
+use crate::canvas::At;
 
 /// One axis of a chart.
 #[derive(Clone, Debug, Default)]
@@ -37,17 +32,21 @@ impl Axis {
     }
 }
 
-/// An axis laid over a stretch of pixels.
-pub(crate) struct Scale {
+/// What an axis must show.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    /// In decades if it is logarithmic.
     range: At,
-    pixels: At,
     is_log: bool,
-    ticks: Vec<(f64, String)>,
+    are_whole: bool,
+    /// Whether negative ticks would mean anything.
+    is_signed: bool,
+    categories: Vec<String>,
 }
 
-impl Scale {
-    /// A scale that holds `values`, with a small margin.
-    pub(crate) fn fit(axis: &Axis, values: impl Iterator<Item = f64>, pixels: At) -> Self {
+impl Extent {
+    /// Holds `values`, with a small margin.
+    pub(crate) fn of(axis: &Axis, values: impl Iterator<Item = f64>) -> Self {
         let (mut low, mut high, mut are_whole) = (f64::INFINITY, f64::NEG_INFINITY, true);
         for value in values.filter(|&value| axis.holds(value)) {
             are_whole &= value.fract() == 0.0;
@@ -62,16 +61,35 @@ impl Scale {
             false if axis.categories.is_empty() => 0.04 * (high - low),
             false => 0.4,
         };
-        let mut scale = Self::exact((low - margin, high + margin), axis.is_log, are_whole, pixels);
-        if !axis.categories.is_empty() {
-            scale.ticks = (0..).map(f64::from).zip(axis.categories.iter().cloned()).collect();
+        Self {
+            range: (low - margin, high + margin),
+            is_log: axis.is_log,
+            are_whole,
+            is_signed: low < 0.0,
+            categories: axis.categories.clone(),
         }
-        scale
     }
 
-    /// A scale over `range`, which is in decades if it is logarithmic.
-    pub(crate) fn exact(range: At, is_log: bool, are_whole: bool, pixels: At) -> Self {
-        let spacing = if pixels.1 < pixels.0 { 28.0 } else { 48.0 };
+    /// A linear range with no margin, which starts at 0 or above.
+    pub(crate) fn exact(range: At, are_whole: bool) -> Self {
+        Self { range, is_log: false, are_whole, is_signed: false, categories: Vec::new() }
+    }
+
+    /// Lays it over `pixels`. `spare` pixels at its low and its high end lie beyond its range.
+    pub(crate) fn over(&self, pixels: At, spare: At) -> Scale {
+        let used = (pixels.1 - pixels.0).abs() - spare.0 - spare.1;
+        let step = (self.range.1 - self.range.0) / used;
+        let range = (self.range.0 - step * spare.0, self.range.1 + step * spare.1);
+        let ticks = match self.categories.is_empty() {
+            true => self.ticks(range, pixels),
+            false => (0..).map(f64::from).zip(self.categories.iter().cloned()).collect(),
+        };
+        Scale { range, pixels, is_log: self.is_log, ticks }
+    }
+
+    fn ticks(&self, range: At, pixels: At) -> Vec<(f64, String)> {
+        let Self { is_log, are_whole, .. } = *self;
+        let spacing = if pixels.1 < pixels.0 { 22.0 } else { 40.0 };
         let room = ((pixels.1 - pixels.0).abs() / spacing).clamp(3.0, 11.0) as usize;
         let round =
             |low: f64, high: f64| RangedCoordf64::from(low..high).key_points(BoldPoints(room));
@@ -99,10 +117,21 @@ impl Scale {
         // Stepping leaves a trace of rounding where there should be 0.
         let cleaned =
             ticks.iter().map(|&t| if !is_log && t.abs() < 1e-9 * largest { 0.0 } else { t });
-        let ticks = cleaned.map(|tick| (tick, tick_label(tick, is_plain(tick)))).collect();
-        Self { range, pixels, is_log, ticks }
+        let meant = cleaned.filter(|&tick| self.is_signed || tick >= 0.0);
+        meant.map(|tick| (tick, tick_label(tick, is_plain(tick)))).collect()
     }
+}
 
+/// An axis laid over a stretch of pixels.
+pub(crate) struct Scale {
+    range: At,
+    /// Of its low end and its high one.
+    pub(crate) pixels: At,
+    is_log: bool,
+    pub(crate) ticks: Vec<(f64, String)>,
+}
+
+impl Scale {
     /// The pixel of a value, held within the axis.
     pub(crate) fn at(&self, value: f64) -> f64 {
         let value = if self.is_log { value.max(1e-300).log10() } else { value };
@@ -122,48 +151,4 @@ fn tick_label(value: f64, is_plain: bool) -> String {
         |c: char| c.to_digit(10).and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize)).unwrap_or('⁻');
     let power = format!("10{}", exponent.chars().map(raised).collect::<String>());
     if mantissa == "1" { power } else { format!("{}×{power}", mantissa.replace('-', "−")) }
-}
-
-/// Two scales that make a rectangle.
-pub(crate) struct Frame {
-    pub(crate) x: Scale,
-    pub(crate) y: Scale,
-}
-
-impl Frame {
-    pub(crate) fn at(&self, x: f64, y: f64) -> At {
-        (self.x.at(x), self.y.at(y))
-    }
-
-    pub(crate) fn grid(&self, canvas: &mut Canvas) {
-        let ((left, right), (bottom, top)) = (self.x.pixels, self.y.pixels);
-        for x in self.x.ticks.iter().map(|(tick, _)| self.x.at(*tick)) {
-            canvas.line(&[(x, top), (x, bottom)], GRID, 0.7);
-        }
-        for y in self.y.ticks.iter().map(|(tick, _)| self.y.at(*tick)) {
-            canvas.line(&[(left, y), (right, y)], GRID, 0.7);
-        }
-    }
-
-    /// The border, the ticks and the labels. With no `x_label`, its ticks have no numbers.
-    pub(crate) fn border(&self, canvas: &mut Canvas, x_label: Option<&str>, y_label: &str) {
-        let ((left, right), (bottom, top)) = (self.x.pixels, self.y.pixels);
-        canvas.frame((left, top), (right, bottom));
-        for (tick, text) in &self.x.ticks {
-            let x = self.x.at(*tick);
-            canvas.line(&[(x, bottom), (x, bottom + 4.0)], BLACK, 1.0);
-            if x_label.is_some() {
-                canvas.text(text, (x, bottom + 15.0), TICK_SIZE, Align::Centre);
-            }
-        }
-        for (tick, text) in &self.y.ticks {
-            let y = self.y.at(*tick);
-            canvas.line(&[(left - 4.0, y), (left, y)], BLACK, 1.0);
-            canvas.text(text, (left - 7.0, y), TICK_SIZE, Align::Right);
-        }
-        if let Some(label) = x_label {
-            canvas.text(label, (0.5 * (left + right), bottom + 37.0), LABEL_SIZE, Align::Centre);
-        }
-        canvas.text(y_label, (15.0, 0.5 * (top + bottom)), LABEL_SIZE, Align::Upright);
-    }
 }

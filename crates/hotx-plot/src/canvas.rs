@@ -1,34 +1,16 @@
-//! A surface measured in pixels, over plotters' SVG back end.
+//! A surface over plotters' SVG back end. Its pixel is a twelfth of the font's size, so lines,
+//! markers and gaps keep their proportion to the text.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use crate::appearance::Paper;
+use crate::text::{FONT, LOWER, RAISE, SUBSCRIPT, printable};
 use crate::{Picture, PlotError};
 
-pub(crate) const FONT: &str = "DejaVu Sans";
 /// plotters places things on whole units, so each pixel is this many.
 const UNITS: f64 = 10.0;
-/// Private-use characters that stand around a subscript.
-const LOWER: char = '\u{e000}';
-const RAISE: char = '\u{e001}';
-
-/// `base` with a subscript, for any label.
-pub fn subscript(base: &str, lowered: &str) -> String {
-    format!("{base}{LOWER}{lowered}{RAISE}")
-}
-
-/// A label's width in pixels, a little over.
-pub(crate) fn text_width(text: &str, size: f64) -> f64 {
-    let width = |c: char| match c {
-        LOWER | RAISE => 0.0,
-        ' ' | ',' | '.' | 'i' | 'l' | 'j' | 't' | 'f' | 'r' | '(' | ')' | '-' | '/' => 0.37,
-        'm' | 'w' | 'M' | 'W' | '=' | '−' | '%' => 0.92,
-        c if c >= '\u{2e80}' => 1.0,
-        _ => 0.64,
-    };
-    size * text.chars().map(width).sum::<f64>()
-}
 
 pub(crate) type At = (f64, f64);
 
@@ -54,44 +36,39 @@ fn stroke(colour: RGBColor, width: f64) -> ShapeStyle {
     colour.stroke_width((width * UNITS) as u32)
 }
 
-/// Draws a picture of this size on white.
-pub(crate) fn paint(size: At, draw: impl FnOnce(&mut Canvas)) -> Result<Picture, PlotError> {
+/// Draws a picture of this height on white.
+pub(crate) fn paint(
+    paper: Paper,
+    height: f64,
+    draw: impl FnOnce(&mut Canvas),
+) -> Result<Picture, PlotError> {
     let mut svg = String::new();
-    let (width, height) = units((size.0.ceil(), size.1.ceil()));
+    let (across, down) = units((paper.width, height));
     {
         let area =
-            SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
+            SVGBackend::with_string(&mut svg, (across as u32, down as u32)).into_drawing_area();
         let mut canvas = Canvas { area, failure: None };
-        canvas.rectangle((0.0, 0.0), (size.0.ceil(), size.1.ceil()), WHITE);
+        canvas.rectangle((-1.0, -1.0), (paper.width + 1.0, height + 1.0), WHITE);
         draw(&mut canvas);
         canvas.area.present().map_err(PlotError::new)?;
         canvas.failure.map_or(Ok(()), Err)?;
     }
-    let in_units = format!("width=\"{width}\" height=\"{height}\"");
-    let in_pixels = format!(
-        "width=\"{}\" height=\"{}\" stroke-linejoin=\"round\"",
-        size.0.ceil(),
-        size.1.ceil()
-    );
+    let in_units = format!("width=\"{across}\" height=\"{down}\"");
+    let [width, height] = [paper.width, height].map(|side| side * paper.millimetres_a_pixel);
+    let in_millimetres =
+        format!("width=\"{width:.2}mm\" height=\"{height:.2}mm\" stroke-linejoin=\"round\"");
     let svg = svg
-        .replacen(&in_units, &in_pixels, 1)
+        .replacen(&in_units, &in_millimetres, 1)
         .replace(
             &format!("font-family=\"{FONT}\""),
             &format!("font-family=\"{FONT}, Verdana, sans-serif\""),
         )
-        .replace(LOWER, "<tspan baseline-shift=\"-20%\" font-size=\"75%\">")
+        .replace(
+            LOWER,
+            &format!("<tspan baseline-shift=\"-20%\" font-size=\"{}%\">", 100.0 * SUBSCRIPT),
+        )
         .replace(RAISE, "</tspan>");
-    Ok(Picture(svg))
-}
-
-/// Drops what XML cannot hold, and subscript marks that are not in pairs.
-fn printable(text: &str) -> String {
-    let marks: String = text.chars().filter(|c| [LOWER, RAISE].contains(c)).collect();
-    let is_paired = marks.replace(&subscript("", ""), "").is_empty();
-    let is_kept = |c: &char| {
-        !matches!(c, '\u{fffe}' | '\u{ffff}') && (is_paired || ![LOWER, RAISE].contains(c))
-    };
-    text.chars().filter(is_kept).map(|c| if c.is_control() { ' ' } else { c }).collect()
+    Ok(Picture { svg, dots_an_inch: paper.dots_an_inch })
 }
 
 impl Canvas<'_> {
@@ -132,6 +109,9 @@ impl Canvas<'_> {
 
     /// Text whose middle line passes through `at`.
     pub(crate) fn text(&mut self, text: &str, at: At, size: f64, align: Align) {
+        if text.is_empty() {
+            return;
+        }
         // plotters divides the size by 1.24.
         let font = (FONT, size * UNITS * 1.24).into_font();
         let (font, across) = match align {

@@ -1,14 +1,18 @@
-//! Curves with intervals, and a legend below them where it can hide nothing.
+//! Curves with intervals.
 
 use plotters::style::BLACK;
 
-use crate::axis::{Frame, LABEL_SIZE, Scale, TICK_SIZE};
-use crate::canvas::{Align, At, Canvas, paint, text_width};
+use crate::appearance::Place;
+use crate::axis::Extent;
+use crate::canvas::{At, Canvas};
+use crate::figure::{Figure, Panel};
+use crate::frame::Frame;
+use crate::legend::SAMPLE_WIDTH;
 use crate::style::{Style, regular_polygon};
-use crate::{Axis, Picture, PlotError};
+use crate::{Appearance, Axis, Picture, PlotError};
 
-const LEGEND_ROW: f64 = 19.0;
-const SAMPLE_WIDTH: f64 = 46.0;
+/// The least distance between a curve's markers, in pixels, were they evenly spread.
+const MARKER_SPACING: f64 = 13.0;
 
 /// One point of a curve.
 #[derive(Clone, Copy, Debug)]
@@ -50,83 +54,111 @@ pub struct Chart {
     pub y: Axis,
     /// The curves.
     pub series: Vec<Series>,
-    /// Small print below the legend.
+    /// Stand at the foot.
     pub notes: Vec<String>,
+    /// Its size, its font's and its legend's place.
+    pub appearance: Appearance,
 }
 
 impl Chart {
+    /// In millimetres.
+    pub(crate) const SCREEN_WIDTH: f64 = 170.0;
+
     /// Draws the chart.
     pub fn draw(&self) -> Result<Picture, PlotError> {
-        let widest = |texts: &mut dyn Iterator<Item = &String>, size| {
-            texts.map(|text| text_width(text, size)).fold(0.0, f64::max)
-        };
-        let entry =
-            SAMPLE_WIDTH + 14.0 + widest(&mut self.series.iter().map(|s| &s.label), TICK_SIZE);
-        let text = text_width(&self.title, LABEL_SIZE).max(widest(&mut self.notes.iter(), 10.5));
-        let width = (entry.max(text) + 40.0).clamp(640.0, 2000.0);
-        let most_columns = (((width - 30.0) / entry) as usize).max(1);
-        let rows = self.series.len().div_ceil(most_columns);
-        let columns = self.series.len().div_ceil(rows.max(1));
-        let top = if self.title.is_empty() { 14.0 } else { 36.0 };
-        let (bottom, legend_top) = (top + 330.0, top + 396.0);
-        let notes_top = legend_top + LEGEND_ROW * rows as f64;
-
-        let points = || self.series.iter().flat_map(|series| self.visible(series));
-        let heights = points().flat_map(|p| [p.y, p.y - p.margin, p.y + p.margin]);
-        let frame = Frame {
-            x: Scale::fit(&self.x, points().map(|p| p.x), (78.0, width - 22.0)),
-            y: Scale::fit(&self.y, heights, (bottom, top)),
-        };
-        paint((width, notes_top + 15.0 * self.notes.len() as f64), |canvas| {
-            canvas.text(&self.title, (0.5 * width, 17.0), LABEL_SIZE, Align::Centre);
-            frame.grid(canvas);
-            for (index, series) in self.series.iter().enumerate() {
-                self.curve(canvas, &frame, series, Style(index));
-                let left = 0.5 * (width - entry * columns as f64) + entry * (index / rows) as f64;
-                let at = (left + 7.0, legend_top + LEGEND_ROW * (index % rows) as f64);
-                legend_entry(canvas, at, &series.label, Style(index));
-            }
-            frame.border(canvas, Some(&self.x.label), &self.y.label);
-            for (row, note) in self.notes.iter().enumerate() {
-                canvas.text(
-                    note,
-                    (0.5 * width, notes_top + 2.0 + 15.0 * row as f64),
-                    10.5,
-                    Align::Centre,
-                );
-            }
-        })
-    }
-
-    fn visible<'a>(&'a self, series: &'a Series) -> impl Iterator<Item = &'a Point> {
-        series.points.iter().filter(|point| self.x.holds(point.x) && self.y.holds(point.y))
-    }
-
-    fn curve(&self, canvas: &mut Canvas, frame: &Frame, series: &Series, style: Style) {
-        let path: Vec<_> = self.visible(series).map(|point| frame.at(point.x, point.y)).collect();
-        style.line(canvas, &path);
-        let every = path.len().div_ceil(40).max(1);
-        for (index, (point, &(x, y))) in self.visible(series).zip(&path).enumerate() {
-            if point.margin > 0.0 {
-                let ends =
-                    [point.y - point.margin, point.y + point.margin].map(|end| frame.y.at(end));
-                canvas.line(&ends.map(|end| (x, end)), style.colour(), 0.8);
-                for end in ends {
-                    canvas.line(&[(x - 4.5, end), (x + 4.5, end)], style.colour(), 0.8);
-                }
-            }
-            if index % every == 0 {
-                style.marker(canvas, (x, y));
-            }
-            if point.is_flagged {
-                canvas.line(&regular_polygon((x, y), 24, 8.0, 0.0), BLACK, 1.0);
-            }
+        let across = self.curves().flatten().map(|point| point.x);
+        Figure {
+            title: &self.title,
+            x_label: &self.x.label,
+            x: Extent::of(&self.x, across),
+            panels: std::slice::from_ref(self),
+            notes: &self.notes,
+            legend: self.appearance.legend.unwrap_or(Place::Below),
         }
+        .draw(&self.appearance, Self::SCREEN_WIDTH)
+    }
+
+    /// The points that the axes can hold. Those of one category stand side by side.
+    fn curves(&self) -> impl Iterator<Item = Vec<Point>> {
+        let spread = match self.x.categories.len() {
+            0 => 0.0,
+            1 => 1.0,
+            _ => 0.3,
+        };
+        self.series.iter().enumerate().map(move |(index, series)| {
+            let shift = spread * ((index as f64 + 0.5) / self.series.len() as f64 - 0.5);
+            let held = series.points.iter().filter(|p| self.x.holds(p.x) && self.y.holds(p.y));
+            held.map(|point| Point { x: point.x + shift, ..*point }).collect()
+        })
     }
 }
 
-fn legend_entry(canvas: &mut Canvas, (x, y): At, label: &str, style: Style) {
-    style.line(canvas, &[(x, y), (x + SAMPLE_WIDTH - 8.0, y)]);
-    style.marker(canvas, (x + 0.5 * SAMPLE_WIDTH - 4.0, y));
-    canvas.text(label, (x + SAMPLE_WIDTH, y), TICK_SIZE, Align::Left);
+impl Panel for Chart {
+    fn y_label(&self) -> &str {
+        &self.y.label
+    }
+
+    fn extent(&self) -> Extent {
+        let ends = |point: Point| [point.y, point.y - point.margin, point.y + point.margin];
+        Extent::of(&self.y, self.curves().flatten().flat_map(ends))
+    }
+
+    fn natural_height(&self, width: f64) -> f64 {
+        (0.55 * width).min(330.0)
+    }
+
+    fn labels(&self) -> Vec<&str> {
+        self.series.iter().map(|series| &*series.label).collect()
+    }
+
+    fn segments(&self, frame: &Frame) -> Vec<[At; 2]> {
+        let mut segments = Vec::new();
+        for curve in self.curves() {
+            let at = |point: &Point| frame.at(point.x, point.y);
+            segments.extend(curve.windows(2).map(|pair| [at(&pair[0]), at(&pair[1])]));
+            segments.extend(curve.iter().map(|point| interval(frame, point)));
+        }
+        segments
+    }
+
+    fn draw(&self, canvas: &mut Canvas, frame: &Frame) {
+        frame.grid(canvas);
+        for (index, points) in self.curves().enumerate() {
+            curve(canvas, frame, &points, Style(index));
+        }
+    }
+
+    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): At) {
+        if self.series[index].points.len() > 1 {
+            Style(index).line(canvas, &[(x, y), (x + SAMPLE_WIDTH, y)]);
+        }
+        Style(index).marker(canvas, (x + 0.5 * SAMPLE_WIDTH, y));
+    }
+}
+
+fn interval(frame: &Frame, point: &Point) -> [At; 2] {
+    [-point.margin, point.margin].map(|end| frame.at(point.x, point.y + end))
+}
+
+fn curve(canvas: &mut Canvas, frame: &Frame, points: &[Point], style: Style) {
+    let path: Vec<_> = points.iter().map(|point| frame.at(point.x, point.y)).collect();
+    style.line(canvas, &path);
+    let width = frame.x.pixels.1 - frame.x.pixels.0;
+    let every = ((path.len() as f64 * MARKER_SPACING / width).ceil() as usize).max(1);
+    for (index, (point, &at)) in points.iter().zip(&path).enumerate() {
+        if point.margin > 0.0 {
+            let ends = interval(frame, point);
+            canvas.line(&ends, style.colour(), 0.8);
+            for (x, y) in ends {
+                canvas.line(&[(x - 3.0, y), (x + 3.0, y)], style.colour(), 0.8);
+            }
+        }
+        // Curves take turns, so that one does not hide another's markers.
+        if index % every == style.0 % every {
+            style.marker(canvas, at);
+        }
+        if point.is_flagged {
+            canvas.line(&regular_polygon(at, 24, 8.0, 0.0), BLACK, 1.0);
+        }
+    }
 }

@@ -4,7 +4,7 @@ use plotters::style::{BLACK, RGBColor, WHITE};
 
 use crate::canvas::{Align, At, Canvas, paint};
 use crate::style::{BLUE, GREEN, RED, regular_polygon};
-use crate::{Picture, PlotError, subscript};
+use crate::{Appearance, Chart, Picture, PlotError, subscript};
 
 const RADIUS: f64 = 24.0;
 const LINKS: [(&str, RGBColor, At); 3] =
@@ -12,7 +12,7 @@ const LINKS: [(&str, RGBColor, At); 3] =
 
 /// The system model.
 pub fn system_diagram() -> Result<Picture, PlotError> {
-    paint((640.0, 440.0), |canvas| {
+    paint(Appearance::default().paper(Chart::SCREEN_WIDTH), 440.0, |canvas| {
         nodes(canvas);
         slots(canvas);
     })

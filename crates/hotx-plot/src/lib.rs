@@ -1,5 +1,4 @@
-//! Plots fit for a paper, as SVG, PNG or PDF. It takes plain numbers, does no I/O, and carries its
-//! own font.
+//! Plots fit for a paper, as SVG, PNG or PDF. It does no I/O, and carries its own font.
 //!
 //! ```
 //! use hotx_plot::{Axis, Chart, Format, Point, Series};
@@ -11,17 +10,23 @@
 //! assert!(String::from_utf8(svg).unwrap().contains("a &lt; b"));
 //! ```
 
+mod appearance;
 mod axis;
 mod canvas;
 mod chart;
 mod diagram;
+mod figure;
+mod frame;
+mod legend;
 mod picture;
 mod schedule;
 mod style;
+mod text;
 
+pub use appearance::{APPEARANCE_OPTIONS, Appearance, AppearanceOption};
 pub use axis::Axis;
-pub use canvas::subscript;
 pub use chart::{Chart, Point, Series};
 pub use diagram::system_diagram;
 pub use picture::{Format, Picture, PlotError, Raster};
-pub use schedule::{SchedulePlot, Track};
+pub use schedule::{SchedulePlot, SlotRange, Track};
+pub use text::subscript;

@@ -4,10 +4,12 @@ use std::fmt;
 
 use resvg::{tiny_skia, usvg};
 
-use crate::canvas::FONT;
+use crate::text::FONT;
 
-/// Pixels of a PNG for each pixel of the SVG: about 240 an inch.
-const PNG_SCALE: f32 = 2.5;
+/// The pixels in an inch of SVG.
+const SVG_DOTS: f32 = 96.0;
+/// A larger PNG gets fewer dots an inch.
+const MOST_PIXELS: f32 = 3e7;
 
 /// Why a plot could not be made.
 #[derive(Debug)]
@@ -70,41 +72,64 @@ pub struct Raster {
 
 /// A finished plot.
 #[derive(Clone, Debug)]
-pub struct Picture(pub(crate) String);
+pub struct Picture {
+    pub(crate) svg: String,
+    /// Of a PNG.
+    pub(crate) dots_an_inch: f32,
+}
 
 impl Picture {
     /// The bytes of its file.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, PlotError> {
         match format {
-            Format::Svg => Ok(self.0.clone().into_bytes()),
-            Format::Png => self.pixels(PNG_SCALE)?.encode_png().map_err(PlotError::new),
+            Format::Svg => Ok(self.svg.clone().into_bytes()),
+            Format::Png => self.png(),
             Format::Pdf => {
-                let page = svg2pdf::PageOptions { dpi: 96.0 };
+                let page = svg2pdf::PageOptions { dpi: SVG_DOTS };
                 svg2pdf::to_pdf(&self.tree()?, Default::default(), page).map_err(PlotError::new)
             }
         }
     }
 
-    /// Its pixels, at the size of the SVG.
+    /// Its pixels, at 96 an inch.
     pub fn raster(&self) -> Result<Raster, PlotError> {
-        let pixels = self.pixels(1.0)?;
-        let rgb = pixels.data().chunks_exact(4).flat_map(|rgba| &rgba[..3]).copied().collect();
-        Ok(Raster { width: pixels.width() as usize, height: pixels.height() as usize, rgb })
+        render(&self.tree()?, SVG_DOTS)
     }
 
-    fn pixels(&self, scale: f32) -> Result<tiny_skia::Pixmap, PlotError> {
+    /// A PNG that states its resolution, so that a document shows it at its true size.
+    fn png(&self) -> Result<Vec<u8>, PlotError> {
         let tree = self.tree()?;
-        let size = tree.size().to_int_size().scale_by(scale);
-        let mut pixels = size
-            .and_then(|size| tiny_skia::Pixmap::new(size.width(), size.height()))
-            .ok_or_else(|| PlotError::new("it is too large"))?;
-        resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
-        Ok(pixels)
+        let square_inches = tree.size().width() * tree.size().height() / SVG_DOTS.powi(2);
+        let dots = self.dots_an_inch.min((MOST_PIXELS / square_inches).sqrt());
+        let (raster, mut bytes) = (render(&tree, dots)?, Vec::new());
+        let mut encoder = png::Encoder::new(&mut bytes, raster.width as u32, raster.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        let a_metre = (dots / 0.0254).round() as u32;
+        let unit = png::Unit::Meter;
+        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: a_metre, yppu: a_metre, unit }));
+        let mut writer = encoder.write_header().map_err(PlotError::new)?;
+        writer.write_image_data(&raster.rgb).map_err(PlotError::new)?;
+        writer.finish().map_err(PlotError::new)?;
+        Ok(bytes)
     }
 
-    fn tree(&self) -> Result<usvg::Tree, PlotError> {
+    pub(crate) fn tree(&self) -> Result<usvg::Tree, PlotError> {
         let mut options = usvg::Options { font_family: FONT.into(), ..Default::default() };
         options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
-        usvg::Tree::from_str(&self.0, &options).map_err(PlotError::new)
+        usvg::Tree::from_str(&self.svg, &options).map_err(PlotError::new)
     }
+}
+
+fn render(tree: &usvg::Tree, dots_an_inch: f32) -> Result<Raster, PlotError> {
+    let (size, scale) = (tree.size(), dots_an_inch / SVG_DOTS);
+    let [width, height] = [size.width(), size.height()].map(|side| (side * scale).round() as u32);
+    let mut pixels =
+        tiny_skia::Pixmap::new(width, height).ok_or_else(|| PlotError::new("it is too large"))?;
+    pixels.fill(tiny_skia::Color::WHITE);
+    resvg::render(tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
+    let mut rgb = Vec::with_capacity(pixels.data().len() / 4 * 3);
+    for rgba in pixels.data().chunks_exact(4) {
+        rgb.extend_from_slice(&rgba[..3]);
+    }
+    Ok(Raster { width: width as usize, height: height as usize, rgb })
 }

@@ -48,6 +48,7 @@ pub(super) fn bounds(seed: u64) -> Result<Chart> {
         y: Axis::log("rate (bit/s/Hz)"),
         series,
         notes: vec!["N = 14, M = 10: a median draw among those that take strong cuts more than one iteration.".into()],
+        ..Chart::default()
     })
 }
 
@@ -92,5 +93,6 @@ pub(super) fn back_ends(seed: u64, threads: Option<usize>) -> Result<Chart> {
         y: Axis::log("time in one solve (µs)"),
         series,
         notes: vec![format!("The median of 5 means over {DRAWS} draws each.")],
+        ..Chart::default()
     })
 }

@@ -64,6 +64,7 @@ pub(super) fn chart(python: &Python) -> Result<Chart> {
         notes: vec![format!(
             "The paper's setting with M = N − 2; medians of {DRAWS} draws. A curve ends where it passes {TIME_LIMIT} s."
         )],
+        ..Chart::default()
     })
 }
 

@@ -1,0 +1,74 @@
+//! The course of a slot: when it sends, and where the battery stands on the way.
+
+use hotx_problem::Switching;
+use hotx_problem::prelude::*;
+
+use super::bins::edge;
+use super::{SchedulePlot, Track};
+use crate::canvas::At;
+
+impl Track {
+    pub(super) fn splits(&self, slot: usize) -> bool {
+        self.harvest[slot] > 0.0 && self.harvest[slot] < 1.0 && self.power[slot] > 0.0
+    }
+}
+
+impl SchedulePlot {
+    fn transmits_first(&self) -> bool {
+        self.instance.switching() == Switching::TransmitFirst
+    }
+
+    /// The stretch of the axis in which a slot sends; all of it, unless it is split.
+    pub(super) fn sending(&self, track: &Track, slot: usize) -> At {
+        let silent = if track.splits(slot) { track.harvest[slot] } else { 0.0 };
+        match self.transmits_first() {
+            true => (edge(slot), edge(slot + 1) - silent),
+            false => (edge(slot) + silent, edge(slot + 1)),
+        }
+    }
+
+    /// The battery, in joules: before the slot's arrival, after it, at the switch and at the end.
+    /// A harvest that is spent in its own slot never shows above the capacity.
+    pub(super) fn course(&self, track: &Track, slot: usize) -> [At; 4] {
+        let (slots, duration) = (self.instance.slots(), self.instance.slot_duration());
+        let capacity = self.instance.battery_capacity().unwrap_or(f64::INFINITY);
+        let (before, after) = (track.battery[slot], track.battery[slot + 1]);
+        let arrived = (before + slots.arrival(slot) * duration).min(capacity);
+        let (from, to) = self.sending(track, slot);
+        let switch = match (track.splits(slot), self.transmits_first()) {
+            (false, _) => (edge(slot), arrived),
+            (true, true) => {
+                let drawn = track.power[slot] + slots.radio().circuit_power;
+                (to, (arrived - (to - from) * drawn * duration).max(0.0))
+            }
+            (true, false) => {
+                let harvested = track.harvest[slot] * slots[slot].income * duration;
+                (from, (arrived + harvested).min(capacity))
+            }
+        };
+        [(edge(slot), before), (edge(slot), arrived), switch, (edge(slot + 1), after)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::Instance;
+
+    use super::*;
+
+    #[test]
+    fn the_battery_jumps_at_an_arrival_and_turns_at_the_switch() {
+        let course = |order| {
+            let builder = Instance::builder().h_ss([1.0]).noise_power(1.0).primary_power(0.0);
+            let builder = builder.slot_duration(2.0).initial_energy(1.0).energy_arrival(3.0);
+            let builder = builder.harvest_power(2.0).circuit_power(0.5).switching(order);
+            let (harvest, power, battery) = (vec![0.25], vec![1.5], vec![1.0, 2.0]);
+            let track = Track { label: String::new(), harvest, power, battery };
+            let plot = SchedulePlot::new(String::new(), &builder.build().unwrap(), track);
+            plot.course(&plot.main, 0)
+        };
+        let with_switch = |at| [(0.5, 1.0), (0.5, 4.0), at, (1.5, 2.0)];
+        assert_eq!(course(Switching::HarvestFirst), with_switch((0.75, 5.0)));
+        assert_eq!(course(Switching::TransmitFirst), with_switch((1.25, 1.0)));
+    }
+}

@@ -1,0 +1,168 @@
+//! One panel of a schedule's plot, as layers of bars and lines.
+
+use plotters::style::RGBColor;
+
+use super::bins::Span;
+use crate::axis::Extent;
+use crate::canvas::{At, Canvas};
+use crate::figure::Panel;
+use crate::frame::Frame;
+use crate::legend::SAMPLE_WIDTH;
+
+/// The axis reaches this far beyond the highest value that it must show.
+const HEADROOM: f64 = 1.15;
+/// Bars have gaps between them if a slot is this many pixels wide.
+const WIDE_BAR: f64 = 7.0;
+
+/// How one quantity is drawn.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Bars(RGBColor),
+    /// A step line with these dashes.
+    Steps(RGBColor, At),
+    /// A level stroke in each span.
+    Strokes(RGBColor),
+    /// A line through the start of each span.
+    Line(RGBColor, At),
+}
+
+pub(super) struct Layer {
+    label: String,
+    mark: Mark,
+    spans: Vec<Span>,
+    /// How many times higher the axis may become to show it. Floors, caps and levels can be far
+    /// out of sight.
+    stretch: f64,
+}
+
+impl Layer {
+    /// A layer that is always in sight.
+    pub(super) fn new(label: &str, mark: Mark, spans: Vec<Span>) -> Self {
+        Self { label: label.into(), mark, spans, stretch: f64::INFINITY }
+    }
+
+    /// The same, shown only where that makes the axis at most `stretch` times higher.
+    pub(super) fn within(self, stretch: f64) -> Self {
+        Self { stretch, ..self }
+    }
+
+    fn highest_up_to(&self, limit: f64) -> Option<f64> {
+        let values = self.spans.iter().map(|span| span.value);
+        values.filter(|value| value.is_finite() && *value <= limit).reduce(f64::max)
+    }
+}
+
+pub(super) struct Layers {
+    y_label: String,
+    /// On a screen, in pixels.
+    height: f64,
+    layers: Vec<Layer>,
+    /// The top of the axis, in the layers' unit.
+    ceiling: f64,
+    /// The axis's unit, in the layers'.
+    unit: f64,
+}
+
+impl Layers {
+    /// Shares of the time, from 0 to 1.
+    pub(super) fn shares(name: &str, height: f64, layers: Vec<Layer>) -> Self {
+        Self { y_label: name.into(), height, layers, ceiling: 1.0, unit: 1.0 }
+    }
+
+    /// Lines that lie wholly out of sight are left out, of the legend too.
+    pub(super) fn new(name: &str, symbol: &str, height: f64, mut layers: Vec<Layer>) -> Self {
+        let highest = |limit: &dyn Fn(&Layer) -> f64| {
+            layers.iter().filter_map(|layer| layer.highest_up_to(limit(layer))).fold(0.0, f64::max)
+        };
+        let needed = highest(&|layer| if layer.stretch.is_finite() { 0.0 } else { f64::INFINITY });
+        let most = highest(&|layer| (layer.stretch * needed).max(needed));
+        let ceiling = if most < 1e-280 { 1.0 } else { HEADROOM * most };
+        layers.retain(|l| matches!(l.mark, Mark::Bars(_)) || l.highest_up_to(ceiling).is_some());
+        let (prefix, unit) = prefix(ceiling);
+        Self { y_label: format!("{name} ({prefix}{symbol})"), height, layers, ceiling, unit }
+    }
+
+    fn draw_layer(&self, canvas: &mut Canvas, frame: &Frame, layer: &Layer) {
+        let at = |x: f64, value: f64| frame.at(x, value.min(self.ceiling) / self.unit);
+        let level = |span: &Span| [at(span.from, span.value), at(span.to, span.value)];
+        let inset = |span: &Span| {
+            let ([left, right], is_slot) = (level(span), span.to - span.from <= 1.0);
+            let gap = if is_slot && right.0 - left.0 >= WIDE_BAR { 0.6 } else { 0.0 };
+            [(left.0 + gap, left.1), (right.0 - gap, right.1)]
+        };
+        let is_hidden = |span: &Span| span.value > self.ceiling;
+        match layer.mark {
+            // One outline for all the bars leaves no seams between them.
+            Mark::Bars(colour) => {
+                let ground = frame.y.at(0.0);
+                let corners =
+                    |[left, right]: [At; 2]| [(left.0, ground), left, right, (right.0, ground)];
+                let outline: Vec<_> = layer.spans.iter().map(inset).flat_map(corners).collect();
+                canvas.polygon(&outline, colour);
+            }
+            Mark::Strokes(colour) => {
+                for span in layer.spans.iter().filter(|span| !is_hidden(span)) {
+                    canvas.line(&inset(span), colour, 1.3);
+                }
+            }
+            Mark::Steps(colour, dashes) => {
+                for run in layer.spans.split(is_hidden).filter(|run| !run.is_empty()) {
+                    let path: Vec<_> = run.iter().flat_map(level).collect();
+                    canvas.dashed(&path, colour, 1.4, dashes);
+                }
+            }
+            Mark::Line(colour, dashes) => {
+                let mut path: Vec<_> = layer.spans.iter().map(|s| at(s.from, s.value)).collect();
+                path.dedup();
+                canvas.dashed(&path, colour, 1.4, dashes);
+            }
+        }
+    }
+}
+
+/// The prefix of a unit in which an axis up to `ceiling` has short ticks, and that unit.
+fn prefix(ceiling: f64) -> (&'static str, f64) {
+    let small = [("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12), ("f", 1e-15)];
+    let fits = |(_, unit): &(&str, f64)| (0.1..100.0).contains(&(ceiling / unit));
+    small.into_iter().find(fits).unwrap_or(("", 1.0))
+}
+
+impl Panel for Layers {
+    fn y_label(&self) -> &str {
+        &self.y_label
+    }
+
+    fn extent(&self) -> Extent {
+        Extent::exact((0.0, self.ceiling / self.unit), false)
+    }
+
+    fn natural_height(&self, width: f64) -> f64 {
+        self.height * (width / 820.0).clamp(0.55, 1.0)
+    }
+
+    fn labels(&self) -> Vec<&str> {
+        self.layers.iter().map(|layer| &*layer.label).collect()
+    }
+
+    /// Bars may reach any height, so the whole range is kept clear.
+    fn segments(&self, frame: &Frame) -> Vec<[At; 2]> {
+        let (left, right) = frame.x.pixels;
+        let heights = [0.0, 0.25, 0.5, 0.75, 1.0].map(|y| frame.y.at(y * self.ceiling / self.unit));
+        heights.map(|y| [(left, y), (right, y)]).into()
+    }
+
+    fn draw(&self, canvas: &mut Canvas, frame: &Frame) {
+        self.layers.iter().for_each(|layer| self.draw_layer(canvas, frame, layer));
+    }
+
+    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): At) {
+        let ends = [(x, y), (x + SAMPLE_WIDTH, y)];
+        match self.layers[index].mark {
+            Mark::Bars(colour) => canvas.rectangle((x, y - 4.5), (ends[1].0, y + 4.5), colour),
+            Mark::Strokes(colour) => canvas.line(&ends, colour, 1.3),
+            Mark::Steps(colour, dashes) | Mark::Line(colour, dashes) => {
+                canvas.dashed(&ends, colour, 1.4, dashes)
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! What each panel of a schedule's plot shows. Layers differ in lightness or in their dashes, and
+//! so also in grey.
+
+use hotx_problem::prelude::*;
+use plotters::style::{BLACK, RGBColor};
+
+use super::bins::{Bins, Span, edge, mean, median};
+use super::layer::{Layer, Layers, Mark};
+use super::{SchedulePlot, Track};
+use crate::canvas::At;
+use crate::style::{GREEN, GREY};
+
+const SOLID: At = (1.0, 0.0);
+const DASHED: At = (4.0, 2.0);
+const DOTTED: At = (1.5, 2.5);
+const POWER: Mark = Mark::Bars(RGBColor(105, 165, 215));
+const HARVEST: Mark = Mark::Bars(RGBColor(95, 185, 150));
+const DARK_RED: RGBColor = RGBColor(160, 40, 0);
+const OVERLAY: Mark = Mark::Steps(DARK_RED, DASHED);
+
+impl SchedulePlot {
+    pub(super) fn panels(&self, bins: &Bins) -> Vec<Layers> {
+        let always = [self.powers(bins), self.water(bins), self.battery(bins)];
+        self.shares(bins).into_iter().chain(always).collect()
+    }
+
+    /// A layer for the main track, and one for the overlay.
+    fn both(
+        &self,
+        name: &str,
+        marks: [Mark; 2],
+        spans: impl Fn(&Track) -> Vec<Span>,
+    ) -> Vec<Layer> {
+        let tracks = [Some(&self.main), self.overlay.as_ref()].into_iter().flatten();
+        let layer = |(track, mark): (&Track, Mark)| {
+            Layer::new(if self.overlay.is_some() { &track.label } else { name }, mark, spans(track))
+        };
+        tracks.zip(marks).map(layer).collect()
+    }
+
+    /// The time in which the radio does not send. `None` if it can neither harvest nor split.
+    fn shares(&self, bins: &Bins) -> Option<Layers> {
+        let slots = self.instance.slots();
+        let means = |track: &Track, share: &dyn Fn(usize) -> f64| {
+            bins.spans(track, |bin| mean(bin.map(share)))
+        };
+        let mut layers = Vec::new();
+        if slots.radio().splits_slots() && slots.iter().any(|slot| slot.income == 0.0) {
+            let Track { harvest, power, .. } = &self.main;
+            let silent = |slot: usize| if power[slot] > 0.0 { harvest[slot] } else { 1.0 };
+            layers.push(Layer::new("time idle", Mark::Bars(GREY), means(&self.main, &silent)));
+        }
+        if slots.iter().any(|slot| slot.income > 0.0) {
+            layers.extend(self.both("time harvesting", [HARVEST, OVERLAY], |track| {
+                means(track, &|at| if slots[at].income > 0.0 { track.harvest[at] } else { 0.0 })
+            }));
+        }
+        let name = if self.overlay.is_some() && layers.len() == 2 { "harvest" } else { "share" };
+        (!layers.is_empty()).then(|| Layers::shares(name, 56.0, layers))
+    }
+
+    /// The power, raised by `base`, while it is sent. A split slot is at 0 for the rest.
+    fn sent(&self, bins: &Bins, track: &Track, base: impl Fn(usize) -> f64) -> Vec<Span> {
+        let top = |at: usize| if track.power[at] > 0.0 { base(at) + track.power[at] } else { 0.0 };
+        if bins.size > 1 {
+            return bins.over_senders(track, top, 0.0);
+        }
+        let parts = |slot: usize| {
+            let (from, to) = self.sending(track, slot);
+            [(edge(slot), from, 0.0), (from, to, top(slot)), (to, edge(slot + 1), 0.0)]
+        };
+        let parts = bins.reached(track).flat_map(parts).filter(|(from, to, _)| from < to);
+        parts.map(|(from, to, value)| Span { from, to, value }).collect()
+    }
+
+    fn powers(&self, bins: &Bins) -> Layers {
+        let slots = self.instance.slots();
+        let (circuit, mut layers) = (slots.radio().circuit_power, Vec::new());
+        if circuit > 0.0 {
+            let drawn = self.sent(bins, &self.main, |_| circuit);
+            layers.push(Layer::new("circuit", Mark::Bars(GREY), drawn));
+        }
+        let sent = |track: &Track| self.sent(bins, track, |_| 0.0);
+        layers.extend(self.both("transmit power", [POWER, OVERLAY], sent));
+        let caps = bins.over_senders(&self.main, |slot| slots[slot].cap, f64::INFINITY);
+        layers.push(Layer::new("cap", Mark::Strokes(BLACK), caps).within(1.0));
+        Layers::new("power", "W", 130.0, layers)
+    }
+
+    fn water(&self, bins: &Bins) -> Layers {
+        let floor = |slot: usize| self.instance.slots()[slot].floor;
+        let floors = bins.over_senders(&self.main, floor, 0.0);
+        let mut layers = vec![
+            Layer::new("power", POWER, self.sent(bins, &self.main, floor)),
+            Layer::new("floor", Mark::Bars(GREY), floors).within(1.0),
+        ];
+        if !self.water_level.is_empty() {
+            let level = |bin: std::ops::Range<usize>| median(bin.map(|s| self.water_level[s]), 0.0);
+            let levels = bins.spans(&self.main, level);
+            layers.push(Layer::new("water level", Mark::Steps(BLACK, DASHED), levels).within(3.0));
+        }
+        Layers::new("level", "W", 150.0, layers)
+    }
+
+    fn battery(&self, bins: &Bins) -> Layers {
+        let mut layers = Vec::new();
+        if bins.size > 1 {
+            let most = bins.spans(&self.main, |bin| {
+                bin.flat_map(|slot| self.course(&self.main, slot))
+                    .map(|at| at.1)
+                    .fold(0.0, f64::max)
+            });
+            layers.push(Layer::new("highest", Mark::Bars(GREY), most));
+            layers.extend(self.both("mean", [Mark::Steps(GREEN, SOLID), OVERLAY], |track| {
+                bins.spans(track, |bin| mean(bin.map(|slot| track.battery[slot + 1])))
+            }));
+        } else {
+            let marks = [Mark::Line(GREEN, SOLID), Mark::Line(DARK_RED, DASHED)];
+            layers.extend(self.both("battery", marks, |track| {
+                let points = bins.reached(track).flat_map(|slot| self.course(track, slot));
+                points.map(|(x, value)| Span { from: x, to: x, value }).collect()
+            }));
+        }
+        layers.extend(self.instance.battery_capacity().map(|value| {
+            let span = Span { from: edge(bins.slots.start), to: edge(bins.slots.end), value };
+            Layer::new("capacity", Mark::Steps(BLACK, DOTTED), vec![span]).within(2.0)
+        }));
+        Layers::new("battery", "J", 120.0, layers)
+    }
+}
