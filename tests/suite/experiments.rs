@@ -95,7 +95,11 @@ fn a_policy_of_ones_own_is_a_method_like_any_other() {
     let options = RunOptions::new().out(workdir.path("out"));
     let idle = experiment.clone().with_policy("mine", |_: &Observation| Action::Harvest).unwrap();
     let interrupt = Interrupt::new();
-    let stop = |done, _| (done >= 11).then(|| interrupt.set()).unwrap_or(());
+    let stop = |done, _| {
+        if done >= 11 {
+            interrupt.set();
+        }
+    };
     assert!(idle.run_observed(&options.clone().interrupt(interrupt.clone()), stop).is_err());
 
     // The folder is resumed with another policy of the same name.

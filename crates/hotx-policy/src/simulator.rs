@@ -27,7 +27,7 @@ impl Simulator {
     }
 
     /// What a policy sees now; `None` after the last slot.
-    #[inline]
+    #[inline(always)]
     pub fn observe(&self, slots: &Slots) -> Option<Observation> {
         let index = self.power.len();
         Some(Observation {
@@ -47,7 +47,7 @@ impl Simulator {
     }
 
     /// Plays the present slot, and returns what it really did.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, slots: &Slots, action: Action) -> Played {
         let (fraction, power) = match action {
             Action::Harvest => (0.0, 0.0),

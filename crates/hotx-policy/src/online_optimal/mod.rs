@@ -77,7 +77,7 @@ impl OnlineOptimal {
         self.discretisation_error
     }
 
-    #[inline]
+    #[inline(always)]
     fn decide_in(&self, state: usize, now: &Observation) -> Action {
         // Further from the end than it was fitted for, it acts as at its start.
         let layer = ((now.slots_left - 1) * self.states).min(self.values.len() - self.states);

@@ -114,7 +114,7 @@ impl Value {
     }
 
     /// The best action of `radio`, where this is the value after the slot.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decide(&self, radio: &Radio, now: &Observation) -> Action {
         if !now.can_earn() {
             Action::Harvest

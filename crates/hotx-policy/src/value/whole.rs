@@ -48,7 +48,7 @@ impl Outlook {
 
 impl Value {
     /// The best action in a slot that can earn.
-    #[inline]
+    #[inline(always)]
     pub(super) fn best_power(&self, now: &Observation) -> Action {
         let (slot, outlook) = (&now.slot, self.outlook(now));
         if outlook.surely_harvests(slot) {
@@ -79,7 +79,7 @@ impl Value {
     }
 
     /// It reads nothing of the slot's channel.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn outlook(&self, now: &Observation) -> Outlook {
         let (battery, weight) = (max(now.battery - now.circuit_power, 0.0), now.weight);
         let (node, harvesting) = (&self.nodes[self.cell(battery)], self.harvesting(now).rate);
@@ -104,7 +104,7 @@ impl Value {
 
     /// The best power against the hull, which fills to the level of the cell that the battery ends
     /// in. This is the value after the slot, and `beyond` comes from `walk` or `find`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fill(&self, slot: &Slot, outlook: &Outlook, beyond: usize) -> f64 {
         let Outlook { battery, weight, .. } = *outlook;
         let ideal = match beyond.checked_sub(1) {
@@ -131,7 +131,7 @@ impl Value {
 
     /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
     /// `power` comes from `fill`.
-    #[inline]
+    #[inline(always)]
     fn choose(&self, slot: &Slot, outlook: &Outlook, power: f64) -> (f64, f64) {
         let (battery, harvesting) = (outlook.battery, (0.0, outlook.harvesting));
         let (cell, earned) = (self.cell(battery - power), outlook.weight * slot.rate(power));
