@@ -119,7 +119,7 @@ fn results_say_where_online_optimal_is_not_the_optimum() {
     );
     let outcome = workdir.run("run a.toml --out out");
     let table = workdir.read("out/results.csv");
-    let says_so = |text: &str| text.contains("is not the online optimum here");
+    let says_so = |text: &str| text.contains("is not the online optimum under");
     let noted: Vec<_> = table.lines().skip(1).map(says_so).collect();
     assert_eq!(noted, [false, false, false, false, false, true, true, true], "{table}");
     assert!(table.contains("online-optimal,online-ratio,1,0,"), "{table}");

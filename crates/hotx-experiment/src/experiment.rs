@@ -112,7 +112,10 @@ impl Experiment {
 #[easy_ext::ext(ExperimentExt)]
 pub impl Experiment {
     /// The experiment of a document.
-    fn new(document: &Document) -> Result<Experiment, FileError> {
+    fn new(document: &Document) -> Result<Self, FileError>
+    where
+        Self: Sized,
+    {
         Self::with_own(document, &[])
     }
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use hotx_problem::{Instance, SolveError};
 
 use crate::catalog::Start;
-use crate::training::{best_parameter, horizon};
+use crate::training::{best_parameter, horizon, least_capacity};
 use crate::{Action, Observation, Policy, PolicyDescription};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "fixed-fraction",
-    "Spends a fixed share of the battery, or harvests if the slot's income is more than that. The \
+    "Spends a fixed share of the battery, unless harvesting would store more than that. The \
      share is the one that earns most on training draws",
     Start::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training()?)?))),
 );
@@ -18,13 +18,15 @@ pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
 #[derive(Clone, Copy, Debug)]
 struct FixedFraction {
     share: f64,
+    capacity: f64,
 }
 
 impl FixedFraction {
     fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         // Far below one part in N, most of the energy is never spent.
         let least = 0.1 / horizon(training)? as f64;
-        let at = |log_share: f64| Self { share: log_share.exp().min(1.0) };
+        let capacity = least_capacity(training.iter().map(Instance::slots));
+        let at = |log_share: f64| Self { share: log_share.exp().min(1.0), capacity };
         Ok(at(best_parameter(training, (least.ln(), 0.0), at)))
     }
 }
@@ -34,7 +36,7 @@ impl Policy for FixedFraction {
     fn decide(&mut self, now: &Observation) -> Action {
         // A share never empties the battery, so without this test it would never be refilled.
         let spent = self.share * now.battery;
-        if now.slot.income > spent {
+        if now.slot.income.min(self.capacity - now.battery) > spent {
             Action::Harvest
         } else {
             Action::Transmit(spent - now.circuit_power)
@@ -51,8 +53,16 @@ mod tests {
     #[test]
     fn the_share_pays_the_circuit_too_and_yields_to_a_greater_income() {
         let builder = alone().initial_energy(8.0).circuit_power(1.0).harvest_power([0.0, 3.0, 3.0]);
-        let played = simulate(&builder.build().unwrap(), &mut FixedFraction { share: 0.5 });
+        let played =
+            simulate(&builder.build().unwrap(), &mut FixedFraction { share: 0.5, capacity: 9.0 });
         assert_eq!(played.power, [3.0, 0.0, 2.5]);
+    }
+
+    #[test]
+    fn a_full_battery_is_spent_however_great_the_income() {
+        let instance = alone().harvest_power(5.0).battery_capacity(1.0).build().unwrap();
+        let mut policy = FixedFraction::fit(std::slice::from_ref(&instance)).unwrap();
+        assert_eq!(simulate(&instance, &mut policy).power, [1.0, 0.0, 1.0]);
     }
 
     #[test]

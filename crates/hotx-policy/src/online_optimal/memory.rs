@@ -15,12 +15,10 @@ pub(super) fn links_in_use(law: &InstanceLaw) -> impl Iterator<Item = (usize, &L
 
 /// Says so, if the policy is not the best causal one.
 pub(super) fn note(law: &InstanceLaw, has_trace: bool) -> Option<String> {
-    let cause =
-        match links_in_use(law).find_map(|(_, link)| link_memory(link)).or(primary_memory(law)) {
-            _ if has_trace => "it takes a trace's slots as independent".into(),
-            parameter => format!("it does not use `{}`", parameter?),
-        };
-    Some(format!("online-optimal is not the online optimum here, since {cause}"))
+    let parameter =
+        links_in_use(law).find_map(|(_, link)| link_memory(link)).or(primary_memory(law));
+    let place = if has_trace { "on a trace".into() } else { format!("under `{}`", parameter?) };
+    Some(format!("online-optimal is not the online optimum {place}; it is only a strong policy"))
 }
 
 fn link_memory(link: &Link) -> Option<&'static str> {

@@ -31,7 +31,7 @@ pub(crate) struct Outlook {
 impl Outlook {
     /// Whether harvesting wins even if energy costs only `price`. That settles most slots, with no
     /// search and no logarithm, since ln(1 + x) ≤ x (6 + x) / (6 + 4x).
-    #[inline]
+    #[inline(always)]
     fn surely_harvests(&self, slot: &Slot) -> bool {
         let power = min(slot.power_at(self.level), self.battery);
         let snr = power / slot.floor;
@@ -96,7 +96,7 @@ impl Value {
 
     /// As [`walk`](Self::walk), but down from the battery's own cell, which is near and in cache.
     /// It stops short only where sending nothing is best.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, slot: &Slot, outlook: &Outlook) -> usize {
         let below = &self.nodes[..=self.cell(outlook.battery)];
         below.iter().rposition(|node| outlook.leaves(node, slot)).map_or(0, |cell| cell + 1)
@@ -119,7 +119,7 @@ impl Value {
 
     /// Whether [`choose`](Self::choose) would keep `power`. It needs no logarithm, since
     /// ln(1 + x) ≥ 3x (2 + x) / (6 + 6x + x²).
-    #[inline]
+    #[inline(always)]
     fn surely_sends(&self, slot: &Slot, outlook: &Outlook, power: f64) -> bool {
         let (left, snr) = (outlook.battery - power, power / slot.floor);
         let node = &self.nodes[self.cell(left)];
