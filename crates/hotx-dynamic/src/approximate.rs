@@ -4,47 +4,71 @@ use hotx_roof::{Halt, Roofs};
 
 use crate::proof::{Ending, Proof};
 
-/// The gap that the first pass aims at. A coarser pass would be hardly quicker.
-const FIRST_AIM: f64 = 5e-4;
+/// The first pass aims at the gap asked for, held between these. A coarser pass would be no quicker.
+const FIRST_AIMS: (f64, f64) = (5e-4, 5e-3);
 /// Finer aims are lost in the roofs' rounding.
 const FINEST_AIM: f64 = 1e-15;
-/// The most that one pass is asked to cut the gap by.
+/// The most that one pass is asked to cut the gap by. A pass that is stopped gives nothing, so
+/// where passes take seconds the strides are shorter.
 const LONGEST_STRIDE: f64 = 500.0;
+const STEADY_STRIDE: f64 = 20.0;
 /// The share of the gap asked for that the last pass aims at, since a near miss costs a whole pass.
 const SAFETY: f64 = 0.45;
 
-pub(crate) fn refine_roofs(
-    proof: &mut Proof,
-    prices: &[f64],
+/// The roofs of one solve.
+pub(crate) struct Refinement<'a> {
+    roofs: Roofs<'a>,
     price_bound: f64,
-    may_spawn: bool,
-) -> Ending {
-    let mut roofs = Roofs::new(proof.slots, prices, may_spawn);
-    let (mut aim, mut pace, stop) = (FIRST_AIM, Pace::default(), proof.stop);
-    roofs.aim_at(aim, proof.best.rate(), price_bound);
-    while aim > FINEST_AIM {
-        let found = match roofs.pass(stop, &mut |done| proof.report(done, f64::INFINITY)) {
+    aim: f64,
+    pace: Pace,
+}
+
+impl<'a> Refinement<'a> {
+    pub(crate) fn new(
+        proof: &Proof<'a>,
+        prices: &'a [f64],
+        price_bound: f64,
+        may_spawn: bool,
+    ) -> Self {
+        let mut roofs = Roofs::new(proof.slots, prices, may_spawn);
+        let aim = proof.gap.clamp(FIRST_AIMS.0, FIRST_AIMS.1);
+        roofs.aim_at(aim, proof.best.rate(), price_bound);
+        let stride = if proof.is_long() { STEADY_STRIDE } else { LONGEST_STRIDE };
+        Self { roofs, price_bound, aim, pace: Pace { stride, last: None } }
+    }
+
+    /// Runs a pass and makes the next one finer, unless there is to be none.
+    pub(crate) fn next_pass(&mut self, proof: &mut Proof) -> Option<Ending> {
+        let stop = proof.stop;
+        let found = match self.roofs.pass(stop, &mut |done| proof.report(done, f64::INFINITY)) {
             Ok(found) => found,
-            Err(Halt::Stopped) => return Ending::Stopped,
-            Err(Halt::OutOfMemory) => return Ending::OutOfMemory,
+            Err(Halt::Stopped) => return Some(Ending::Stopped),
+            Err(Halt::OutOfMemory) => return Some(Ending::OutOfMemory),
         };
         proof.candidate.power = found.power;
         proof.silence_unpowered();
         proof.offer();
-        if let Some(ending) = proof.close_pass(found.bound) {
-            return ending;
-        }
-        let cut = pace.next_cut(1.0 - proof.best.rate() / found.bound, proof.gap);
-        aim *= cut;
-        roofs.refine(cut);
-        roofs.rescale(proof.best.rate(), price_bound);
+        proof.close_pass(found.bound).or_else(|| {
+            let cut = self.pace.next_cut(1.0 - proof.best.rate() / found.bound, proof.gap);
+            self.aim *= cut;
+            self.roofs.refine(cut);
+            self.roofs.rescale(proof.best.rate(), self.price_bound);
+            (self.aim < FINEST_AIM).then_some(Ending::OutOfDigits)
+        })
     }
-    Ending::OutOfDigits
+
+    pub(crate) fn finish(mut self, proof: &mut Proof) -> Ending {
+        loop {
+            if let Some(ending) = self.next_pass(proof) {
+                return ending;
+            }
+        }
+    }
 }
 
 /// Chooses how much finer each pass is than the last.
-#[derive(Default)]
 struct Pace {
+    stride: f64,
     /// The gap of the last pass, and the cut that followed it.
     last: Option<(f64, f64)>,
 }
@@ -53,7 +77,7 @@ impl Pace {
     /// The factor on the aim, after a pass that ended at the gap `reached`, above the one `wanted`.
     fn next_cut(&mut self, reached: f64, wanted: f64) -> f64 {
         let needed = (SAFETY * wanted.max(1e-12) / reached).min(SAFETY);
-        let passes = (-needed.ln() / LONGEST_STRIDE.ln()).ceil();
+        let passes = (-needed.ln() / self.stride.ln()).ceil();
         // The gap falls as some power of the aim, which the last two passes show.
         let seen = self.last.map(|(gap, cut)| (reached / gap).ln() / cut.ln());
         let power =
@@ -71,7 +95,7 @@ mod tests {
     #[test]
     fn a_gap_that_falls_slowly_is_met_with_deeper_cuts() {
         let second_cut = |first_gap: f64| {
-            let mut pace = Pace::default();
+            let mut pace = Pace { stride: LONGEST_STRIDE, last: None };
             assert!((0.005..0.1).contains(&pace.next_cut(first_gap, 1e-6)));
             pace.next_cut(2e-6, 1e-6)
         };

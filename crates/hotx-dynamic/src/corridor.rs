@@ -22,6 +22,8 @@ use crate::plan::Plan;
 const PERIOD: usize = 16;
 /// The checkpoints kept.
 const KEPT: usize = 256;
+/// The most stages whose budget may be used ahead.
+const HEAD_START: usize = 5000;
 /// The first margin, as a share of what a stage earns.
 const FIRST_MARGIN: f64 = 0.25;
 /// The factors on the usual margin at each checkpoint, and at each failure.
@@ -51,7 +53,8 @@ pub(crate) struct Corridor {
 }
 
 impl Corridor {
-    /// Runs the pass. `meter` gives it a sixth of its budget at once, and the rest as it goes.
+    /// Runs the pass. It may use the budget of `meter` only as it goes, so that it gives up early
+    /// where it would in the end.
     pub(crate) fn run(
         &mut self,
         frontier: &mut Frontier,
@@ -60,19 +63,21 @@ impl Corridor {
         meter: &mut Meter,
     ) -> Outcome {
         let stages = plan.stages.len();
-        let (head_start, per_stage) = (meter.budget / 6, meter.budget / 6 / stages * 5);
+        let per_stage = meter.budget / (stages + HEAD_START.min(stages / 5));
+        let head_start = meter.budget - per_stage * stages;
         frontier.start(-plan.first_charge(), plan.price(0));
         self.checkpoints.clear();
         (self.done, self.widened) = (0, (1.0, 0));
         self.margin = FIRST_MARGIN * plan.bound / stages as f64;
         self.dropped = self.margin;
-        let mut proven = 0.0;
+        let (mut proven, mut furthest) = (0.0, 0);
         let halt = loop {
             if self.done.is_multiple_of(PERIOD) || self.done == stages {
                 proven =
                     max(proven, min(frontier.least_loss(), self.dropped) - frontier.given_up());
                 (meter.done, meter.loss) = (self.done, proven);
-                meter.budget = meter.budget.min(head_start).max(head_start + per_stage * self.done);
+                furthest = furthest.max(self.done);
+                meter.budget = head_start + per_stage * furthest;
             }
             if let Some(origin) = self.failure(frontier, stages) {
                 if !self.go_back(frontier, plan, origin) {

@@ -50,6 +50,11 @@ impl Proof<'_> {
         self.best.is_proven(self.bound, self.gap)
     }
 
+    /// Whether the horizon is so long that a user may well stop the solve early.
+    pub(crate) fn is_long(&self) -> bool {
+        self.slots.len() > 30_000
+    }
+
     /// The gap asked for, in nats.
     pub(crate) fn tolerance(&self) -> f64 {
         self.gap * self.best.rate() * LN_2

@@ -2,11 +2,12 @@
 
 use std::f64::consts::LOG2_E;
 
+use hotx_problem::numeric::max;
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Key, Progress, Slots, Solution, SolveError, Status, Stop, Wider};
 use hotx_water::Water;
 
-use crate::approximate::refine_roofs;
+use crate::approximate::Refinement;
 use crate::exact::Exact;
 use crate::plan::Plan;
 use crate::proof::{Candidate, Ending, Proof};
@@ -79,31 +80,76 @@ struct Search<'a> {
     may_spawn: bool,
 }
 
-impl Search<'_> {
-    fn run(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
-        // 1. The rounded relaxation, which may be enough.
-        if self.start(proof) {
+impl<'a> Search<'a> {
+    /// The steps of `docs/long-horizons.md`.
+    fn run(&self, proof: &mut Proof<'a>, exact: &mut Exact) -> Ending {
+        if self.round_the_relaxation(proof) {
             return Ending::Proven;
         }
-        // 2. Pieces, for as long as they are few.
-        if self.path != Path::Roofs {
-            exact.budget = if self.path == Path::Any { budget(proof) } else { usize::MAX };
-            let ending = self.with_pieces(proof, exact);
-            if ending != Ending::OverBudget {
-                return ending;
-            }
+        // On a long horizon a good schedule comes first, and coarse roofs give one soon.
+        let [brief, full] = self.budgets(proof);
+        let is_hurried = proof.is_long() && brief < full;
+        if let Some(ending) = self.try_pieces(proof, exact, if is_hurried { brief } else { full }) {
+            return ending;
         }
-        // 3. Roofs, which the ties of slow channels do not trouble.
+        let mut roofs = self.prepare_roofs(proof);
+        let early = is_hurried
+            .then(|| roofs.next_pass(proof).or_else(|| self.try_pieces(proof, exact, full)));
+        match early.flatten().unwrap_or_else(|| roofs.finish(proof)) {
+            // Pieces keep more digits than roofs, so they get the rest of the time.
+            Ending::OutOfDigits | Ending::OutOfMemory if self.path == Path::Any => {
+                exact.budget = usize::MAX;
+                exact.alternate(proof, self.plan, 32)
+            }
+            ending => ending,
+        }
+    }
+
+    /// Gives the rounded relaxation its best powers, unless a corridor will not need them, and
+    /// reports it as pass 0. True if that proves the gap.
+    fn round_the_relaxation(&self, proof: &mut Proof) -> bool {
+        let is_near = proof.best.is_proven(proof.bound, 10.0 * proof.gap);
+        if !proof.is_proven() && (is_near || !self.has_corridor()) {
+            proof.polish();
+        }
+        (proof.observer)(&Progress::new(0, 1.0, proof.best.rate(), proof.bound));
+        proof.is_proven()
+    }
+
+    /// The exact program, until it has handled `budget` pieces.
+    fn try_pieces(&self, proof: &mut Proof, exact: &mut Exact, budget: usize) -> Option<Ending> {
+        if self.path == Path::Roofs {
+            return None;
+        }
+        exact.budget = budget;
+        // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
+        let width = if self.often_fills() { 1024 } else { 2 };
+        let ending = self.has_corridor().then(|| exact.follow_corridor(proof, self.plan));
+        let ending = ending.flatten().unwrap_or_else(|| exact.alternate(proof, self.plan, width));
+        Some(ending).filter(|&ending| ending != Ending::OverBudget)
+    }
+
+    fn prepare_roofs(&self, proof: &mut Proof<'a>) -> Refinement<'a> {
         if self.has_corridor() {
             proof.polish();
         }
-        let ending = refine_roofs(proof, self.prices, self.plan.bound * LOG2_E, self.may_spawn);
-        if matches!(ending, Ending::Proven | Ending::Stopped) || self.path == Path::Roofs {
-            return ending;
+        Refinement::new(proof, self.prices, self.plan.bound * LOG2_E, self.may_spawn)
+    }
+
+    /// Two budgets for the exact program: what a coarse pass with roofs costs, which is more than
+    /// independent slots need, and a third of what roofs would cost in all.
+    fn budgets(&self, proof: &Proof) -> [usize; 2] {
+        if self.path != Path::Any {
+            return [usize::MAX; 2];
         }
-        // 4. Pieces again, however many, since they keep more digits.
-        exact.budget = usize::MAX;
-        exact.alternate(proof, self.plan, 32)
+        let for_the_gap = 340.0 * (1e-6 / proof.gap.max(1e-9)).sqrt();
+        // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the roofs jagged.
+        let mut keys = proof.slots.wider().into_iter().flat_map(Wider::keys);
+        let factor = if keys.any(|key| key == Key::AllowedPowers) { 40.0 } else { 1.0 };
+        let a_stage = [40.0, max(40.0, for_the_gap)];
+        a_stage.map(|pieces| {
+            (factor * pieces * (self.plan.stages.len().max(proof.slots.len()) + 20) as f64) as usize
+        })
     }
 
     /// Whether the battery fills so often that the loss grows with the horizon.
@@ -118,31 +164,4 @@ impl Search<'_> {
         let is_long = stages > if 6 * rises > stages { 1000 } else { 30 };
         self.path == Path::Corridor || (self.often_fills() && is_long)
     }
-
-    /// Gives the rounded relaxation its best powers, if that can help, and reports it as pass 0.
-    fn start(&self, proof: &mut Proof) -> bool {
-        let is_near = proof.best.is_proven(proof.bound, 10.0 * proof.gap);
-        if !proof.is_proven() && (is_near || !self.has_corridor()) {
-            proof.polish();
-        }
-        (proof.observer)(&Progress::new(0, 1.0, proof.best.rate(), proof.bound));
-        proof.is_proven()
-    }
-
-    fn with_pieces(&self, proof: &mut Proof, exact: &mut Exact) -> Ending {
-        // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
-        let width = if self.often_fills() { 1024 } else { 2 };
-        let ending = self.has_corridor().then(|| exact.follow_corridor(proof, self.plan));
-        ending.flatten().unwrap_or_else(|| exact.alternate(proof, self.plan, width))
-    }
-}
-
-/// The pieces that may be handled before roofs take over: about a third of what roofs would cost,
-/// and more than independent slots need.
-fn budget(proof: &Proof) -> usize {
-    let per_slot = 40.0 + 300.0 * (1e-6 / proof.gap.max(1e-9)).sqrt();
-    // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the roofs jagged.
-    let mut keys = proof.slots.wider().into_iter().flat_map(Wider::keys);
-    let factor = if keys.any(|key| key == Key::AllowedPowers) { 40.0 } else { 1.0 };
-    (factor * per_slot * (proof.slots.len() + 20) as f64) as usize
 }

@@ -14,8 +14,8 @@ use crate::step::Stepper;
 use crate::tolerance::{Scale, Tolerance};
 use crate::walk::choose;
 
-/// The corners that whole blocks may hold: 128 MB.
-const KEPT_CORNERS: usize = 8 << 20;
+/// The corners that whole blocks may hold: 224 MB.
+const KEPT_CORNERS: usize = 14 << 20;
 /// The corners that one block and all first roofs may hold: 256 MB.
 const MOST_CORNERS: usize = 16 << 20;
 /// Corners between calls to the watcher.
