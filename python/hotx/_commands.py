@@ -102,6 +102,7 @@ def run(
     force: bool = False,
     client: Any = None,
     policies: Mapping[str, Policy] | None = None,
+    plot: Mapping[str, Any] | None = None,
 ) -> dict[str, NDArray[Any]]:
     """Runs an experiment.
 
@@ -117,6 +118,7 @@ def run(
         policies: Your own policies by name, each a function as `hotx.play` takes. They follow
             the experiment's methods, unless `methods` names them. A resumed run plays them
             again from the first draw.
+        plot: Keys of `[plot]`, in place of the experiment's, such as `{"size": "one-column"}`.
 
     Returns:
         The columns of results.csv, ready for `pandas.DataFrame`.
@@ -128,8 +130,11 @@ def run(
         kind = "toml" if "\n" in source else "path"
     if not isinstance(policies, Mapping | None):
         raise ValueError('`policies` must be a dictionary, such as {"mine": function}')
+    if not isinstance(plot, Mapping | None):
+        raise ValueError('`plot` must be a dictionary, such as {"size": "one-column"}')
+    plot_keys = json.dumps(_plain(plot or {}))
     own = {name: Checked(name, function) for name, function in (policies or {}).items()}
-    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed}, own)
+    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed}, own, plot_keys)
     for warning in checked.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     if client is None:

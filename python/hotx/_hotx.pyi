@@ -147,7 +147,12 @@ class Copies:
 @final
 class Experiment:
     def __new__(
-        cls, kind: str, source: str, overrides: dict[str, int | None], policies: dict[str, Checked]
+        cls,
+        kind: str,
+        source: str,
+        overrides: dict[str, int | None],
+        policies: dict[str, Checked],
+        plot: str = "{}",
     ) -> Experiment: ...
     @property
     def record(self) -> str: ...

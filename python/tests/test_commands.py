@@ -97,3 +97,14 @@ def test_likely_mistakes_are_warned_of():
         hotx.solve(**instance | {key: instance[key][:, None] for key in ("h_ss", "h_ps", "h_sp")})
     with pytest.warns(UserWarning, match="for GBD"):
         hotx.solve(**instance, method="time_sharing", master="microlp")
+
+
+def test_a_plot_is_sized_and_a_policys_name_stays_text_in_latex(tmp_path):
+    policies = {r"50% of $B_max & \\more": lambda now: now.battery / 2}
+    plot = {"size": (85, 60), "legend": "top-left"}
+    hotx.run({"draws": 3}, out=tmp_path, policies=policies, plot=plot)
+    assert 'width="85.00mm" height="60.00mm"' in (tmp_path / "plot.svg").read_text("utf-8")
+    escaped = r"50\% of \$B\_max \& \textbackslash{}\textbackslash{}more & $"
+    assert escaped in (tmp_path / "results.tex").read_text("utf-8")
+    with pytest.raises(ValueError, match="`font_size`: it must be a number of points"):
+        hotx.run({"draws": 3}, plot={"font_size": "large"})

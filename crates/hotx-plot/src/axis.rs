@@ -39,8 +39,8 @@ pub(crate) struct Extent {
     range: At,
     is_log: bool,
     are_whole: bool,
-    /// Whether negative ticks would mean anything.
-    is_signed: bool,
+    /// Ticks beyond these would mean nothing, as a negative rate does.
+    limits: At,
     categories: Vec<String>,
 }
 
@@ -65,14 +65,14 @@ impl Extent {
             range: (low - margin, high + margin),
             is_log: axis.is_log,
             are_whole,
-            is_signed: low < 0.0,
+            limits: (if low < 0.0 { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY),
             categories: axis.categories.clone(),
         }
     }
 
-    /// A linear range with no margin, which starts at 0 or above.
+    /// A linear range with no margin.
     pub(crate) fn exact(range: At, are_whole: bool) -> Self {
-        Self { range, is_log: false, are_whole, is_signed: false, categories: Vec::new() }
+        Self { range, is_log: false, are_whole, limits: range, categories: Vec::new() }
     }
 
     /// Lays it over `pixels`. `spare` pixels at its low and its high end lie beyond its range.
@@ -117,7 +117,7 @@ impl Extent {
         // Stepping leaves a trace of rounding where there should be 0.
         let cleaned =
             ticks.iter().map(|&t| if !is_log && t.abs() < 1e-9 * largest { 0.0 } else { t });
-        let meant = cleaned.filter(|&tick| self.is_signed || tick >= 0.0);
+        let meant = cleaned.filter(|tick| (self.limits.0..=self.limits.1).contains(tick));
         meant.map(|tick| (tick, tick_label(tick, is_plain(tick)))).collect()
     }
 }

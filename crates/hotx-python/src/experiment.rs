@@ -57,13 +57,15 @@ pub(crate) struct Experiment {
 #[pymethods]
 impl Experiment {
     /// `kind` is "path", "toml" or "json". `overrides` holds `draws` and `seed`, if they are given.
-    /// `policies` holds a `hotx._policy.Checked` by each name.
+    /// `policies` holds a `hotx._policy.Checked` by each name, and `plot` keys of `[plot]` as JSON.
     #[new]
+    #[pyo3(signature = (kind, source, overrides, policies, plot = "{}"))]
     fn new(
         kind: &str,
         source: PathBuf,
         overrides: &Bound<'_, PyDict>,
         policies: &Bound<'_, PyDict>,
+        plot: &str,
     ) -> PyResult<Self> {
         let text = source.to_string_lossy();
         let mut document = match kind {
@@ -77,6 +79,9 @@ impl Experiment {
         for (key, value) in overrides.iter().filter(|(_, value)| !value.is_none()) {
             let key = key.to_string();
             document.set(&[&key], i64::try_from(whole(&key, &value)?).unwrap_or(-1));
+        }
+        for (key, value) in serde_json::from_str::<toml::Table>(plot).map_err(bad_input)? {
+            document.set(&["plot", &hotx_files::normal_name(&key)], value);
         }
         let own = |(name, checked): (Bound<'_, PyAny>, _)| {
             OwnPolicy::new(&name.to_string(), OwnPlayer::Batched(Arc::new(Function::new(checked))))

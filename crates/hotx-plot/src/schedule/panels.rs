@@ -10,6 +10,8 @@ use super::{SchedulePlot, Track};
 use crate::canvas::At;
 use crate::style::{GREEN, GREY};
 
+/// A shorter part of a slot cannot be seen, and so must not stretch an axis.
+const SLIVER: f64 = 1e-3;
 const SOLID: At = (1.0, 0.0);
 const DASHED: At = (4.0, 2.0);
 const DOTTED: At = (1.5, 2.5);
@@ -69,7 +71,7 @@ impl SchedulePlot {
             let (from, to) = self.sending(track, slot);
             [(edge(slot), from, 0.0), (from, to, top(slot)), (to, edge(slot + 1), 0.0)]
         };
-        let parts = bins.reached(track).flat_map(parts).filter(|(from, to, _)| from < to);
+        let parts = bins.reached(track).flat_map(parts).filter(|(from, to, _)| to - from > SLIVER);
         parts.map(|(from, to, value)| Span { from, to, value }).collect()
     }
 
