@@ -100,7 +100,7 @@ fn a_latex_table_of_the_users_own_is_left_alone() {
     let workdir = Workdir::new();
     workdir.write("a.toml", SWEEP).ok("run a.toml --out out");
     let table = workdir.read("out/results.tex");
-    assert!(table.contains("slots & auto & greedy \\\\"), "{table}");
+    assert!(table.contains("slots & optimal & greedy \\\\"), "{table}");
     workdir.write("out/results.tex", "mine").ok("run a.toml --out out --force");
     assert_eq!(
         [workdir.read("out/results.tex"), workdir.read("out/results.hotx.tex")],

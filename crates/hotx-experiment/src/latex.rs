@@ -1,6 +1,7 @@
 //! An experiment's numbers as a LaTeX table, which needs no package.
 
 use hotx_score::Estimate;
+use hotx_solve::Method;
 
 use crate::chart::{base_unit, draws_in_words};
 use crate::{Quantity, Results, ResultsExt, Row, Setting};
@@ -21,7 +22,7 @@ impl Results {
         let Some(first) = self.rows.first() else { return HEAD.into() };
         let has_one_quantity = self.rows.iter().all(|row| row.quantity == first.quantity);
         let is_by_method = has_one_quantity && !self.parameters.is_empty();
-        let title = |row: &Row| if is_by_method { row.method } else { heading(row.quantity) };
+        let title = |row: &Row| if is_by_method { method(row) } else { heading(row.quantity) };
         let columns = 1 + self.rows[1..].iter().take_while(|r| title(r) != title(first)).count();
 
         let mut header: Vec<_> = (0..self.parameters.len()).map(|at| self.parameter(at)).collect();
@@ -29,8 +30,8 @@ impl Results {
         let alignment = "l".repeat(header.len()) + &"r".repeat(columns);
         header.extend(self.rows[..columns].iter().map(|row| escaped(title(row))));
         let line = |rows: &[Row]| {
-            let mut cells: Vec<_> = rows[0].values.iter().map(value).collect();
-            cells.extend((!is_by_method).then(|| escaped(rows[0].method)));
+            let mut cells: Vec<_> = self.as_typed(&rows[0]).map(value).collect();
+            cells.extend((!is_by_method).then(|| escaped(method(&rows[0]))));
             cells.extend(rows.iter().map(|row| self.cell(row)));
             cells.join(" & ") + " \\\\\n"
         };
@@ -42,10 +43,18 @@ impl Results {
         )
     }
 
+    /// A row's values, so that a sweep in dBm is not turned into watts.
+    fn as_typed<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a Setting> {
+        row.values.iter().enumerate().map(|(index, value)| {
+            let mut pairs = self.typed.iter().filter_map(|point| point.get(index));
+            pairs.find(|(base, _)| base == value).map_or(value, |(_, typed)| typed)
+        })
+    }
+
     /// A parameter's name, with the unit of its numbers.
     fn parameter(&self, index: usize) -> String {
         let key = &self.parameters[index];
-        let has_numbers = self.rows.iter().any(|r| matches!(r.values[index], Setting::Number(_)));
+        let has_numbers = self.typed.iter().any(|at| matches!(at[index].1, Setting::Number(_)));
         let unit = base_unit(key).filter(|_| has_numbers).map(|unit| format!(" ({unit})"));
         escaped(&(key.replace('_', " ") + &unit.unwrap_or_default()))
     }
@@ -62,7 +71,7 @@ impl Results {
             false => "Means".into(),
         };
         let draws = draws_in_words(self.rows.iter().map(|row| row.draws));
-        let mut notes = vec![format!("{what}, with 95\\% intervals over {draws} episodes.")];
+        let mut notes = vec![format!("{what}, with 95\\% intervals over {draws} draws.")];
         for (index, note) in self.notes().into_iter().enumerate() {
             notes.push(format!("{}{}.", raised(&note_mark(index)), escaped(note)));
         }
@@ -71,6 +80,10 @@ impl Results {
         }
         notes
     }
+}
+
+fn method(row: &Row) -> &'static str {
+    if row.method == Method::Auto.name() { "optimal" } else { row.method }
 }
 
 fn heading(quantity: Quantity) -> &'static str {
@@ -91,14 +104,22 @@ fn raised(mark: &str) -> String {
     format!("\\textsuperscript{{{mark}}}")
 }
 
+/// A number gets six digits at most, since a logarithmic range gives it twelve.
 fn value(setting: &Setting) -> String {
-    match (setting, setting.to_string()) {
-        (Setting::Text(_), text) => escaped(&text),
-        (Setting::Number(number), _) if number.is_infinite() => "unlimited".into(),
-        (Setting::Number(_), digits) => match digits.split_once('e') {
-            Some((mantissa, exponent)) => format!("${mantissa} \\times 10^{{{exponent}}}$"),
-            None => format!("${digits}$"),
+    match setting {
+        Setting::Text(text) => match text.strip_prefix('-') {
+            Some(rest) => escaped(&format!("−{rest}")),
+            None => escaped(text),
         },
+        Setting::Number(number) if number.is_infinite() => "unlimited".into(),
+        Setting::Number(number) => {
+            let short = format!("{number:.5e}").parse().ok().filter(|_| number.fract() != 0.0);
+            let digits = Setting::Number(short.unwrap_or(*number)).to_string();
+            match digits.split_once('e') {
+                Some((mantissa, exponent)) => format!("${mantissa} \\times 10^{{{exponent}}}$"),
+                None => format!("${digits}$"),
+            }
+        }
     }
 }
 
@@ -209,10 +230,17 @@ mod tests {
     #[test]
     fn methods_are_columns_in_a_sweep_and_else_rows() {
         let methods = "draws = 3\nmethods = ['auto', 'greedy']\n";
-        let swept = table(&format!("{methods}[sweep]\nnoise_power = [1e-7, 0.1]"));
-        assert!(swept.contains("{lrr}\n\\hline\nnoise power (W) & auto & greedy \\\\"), "{swept}");
+        let swept = table(&format!("{methods}[sweep]\nnoise_power = [1e-7, 0.1, '-5 dBm']"));
+        assert!(swept.contains("\n\\ensuremath{-}5 dBm & $"), "{swept}");
+        assert!(
+            swept.contains("{lrr}\n\\hline\nnoise power (W) & optimal & greedy \\\\"),
+            "{swept}"
+        );
         assert!(swept.contains("\n$1 \\times 10^{-7}$ & $") && swept.contains("\n$0.1$ & $"));
         let alone = table(&format!("{methods}quantities = ['ratio', 'rate']"));
-        assert!(alone.contains("\nauto & $1$ & $") && alone.contains("\ngreedy & $0."), "{alone}");
+        assert!(
+            alone.contains("\noptimal & $1$ & $") && alone.contains("\ngreedy & $0."),
+            "{alone}"
+        );
     }
 }

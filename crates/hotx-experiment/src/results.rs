@@ -38,6 +38,8 @@ pub struct Results {
     pub parameters: Vec<String>,
     /// For each point, each method, and for each method, each quantity.
     pub rows: Vec<Row>,
+    /// For each point, its values as its rows have them, and as they were typed.
+    pub(crate) typed: Vec<Vec<(Setting, Setting)>>,
 }
 
 /// One cell of the table.
@@ -83,7 +85,12 @@ impl Results {
                 }
             }
         }
-        Self { parameters: varied.iter().map(|varied| varied.key.clone()).collect(), rows }
+        let typed = points.iter().map(|point| {
+            let values = point.values.iter().zip(varied);
+            values.map(|((at, value), all)| (value.clone(), all.values[*at].clone())).collect()
+        });
+        let parameters = varied.iter().map(|varied| varied.key.clone()).collect();
+        Self { parameters, rows, typed: typed.collect() }
     }
 
     /// The table as `results.csv` holds it.
