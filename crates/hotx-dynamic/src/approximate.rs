@@ -13,7 +13,7 @@ const FINEST_AIM: f64 = 1e-15;
 const LONGEST_STRIDE: f64 = 500.0;
 const STEADY_STRIDE: f64 = 20.0;
 /// The share of the gap asked for that the last pass aims at, since a near miss costs a whole pass.
-const SAFETY: f64 = 0.45;
+const SAFETY: f64 = 0.37;
 
 /// The roofs of one solve.
 pub(crate) struct Refinement<'a> {

@@ -150,7 +150,7 @@ impl Choices<'_> {
             if stage.count == 1 && !transmit.may_idle && self.pieces.len() > FEW {
                 transmit.least = transmit.least_within(self.top + worth - self.least_score, price);
             }
-            let is_alive = |point: Point| point.score(price) + worth > self.least_score;
+            let is_alive = |point: Point| point.profit(price) + worth > self.least_score;
             for index in self.alive(worth) {
                 transmit.image(self.pieces, index, is_alive, out);
                 out.work += 1;

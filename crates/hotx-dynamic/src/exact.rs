@@ -44,7 +44,8 @@ impl Exact {
         let stages = plan.stages.len();
         // `before` and `after` hold for the schedules that lose less than this.
         let mut scope = f64::INFINITY;
-        let (mut slack_share, mut is_forward) = (SLACK_SHARES.0, true);
+        // A short horizon's price changes often, which costs a backward pass less.
+        let (mut slack_share, mut is_forward) = (SLACK_SHARES.0, stages > 50);
         loop {
             if stages > QUICK_TO_FILL && proof.stop.is_due() {
                 return Ending::Stopped;

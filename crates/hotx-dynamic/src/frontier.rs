@@ -153,7 +153,7 @@ impl Frontier {
 
     #[inline(always)]
     fn move_all(&mut self, by: Point) {
-        let gain = by.score(self.price);
+        let gain = by.profit(self.price);
         self.present.pieces.iter_mut().for_each(|piece| *piece = piece.moved(by, piece.trail));
         self.scores.iter_mut().for_each(|score| *score += gain);
         self.top += gain;

@@ -1,34 +1,11 @@
 //! One smooth stretch of the best rate as a function of the energy used.
+//!
+//! Going forward that energy is minus the battery, and going backward it is the battery needed.
 
+pub(crate) use hotx_problem::Point;
 use hotx_problem::numeric::{max, min};
 
 use crate::history::Trail;
-
-/// The energy used, and the rate earned with it. Going forward the energy is minus the battery,
-/// and going backward it is the battery needed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Point {
-    pub(crate) energy: f64,
-    pub(crate) rate: f64,
-}
-
-impl Point {
-    #[inline(always)]
-    pub(crate) const fn new(energy: f64, rate: f64) -> Self {
-        Self { energy, rate }
-    }
-
-    #[inline(always)]
-    pub(crate) fn plus(self, other: Self) -> Self {
-        Self::new(self.energy + other.energy, self.rate + other.rate)
-    }
-
-    /// The rate less the cost of the energy.
-    #[inline(always)]
-    pub(crate) fn score(self, price: f64) -> f64 {
-        self.rate - price * self.energy
-    }
-}
 
 /// A run of slots that share each further watt. From `start` to `end`, x more energy earns
 /// `weight` · ln(1 + x / (`weight` · `level`)). A single point has both at one energy, and then
@@ -123,10 +100,10 @@ impl Piece {
         Self { start: self.start.plus(by), end: self.end.plus(by), trail, ..*self }
     }
 
-    /// The greatest score of any of its points, or a hair more.
+    /// Its *score*: the greatest profit of any of its points, or a hair more.
     #[inline]
     pub(crate) fn score(&self, price: f64) -> f64 {
-        let ends = max(self.start.score(price), self.end.score(price));
+        let ends = max(self.start.profit(price), self.end.profit(price));
         let short = 1.0 - price * self.level;
         if short <= 0.0 || price * (self.end.energy - self.start.energy) <= short * self.weight {
             return ends;
@@ -137,7 +114,7 @@ impl Piece {
         } else {
             -(price * self.level).ln() - short
         };
-        max(ends, self.start.score(price) + self.weight * gain)
+        max(ends, self.start.profit(price) + self.weight * gain)
     }
 }
 
@@ -176,7 +153,7 @@ mod tests {
     fn the_score_is_the_greatest_on_the_piece() {
         let piece = arc(Point::new(1.0, 2.0), 0.5, 3.0, 6.0);
         for price in [0.0, 0.1, 1.0, 1.99, 5.0] {
-            let scores = (0..=6000).map(|step| piece.at(1.0 + f64::from(step) / 1e3).score(price));
+            let scores = (0..=6000).map(|step| piece.at(1.0 + f64::from(step) / 1e3).profit(price));
             let above = piece.score(price) - scores.fold(f64::MIN, max);
             assert!((-1e-15..1e-6).contains(&above), "{price}: {above}");
         }

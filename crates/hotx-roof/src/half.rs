@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use hotx_problem::numeric::Sum;
+use hotx_problem::numeric::{Sum, vectorised};
 
 use crate::horizon::{Direction, Horizon};
 use crate::polyline::{Point, rate_at};
@@ -132,7 +132,7 @@ impl Half {
         block.corners.clear();
         block.starts.clear();
         block.corners.reserve(room.min(stages.len() * self.roof.len()));
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for done in stages {

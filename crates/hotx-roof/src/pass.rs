@@ -45,7 +45,13 @@ impl<'a> Roofs<'a> {
         let horizon = Horizon::new(slots, prices);
         let forward = Half::new(&horizon, Direction::Forward);
         let backward = Half::new(&horizon, Direction::Backward);
-        Self { horizon, forward, backward, scale: Scale { rate: 1.0, loss: 1.0 }, may_spawn }
+        Self {
+            horizon,
+            forward,
+            backward,
+            scale: Scale { rate: 1.0, loss: 1.0, most_loss: 1.0 },
+            may_spawn,
+        }
     }
 
     /// Sets the next pass to end near the relative `gap`, given the best `rate` known and the price
@@ -59,7 +65,8 @@ impl<'a> Roofs<'a> {
     pub fn rescale(&mut self, rate: f64, price_bound: f64) {
         let per_slot =
             price_bound * LN_2 * self.horizon.stages_a_slot as f64 / self.horizon.len() as f64;
-        self.scale = Scale { rate: per_slot, loss: (1.0 - rate / price_bound).max(0.0) };
+        let loss = (1.0 - rate / price_bound).max(0.0);
+        self.scale = Scale { rate: per_slot, loss, most_loss: loss * price_bound * LN_2 };
     }
 
     /// Sets the next pass to end with about the share `wanted` of the last one's gap. It is made

@@ -2,51 +2,8 @@
 //!
 //! An edge may be vertical; the line's value there is its upper end.
 
+pub(crate) use hotx_problem::Point;
 use hotx_problem::numeric::{max, min};
-
-/// A corner: an energy in watts over one slot, and a rate in nats.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Point {
-    pub(crate) energy: f64,
-    pub(crate) rate: f64,
-}
-
-impl Point {
-    #[inline(always)]
-    pub(crate) const fn new(energy: f64, rate: f64) -> Self {
-        Self { energy, rate }
-    }
-
-    #[inline(always)]
-    pub(crate) fn plus(self, other: Self) -> Self {
-        Self::new(self.energy + other.energy, self.rate + other.rate)
-    }
-
-    #[inline(always)]
-    pub(crate) fn minus(self, other: Self) -> Self {
-        Self::new(self.energy - other.energy, self.rate - other.rate)
-    }
-
-    /// The rate less the cost of the energy.
-    #[inline(always)]
-    pub(crate) fn profit(self, price: f64) -> f64 {
-        self.rate - price * self.energy
-    }
-
-    /// Positive if the edge `other` is steeper than this one.
-    #[inline(always)]
-    pub(crate) fn turn(self, other: Self) -> f64 {
-        self.energy * other.rate - self.rate * other.energy
-    }
-
-    /// The point that lies `share` of the way to `other`, and never beyond either by rounding.
-    #[inline(always)]
-    pub(crate) fn towards(self, other: Self, share: f64) -> Self {
-        let edge = other.minus(self);
-        let energy = min(self.energy + share * edge.energy, other.energy);
-        Self::new(energy, self.rate + share * edge.rate)
-    }
-}
 
 /// The energies over which a line is defined.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,9 @@
 use hotx_problem::numeric::max;
 
 /// No block's aim is cut more than this many times as much as the error should fall.
-const MOST_FOCUS: f64 = 75.0;
+const MOST_FOCUS: f64 = 120.0;
+/// Every block's aim is cut at least by this factor, or the next walk would seek out its errors.
+const LEAST_CUT: f64 = 0.7;
 
 /// A run of stages with one tolerance, and what the last pass saw there.
 #[derive(Clone, Debug)]
@@ -30,8 +32,11 @@ pub(crate) fn refine(blocks: &mut [&mut Block], wanted: f64) {
     let costliness =
         |(block, error): (&&mut Block, &f64)| (block.work.max(1) as f64 / error).powf(2.0 / 3.0);
     let costliness: Vec<_> = blocks.iter().zip(&errors).map(costliness).collect();
-    let cuts =
-        |scale: f64| costliness.iter().map(move |c| (scale * c).clamp(wanted / MOST_FOCUS, 1.0));
+    let cuts = |scale: f64| {
+        costliness
+            .iter()
+            .map(move |c| (scale * c).clamp(wanted / MOST_FOCUS, max(LEAST_CUT, wanted)))
+    };
     let target = wanted * errors.iter().sum::<f64>();
     let (mut low, mut high) = (1e-300_f64, 1e300_f64);
     for _ in 0..24 {
@@ -76,6 +81,6 @@ mod tests {
     #[test]
     fn the_blocks_near_an_error_are_refined_most() {
         let aims = aims_after(std::array::from_fn(|index| f64::from(index == 0)), 0.1);
-        assert!(aims.is_sorted() && aims[0] < 0.05 && aims[19] > 0.9, "{aims:?}");
+        assert!(aims.is_sorted() && aims[0] < 0.05 && aims[19] > 0.6, "{aims:?}");
     }
 }

@@ -15,7 +15,7 @@ use crate::tolerance::Tolerance;
 
 /// Edges are dropped at every so many stages, since the errors of doing so add up. The number is
 /// odd, as every other stage may be an arrival.
-const EDGE_PERIOD: usize = 5;
+const EDGE_PERIOD: usize = 3;
 
 /// The working memory of a step.
 #[derive(Debug, Default)]
@@ -121,7 +121,8 @@ mod tests {
                 range,
             };
             let (gap, within) = [(0.1, 9.0), (1e-12, 1e-2)][index % 2];
-            let tolerance = Tolerance::new(gap, Scale { rate: 30.0, loss: 0.01 }, 10.0, 1.0);
+            let tolerance =
+                Tolerance::new(gap, Scale { rate: 30.0, loss: 0.01, most_loss: 9.0 }, 10.0, 1.0);
             let mut roof = old.clone();
             let offset = stepper.step(&mut roof, &stage, 0, &tolerance);
             for energy in energies() {

@@ -49,15 +49,22 @@ pub(crate) struct Scale {
     pub(crate) rate: f64,
     /// About the share by which it falls short of the price bound.
     pub(crate) loss: f64,
+    /// That shortfall in nats. No better schedule ever has a greater loss.
+    pub(crate) most_loss: f64,
 }
 
 impl Tolerance {
     /// A tolerance that tends to end near the relative `gap`, where schedules that differ meet
     /// again after `span` slots, and the roof's teeth are `tooth` wide.
-    pub(crate) fn new(gap: f64, Scale { rate, loss }: Scale, span: f64, tooth: f64) -> Self {
+    pub(crate) fn new(
+        gap: f64,
+        Scale { rate, loss, most_loss }: Scale,
+        span: f64,
+        tooth: f64,
+    ) -> Self {
         // The best schedule's own losses draw errors too, and those must fit in the gap.
         let share = min(gap / (loss + 1e-3), 0.03);
-        let far = 0.16 * rate * gap.powf(-0.13);
+        let far = min(0.057 * rate * gap.powf(-0.25), 2.4 * most_loss);
         let allowance =
             |least: f64, share, far_share| Allowance { least: least * rate, share, far, far_share };
         // Over a long span, teeth decide between whole schedules and must be kept, while the fine
@@ -65,13 +72,13 @@ impl Tolerance {
         let length = min(span / 1000.0, 1.0);
         let deeper = max(length, 0.02).powf(-0.53);
         // Errors away from the best schedule add up over the span, and must not draw it there.
-        let valley_share = min(0.03 * deeper * share.powf(0.6), 3.0 / span);
-        let edge_share = min(0.8 * share, 0.45 / span);
+        let valley_share = min(0.078 * deeper * share.powf(0.6), 1.8 / span);
+        let edge_share = min(0.8 * share, 88.0 * gap.powf(0.3) / span);
         Self {
             tangents: allowance(5.0 * gap, min(3.0 * share, 0.03), 0.0015),
             valleys: allowance(0.95 * deeper * gap.powf(0.75), valley_share, 1.6),
-            narrow: 0.37 * length * tooth,
-            edges: allowance(0.5 * gap, edge_share, 0.04),
+            narrow: 0.36 * length.powf(1.3) * tooth,
+            edges: allowance(3.7 * gap, edge_share, 0.027),
         }
     }
 }

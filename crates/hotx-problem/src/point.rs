@@ -1,0 +1,52 @@
+//! A point on a curve of rate against energy, as the dynamic programs hold them.
+
+use crate::numeric::min;
+
+/// A rate at an energy, or a step between two such.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    /// In watts over one slot.
+    pub energy: f64,
+    /// In nats.
+    pub rate: f64,
+}
+
+impl Point {
+    /// The point with these coordinates.
+    #[inline(always)]
+    pub const fn new(energy: f64, rate: f64) -> Self {
+        Self { energy, rate }
+    }
+
+    /// The sum.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        Self::new(self.energy + other.energy, self.rate + other.rate)
+    }
+
+    /// The step from `other` to this.
+    #[inline(always)]
+    pub fn minus(self, other: Self) -> Self {
+        Self::new(self.energy - other.energy, self.rate - other.rate)
+    }
+
+    /// The rate less the cost of the energy.
+    #[inline(always)]
+    pub fn profit(self, price: f64) -> f64 {
+        self.rate - price * self.energy
+    }
+
+    /// Positive if the edge `other` is steeper than this one.
+    #[inline(always)]
+    pub fn turn(self, other: Self) -> f64 {
+        self.energy * other.rate - self.rate * other.energy
+    }
+
+    /// The point that lies `share` of the way to `other`, and never beyond either by rounding.
+    #[inline(always)]
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        let edge = other.minus(self);
+        let energy = min(self.energy + share * edge.energy, other.energy);
+        Self::new(energy, self.rate + share * edge.rate)
+    }
+}
