@@ -65,3 +65,17 @@ def test_matlab_files_read_as_scipy_reads_them(name):
     expected = hotx.solve(gains[:, 0], gains[:, 1], gains[:, 4], **scalars)
     assert result["status"] == "optimal"
     assert result["power"] == expected.power.tolist()
+
+
+@pytest.mark.parametrize("incomes", [5, 20, 100, None])
+def test_the_whole_droo_trace_is_proven_with_each_battery(incomes):
+    links = " ".join(
+        f"--{flag} droo/data_10.mat:input_h:{column}"
+        for flag, column in [("h-ss", 1), ("h-ps", 2), ("h-sp", 3)]
+    )
+    battery = f"--battery-capacity {0.9 * incomes}" if incomes else ""
+    (result,) = solve(
+        f"{links} {battery} --noise-power 1e-10 --primary-power 1 --efficiency 0.9 "
+        "--initial-energy 2 --interference-limit 1e-8 --time-limit 600"
+    )
+    assert (result["status"], len(result["power"])) == ("optimal", 30_000)

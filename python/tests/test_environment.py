@@ -113,6 +113,17 @@ def send_all(observations):
     return np.ones(len(observations))
 
 
+def test_the_observations_of_v1_never_change():
+    env = Env(primary_slots=6, battery_capacity=5)
+    seen = [env.reset(seed=1)[0], env.step([0.0])[0], env.step([1.0])[0]]
+    pinned = [
+        [1.46545, 0.6814, 0.69315, 1.30906, 1.0, 0.69315, 0.0],
+        [1.17149, 1.65488, 0.69315, 1.59309, 0.9, 0.69315, 0.0],
+        [0.31959, 0.0, 0.69315, 0.0, 0.8, 0.69315, 0.0],
+    ]
+    assert np.array(seen) == pytest.approx(np.array(pinned), abs=1e-5)
+
+
 def test_microwatts_are_observed_as_watts_are():
     def observations(unit):
         keys = {"noise_power": 0.1, "primary_power": 1, "interference_limit": 0.1}

@@ -113,6 +113,10 @@ fn a_policy_of_ones_own_is_a_method_like_any_other() {
     assert!(workdir.read("out/plot.svg").contains("mine, "));
     assert!(experiment.run(&options).unwrap_err().to_string().contains("differ in `policies`"));
     assert!(idle.with_policy("mine", spend_all).is_err());
+
+    let recorded = Experiment::read(workdir.path("out/record.toml")).unwrap();
+    assert!(recorded.warnings()[0].contains("`mine`"));
+    assert!(recorded.with_policy("mine", spend_all).unwrap().warnings().is_empty());
 }
 
 #[test]

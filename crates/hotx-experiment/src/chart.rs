@@ -46,7 +46,7 @@ fn measure(quantity: Quantity) -> &'static str {
     match quantity {
         Quantity::Rate => "mean rate (bit/s/Hz)",
         Quantity::Ratio => "share of the offline optimum",
-        Quantity::OnlineRatio => "share of the online optimum",
+        Quantity::OnlineRatio => "share of online-optimal's rate",
         Quantity::HarvestSlots | Quantity::TransmitSlots => "mean time in the active slots (slots)",
     }
 }

@@ -32,6 +32,8 @@ pub struct Experiment {
     pub(crate) trace: Option<Arc<Trace>>,
     pub(crate) plot: PlotSettings,
     record: Record,
+    /// The user's policies that the file names, if it is the record of a run that had some.
+    recorded_policies: Vec<String>,
 }
 
 // A user's policy is only ever copied or read, so a panic leaves nothing half changed.
@@ -72,9 +74,13 @@ impl Experiment {
         Ok(self)
     }
 
-    /// What is doubtful about the way that its trace was read.
-    pub fn warnings(&self) -> &[String] {
-        self.trace.as_deref().map_or(&[], Trace::warnings)
+    /// What is doubtful about the way that its trace was read, and any policy that it lacks.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_lacking = |name: &&String| self.methods.iter().all(|method| method.name() != *name);
+        let lacking = self.recorded_policies.iter().filter(is_lacking).map(|name| {
+            format!("the recorded run had your own policy `{name}`, which a record cannot hold, so it is left out")
+        });
+        self.trace.iter().flat_map(|trace| trace.warnings()).cloned().chain(lacking).collect()
     }
 
     /// The policies that play in batches, each with its place among the methods.
@@ -138,9 +144,21 @@ pub impl Experiment {
         let plot = PlotSettings::read(document, &varied)?;
         let mut record = Record::new(document, seed, points[0].draws, trace.as_ref().zip(section))?;
         record.name_policies(&methods);
+        let recorded = document.list(&["record", "policies"])?;
+        let recorded_policies = recorded.iter().map(ToString::to_string).collect();
         let trace = trace.map(Arc::new);
-        let experiment =
-            Self { methods, quantities, seed, options, varied, points, trace, plot, record };
+        let experiment = Self {
+            methods,
+            quantities,
+            seed,
+            options,
+            varied,
+            points,
+            trace,
+            plot,
+            record,
+            recorded_policies,
+        };
         experiment.check_policy_parameters(document)?;
         Ok(experiment)
     }

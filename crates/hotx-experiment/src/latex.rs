@@ -90,7 +90,7 @@ fn heading(quantity: Quantity) -> &'static str {
     match quantity {
         Quantity::Rate => "rate (bit/s/Hz)",
         Quantity::Ratio => "share of offline optimum",
-        Quantity::OnlineRatio => "share of online optimum",
+        Quantity::OnlineRatio => "share of online-optimal",
         Quantity::HarvestSlots => "slots harvesting",
         Quantity::TransmitSlots => "slots transmitting",
     }

@@ -110,7 +110,7 @@ impl Experiment {
     }
 
     #[getter]
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> Vec<String> {
         self.experiment.warnings()
     }
 

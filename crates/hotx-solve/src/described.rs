@@ -85,7 +85,7 @@ pub const OPTIONS: &[SolverOption] = &[
         |options| options.iteration_limit.map(|limit| limit as f64),
     ),
     option(
-        ("seed", "Seeds the random start of the paper's cuts"),
+        ("seed", "Seeds `random`, and the start of the paper's cuts"),
         (Dimension::Number, FINITE, Is(ValueRef::Whole(SEED as usize))),
         Setter::Whole(Options::seed),
         |_| None,
