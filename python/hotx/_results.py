@@ -7,9 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 
+class _Replayed:
+    """What comes of replaying a schedule. It stands apart so that a `Solution`'s own fields stay
+    the keys of a result file, as programs that list them expect."""
+
+    __slots__ = ("battery",)
+    battery: NDArray[np.float64] | None
+
+    def __post_init__(self) -> None:
+        self.battery = None
+
+
 @dataclass(slots=True, eq=False)
-class Solution:
-    """A schedule, its rate, and what is proven about it: the keys of a result file.
+class Solution(_Replayed):
+    """A schedule, its rate, and what is proven about it. Its fields are the keys of a result file.
 
     For a batch, every attribute is an array whose first axis is the episode, which is why the
     scalars are typed `Any`. An attribute that the method does not give is `None`.
@@ -42,7 +53,6 @@ class Solution:
     primal_seconds: Any
     master_seconds: Any
     note: Any
-    battery: NDArray[np.float64] | None = None
 
     @property
     def gap(self) -> Any:
@@ -61,12 +71,12 @@ class Solution:
 
     # A pickle holds keys and not places, so that it still opens when keys are added.
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": self.format} | {key: getattr(self, key) for key in self.__slots__}
+        return {key: getattr(self, key) for key in ("format", *self.__slots__, "battery")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] > self.format:
             raise ValueError(f"`format` is {state['format']}, newer than this hotx; upgrade hotx")
-        for key in self.__slots__:
+        for key in (*self.__slots__, "battery"):
             setattr(self, key, state.get(key))
 
 

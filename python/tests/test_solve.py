@@ -70,7 +70,7 @@ def test_a_batch_is_its_episodes(method):
     for index in (0, 1, 150, 299):
         own = {key: episodes[key][index] for key in ("h_ss", "h_sp", "initial_energy")}
         single = hotx.solve(**episodes | own, method=method)
-        for key in (key for key in single.__slots__ if not key.endswith("seconds")):
+        for key in (key for key in (*single.__slots__, "battery") if not key.endswith("seconds")):
             whole = getattr(batch, key)
             assert np.array_equal(None if whole is None else whole[index], getattr(single, key)), (
                 key

@@ -4,16 +4,19 @@ use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Solution, Status};
 use hotx_score::battery_levels;
 use numpy::{Element, IntoPyArray, PyArrayMethods};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
+use pyo3::{IntoPyObjectExt, intern};
 
-/// A `hotx.Solution` of these fields, in order. Keywords would add to the time of every call.
+/// A `hotx.Solution` of these fields, in order, and its battery. Keywords would add to the time of
+/// every call.
 macro_rules! solution {
-    ($py:expr, [$($field:expr),+ $(,)?]) => {
-        class($py)?.call1(PyTuple::new($py, [$($field.into_bound_py_any($py)?),+])?)
-    };
+    ($py:expr, [$($field:expr),+ $(,)?], $battery:expr) => {{
+        let solution = class($py)?.call1(PyTuple::new($py, [$($field.into_bound_py_any($py)?),+])?)?;
+        solution.setattr(intern!($py, "battery"), $battery)?;
+        Ok(solution)
+    }};
 }
 
 fn class(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
@@ -44,8 +47,8 @@ pub(crate) fn single<'py>(
             s.primal_seconds,
             s.master_seconds,
             s.note,
-            battery.into_pyarray(py),
-        ]
+        ],
+        battery.into_pyarray(py)
     )
 }
 
@@ -135,8 +138,8 @@ impl Stack {
                 primal_seconds.filter(|_| is_gbd),
                 master_seconds.filter(|_| is_gbd),
                 note,
-                table(py, self.battery, rows)?,
-            ]
+            ],
+            table(py, self.battery, rows)?
         )
     }
 }
