@@ -5,6 +5,7 @@ use hotx_channel::{Family, SlowFamily, WiderFamily};
 use hotx_dynamic::{Dynamic, Path};
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Stop};
+use hotx_roof::Roofs;
 
 use crate::common::{assert_at_most, assert_sound, by, every_family, in_repo, json_lines, solve};
 use crate::properties::wild;
@@ -84,6 +85,24 @@ fn every_path_is_sound_on_tied_and_wide_ranging_instances() {
         };
         let proven: usize = (0..300).map(proofs).sum();
         assert!(proven as f64 >= least_share * 900.0, "{proven} over {decades} decades");
+    }
+}
+
+#[test]
+fn roofs_that_are_pruned_just_under_the_optimum_still_bound_it() {
+    let slow = slow_draws(11, &[2.5, 5.0, f64::INFINITY], 4).into_iter().map(|(_, draw)| draw);
+    let wild = [0.5, 3.0, 9.0].into_iter().flat_map(|range| (0..300).map(move |d| wild(d, range)));
+    let any = (0..600).map(any_combination).filter(|one| !one.slots().radio().splits_slots());
+    for (case, instance) in slow.chain(wild).chain(any).enumerate() {
+        let (slots, optimum) = (instance.slots(), enumerated(&instance).unwrap());
+        let prices = solve(&instance, &Options::new().gap(0.9)).prices.unwrap();
+        let mut roofs = Roofs::new(slots, &prices, false);
+        roofs.aim_at(1e-2, optimum, slots.price_bound(&prices).max(1e-300));
+        for margin in [1e-2, 1e-4, 1e-8] {
+            let found = roofs.pass(optimum * (1.0 - margin), Stop::default(), &mut |_| {});
+            assert_at_most(optimum, found.unwrap().bound, &format!("case {case}, {margin}"));
+            roofs.refine(0.1);
+        }
     }
 }
 

@@ -5,15 +5,19 @@ use hotx_roof::{Halt, Roofs};
 use crate::proof::{Ending, Proof};
 
 /// The first pass aims at the gap asked for, held between these. A coarser pass would be no quicker.
-const FIRST_AIMS: (f64, f64) = (5e-4, 5e-3);
+const FIRST_AIMS: (f64, f64) = (2e-4, 5e-3);
 /// Finer aims are lost in the roofs' rounding.
 const FINEST_AIM: f64 = 1e-15;
 /// The most that one pass is asked to cut the gap by. A pass that is stopped gives nothing, so
 /// where passes take seconds the strides are shorter.
 const LONGEST_STRIDE: f64 = 500.0;
 const STEADY_STRIDE: f64 = 20.0;
-/// The share of the gap asked for that the last pass aims at, since a near miss costs a whole pass.
-const SAFETY: f64 = 0.37;
+/// The share of the gap asked for that the last pass aims at, since a near miss costs another.
+const SAFETY: f64 = 0.6;
+/// The greatest share of the last pass's gap that the next may aim at.
+const SHORTEST_STRIDE: f64 = 0.37;
+/// The share of the gap asked for by which a schedule must beat the best one to be of interest.
+const THRESHOLD_SHARE: f64 = 0.98;
 
 /// The roofs of one solve.
 pub(crate) struct Refinement<'a> {
@@ -39,15 +43,19 @@ impl<'a> Refinement<'a> {
 
     /// Runs a pass and makes the next one finer, unless there is to be none.
     pub(crate) fn next_pass(&mut self, proof: &mut Proof) -> Option<Ending> {
-        let stop = proof.stop;
-        let found = match self.roofs.pass(stop, &mut |done| proof.report(done, f64::INFINITY)) {
+        let (threshold, stop) =
+            (proof.best.rate() * (1.0 + THRESHOLD_SHARE * proof.gap), proof.stop);
+        let progress = &mut |done| proof.report(done, f64::INFINITY);
+        let found = match self.roofs.pass(threshold, stop, progress) {
             Ok(found) => found,
             Err(Halt::Stopped) => return Some(Ending::Stopped),
             Err(Halt::OutOfMemory) => return Some(Ending::OutOfMemory),
         };
-        proof.candidate.power = found.power;
-        proof.silence_unpowered();
-        proof.offer();
+        if let Some(power) = found.power {
+            proof.candidate.power = power;
+            proof.silence_unpowered();
+            proof.offer();
+        }
         proof.close_pass(found.bound).or_else(|| {
             let cut = self.pace.next_cut(1.0 - proof.best.rate() / found.bound, proof.gap);
             self.aim *= cut;
@@ -76,7 +84,7 @@ struct Pace {
 impl Pace {
     /// The factor on the aim, after a pass that ended at the gap `reached`, above the one `wanted`.
     fn next_cut(&mut self, reached: f64, wanted: f64) -> f64 {
-        let needed = (SAFETY * wanted.max(1e-12) / reached).min(SAFETY);
+        let needed = (SAFETY * wanted.max(1e-12) / reached).min(SHORTEST_STRIDE);
         let passes = (-needed.ln() / self.stride.ln()).ceil();
         // The gap falls as some power of the aim, which the last two passes show.
         let seen = self.last.map(|(gap, cut)| (reached / gap).ln() / cut.ln());
@@ -100,6 +108,6 @@ mod tests {
             pace.next_cut(2e-6, 1e-6)
         };
         assert!((second_cut(1e-3) - SAFETY / 2.0).abs() < 1e-12);
-        assert!(second_cut(1e-5) < 0.1);
+        assert!(second_cut(1e-5) < SAFETY / 3.0);
     }
 }

@@ -5,57 +5,39 @@
 
 use std::collections::VecDeque;
 
-use hotx_problem::numeric::{Sum, vectorised};
+use hotx_problem::numeric::vectorised;
 
+use crate::guide::{Finding, Guide, Sources};
 use crate::horizon::{Direction, Horizon};
 use crate::polyline::{Point, rate_at};
 use crate::refine::Block;
+use crate::roof::{Roof, RoofList};
 use crate::step::Stepper;
 use crate::tolerance::{Scale, Tolerance};
 use crate::walk::choose;
+use crate::watch::{Halt, Watcher, Work};
 
 /// The corners that whole blocks may hold: 224 MB.
 const KEPT_CORNERS: usize = 14 << 20;
 /// The corners that one block and all first roofs may hold: 256 MB.
 const MOST_CORNERS: usize = 16 << 20;
-/// Corners between calls to the watcher.
-const STRIDE: usize = 1 << 16;
-
-/// Why a pass gave up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Halt {
-    /// The time limit or an interrupt came.
-    Stopped,
-    /// The roofs have too many corners to keep.
-    OutOfMemory,
-}
-
-/// Called with the share of the work done; false stops it.
-pub(crate) type Watcher<'a> = dyn FnMut(f64) -> bool + 'a;
-
-/// The roofs before each of a run of stages, end to end.
-#[derive(Debug, Default)]
-struct BlockRoofs {
-    corners: Vec<Point>,
-    starts: Vec<usize>,
-}
 
 #[derive(Debug)]
 pub(crate) struct Half {
     pub(crate) direction: Direction,
     pub(crate) blocks: Vec<Block>,
+    pub(crate) guide: Guide,
     stepper: Stepper,
-    /// The latest roof, which is a bound once `offset` is added to it.
-    pub(crate) roof: Vec<Point>,
-    pub(crate) offset: Sum,
-    first_roofs: Vec<Vec<Point>>,
-    /// The latest blocks, in order.
-    kept: VecDeque<BlockRoofs>,
+    /// The roof with which the last sweep ended.
+    pub(crate) middle: Roof,
+    first_roofs: Vec<Roof>,
+    /// For each of the latest blocks, in order, the roof before each of its stages.
+    kept: VecDeque<RoofList>,
     pub(crate) kept_corners: usize,
-    /// Blocks that are held for their memory.
-    spare: Vec<BlockRoofs>,
-    /// All the corners that the last sweep and walk have computed.
-    pub(crate) work: usize,
+    /// Lists that are held for their memory.
+    spare: Vec<RoofList>,
+    /// All that the last sweep and walk have computed.
+    pub(crate) work: Work,
     /// The powers that the walk chose, from the middle outward.
     pub(crate) power: Vec<f64>,
 }
@@ -74,39 +56,52 @@ impl Half {
         Self {
             direction,
             blocks: (0..all).step_by(length).map(block).collect(),
+            guide: Guide::default(),
             stepper: Stepper::default(),
-            roof: Vec::new(),
-            offset: Sum::default(),
+            middle: Roof::default(),
             first_roofs: Vec::new(),
             kept: VecDeque::new(),
             kept_corners: KEPT_CORNERS,
             spare: Vec::new(),
-            work: 0,
+            work: Work::default(),
             power: Vec::new(),
         }
     }
 
-    /// Carries a roof from the outer end, where nothing is earned, to the middle.
+    /// Makes a guide for the next sweep, if all the roofs of the last one were kept.
+    pub(crate) fn make_guide(
+        &mut self,
+        sources: &Sources,
+        watch: &mut Watcher,
+    ) -> Result<(), Halt> {
+        if self.kept.len() < self.blocks.len() {
+            self.guide.finding = Finding::Unknown;
+            return Ok(());
+        }
+        self.guide.make(sources, self.blocks.iter().zip(&self.kept).rev(), watch)
+    }
+
+    /// Carries a roof from the outer end to the middle.
     pub(crate) fn sweep(
         &mut self,
         horizon: &Horizon,
         scale: Scale,
         watch: &mut Watcher,
     ) -> Result<(), Halt> {
-        let range = horizon.range(self.direction, 0);
-        self.roof = vec![Point::new(range.least, 0.0), Point::new(range.most, 0.0)];
-        (self.offset, self.work) = (Sum::default(), 0);
+        let mut roof = Roof::level(horizon.range(self.direction, 0));
+        self.work = Work::default();
         self.first_roofs.clear();
         self.spare.extend(self.kept.drain(..));
         let (mut in_first_roofs, mut in_kept) = (0, 0);
         for index in 0..self.blocks.len() {
-            self.first_roofs.push(self.roof.clone());
-            in_first_roofs += self.roof.len();
+            self.first_roofs.push(roof.clone());
+            in_first_roofs += roof.line.len();
             let done = index as f64 / self.blocks.len() as f64;
             let room = MOST_CORNERS.saturating_sub(in_first_roofs);
-            let block = self.sweep_block(horizon, index, scale, room, &mut || watch(done))?;
-            in_kept += block.corners.capacity();
-            self.kept.push_back(block);
+            let watch = &mut || watch(done);
+            let roofs = self.sweep_block((horizon, scale), index, &mut roof, room, watch)?;
+            in_kept += roofs.corners.capacity();
+            self.kept.push_back(roofs);
             while in_kept > self.kept_corners
                 && let Some(oldest) = self.kept.pop_front()
             {
@@ -114,46 +109,42 @@ impl Half {
                 self.spare = vec![oldest];
             }
         }
+        self.middle = roof;
         Ok(())
     }
 
-    /// Takes the roof through one block, and returns the roofs on the way.
+    /// Takes `roof` through one block, and returns the roofs on the way.
     fn sweep_block(
         &mut self,
-        horizon: &Horizon,
+        (horizon, scale): (&Horizon, Scale),
         index: usize,
-        scale: Scale,
+        roof: &mut Roof,
         room: usize,
         watch: &mut dyn FnMut() -> bool,
-    ) -> Result<BlockRoofs, Halt> {
+    ) -> Result<RoofList, Halt> {
         let Block { stages, aim, span, tooth, .. } = self.blocks[index].clone();
         let (tolerance, work) = (&Tolerance::new(aim, scale, span, tooth), self.work);
-        let mut block = self.spare.pop().unwrap_or_default();
-        block.corners.clear();
-        block.starts.clear();
-        block.corners.reserve(room.min(stages.len() * self.roof.len()));
+        let mut roofs = self.spare.pop().unwrap_or_default();
+        roofs.clear();
+        roofs.corners.reserve(room.min(stages.len() * roof.line.len()));
         vectorised(
             #[inline(always)]
             || {
                 for done in stages {
-                    block.starts.push(block.corners.len());
-                    block.corners.extend_from_slice(&self.roof);
+                    self.guide.prune(roof, done);
+                    roofs.push(roof);
                     let stage = horizon.stage(self.direction, done);
-                    self.offset.add(self.stepper.step(&mut self.roof, &stage, done, tolerance));
-                    let before = self.work;
-                    self.work += self.roof.len() + self.stepper.tangents();
-                    if block.corners.len() + self.roof.len() > room {
+                    roof.offset.add(self.stepper.step(&mut roof.line, &stage, done, tolerance));
+                    if roofs.corners.len() + roof.line.len() > room {
                         return Err(Halt::OutOfMemory);
                     }
-                    if before / STRIDE < self.work / STRIDE && !watch() {
-                        return Err(Halt::Stopped);
-                    }
+                    self.work.add(roof.line.len() + self.stepper.tangents(), watch)?;
                 }
                 Ok(())
             },
         )?;
-        self.blocks[index].work = self.work - work;
-        Ok(block)
+        self.blocks[index].work = self.work.corners - work.corners;
+        Ok(roofs)
     }
 
     /// Follows the roofs of the last sweep outward, from `energy` in the middle.
@@ -165,30 +156,35 @@ impl Half {
         watch: &mut Watcher,
     ) -> Result<(), Halt> {
         self.power.clear();
-        let mut place = Point::new(energy, rate_at(&self.roof, energy));
-        for index in (0..self.blocks.len()).rev() {
-            let done = 1.0 - index as f64 / self.blocks.len() as f64;
-            self.roof = self.first_roofs.pop().unwrap_or_default();
-            let block = match self.kept.pop_back() {
-                Some(block) => block,
-                None => {
-                    let watch = &mut || watch(done);
-                    self.sweep_block(horizon, index, scale, usize::MAX, watch)?
-                }
-            };
-            let (mut corners, mut error) = (&block.corners[..], 0.0);
-            for (stage, &start) in self.blocks[index].stages.clone().zip(&block.starts).rev() {
-                let roof;
-                (corners, roof) = corners.split_at(start);
-                let choice = choose(roof, &horizon.stage(self.direction, stage), place.energy);
-                // The step took this roof's first rate out of the next.
-                error += place.rate + roof[0].rate - (choice.rate + choice.place.rate);
-                place = choice.place;
-                self.power.push(choice.power);
-            }
-            self.blocks[index].error = error;
-            self.spare.push(block);
+        let mut place = Point::new(energy, rate_at(&self.middle.line, energy));
+        let forgotten = self.blocks.len() - self.kept.len();
+        let kept = std::mem::take(&mut self.kept);
+        for (index, roofs) in kept.iter().enumerate().rev() {
+            self.walk_block(horizon, forgotten + index, roofs, &mut place);
+        }
+        self.kept = kept;
+        for index in (0..forgotten).rev() {
+            let done = 1.0 - index as f64 / forgotten as f64;
+            let (roof, watch) =
+                (&mut std::mem::take(&mut self.first_roofs[index]), &mut || watch(done));
+            let roofs = self.sweep_block((horizon, scale), index, roof, usize::MAX, watch)?;
+            self.walk_block(horizon, index, &roofs, &mut place);
+            self.spare.push(roofs);
         }
         Ok(())
+    }
+
+    /// Moves `place` back through one block, and notes how far it falls short of the `roofs`.
+    fn walk_block(&mut self, horizon: &Horizon, index: usize, roofs: &RoofList, place: &mut Point) {
+        let block = &mut self.blocks[index];
+        block.error = 0.0;
+        for (index, stage) in block.stages.clone().enumerate().rev() {
+            let line = roofs.get(index).line;
+            let choice = choose(line, &horizon.stage(self.direction, stage), place.energy);
+            // The step took this roof's first rate out of the next.
+            block.error += place.rate + line[0].rate - (choice.rate + choice.place.rate);
+            *place = choice.place;
+            self.power.push(choice.power);
+        }
     }
 }

@@ -22,6 +22,15 @@ pub(crate) enum Direction {
     Backward,
 }
 
+impl Direction {
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Forward => Self::Backward,
+            Self::Backward => Self::Forward,
+        }
+    }
+}
+
 /// One step of a sweep: a slot, or an arrival, which is a slot that can only harvest.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage<'a> {

@@ -2,7 +2,7 @@
 
 use hotx_problem::numeric::{max, min};
 
-use crate::polyline::{Point, on_edge};
+use crate::polyline::{Point, height, on_edge};
 
 /// Writes the greater of two lines that have the same range.
 #[inline(always)]
@@ -40,12 +40,6 @@ pub(crate) fn maximum(first: &[Point], second: &[Point], out: &mut Vec<Point>) {
     if out[out.len() - 1] != top || out.len() == 1 {
         out.push(top);
     }
-}
-
-/// How far `corner` lies above the line through `edge`, times the edge's width.
-#[inline(always)]
-fn height(corner: Point, edge: &[Point; 2]) -> f64 {
-    edge[1].minus(edge[0]).turn(corner.minus(edge[0]))
 }
 
 /// Where the edge `follow` overtakes the edge `lead`. For edges that are nearly parallel, rounding

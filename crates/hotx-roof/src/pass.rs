@@ -1,20 +1,25 @@
-//! One pass: both halves swept, joined in the middle, and walked.
+//! One pass: both halves guided, swept, joined in the middle, and walked.
 
 use std::f64::consts::{LN_2, LOG2_E};
 use std::sync::LazyLock;
 
 use hotx_problem::{Slots, Stop};
 
-use crate::half::{Half, Halt, Watcher};
+use crate::guide::{Finding, Sources};
+use crate::half::Half;
 use crate::horizon::{Direction, Horizon};
 use crate::polyline::{Point, rate_at};
 use crate::refine::{Block, refine};
 use crate::tolerance::Scale;
+use crate::watch::{Halt, Watcher};
 
 /// With fewer corners than this to compute, a second thread does not pay for its start.
 const WORTH_A_THREAD: usize = 20_000;
-/// The share of a pass's time that its sweeps take, roughly.
-const SWEEP_SHARE: f64 = 0.8;
+/// About how much of a pass is done when its guides, and then its sweeps, are.
+const GUIDED: f64 = 0.2;
+const SWEPT: f64 = 0.8;
+/// Guides rule out too little while the bound is more than this many slots' rates over the threshold.
+const MOST_LEAD: f64 = 1.0;
 
 static HAS_SECOND_CORE: LazyLock<bool> =
     LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
@@ -24,8 +29,9 @@ static HAS_SECOND_CORE: LazyLock<bool> =
 pub struct Found {
     /// A bound on the optimum, in bit/s/Hz.
     pub bound: f64,
-    /// A schedule that is feasible but for rounding. Slots that send nothing harvest.
-    pub power: Vec<f64>,
+    /// A schedule that is feasible but for rounding. Slots that send nothing harvest. There may be
+    /// none, if no schedule beats the threshold.
+    pub power: Option<Vec<f64>>,
 }
 
 /// An instance, and the memory that passes over it share.
@@ -36,6 +42,9 @@ pub struct Roofs<'a> {
     backward: Half,
     scale: Scale,
     may_spawn: bool,
+    /// The greatest threshold so far and the last pass's bound, in nats.
+    threshold: f64,
+    bound: f64,
 }
 
 impl<'a> Roofs<'a> {
@@ -51,6 +60,8 @@ impl<'a> Roofs<'a> {
             backward,
             scale: Scale { rate: 1.0, loss: 1.0, most_loss: 1.0 },
             may_spawn,
+            threshold: 0.0,
+            bound: f64::INFINITY,
         }
     }
 
@@ -80,31 +91,77 @@ impl<'a> Roofs<'a> {
         self.forward.blocks.iter_mut().chain(self.backward.blocks.iter_mut().rev())
     }
 
-    /// Runs one pass, and tells `progress` now and then what share of it is done.
-    pub fn pass(&mut self, stop: Stop, progress: &mut dyn FnMut(f64)) -> Result<Found, Halt> {
+    /// Runs one pass, and tells `progress` now and then what share of it is done. Schedules that
+    /// earn no more than `threshold` are of no interest, so the bound need not fall below it.
+    pub fn pass(
+        &mut self,
+        threshold: f64,
+        stop: Stop,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Found, Halt> {
+        self.threshold = self.threshold.max(threshold * LN_2);
+        let findings = self.make_guides(stop, &mut |done| progress(GUIDED * done))?;
+        if findings.contains(&Finding::Impossible) {
+            return Ok(Found { bound: bits_above(self.threshold), power: None });
+        }
+        let best = self.sweep(stop, &mut |done| progress(GUIDED + (SWEPT - GUIDED) * done))?;
+        let is_pruned = findings.contains(&Finding::Confined);
+        self.bound = if is_pruned { best.rate.max(self.threshold) } else { best.rate };
+        let power =
+            self.walk(best.energy, stop, &mut |done| progress(SWEPT + (1.0 - SWEPT) * done))?;
+        Ok(Found { bound: bits_above(self.bound), power: Some(power) })
+    }
+
+    /// Gives each half a guide, if the last pass came near enough to the threshold.
+    fn make_guides(
+        &mut self,
+        stop: Stop,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<[Finding; 2], Halt> {
+        let Self { scale, threshold, .. } = *self;
+        (self.forward.guide.finding, self.backward.guide.finding) = Default::default();
+        if self.bound - threshold < MOST_LEAD * scale.rate {
+            let (forward, backward) = (self.forward.middle.clone(), self.backward.middle.clone());
+            let make = |half: &mut Half, horizon: &Horizon, watch: &mut Watcher| {
+                let direction = half.direction;
+                let middle = if direction == Direction::Forward { &backward } else { &forward };
+                half.make_guide(&Sources { horizon, scale, threshold, direction, middle }, watch)
+            };
+            self.on_both(make, stop, progress)?;
+        }
+        Ok([self.forward.guide.finding, self.backward.guide.finding])
+    }
+
+    /// Sweeps both halves, and returns the best battery in the middle with its bound.
+    fn sweep(&mut self, stop: Stop, progress: &mut dyn FnMut(f64)) -> Result<Point, Halt> {
         let scale = self.scale;
-        let sweep = |half: &mut Half, horizon: &Horizon, watch: &mut Watcher| {
-            half.sweep(horizon, scale, watch)
-        };
-        self.on_both(sweep, stop, &mut |done| progress(SWEEP_SHARE * done))?;
+        self.on_both(|half, horizon, watch| half.sweep(horizon, scale, watch), stop, progress)?;
+        let (forward, backward) = (self.forward.middle.view(), self.backward.middle.view());
+        let best = meet(forward.line, backward.line);
+        Ok(Point::new(best.energy, forward.offset + backward.offset + best.rate))
+    }
 
-        let best = meet(&self.forward.roof, &self.backward.roof);
-        let nats = self.forward.offset.value() + self.backward.offset.value() + best.rate;
-
+    /// Walks both halves from `battery` in the middle, and returns each slot's power.
+    fn walk(
+        &mut self,
+        battery: f64,
+        stop: Stop,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Vec<f64>, Halt> {
+        let scale = self.scale;
         let walk = |half: &mut Half, horizon: &Horizon, watch: &mut Watcher| {
-            let sign = if half.direction == Direction::Forward { -1.0 } else { 1.0 };
-            half.walk(horizon, scale, sign * best.energy, watch)
+            let energy = if half.direction == Direction::Forward { -battery } else { battery };
+            half.walk(horizon, scale, energy, watch)
         };
-        self.on_both(walk, stop, &mut |done| progress(SWEEP_SHARE + (1.0 - SWEEP_SHARE) * done))?;
+        self.on_both(walk, stop, progress)?;
         let stages = self.forward.power.iter().rev().chain(&self.backward.power);
         let every = self.horizon.stages_a_slot;
-        let power = stages.skip(every - 1).step_by(every).copied().collect();
-        Ok(Found { bound: nats * LOG2_E * (1.0 + 16.0 * f64::EPSILON), power })
+        Ok(stages.skip(every - 1).step_by(every).copied().collect())
     }
 
     /// The corners that the last sweeps and walks computed.
     fn work(&self) -> usize {
-        self.forward.work + self.backward.work
+        self.forward.work.corners + self.backward.work.corners
     }
 
     /// Does `job` on both halves, side by side if that is allowed and worth while.
@@ -137,6 +194,11 @@ impl<'a> Roofs<'a> {
     }
 }
 
+/// A bound in nats, as one in bit/s/Hz.
+fn bits_above(nats: f64) -> f64 {
+    nats * LOG2_E * (1.0 + 16.0 * f64::EPSILON)
+}
+
 /// The battery in the middle at which the two roofs together are highest, and their sum there.
 fn meet(forward: &[Point], backward: &[Point]) -> Point {
     let batteries = forward.iter().map(|c| -c.energy).chain(backward.iter().map(|c| c.energy));
@@ -160,22 +222,44 @@ mod tests {
         assert_eq!(meet(&forward, &steep), Point::new(2.0, 12.0));
     }
 
+    /// A coarse pass, and then a fine one whose threshold is this `share` of the first one's bound.
+    fn second_pass(count: u64, share: f64, prepare: impl Fn(&mut Roofs)) -> (Found, usize) {
+        let slots = seeded(count).map(|mut random| random_slot(&mut random)).collect();
+        let (slots, prices) = (Slots::new(slots, 1.0, 9.0), vec![0.8; count as usize]);
+        let mut roofs = Roofs::new(&slots, &prices, false);
+        roofs.aim_at(1e-3, count as f64, 1.01 * count as f64);
+        let coarse = roofs.pass(0.0, Stop::default(), &mut |_| {}).unwrap();
+        roofs.refine(0.01);
+        prepare(&mut roofs);
+        let found = roofs.pass(share * coarse.bound, Stop::default(), &mut |_| {}).unwrap();
+        (found, roofs.work())
+    }
+
     #[test]
     fn neither_threads_nor_short_memory_change_the_result() {
-        let slots = seeded(1200).map(|mut random| random_slot(&mut random)).collect();
-        let (slots, prices) = (Slots::new(slots, 1.0, 9.0), vec![0.8; 1200]);
-        let found = |may_spawn: bool, kept_corners: usize| {
-            let mut roofs = Roofs::new(&slots, &prices, may_spawn);
-            (roofs.forward.kept_corners, roofs.backward.kept_corners) =
-                (kept_corners, kept_corners);
-            roofs.aim_at(1e-3, 1000.0, 1010.0);
-            let found = roofs.pass(Stop::default(), &mut |_| {});
-            (found.unwrap(), roofs.work())
-        };
-        let (plain, threaded, short) =
-            (found(false, 1 << 30), found(true, 1 << 30), found(false, 999));
-        assert_eq!(plain, threaded);
+        let plain = second_pass(1200, 0.9995, |_| {});
+        assert_eq!(plain, second_pass(1200, 0.9995, |roofs| roofs.may_spawn = true));
+        let short = second_pass(1200, 0.9995, |roofs| {
+            (roofs.forward.kept_corners, roofs.backward.kept_corners) = (999, 999);
+        });
         assert_eq!(plain.0, short.0);
         assert!(short.1 > plain.1, "roofs were computed again");
+    }
+
+    #[test]
+    fn guides_save_work_and_keep_the_best_schedule() {
+        let [whole, guided] = [0.0, 0.998].map(|share| second_pass(60, share, |_| {}));
+        let slots = seeded(60).map(|mut random| random_slot(&mut random));
+        let rates = slots
+            .zip(whole.0.power.unwrap())
+            .map(|(slot, power)| (1.0 + power / slot.floor).log2());
+        assert!((rates.sum()..whole.0.bound * 1.00001).contains(&guided.0.bound), "{guided:?}");
+        assert!(10 * guided.1 < 9 * whole.1, "{} corners against {}", guided.1, whole.1);
+    }
+
+    #[test]
+    fn a_threshold_that_nothing_beats_is_the_bound() {
+        let [whole, beyond] = [0.0, 1.001].map(|share| second_pass(60, share, |_| {}).0);
+        assert!(beyond.power.is_none() && (1.001..1.003).contains(&(beyond.bound / whole.bound)));
     }
 }

@@ -19,6 +19,12 @@ pub(crate) fn on_edge(left: Point, right: Point, energy: f64) -> f64 {
     right.rate - share * (right.rate - left.rate)
 }
 
+/// How far `corner` lies above the line through `edge`, times the edge's width.
+#[inline(always)]
+pub(crate) fn height(corner: Point, edge: &[Point; 2]) -> f64 {
+    edge[1].minus(edge[0]).turn(corner.minus(edge[0]))
+}
+
 /// The index of the right end of the edge that holds `energy`.
 #[inline(always)]
 pub(crate) fn edge_at(line: &[Point], energy: f64) -> usize {
