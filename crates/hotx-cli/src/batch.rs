@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use hotx_problem::Interrupt;
-use hotx_solve::{Options, Solver, Workers};
+use hotx_solve::{Options, Solver, SolverExt, Workers};
 
 use crate::failure::Failure;
 use crate::progress::Ticker;
@@ -31,7 +31,9 @@ impl Batch<'_> {
         mut take: impl FnMut(Vec<R>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (group, mut solved) = (Cell::new(1), 0);
-        let mut items = items.zip(1..);
+        let mut items = items.zip(1..).peekable();
+        let (first, is_alone) = (items.next(), items.peek().is_none());
+        let mut items = first.into_iter().chain(items);
         let jobs = std::iter::from_fn(|| {
             let (mut job, mut bytes) = (Vec::with_capacity(group.get()), 0);
             while job.len() < group.get()
@@ -45,20 +47,20 @@ impl Batch<'_> {
         });
         let do_job = |job: Vec<(usize, I)>| {
             let (began, mut results) = (Instant::now(), Vec::with_capacity(job.len()));
-            let outcome =
-                Solver::new(self.options).map_err(Failure::from).and_then(|mut solver| {
-                    job.into_iter().try_for_each(|(number, item)| {
-                        if number > 1 && self.interrupt.is_set() {
-                            return Err(Failure::Other(format!(
-                                "interrupted before instance {number}"
-                            )));
-                        }
-                        work(&mut solver, number, item).map(|result| results.push(result))
-                    })
-                });
+            let solver = Solver::new(self.options).map(|solver| solver.alone(is_alone));
+            let outcome = solver.map_err(Failure::from).and_then(|mut solver| {
+                job.into_iter().try_for_each(|(number, item)| {
+                    if number > 1 && self.interrupt.is_set() {
+                        return Err(Failure::Other(format!(
+                            "interrupted before instance {number}"
+                        )));
+                    }
+                    work(&mut solver, number, item).map(|result| results.push(result))
+                })
+            });
             (results, outcome, began.elapsed())
         };
-        let threads = self.threads.or(self.total.filter(|&total| total == 1));
+        let threads = self.threads.or(is_alone.then_some(1));
         Workers::new(threads)?.in_order(jobs, do_job, |done| {
             let Some((results, outcome, time)) = done else {
                 self.ticker.tick(solved, self.total);
@@ -68,5 +70,29 @@ impl Batch<'_> {
             solved += results.len();
             self.ticker.aside(|| take(results)).and(outcome)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_lone_instance_may_take_a_second_core() {
+        let answers = |count: usize, options: Options| {
+            let (interrupt, ticker, mut all) = (&Interrupt::new(), &Ticker::new(false), Vec::new());
+            let threads = None;
+            let batch = Batch { options: &options, threads, interrupt, ticker, total: None };
+            let ask = |solver: &mut Solver, _, ()| Ok(solver.may_take_second_core());
+            let take = |answers| {
+                all.extend(answers);
+                Ok(())
+            };
+            assert!(batch.run(std::iter::repeat_n((0, ()), count), ask, take).is_ok());
+            all
+        };
+        assert_eq!(answers(1, Options::new()), [true]);
+        assert_eq!(answers(1, Options::new().threads(1)), [false]);
+        assert_eq!(answers(2, Options::new()), [false, false]);
     }
 }

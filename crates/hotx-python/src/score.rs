@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use hotx_files::{Input, Reading, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Violation};
 use hotx_score::{Estimate, Score, ScoreExt, Summary, check_tolerance};
-use hotx_solve::{Solver, Workers};
+use hotx_solve::{Solver, SolverExt, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -95,8 +95,9 @@ pub(crate) fn score(
     let (interrupt, mut columns, mut summary) =
         (Interrupt::new(), Columns::default(), Summary::default());
     let solver_options = choices.options.interrupt(interrupt.clone());
+    let is_alone = instances.len() == 1;
     let work = |(instances, schedules): (&[Instance], &[Schedule])| {
-        let mut solver = Solver::new(&solver_options)?;
+        let mut solver = Solver::new(&solver_options)?.alone(is_alone);
         let pairs = instances.iter().zip(schedules).take_while(|_| !interrupt.is_set());
         pairs
             .map(|(instance, Schedule { harvest_fraction, power })| {

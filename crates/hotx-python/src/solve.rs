@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use hotx_problem::{Instance, Interrupt, Solution, Status};
-use hotx_solve::{Solver, Workers};
+use hotx_solve::{Solver, SolverExt, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -103,8 +103,8 @@ fn many(
     let options = choices.options.interrupt(interrupt.clone());
     let size = (20_000 / slots).clamp(1, count.div_ceil(64));
     let work = |first: usize| {
-        let (mut solver, mut stack) =
-            (Solver::new(&options).map_err(solve_error)?, Stack::default());
+        let mut solver = Solver::new(&options).map_err(solve_error)?.alone(count == 1);
+        let mut stack = Stack::default();
         for episode in (first..count.min(first + size)).take_while(|_| !interrupt.is_set()) {
             let instance = episodes.build(episode).map_err(bad_input)?;
             stack.push(&instance, solver.solve(&instance).map_err(solve_error)?);

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::described::THREADS;
-use crate::{Options, Solver};
+use crate::{Options, Solver, SolverExt};
 
 /// The caller hears from a run at least this often.
 const HEARTBEAT: Duration = Duration::from_millis(50);
@@ -82,6 +82,7 @@ pub fn solve_batch(instances: &[Instance], options: &Options) -> Result<Vec<Solu
         let solve = |solver: &mut Result<Solver, SolveError>, instance| {
             solver.as_mut().map_err(|error| error.clone())?.solve(instance)
         };
-        instances.par_iter().map_init(|| Solver::new(options), solve).collect()
+        let solver = || Ok(Solver::new(options)?.alone(instances.len() == 1));
+        instances.par_iter().map_init(solver, solve).collect()
     })
 }

@@ -17,6 +17,8 @@ pub struct Solver {
     options: Options,
     time_limit: Option<Duration>,
     has_own_back_end: bool,
+    /// Whether it is known to have the only instance of its batch.
+    is_alone: bool,
     gbd: Gbd,
     dynamic: Dynamic,
 }
@@ -42,6 +44,7 @@ impl Solver {
             options: options.clone(),
             time_limit: Duration::try_from_secs_f64(options.time_limit).ok(),
             has_own_back_end: false,
+            is_alone: false,
             gbd: Gbd::new(primal, master, settings),
             dynamic: Dynamic::default(),
         })
@@ -154,9 +157,7 @@ impl Solver {
         } else {
             let (harvest, power) = relaxation.rounded();
             let start = Incumbent::new(slots, harvest, power);
-            // In a batch the other cores have instances of their own.
-            let is_alone = rayon::current_thread_index().is_none();
-            self.dynamic.may_spawn = is_alone && self.options.threads != Some(1);
+            self.dynamic.may_spawn = self.may_take_second_core();
             self.dynamic.solve(slots, start, &prices, gap, stop, observer)?
         };
         solution.prices = Some(prices);
@@ -167,6 +168,20 @@ impl Solver {
 /// What the other crates of hotx need of [`Solver`], and its users do not.
 #[easy_ext::ext(SolverExt)]
 pub impl Solver {
+    /// Tells a solver on a worker whether the batch has no other instance.
+    fn alone(self, is_alone: bool) -> Self
+    where
+        Self: Sized,
+    {
+        Self { is_alone, ..self }
+    }
+
+    /// In a batch of several, the other cores have instances of their own.
+    fn may_take_second_core(&self) -> bool {
+        let is_alone = self.is_alone || rayon::current_thread_index().is_none();
+        is_alone && self.options.threads != Some(1)
+    }
+
     /// Solves slots that belong to no instance. Not for the paper's cuts, which need one.
     fn solve_slots(&mut self, slots: &Slots) -> Result<Solution, SolveError> {
         self.run(slots, slots.most_energy(), &mut |_| {})
