@@ -27,7 +27,7 @@ def solve(problem: Problem, time_limit: float) -> Answer:
             most = min(most + problem.arrival[slot], problem.capacity)
             battery = _at_most(model, battery + problem.arrival[slot], most)
         share, spent, rate = send(model, problem, slot, most, unit)
-        if problem.switching == "transmit-first":
+        if problem.switching == "transmit-first" and isinstance(spent, Expr):
             model.addCons(spent <= battery)
         most = min(most + income, problem.capacity)
         battery = _at_most(model, battery - spent + income * (1 - share), most)
