@@ -41,8 +41,13 @@ impl<'a> Refinement<'a> {
         Self { roofs, price_bound, aim, pace: Pace { stride, last: None } }
     }
 
+    /// Runs the first pass ahead of its turn, unless the gap is already as small as it would get it.
+    pub(crate) fn early_pass(&mut self, proof: &mut Proof) -> Option<Ending> {
+        if proof.best.is_proven(proof.bound, self.aim) { None } else { self.next_pass(proof) }
+    }
+
     /// Runs a pass and makes the next one finer, unless there is to be none.
-    pub(crate) fn next_pass(&mut self, proof: &mut Proof) -> Option<Ending> {
+    fn next_pass(&mut self, proof: &mut Proof) -> Option<Ending> {
         let (threshold, stop) =
             (proof.best.rate() * (1.0 + THRESHOLD_SHARE * proof.gap), proof.stop);
         let progress = &mut |done| proof.report(done, f64::INFINITY);

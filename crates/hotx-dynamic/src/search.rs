@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
         }
         let mut roofs = self.prepare_roofs(proof);
         let early = is_hurried
-            .then(|| roofs.next_pass(proof).or_else(|| self.try_pieces(proof, exact, full)));
+            .then(|| roofs.early_pass(proof).or_else(|| self.try_pieces(proof, exact, full)));
         match early.flatten().unwrap_or_else(|| roofs.finish(proof)) {
             // Pieces keep more digits than roofs, so they get the rest of the time.
             Ending::OutOfDigits | Ending::OutOfMemory if self.path == Path::Any => {
