@@ -14,7 +14,7 @@ use crate::transmit::{Transmit, useful_powers};
 
 /// Sums of the same discrete powers in another order differ by less than this share.
 const TWINS: f64 = 1e-13;
-/// With no more pieces than this, narrowing a slot's powers does not pay.
+/// With no more pieces than this, neither narrowing a slot's powers nor merging whole pays.
 const FEW: usize = 4;
 
 /// One stage, as a pass meets it.
@@ -121,9 +121,14 @@ impl Choices<'_> {
         }
     }
 
-    /// Adds to `out` the pieces after every other choice.
+    /// Adds to `out` the pieces after every other choice. `spare` is working memory.
     #[inline(always)]
-    pub(crate) fn send(&self, out: &mut Envelope, meter: &mut Meter) -> Result<(), Halt> {
+    pub(crate) fn send(
+        &self,
+        out: &mut Envelope,
+        spare: &mut Envelope,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let Step { slots, stage, price, .. } = *self.step;
         if !self.slot.is_usable() {
             return Ok(());
@@ -151,12 +156,18 @@ impl Choices<'_> {
                 transmit.least = transmit.least_within(self.top + worth - self.least_score, price);
             }
             let is_alive = |point: Point| point.profit(price) + worth > self.least_score;
+            // Each number of senders overlaps the last, and is far quicker merged whole.
+            let is_apart = !out.pieces.is_empty() && self.pieces.len() > FEW;
+            let image = if is_apart { spare.emptied(out.slack) } else { &mut *out };
             for index in self.alive(worth) {
-                transmit.image(self.pieces, index, is_alive, out);
-                out.work += 1;
-                if out.work > Meter::STRIDE {
-                    meter.count(std::mem::take(&mut out.work), false)?;
+                transmit.image(self.pieces, index, is_alive, image);
+                image.work += 1;
+                if image.work > Meter::STRIDE {
+                    meter.count(std::mem::take(&mut image.work), false)?;
                 }
+            }
+            if is_apart {
+                out.absorb(spare);
             }
             // A piece that is only looked at costs a small part of one that is moved.
             let work = std::mem::take(&mut out.work) + self.pieces.len() / 32;

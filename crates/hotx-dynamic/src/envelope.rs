@@ -78,7 +78,7 @@ impl Envelope {
         let overlap = end - piece.start.energy;
         if overlap > 0.0 {
             if piece.end.energy <= end || overlap > 1e-3 * self.slack * piece.level {
-                return self.insert_overlapping(piece);
+                return self.insert_overlapping(&[piece]);
             }
             // Neighbours that should just meet overlap by rounding.
             self.given_up += overlap / piece.level;
@@ -87,14 +87,22 @@ impl Envelope {
         self.push(piece);
     }
 
-    fn insert_overlapping(&mut self, piece: Piece) {
+    /// Adds all of `other`, which may overlap it anywhere, and takes over its counts.
+    pub(crate) fn absorb(&mut self, other: &mut Self) {
+        self.given_up += std::mem::take(&mut other.given_up);
+        self.work += std::mem::take(&mut other.work);
+        self.insert_overlapping(&other.pieces);
+    }
+
+    fn insert_overlapping(&mut self, pieces: &[Piece]) {
+        let Some(first) = pieces.first() else { return };
         let mut tail = std::mem::take(&mut self.tail);
-        let overlaps = |old: &&Piece| old.end.energy > piece.start.energy;
+        let overlaps = |old: &&Piece| old.end.energy > first.start.energy;
         let overlapping = self.pieces.iter().rev().take_while(overlaps).count();
         self.work += overlapping;
         tail.clear();
         tail.extend(self.pieces.drain(self.pieces.len() - overlapping..));
-        self.merge(&tail, &[piece]);
+        self.merge(&tail, pieces);
         self.tail = tail;
     }
 

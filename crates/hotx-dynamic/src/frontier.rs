@@ -25,6 +25,7 @@ pub(crate) struct Frontier {
     present: Envelope,
     harvested: Envelope,
     sent: Envelope,
+    spare: Envelope,
     /// A piece's loss is this less its score. It takes up what would carry the rates away from 0.
     base: Sum,
     /// Each piece's score at `price`, and the best of them.
@@ -42,7 +43,7 @@ impl Frontier {
         self.present.pieces.push(Piece::point(Point::new(energy, price * energy), Trail::START));
         self.history.clear();
         self.base = Sum::default();
-        for envelope in [&mut self.present, &mut self.harvested, &mut self.sent] {
+        for envelope in [&mut self.present, &mut self.harvested, &mut self.sent, &mut self.spare] {
             envelope.given_up = 0.0;
         }
         self.score(price);
@@ -144,7 +145,7 @@ impl Frontier {
             let slack = choices.slack();
             self.present.slack = slack;
             choices.harvest(self.harvested.emptied(slack));
-            choices.send(self.sent.emptied(slack), meter)?;
+            choices.send(self.sent.emptied(slack), &mut self.spare, meter)?;
             self.keep_the_better(step);
         }
         self.base.add(-taken_out);
