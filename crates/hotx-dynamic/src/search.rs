@@ -142,7 +142,10 @@ impl<'a> Search<'a> {
         if self.path != Path::Any {
             return [usize::MAX; 2];
         }
-        let for_the_gap = 340.0 * (1e-6 / proof.gap.max(1e-9)).sqrt();
+        // Pieces take a run of like slots at once, and roofs slot by slot.
+        let has_long_runs = 4 * self.plan.stages.len() < proof.slots.len();
+        let for_the_gap =
+            if has_long_runs { 1100.0 } else { 340.0 } * (1e-6 / proof.gap.max(1e-9)).sqrt();
         // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the roofs jagged.
         let mut keys = proof.slots.wider().into_iter().flat_map(Wider::keys);
         let factor = if keys.any(|key| key == Key::AllowedPowers) { 40.0 } else { 1.0 };
