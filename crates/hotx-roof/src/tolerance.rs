@@ -77,7 +77,7 @@ impl Tolerance {
         Self {
             tangents: allowance(5.0 * gap, min(3.0 * share, 0.03), 0.0015),
             valleys: allowance(0.95 * deeper * gap.powf(0.75), valley_share, 1.6),
-            narrow: 0.36 * length.powf(1.3) * tooth,
+            narrow: 1.4 * length.powf(1.3) * tooth,
             edges: allowance(3.7 * gap, edge_share, 0.027),
         }
     }
