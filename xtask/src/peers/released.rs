@@ -16,9 +16,9 @@ const SIZES: [(usize, u64, usize); 6] = [
     (10, 2000, 3),
     (100, 200, 3),
     (1000, 21, 3),
-    (10_000, 9, 2),
-    (100_000, 3, 2),
-    (1_000_000, 1, 1),
+    (10_000, 9, 3),
+    (100_000, 3, 3),
+    (1_000_000, 1, 3),
 ];
 
 /// A line of the last table: the work, what was measured, and the target with whether it is met.
