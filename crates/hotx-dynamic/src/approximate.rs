@@ -4,8 +4,10 @@ use hotx_roof::{Halt, Roofs};
 
 use crate::proof::{Ending, Proof};
 
-/// The first pass aims at the gap asked for, held between these. A coarser pass would be no quicker.
+/// The first pass aims at the gap asked for, held between these.
 const FIRST_AIMS: (f64, f64) = (2e-4, 5e-3);
+/// Beyond this many slots, a first pass for a gap finer than this would keep the user waiting.
+const SLOW_TO_START: (usize, f64) = (200_000, 1e-3);
 /// Finer aims are lost in the roofs' rounding.
 const FINEST_AIM: f64 = 1e-15;
 /// The most that one pass is asked to cut the gap by. A pass that is stopped gives nothing, so
@@ -35,7 +37,7 @@ impl<'a> Refinement<'a> {
         may_spawn: bool,
     ) -> Self {
         let mut roofs = Roofs::new(proof.slots, prices, may_spawn);
-        let aim = proof.gap.clamp(FIRST_AIMS.0, FIRST_AIMS.1);
+        let aim = first_aim(proof.slots.len(), proof.gap);
         roofs.aim_at(aim, proof.best.rate(), price_bound);
         let stride = if proof.is_long() { STEADY_STRIDE } else { LONGEST_STRIDE };
         Self { roofs, price_bound, aim, pace: Pace { stride, last: None } }
@@ -79,6 +81,11 @@ impl<'a> Refinement<'a> {
     }
 }
 
+fn first_aim(slots: usize, gap: f64) -> f64 {
+    let is_slow_to_start = slots > SLOW_TO_START.0 && gap < SLOW_TO_START.1;
+    if is_slow_to_start { FIRST_AIMS.1 } else { gap.clamp(FIRST_AIMS.0, FIRST_AIMS.1) }
+}
+
 /// Chooses how much finer each pass is than the last.
 struct Pace {
     stride: f64,
@@ -104,6 +111,13 @@ impl Pace {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_long_way_to_a_fine_gap_begins_with_the_coarsest_pass() {
+        assert_eq!(first_aim(1_000_000, 1e-6), FIRST_AIMS.1);
+        assert_eq!(first_aim(1_000_000, 1e-3), 1e-3);
+        assert_eq!(first_aim(10_000, 1e-6), FIRST_AIMS.0);
+    }
 
     #[test]
     fn a_gap_that_falls_slowly_is_met_with_deeper_cuts() {

@@ -164,7 +164,7 @@ impl Half {
         }
         self.kept = kept;
         for index in (0..forgotten).rev() {
-            let done = 1.0 - index as f64 / forgotten as f64;
+            let done = 1.0 - (index + 1) as f64 / forgotten as f64;
             let (roof, watch) =
                 (&mut std::mem::take(&mut self.first_roofs[index]), &mut || watch(done));
             let roofs = self.sweep_block((horizon, scale), index, roof, usize::MAX, watch)?;
