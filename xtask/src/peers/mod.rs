@@ -75,11 +75,11 @@ impl Peers {
                 against_scip(&python, Case::wider(), 100, limits)?;
                 horizons::print(Case::wider(), &[10_000], self.draws)
             }
-            Part::Long => horizons::print(
-                Case::independent(),
-                &[1000, 10_000, 100_000, 1_000_000],
-                self.draws,
-            ),
+            Part::Long => {
+                let sizes = [1000, 10_000, 100_000, 1_000_000];
+                horizons::print(Case::independent(), &sizes, self.draws)?;
+                horizons::print(Case::slow(), &sizes[..2], self.draws)
+            }
             Part::Released => released::print(self.draws),
             Part::Plot => {
                 std::fs::create_dir_all(&self.out)?;
