@@ -31,7 +31,7 @@ enum Part {
     Slow,
     /// The wider model: against SCIP at 20 and 100 slots, and alone at 10,000
     Wider,
-    /// Up to a million independent slots, alone
+    /// Up to a million independent slots and 10,000 slow ones, alone
     Long,
     /// Slow and independent slots, against the released commit
     Released,
