@@ -91,8 +91,7 @@ impl Guide {
         for (index, stage) in block.stages.clone().enumerate().rev() {
             let done = horizon.len() - 1 - stage;
             let step = horizon.stage(direction.opposite(), done);
-            roof.offset.add(self.stepper.step(&mut roof.line, &step, done, &tolerance));
-            work.add(roof.line.len() + self.stepper.tangents(), watch)?;
+            work.add(self.stepper.advance(roof, &step, done, &tolerance), watch)?;
             if stage.is_multiple_of(PERIOD) {
                 if !lower(roof, last_roofs.get(index), self.threshold, &mut self.pruned) {
                     return Ok(Finding::Impossible);

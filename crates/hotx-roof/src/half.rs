@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use hotx_problem::numeric::vectorised;
 
-use crate::guide::{Finding, Guide, Sources};
+use crate::guide::{Guide, Sources};
 use crate::horizon::{Direction, Horizon};
 use crate::polyline::{Point, rate_at};
 use crate::refine::Block;
@@ -75,7 +75,6 @@ impl Half {
         watch: &mut Watcher,
     ) -> Result<(), Halt> {
         if self.kept.len() < self.blocks.len() {
-            self.guide.finding = Finding::Unknown;
             return Ok(());
         }
         self.guide.make(sources, self.blocks.iter().zip(&self.kept).rev(), watch)
@@ -134,11 +133,11 @@ impl Half {
                     self.guide.prune(roof, done);
                     roofs.push(roof);
                     let stage = horizon.stage(self.direction, done);
-                    roof.offset.add(self.stepper.step(&mut roof.line, &stage, done, tolerance));
+                    let corners = self.stepper.advance(roof, &stage, done, tolerance);
                     if roofs.corners.len() + roof.line.len() > room {
                         return Err(Halt::OutOfMemory);
                     }
-                    self.work.add(roof.line.len() + self.stepper.tangents(), watch)?;
+                    self.work.add(corners, watch)?;
                 }
                 Ok(())
             },

@@ -9,6 +9,7 @@ use crate::convolve::convolve;
 use crate::horizon::{ROUNDING, Stage};
 use crate::maximum::maximum;
 use crate::polyline::{Point, cut, moved};
+use crate::roof::Roof;
 use crate::simplify::{Loss, drop_edges, fill_valleys};
 use crate::tangents::Tangents;
 use crate::tolerance::Tolerance;
@@ -28,10 +29,23 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
+    /// Takes `roof` and its offset through a stage, and returns about how many corners that computed.
+    #[inline(always)]
+    pub(crate) fn advance(
+        &mut self,
+        roof: &mut Roof,
+        stage: &Stage,
+        done: usize,
+        tolerance: &Tolerance,
+    ) -> usize {
+        roof.offset.add(self.step(&mut roof.line, stage, done, tolerance));
+        roof.line.len() + self.tangents.corners.len()
+    }
+
     /// Takes `roof` through the stage that follows `done` others. The new roof is kept near a rate
     /// of 0, and is a bound once the result is added to it.
     #[inline(always)]
-    pub(crate) fn step(
+    fn step(
         &mut self,
         roof: &mut Vec<Point>,
         stage: &Stage,
@@ -58,11 +72,6 @@ impl Stepper {
             std::mem::swap(roof, &mut self.harvested);
         }
         first.rate + ROUNDING * (last.rate.abs() + roof[roof.len() - 1].rate)
-    }
-
-    /// The number of tangents in the last step that had any.
-    pub(crate) fn tangents(&self) -> usize {
-        self.tangents.corners.len()
     }
 
     /// Leaves in `either` the better of harvesting and of sending with any power, after a move `by`.
