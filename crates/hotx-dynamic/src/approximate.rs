@@ -127,6 +127,6 @@ mod tests {
             pace.next_cut(2e-6, 1e-6)
         };
         assert!((second_cut(1e-3) - SAFETY / 2.0).abs() < 1e-12);
-        assert!(second_cut(1e-5) < SAFETY / 3.0);
+        assert!(second_cut(1e-5) < 0.11);
     }
 }
