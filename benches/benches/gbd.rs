@@ -1,5 +1,7 @@
 //! Each primal alone, each master alone, and whole solves split into the two, as M grows.
 
+mod common;
+
 use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
@@ -7,7 +9,6 @@ use criterion::{BenchmarkId, Criterion};
 use hotx::backend::{BackendError, MasterProblem, MasterSolver, Stop};
 use hotx::experiment::Scenario;
 use hotx::{Cuts, Instance, Master, Options, Primal, Solution, Solver};
-use hotx_benches::in_turn;
 
 const SIZES: [usize; 4] = [6, 10, 20, 40];
 
@@ -28,7 +29,7 @@ fn primal(criterion: &mut Criterion) {
         let cases: Vec<_> = instances(size).into_iter().map(with_schedule).collect();
         let (mut power, mut prices) = (vec![0.0; size + 4], vec![0.0; size + 4]);
         for primal in Primal::ALL {
-            let (mut solver, mut next) = (primal.solver(), in_turn(&cases));
+            let (mut solver, mut next) = (primal.solver(), common::in_turn(&cases));
             group.bench_function(BenchmarkId::new(primal.name(), size), |bencher| {
                 bencher.iter(|| {
                     let (harvest, instance) = next();
@@ -69,7 +70,7 @@ fn master(criterion: &mut Criterion) {
         instances(size).iter().for_each(|instance| drop(solver.solve(instance).unwrap()));
         let (cases, mut harvest): (Vec<_>, _) = (receiver.try_iter().collect(), vec![false; size]);
         for master in masters() {
-            let (mut solver, mut next) = (master.solver().unwrap(), in_turn(&cases));
+            let (mut solver, mut next) = (master.solver().unwrap(), common::in_turn(&cases));
             group.bench_function(BenchmarkId::new(master.name(), size), |bencher| {
                 bencher.iter(|| solver.solve(next(), &mut harvest, Stop::default()).unwrap());
             });
@@ -95,7 +96,7 @@ fn whole(criterion: &mut Criterion) {
         for &size in sizes {
             let cases = instances(size);
             for (name, part) in parts {
-                let mut next = in_turn(&cases);
+                let mut next = common::in_turn(&cases);
                 group.bench_function(BenchmarkId::new(name, size), |bencher| {
                     bencher.iter_custom(|count| {
                         Duration::from_secs_f64(
@@ -109,7 +110,7 @@ fn whole(criterion: &mut Criterion) {
 }
 
 fn main() {
-    let mut criterion = hotx_benches::criterion();
+    let mut criterion = common::criterion();
     primal(&mut criterion);
     master(&mut criterion);
     whole(&mut criterion);

@@ -1,12 +1,13 @@
 //! Fitting the online policies for 100 slots, and running them.
 
+mod common;
+
 use criterion::{SamplingMode, Throughput};
 use hotx::policy::{Greedy, OnlineOptimal, Policy, Threshold, simulate};
-use hotx_benches::in_turn;
 use hotx_channel::Family;
 
 fn main() {
-    let mut criterion = hotx_benches::criterion();
+    let mut criterion = common::criterion();
     // As many training draws as an experiment takes.
     let draws =
         |seed| (0..1200).map(|draw| Family::Paper.draw(100, seed, draw)).collect::<Vec<_>>();
@@ -29,7 +30,7 @@ fn main() {
         ("online-optimal", &mut OnlineOptimal::fit(&training).unwrap()),
     ];
     for (name, policy) in policies {
-        let mut next = in_turn(&episodes);
+        let mut next = common::in_turn(&episodes);
         group.bench_function(name, |bencher| bencher.iter(|| simulate(next(), policy)));
     }
 }

@@ -1,13 +1,29 @@
 //! Reading a table as it grows, and an experiment against the bare solver.
 
+#[expect(dead_code, reason = "this benchmark does not need `in_turn`")]
+mod common;
+
 use std::fmt::Write;
+use std::time::Instant;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use hotx::experiment::{Experiment, RunOptions, Scenario};
 use hotx::{Options, Solver};
-use hotx_benches::print_ratio;
 use hotx_channel::Family;
 use hotx_files::{Reading, Trace};
+
+/// Prints the median of `over`'s time divided by `under`'s. They take turns, so that a machine
+/// whose speed drifts slows both alike.
+fn print_ratio<A, B>(name: &str, mut over: impl FnMut() -> A, mut under: impl FnMut() -> B) {
+    fn time<T>(work: &mut impl FnMut() -> T) -> f64 {
+        let began = Instant::now();
+        std::hint::black_box(work());
+        began.elapsed().as_secs_f64()
+    }
+    let mut ratios: Vec<f64> = (0..21).map(|_| time(&mut over) / time(&mut under)).collect();
+    ratios.sort_by(f64::total_cmp);
+    println!("{name}: {:.2} (quartiles {:.2} and {:.2})", ratios[10], ratios[5], ratios[15]);
+}
 
 fn table(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("read-csv");
@@ -55,7 +71,7 @@ fn experiment(criterion: &mut Criterion) {
 }
 
 fn main() {
-    let mut criterion = hotx_benches::criterion();
+    let mut criterion = common::criterion();
     table(&mut criterion);
     experiment(&mut criterion);
 }

@@ -7,7 +7,9 @@ mod settings;
 use std::path::Path;
 
 use clap::Parser;
+use hotx_experiment::{Experiment, Results, RunOptions};
 use hotx_plot::{Format, Picture};
+use indicatif::{ProgressBar, ProgressStyle};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -26,6 +28,21 @@ fn main() -> anyhow::Result<()> {
         Task::Peers(peers) => peers.run(),
         Task::Measure(measure) => measure.run(),
     }
+}
+
+fn run_with_progress(
+    name: &str,
+    experiment: &Experiment,
+    options: &RunOptions,
+) -> anyhow::Result<Results> {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")?;
+    let bar = ProgressBar::no_length().with_style(style).with_message(name.to_owned());
+    let results = experiment.run_observed(options, |done, total| {
+        bar.set_length(total);
+        bar.set_position(done);
+    });
+    bar.finish_and_clear();
+    Ok(results?)
 }
 
 fn save_svg(folder: &Path, name: &str, picture: &Picture) -> anyhow::Result<()> {

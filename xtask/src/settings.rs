@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use hotx_cli::task_bar;
 use hotx_experiment::{Experiment, Quantity, Results, Row, RunOptions};
 use hotx_files::write_atomically;
+
+use crate::run_with_progress;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/benchmark-settings.md");
 /// The lines of the page between which the tables stand.
@@ -66,10 +67,7 @@ struct Values {
 
 impl Values {
     fn of((name, text): (&'static str, &str)) -> Result<Self> {
-        let (bar, observer) = task_bar(name);
-        let results = Experiment::parse(text)?.run_observed(&RunOptions::new(), observer);
-        bar.finish_and_clear();
-        let results = results?;
+        let results = run_with_progress(name, &Experiment::parse(text)?, &RunOptions::new())?;
         ensure!(results.rows.iter().all(|row| row.unproven == 0), "{name}: an optimum is unproven");
         Ok(Self { name, results })
     }

@@ -1,18 +1,7 @@
 //! Flags that several commands share.
 
-use std::str::FromStr;
-
 use clap::Arg;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hotx_problem::{Description, Shape, UnknownName};
-
-/// A parser of one of `all`, which lists them in the help.
-pub fn choice<T>(all: &[T]) -> impl TypedValueParser<Value = T> + use<T>
-where
-    T: ToString + FromStr<Err = UnknownName> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| name.parse())
-}
+use hotx_problem::{Description, Shape};
 
 /// The flag for a described value. It takes any text, which `parse_value` then reads.
 pub(crate) fn argument(description: &Description) -> Arg {

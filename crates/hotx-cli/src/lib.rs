@@ -25,8 +25,6 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 use failure::Failure;
-pub use flags::choice;
-pub use progress::task_bar;
 
 #[derive(Parser)]
 #[command(name = "hotx", bin_name = "hotx", version, max_term_width = 100)]

@@ -29,7 +29,7 @@ fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
 }
 
 /// A bar with the time left, and the observer of an experiment that moves it.
-pub fn task_bar(name: &str) -> (ProgressBar, impl FnMut(u64, u64) + use<>) {
+pub(crate) fn task_bar(name: &str) -> (ProgressBar, impl FnMut(u64, u64) + use<>) {
     let bar = styled(ProgressBar::no_length(), "{msg} {wide_bar} {percent:>3}%, {eta} left");
     let (own, mut is_first) = (bar.clone().with_message(name.to_owned()), true);
     let observer = move |done, total| {

@@ -11,9 +11,8 @@ use hotx_problem::Interrupt;
 use crate::appearance_flags::AppearanceFlags;
 use crate::failure::{Failure, tell};
 use crate::flags::with;
-use crate::progress::catch_ctrl_c;
+use crate::progress::{catch_ctrl_c, task_bar};
 use crate::solve::print;
-use crate::task_bar;
 
 /// Run an experiment: a sweep, its series and its methods
 #[derive(Args)]

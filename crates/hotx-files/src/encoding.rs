@@ -1,10 +1,12 @@
-//! Legacy code pages, and the characters that word processors and input methods put for ASCII.
+//! Detects and decodes legacy code pages.
 
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
+
+use crate::typography::plain_char;
 
 /// The code page is judged from this many bytes of the lines that are not ASCII.
 const SAMPLE: usize = 1 << 14;
@@ -90,42 +92,6 @@ fn has_unit_sign(text: &str) -> bool {
     has_micro || text.contains("/m²") || text.contains("/cm²")
 }
 
-/// The ASCII character that this one stands for, or else itself.
-pub(crate) fn plain_char(character: char) -> char {
-    match character {
-        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{fe63}' => '-',
-        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(character) - 0xfee0) as u8),
-        _ if !character.is_ascii() && character.is_whitespace() => ' ',
-        _ => character,
-    }
-}
-
-/// TOML or JSON with no-break spaces, full-width digits and the like undone outside its strings.
-pub fn plain_syntax(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() {
-        return text.into();
-    }
-    // What ends the string or the comment that is open.
-    let (mut end, mut is_escaped) = (None, false);
-    let plain = text.chars().map(|character| {
-        let was_escaped = std::mem::take(&mut is_escaped);
-        match (end, character) {
-            (Some('"'), '\\') => is_escaped = !was_escaped,
-            (Some(mark), _) if mark == character && !was_escaped => end = None,
-            (Some(_), _) => {}
-            (None, '"' | '\'') => end = Some(character),
-            (None, '#' | '\u{ff03}') => {
-                end = Some('\n');
-                return '#';
-            }
-            (None, '\u{200b}' | '\u{feff}') => return ' ',
-            (None, _) => return plain_char(character),
-        }
-        character
-    });
-    plain.collect::<String>().into()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -147,13 +113,5 @@ mod tests {
             assert_eq!(decode(encoding.encode(word).0.into(), &[word]), word);
         }
         assert_eq!(decode(b"K\x81che".into(), &["Küche"]), "Küche");
-    }
-
-    #[test]
-    fn syntax_is_made_plain_but_strings_and_comments_are_kept() {
-        assert_eq!(
-            plain_syntax("a\u{a0}=\u{3000}１２ # it's\u{a0}\nb\u{a0}= \"\\\"１\u{a0}\"\u{a0}"),
-            "a = 12 # it's\u{a0}\nb = \"\\\"１\u{a0}\" "
-        );
     }
 }

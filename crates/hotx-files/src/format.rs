@@ -80,7 +80,10 @@ impl Format {
     ) -> Result<Found, FileError> {
         let mut read = || match self {
             Self::Text => Table::of_text(path, wants, rules, notes)?.read(wants, rules, notes),
+            #[cfg(feature = "all-formats")]
             Self::Workbook => Table::of_sheet(path, rules, notes)?.read(wants, rules, notes),
+            #[cfg(not(feature = "all-formats"))]
+            Self::Workbook => Err(FileError::new("this build cannot read Excel files")),
             Self::Array(format) => Arrays::open(path, format)?.read(wants, rules, notes),
         };
         let found = read();
@@ -117,6 +120,7 @@ pub(crate) fn open_binary(path: &Path) -> Result<File, FileError> {
 }
 
 /// Runs another crate's parser, which may panic on a damaged file.
+#[cfg(feature = "all-formats")]
 pub(crate) fn guarded<T>(parse: impl FnOnce() -> Result<T, FileError>) -> Result<T, FileError> {
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
     outcome.unwrap_or_else(|_| Err(FileError::new("the file is damaged")))

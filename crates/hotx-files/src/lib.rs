@@ -12,6 +12,7 @@ mod array;
 mod atomic;
 mod column;
 mod draft;
+#[cfg(feature = "all-formats")]
 mod encoding;
 mod error;
 mod format;
@@ -27,12 +28,12 @@ mod table;
 mod text;
 mod trace;
 mod typed;
+mod typography;
 mod units;
 mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use draft::Draft;
-pub use encoding::plain_syntax;
 pub use error::{FileError, FileErrorExt};
 pub use hotx_problem::{Dimension, Key, Value};
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
@@ -43,6 +44,7 @@ pub use source::Source;
 pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
 pub use typed::{KeyExt, parse_list, parse_value};
+pub use typography::plain_syntax;
 pub use units::parse_quantity;
 pub use write::{
     instance_columns, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,

@@ -4,10 +4,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+#[cfg(feature = "all-formats")]
 use crate::encoding::decode;
 use crate::{FileError, FileErrorExt};
 
@@ -81,17 +80,27 @@ pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileErro
         [b'P', b'A', b'R', b'1'] => return refuse("a Parquet file"),
         [0, 0, ..] | [_, 0, 0, 0] => return refuse("a binary file"),
         [0xef, 0xbb, 0xbf, ..] => (3, None),
-        [0xff, 0xfe, ..] | [_, 0, _, 0] => (0, Some(UTF_16LE)),
-        [0xfe, 0xff, ..] | [0, _, 0, _] => (0, Some(UTF_16BE)),
+        [0xff, 0xfe, ..] | [_, 0, _, 0] => (0, Some("UTF-16LE")),
+        [0xfe, 0xff, ..] | [0, _, 0, _] => (0, Some("UTF-16BE")),
         _ => (0, None),
     };
     let whole = Cursor::new(head.split_off(mark)).chain(raw);
     Ok(match encoding {
         None => Box::new(BufReader::with_capacity(1 << 16, whole)),
-        Some(_) => Box::new(BufReader::new(
-            DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole),
-        )),
+        #[cfg(feature = "all-formats")]
+        Some(name) => {
+            let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+            builder.encoding(encoding_rs::Encoding::for_label(name.as_bytes())).strip_bom(true);
+            Box::new(BufReader::new(builder.build(whole)))
+        }
+        #[cfg(not(feature = "all-formats"))]
+        Some(name) => return refuse(name),
     })
+}
+
+#[cfg(not(feature = "all-formats"))]
+fn decode(bytes: Vec<u8>, _typed: &[&str]) -> String {
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 /// A whole file of at most `limit` bytes, with lines that end in `\n` or `\r\n`.

@@ -80,7 +80,7 @@ impl Unit {
 
 /// Undoes typographic minus signs and spaces, and full-width digits and letters.
 pub(crate) fn plain(text: &str) -> String {
-    text.trim().chars().map(crate::encoding::plain_char).collect()
+    text.trim().chars().map(crate::typography::plain_char).collect()
 }
 
 /// Splits the longest leading number from what follows it.

@@ -19,6 +19,8 @@ mod figure;
 mod frame;
 mod legend;
 mod picture;
+#[cfg(feature = "all-formats")]
+mod render;
 mod schedule;
 mod style;
 mod text;
@@ -27,6 +29,8 @@ pub use appearance::{APPEARANCE_OPTIONS, Appearance, AppearanceOption};
 pub use axis::Axis;
 pub use chart::{Chart, Point, Series};
 pub use diagram::system_diagram;
-pub use picture::{Format, Picture, PlotError, Raster};
+pub use picture::{Format, Picture, PlotError};
+#[cfg(feature = "all-formats")]
+pub use render::Raster;
 pub use schedule::{SchedulePlot, SlotRange, Track};
 pub use text::subscript;

@@ -1,10 +1,13 @@
 //! Two plots of GBD itself: its bounds, and where its time goes.
 
 use anyhow::Result;
-use hotx::experiment::Scenario;
-use hotx::{Cuts, Master, Options, Primal, Solver};
+use hotx_experiment::Scenario;
+use hotx_gbd::Cuts;
+use hotx_master::Master;
 use hotx_plot::{Axis, Chart, Point, Series};
-use hotx_solve::Workers;
+use hotx_primal::Primal;
+use hotx_problem::Progress;
+use hotx_solve::{Options, Solver, Workers};
 
 use crate::median;
 
@@ -33,7 +36,7 @@ pub(super) fn bounds(seed: u64) -> Result<Chart> {
         ["the paper's cuts", "strong cuts"].into_iter().zip(&runs[(several + runs.len()) / 2])
     {
         for (side, is_upper) in [("upper", true), ("lower", false)] {
-            let point = |now: &hotx::Progress| {
+            let point = |now: &Progress| {
                 Point::new(now.iteration as f64, if is_upper { now.upper_bound } else { now.rate })
             };
             series.push(Series {

@@ -5,31 +5,44 @@ mod gbd;
 mod points;
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use hotx::Method;
-use hotx_cli::{choice, task_bar};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use hotx_experiment::{Document, Experiment, ExperimentChart, ExperimentExt, RunOptions};
 use hotx_files::write_atomically;
+use hotx_gbd::Cuts;
+use hotx_master::Master;
+use hotx_primal::Primal;
+use hotx_problem::UnknownName;
+use hotx_solve::Method;
 
-use crate::save_svg;
+use crate::{run_with_progress, save_svg};
 
 const NAMES: [&str; 9] = ["1", "2", "3", "4", "5", "6", "bounds", "backends", "policies"];
 const EXACT: [Method; 4] = [Method::Gbd, Method::Dynamic, Method::Auto, Method::Enumerate];
+
+/// Parses the name of one of `all`, and lists the names in the help.
+fn choice<T>(all: &[T]) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: ToString + FromStr<Err = UnknownName> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| name.parse())
+}
 
 /// GBD's back ends, as for `hotx solve`.
 #[derive(Args, Clone, Copy, Debug)]
 struct BackEndFlags {
     /// GBD's primal solver
-    #[arg(long, value_name = "NAME", value_parser = choice(hotx::Primal::ALL))]
-    primal: Option<hotx::Primal>,
+    #[arg(long, value_name = "NAME", value_parser = choice(Primal::ALL))]
+    primal: Option<Primal>,
     /// GBD's master solver
-    #[arg(long, value_name = "NAME", value_parser = choice(hotx::Master::ALL))]
-    master: Option<hotx::Master>,
+    #[arg(long, value_name = "NAME", value_parser = choice(Master::ALL))]
+    master: Option<Master>,
     /// GBD's cuts
-    #[arg(long, value_name = "KIND", value_parser = choice(hotx::Cuts::ALL))]
-    cuts: Option<hotx::Cuts>,
+    #[arg(long, value_name = "KIND", value_parser = choice(Cuts::ALL))]
+    cuts: Option<Cuts>,
 }
 
 /// Compute every figure of the paper, and check its claims
@@ -113,11 +126,8 @@ impl Figures {
             number.into_iter().for_each(|number| document.set(&["solver", key], number));
         }
         let experiment = Experiment::new(&document)?;
-        let (bar, observer) = task_bar(name);
         let options = self.threads.into_iter().fold(RunOptions::new(), RunOptions::threads);
-        let results = experiment.run_observed(&options, observer);
-        bar.finish_and_clear();
-        let results = results?;
+        let results = run_with_progress(name, &experiment, &options)?;
         if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
             eprintln!(
                 "warning: {flagged} points of {name} include solves that proved no optimum; they are ringed"

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use hotx::Instance;
 use hotx_channel::{Family, SlowFamily, WiderFamily};
+use hotx_problem::Instance;
 
 /// The seed of all timed draws.
 pub(super) const SEED: u64 = 1;

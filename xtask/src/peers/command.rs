@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use hotx::Instance;
+use hotx_problem::Instance;
 use serde::Deserialize;
 use tempfile::TempDir;
 
@@ -84,7 +84,7 @@ impl Commands {
         let mut file = BufWriter::new(std::fs::File::create(&input)?);
         instances
             .iter()
-            .try_for_each(|one| writeln!(file, "{}", hotx::files::instance_json(one)))?;
+            .try_for_each(|one| writeln!(file, "{}", hotx_files::instance_json(one)))?;
         file.flush()?;
         let solves = vec![f64::INFINITY; instances.len()];
         let mut best =

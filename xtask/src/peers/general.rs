@@ -1,8 +1,10 @@
 //! hotx against SCIP and CVXPY on the same instances.
 
 use anyhow::{Result, bail};
-use hotx::{Instance, Method, Options, Solution, Solver, Status};
 use hotx_channel::Family;
+use hotx_gbd::Cuts;
+use hotx_problem::{Instance, Solution, Status};
+use hotx_solve::{Method, Options, Solver};
 
 use super::case::{Case, SEED};
 use super::python::{Answer, Python};
@@ -29,7 +31,7 @@ pub(super) fn ten_slots(python: &Python, draws: u64) -> Result<()> {
     for (name, options) in [
         ("auto", Options::new()),
         ("gbd, strong cuts", Options::new().method(Method::Gbd)),
-        ("gbd, the paper's cuts", Options::new().cuts(hotx::Cuts::Paper)),
+        ("gbd, the paper's cuts", Options::new().cuts(Cuts::Paper)),
     ] {
         let solutions = solve(&options, family, &instances)?;
         peers.iter().try_for_each(|answers| agree(family, &solutions, answers).map(drop))?;

@@ -4,7 +4,8 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use hotx::{Instance, Options, Solution, Solver, Status};
+use hotx_problem::{Instance, Solution, Status};
+use hotx_solve::{Options, Solver};
 use serde::{Deserialize, Serialize};
 
 use super::case::{Case, SEED};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
-use hotx::Instance;
+use hotx_problem::Instance;
 use serde::Deserialize;
 
 use super::{output_of, root};
@@ -53,7 +53,7 @@ impl Python {
     ) -> Result<Vec<Answer>> {
         let mut file = tempfile::NamedTempFile::new()?;
         for instance in instances {
-            writeln!(file, "{}", hotx::files::instance_json(instance))?;
+            writeln!(file, "{}", hotx_files::instance_json(instance))?;
         }
         let mut command = Command::new(&self.interpreter);
         command

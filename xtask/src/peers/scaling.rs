@@ -4,9 +4,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::Result;
-use hotx::{Cuts, Instance, Method, Options, Status};
 use hotx_channel::Family;
+use hotx_gbd::Cuts;
 use hotx_plot::{Axis, Chart, Point, Series};
+use hotx_problem::{Instance, Status};
+use hotx_solve::{Method, Options};
 
 use super::case::Case;
 use super::general::{agree, solve};

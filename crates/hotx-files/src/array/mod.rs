@@ -1,8 +1,10 @@
 //! Numeric arrays in the files of MATLAB, Octave, NumPy and HDF5.
 
 mod address;
+#[cfg(feature = "all-formats")]
 mod hdf5;
 mod mat;
+#[cfg(feature = "all-formats")]
 mod numpy;
 mod octave;
 mod selection;
@@ -85,10 +87,15 @@ impl Arrays {
         let file = || open_binary(path).map(BufReader::new);
         let archive: Box<dyn Archive> = match format {
             ArrayFormat::Mat => Box::new(mat::Mat::open(file()?)?),
+            #[cfg(feature = "all-formats")]
             ArrayFormat::Hdf5 { is_matlab } => Box::new(hdf5::Hdf5::open(file()?, is_matlab)?),
             ArrayFormat::Octave => Box::new(octave::Octave::parse(read_text(path, MOST_BYTES)?)?),
+            #[cfg(feature = "all-formats")]
             ArrayFormat::Npy => Box::new(numpy::Npy(file()?)),
+            #[cfg(feature = "all-formats")]
             ArrayFormat::Npz => Box::new(numpy::Npz::open(file()?)?),
+            #[cfg(not(feature = "all-formats"))]
+            _ => return Err(FileError::new("this build cannot read HDF5 or NumPy files")),
         };
         Ok(Self { names: archive.names(), archive })
     }

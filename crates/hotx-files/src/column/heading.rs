@@ -1,7 +1,7 @@
 //! Headings and the names of variables: a name, perhaps followed by a unit.
 
 use super::Measure;
-use crate::encoding::plain_char;
+use crate::typography::plain_char;
 use crate::{Dimension, Key};
 
 /// Units that hotx cannot turn into a key's.

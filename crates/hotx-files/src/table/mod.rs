@@ -14,6 +14,7 @@ mod quotes;
 mod records;
 mod rows;
 mod sample;
+#[cfg(feature = "all-formats")]
 mod workbook;
 
 use std::path::Path;
@@ -49,6 +50,7 @@ impl Table {
         Self { delimiter: delimiter::detect(&text, rules)?, text }.upright(rules, notes)
     }
 
+    #[cfg(feature = "all-formats")]
     pub(crate) fn of_sheet(
         path: &Path,
         rules: &Rules,

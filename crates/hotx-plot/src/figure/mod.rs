@@ -4,7 +4,7 @@
 //! cannot fit is an error.
 
 mod corner;
-#[cfg(test)]
+#[cfg(all(test, feature = "all-formats"))]
 mod tests;
 
 use plotters::style::WHITE;
