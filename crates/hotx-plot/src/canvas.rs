@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::appearance::Paper;
-use crate::text::{FONT, LOWER, RAISE, SUBSCRIPT, printable};
+use crate::text::{EM, FONT, LOWER, RAISE, SUBSCRIPT, printable, width};
 use crate::{Picture, PlotError};
 
 /// plotters places things on whole units, so each pixel is this many.
@@ -26,6 +26,9 @@ pub(crate) enum Align {
 pub(crate) struct Canvas<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
     failure: Option<PlotError>,
+    /// plotters escapes text, so subscripts are drawn as marker characters. These tags replace
+    /// the markers afterwards, in order.
+    tags: Vec<String>,
 }
 
 fn units((x, y): At) -> (i32, i32) {
@@ -44,30 +47,26 @@ pub(crate) fn paint(
 ) -> Result<Picture, PlotError> {
     let mut svg = String::new();
     let (across, down) = units((paper.width, height));
-    {
+    let tags = {
         let area =
             SVGBackend::with_string(&mut svg, (across as u32, down as u32)).into_drawing_area();
-        let mut canvas = Canvas { area, failure: None };
+        let mut canvas = Canvas { area, failure: None, tags: Vec::new() };
         canvas.rectangle((-1.0, -1.0), (paper.width + 1.0, height + 1.0), WHITE);
         draw(&mut canvas);
         canvas.area.present().map_err(PlotError::new)?;
         canvas.failure.map_or(Ok(()), Err)?;
-    }
+        canvas.tags
+    };
     let in_units = format!("width=\"{across}\" height=\"{down}\"");
     let [width, height] = [paper.width, height].map(|side| side * paper.millimetres_a_pixel);
     let in_millimetres =
         format!("width=\"{width:.2}mm\" height=\"{height:.2}mm\" stroke-linejoin=\"round\"");
-    let svg = svg
-        .replacen(&in_units, &in_millimetres, 1)
-        .replace(
-            &format!("font-family=\"{FONT}\""),
-            &format!("font-family=\"{FONT}, Verdana, sans-serif\""),
-        )
-        .replace(
-            LOWER,
-            &format!("<tspan baseline-shift=\"-20%\" font-size=\"{}%\">", 100.0 * SUBSCRIPT),
-        )
-        .replace(RAISE, "</tspan>");
+    let svg = svg.replacen(&in_units, &in_millimetres, 1).replace(
+        &format!("font-family=\"{FONT}\""),
+        &format!("font-family=\"{FONT}, Verdana, sans-serif\""),
+    );
+    let parts = svg.split([LOWER, RAISE]).zip(tags.iter().map(String::as_str).chain([""]));
+    let svg = parts.flat_map(|(text, tag)| [text, tag]).collect();
     Ok(Picture { svg, dots_an_inch: paper.dots_an_inch })
 }
 
@@ -112,6 +111,18 @@ impl Canvas<'_> {
         if text.is_empty() {
             return;
         }
+        let (mut text, mut at, mut align) = (printable(text), at, align);
+        if text.contains(LOWER) {
+            self.add_subscript_tags(&text, size);
+            // CairoSVG aligns each span separately, so the text is drawn from its start.
+            let length = width(&text) * size / EM;
+            (at, align) = match align {
+                Align::Left | Align::Upright => (at, align),
+                Align::Centre => ((at.0 - 0.5 * length, at.1), Align::Left),
+                Align::Right => ((at.0 - length, at.1), Align::Left),
+            };
+            text = format!("{RAISE}{text}{RAISE}");
+        }
         // plotters divides the size by 1.24.
         let font = (FONT, size * UNITS * 1.24).into_font();
         let (font, across) = match align {
@@ -121,6 +132,39 @@ impl Canvas<'_> {
             Align::Upright => (font.transform(FontTransform::Rotate270), HPos::Center),
         };
         let style = font.color(&BLACK).pos(Pos::new(across, VPos::Center));
-        self.note(self.area.draw(&Text::new(printable(text), units(at), style)));
+        self.note(self.area.draw(&Text::new(text, units(at), style)));
+    }
+
+    /// One tag for each marker in `text`, and one for each of its ends. Lengths are absolute,
+    /// since some viewers misread percentages or ignore `baseline-shift`.
+    fn add_subscript_tags(&mut self, text: &str, size: f64) {
+        let (small, shift) = (SUBSCRIPT * size * UNITS, 0.2 * size * UNITS);
+        self.tags.push("<tspan>".into());
+        self.tags.extend(text.matches([LOWER, RAISE]).map(|marker| match marker.contains(LOWER) {
+            true => format!("</tspan><tspan dy=\"{shift:.0}\" font-size=\"{small:.0}\">"),
+            false => format!("</tspan><tspan dy=\"-{shift:.0}\">"),
+        }));
+        self.tags.push("</tspan>".into());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Appearance, subscript};
+
+    #[test]
+    fn a_subscript_has_an_absolute_size_that_follows_its_text() {
+        let picture = paint(Appearance::default().paper(100.0), 50.0, |canvas| {
+            for size in [12.0, 20.0] {
+                canvas.text(&(subscript("P", "int") + " < 1"), (0.0, 0.0), size, Align::Left);
+            }
+        });
+        let svg = picture.unwrap().svg;
+        for (shift, size) in [(24, 90), (40, 150)] {
+            let lowered = format!(r#"<tspan dy="{shift}" font-size="{size}">int</tspan>"#);
+            let after = format!(r#"<tspan dy="-{shift}"> &lt; 1</tspan>"#);
+            assert!(svg.contains(&format!("<tspan>P</tspan>{lowered}{after}")), "{svg}");
+        }
     }
 }
