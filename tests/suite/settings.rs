@@ -3,7 +3,7 @@
 use hotx::experiment::Experiment;
 use hotx::{Instance, Status};
 use hotx_data::SETTINGS;
-use hotx_experiment::ExperimentExt;
+use hotx_experiment::{distributions, draws_of, seed_of};
 use hotx_problem::prelude::*;
 
 use crate::common::{Workdir, assert_close, json_lines};
@@ -65,8 +65,8 @@ fn the_settings_and_their_draws_are_as_released() {
             let line = workdir.ok(&format!("draw {name} --draws 1 {flags}"));
             hotx::files::parse_instance(&line).unwrap()
         };
-        let law = experiment.models().next().unwrap();
-        let last = law.draw(experiment.seed(), experiment.draws() - 1).unwrap();
+        let law = distributions(&experiment).next().unwrap();
+        let last = law.draw(seed_of(&experiment), draws_of(&experiment) - 1).unwrap();
         let draws = [drawn(""), last, drawn("--training")];
         for (draw, expected) in draws.iter().zip(pinned.draws) {
             assert_close(fingerprint(draw), expected, 1e-9, name);

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use hotx_environment::Episodes;
 use hotx_experiment::{
-    ExperimentExt, Scenario, ScenarioExt, aimed_parameters, drawn_parameters, names_built_in,
+    Scenario, aimed_parameters, checked_distribution, drawn_parameters, draws_of, names_built_in,
 };
 use hotx_files::{
-    AtomicFile, FileError, FileErrorExt, extension, instance_columns, instance_json, instance_rows,
+    AtomicFile, FileError, extension, input_error, instance_columns, instance_json, instance_rows,
 };
 use hotx_problem::Interrupt;
 
@@ -77,7 +77,7 @@ impl Draw {
                 if interrupt.is_set() {
                     return Err(Failure::Other("interrupted; nothing was written".into()));
                 }
-                let instance = episodes.instance(seed, draw).map_err(FileError::new)?;
+                let instance = episodes.instance(seed, draw).map_err(input_error)?;
                 if kind == "csv" && draw == 0 {
                     bytes = instance_columns(&instance).into_bytes();
                 }
@@ -104,8 +104,9 @@ impl Draw {
             return Ok(Defaults { scenario: Scenario::new(), seed: 1, draws: 1 });
         };
         let experiment = setting::open(path, None, "draw")?;
-        let (scenario, seed) = experiment.only_scenario().expect("it was opened as one point");
-        let draws = if names_built_in(path) { experiment.draws() } else { 1 };
+        let (scenario, seed) =
+            hotx_experiment::only_scenario(&experiment).expect("it was opened as one point");
+        let draws = if names_built_in(path) { draws_of(&experiment) } else { 1 };
         Ok(Defaults { scenario: scenario.clone(), seed, draws })
     }
 
@@ -114,7 +115,7 @@ impl Draw {
         for (key, text) in &self.parameters.0 {
             scenario = scenario.set(key, text.as_str())?;
         }
-        let episodes = Episodes::new(scenario.checked_model()?.clone());
+        let episodes = Episodes::new(checked_distribution(&scenario)?.clone());
         Ok(if self.training { episodes.apart_from_scored() } else { episodes })
     }
 }

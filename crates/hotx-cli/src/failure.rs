@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use hotx_experiment::RunError;
-use hotx_files::{FileError, FileErrorExt};
+use hotx_files::FileError;
 use hotx_problem::SolveError;
 
 pub(crate) enum Failure {
@@ -31,10 +31,10 @@ impl Failure {
     }
 
     /// The same failure, with the file and line that `place` gives.
-    pub(crate) fn placed(self, place: impl Fn(FileError) -> FileError) -> Self {
+    pub(crate) fn placed(self, place: impl Fn(String) -> FileError) -> Self {
         match self {
-            Self::BadInput(message) => Self::BadInput(place(FileError::new(message)).to_string()),
-            Self::Other(message) => Self::Other(place(FileError::new(message)).to_string()),
+            Self::BadInput(message) => Self::BadInput(place(message).to_string()),
+            Self::Other(message) => Self::Other(place(message).to_string()),
             Self::PipeClosed => Self::PipeClosed,
         }
     }

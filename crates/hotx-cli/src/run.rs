@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use hotx_data::{experiment, experiments, summary};
-use hotx_experiment::{Document, Experiment, ExperimentExt, ResultsExt, RunOptions};
+use hotx_experiment::{Document, RunOptions, results_notes};
 use hotx_problem::Interrupt;
 
 use crate::appearance_flags::AppearanceFlags;
@@ -56,7 +56,7 @@ impl Run {
         // A bad flag is refused under its own name, before it can pass for a line of the file.
         self.appearance.read()?;
         self.appearance.given().for_each(|(key, text)| document.set(&["plot", key], text));
-        let experiment = Experiment::new(&document)?;
+        let experiment = document.to_experiment(&[])?;
         experiment.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
         let interrupt = Interrupt::new();
         catch_ctrl_c(&interrupt);
@@ -66,7 +66,7 @@ impl Run {
             experiment.run_observed(&with(options, self.threads, RunOptions::threads), observer);
         bar.finish_and_clear();
         let results = results?;
-        results.notes().iter().for_each(|note| tell(format!("note: {note}")));
+        results_notes(&results).iter().for_each(|note| tell(format!("note: {note}")));
         if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
             tell(format!(
                 "warning: in {flagged} of the rows, solves met a limit before proving their \

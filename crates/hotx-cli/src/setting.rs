@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use hotx_experiment::{Document, Experiment, ExperimentExt, names_built_in};
-use hotx_files::{FileError, FileErrorExt, extension};
+use hotx_experiment::{Document, Experiment, names_built_in};
+use hotx_files::{FileError, extension, file_error};
 
 /// Whether `path` stands for an experiment, and not for a file of instances.
 pub(crate) fn is_experiment(path: &Path) -> bool {
@@ -18,11 +18,11 @@ pub(crate) fn open(
 ) -> Result<Experiment, FileError> {
     let mut document = Document::open(path)?;
     draws.into_iter().for_each(|draws| document.set(&["draws"], draws));
-    let experiment = Experiment::new(&document)?;
-    if experiment.only_scenario().is_none() {
+    let experiment = document.to_experiment(&[])?;
+    if hotx_experiment::only_scenario(&experiment).is_none() {
         let cause =
             format!("`hotx {command}` takes an experiment with no [sweep], [series] or [trace]");
-        return Err(FileError::new(cause).in_file(path));
+        return Err(file_error(path, cause));
     }
     Ok(experiment)
 }

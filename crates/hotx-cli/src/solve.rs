@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hotx_files::{
-    AtomicFile, FileError, FileErrorExt, Pending, extension, schedule_columns, schedule_rows,
+    AtomicFile, FileError, Pending, extension, file_error, schedule_columns, schedule_rows,
     solution_line,
 };
 use hotx_plot::SchedulePlot;
@@ -97,9 +97,9 @@ impl Solve {
             if let Some(path) = self.output.as_ref().filter(|_| number > 1 && kind == Some("json"))
             {
                 let cause = "a .json file holds one result; for several, end the name in .jsonl";
-                return Err(FileError::new(cause).in_file(path).into());
+                return Err(file_error(path, cause).into());
             }
-            let place = pending.place();
+            let place = pending.error_maker();
             let instance = pending.build()?;
             catch_ctrl_c(&interrupt);
             if self.verbose && number == 1 {

@@ -86,7 +86,7 @@ mod tests {
     use hotx_problem::{BackendError, Solution};
 
     use super::*;
-    use crate::{Document, Experiment, ExperimentExt, OwnPlayer, OwnPolicy};
+    use crate::{Document, OwnPlayer, OwnPolicy};
 
     /// Plays as `greedy` does, and notes the size of each batch.
     #[derive(Default)]
@@ -105,7 +105,7 @@ mod tests {
             "methods = ['greedy']\nquantities = ['ratio']\ndraws = 40\n[sweep]\nslots = [3, 5]";
         let counter = Arc::new(Counter::default());
         let own = OwnPolicy::new("mine", OwnPlayer::Batched(counter.clone())).unwrap();
-        let experiment = Experiment::with_own(&Document::parse(text).unwrap(), &[own]).unwrap();
+        let experiment = Document::parse(text).unwrap().to_experiment(&[own]).unwrap();
         let tallies = Tasks::new(experiment).run(2..12, 0).unwrap();
         assert_eq!(*counter.0.lock().unwrap(), [30, 20]);
         assert!(tallies.len() == 10 && tallies.iter().all(|t| t.moments[0] == t.moments[1]));

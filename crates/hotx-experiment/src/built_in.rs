@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hotx_files::{FileError, FileErrorExt};
+use hotx_files::{FileError, file_error};
 use hotx_problem::closest;
 
 use crate::Document;
@@ -23,16 +23,16 @@ impl Document {
             return Self::read(path);
         }
         let name = path.to_string_lossy();
-        Self::parse(hotx_data::experiment(&name).ok_or_else(|| unknown(&name).in_file(path))?)
+        Self::parse(hotx_data::experiment(&name).ok_or_else(|| file_error(path, unknown(&name)))?)
     }
 }
 
-fn unknown(name: &str) -> FileError {
+fn unknown(name: &str) -> String {
     let advice = match closest(name, hotx_data::experiments().map(|(name, _)| name)) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => "`hotx example` lists them".into(),
     };
-    FileError::new(format!("there is no such file, and no such setting; {advice}"))
+    format!("there is no such file, and no such setting; {advice}")
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use hotx_plot::{Axis, Chart, Point, Series, subscript};
 use crate::contender::Contender;
 use crate::parameters::numeric;
 use crate::sweep::{Varied, in_decibels};
-use crate::{Experiment, Quantity, Results, ResultsExt, Setting};
+use crate::{Experiment, Quantity, Results, Setting, results_notes};
 
 /// A parameter's name on an axis, and its symbol in a legend.
 fn words(key: &str) -> (String, String) {
@@ -51,78 +51,68 @@ fn measure(quantity: Quantity) -> &'static str {
     }
 }
 
-/// An [`Experiment`]'s chart, which the other crates of hotx need and its users do not.
-#[easy_ext::ext(ExperimentChart)]
-pub impl Experiment {
-    /// The chart of the first quantity, and of others in its unit.
-    fn chart(&self, results: &Results) -> Chart {
-        let sweep = self.varied.last().filter(|varied| varied.section == "sweep");
-        let (mut x, places) = self.sweep_axis(sweep);
-        let mut y = Axis::linear(measure(self.quantities[0]));
-        let per_point = self.methods.len() * self.quantities.len();
-        let mut series: Vec<Series> = Vec::new();
-        let mut draws = Vec::new();
-        for (points, rows) in
-            self.points.chunks(places.len()).zip(results.rows.chunks(places.len() * per_point))
+/// The chart of the first quantity, and of others in its unit.
+pub fn results_chart(experiment: &Experiment, results: &Results) -> Chart {
+    let sweep = experiment.varied.last().filter(|varied| varied.section == "sweep");
+    let (mut x, places) = experiment.sweep_axis(sweep);
+    let mut y = Axis::linear(measure(experiment.quantities[0]));
+    let per_point = experiment.methods.len() * experiment.quantities.len();
+    let mut series: Vec<Series> = Vec::new();
+    let mut draws = Vec::new();
+    for (points, rows) in
+        experiment.points.chunks(places.len()).zip(results.rows.chunks(places.len() * per_point))
+    {
+        for (column, first) in
+            rows[..per_point].iter().enumerate().filter(|(_, r)| measure(r.quantity) == y.label)
         {
-            for (column, first) in
-                rows[..per_point].iter().enumerate().filter(|(_, r)| measure(r.quantity) == y.label)
-            {
-                let is_shown = |point: &crate::points::Point| {
-                    self.plot
-                        .only
-                        .iter()
-                        .all(|(parameter, only)| only.contains(&point.values[*parameter].0))
-                };
-                let shown =
-                    points.iter().zip(&places).zip(rows.iter().skip(column).step_by(per_point));
-                let mut curve = Vec::new();
-                for ((_, &x), row) in shown.filter(|((point, _), _)| is_shown(point)) {
-                    draws.push(row.draws);
-                    let margin = (row.estimate.ci_high - row.estimate.mean).max(0.0);
-                    curve.push(Point {
-                        x,
-                        y: row.estimate.mean,
-                        margin,
-                        is_flagged: row.unproven > 0,
-                    });
-                }
-                curve.sort_by(|a, b| a.x.total_cmp(&b.x));
-                if !curve.is_empty() {
-                    let label = self.label(
-                        &self.methods[column / self.quantities.len()],
-                        first.quantity,
-                        &points[0].values,
-                    );
-                    series.push(Series { label, points: curve });
-                }
+            let is_shown = |point: &crate::points::Point| {
+                experiment
+                    .plot
+                    .only
+                    .iter()
+                    .all(|(parameter, only)| only.contains(&point.values[*parameter].0))
+            };
+            let shown = points.iter().zip(&places).zip(rows.iter().skip(column).step_by(per_point));
+            let mut curve = Vec::new();
+            for ((_, &x), row) in shown.filter(|((point, _), _)| is_shown(point)) {
+                draws.push(row.draws);
+                let margin = (row.estimate.ci_high - row.estimate.mean).max(0.0);
+                curve.push(Point { x, y: row.estimate.mean, margin, is_flagged: row.unproven > 0 });
+            }
+            curve.sort_by(|a, b| a.x.total_cmp(&b.x));
+            if !curve.is_empty() {
+                let label = experiment.label(
+                    &experiment.methods[column / experiment.quantities.len()],
+                    first.quantity,
+                    &points[0].values,
+                );
+                series.push(Series { label, points: curve });
             }
         }
-        for ((axis, label), is_log) in
-            [&mut x, &mut y].into_iter().zip(&self.plot.labels).zip(self.plot.logs)
-        {
-            axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
-            axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
-        }
-        let count = draws_in_words(draws.into_iter());
-        let kind = if self.trace.is_some() { "episodes" } else { "draws" };
-        let mut notes: Vec<_> = self.plot.note.iter().cloned().collect();
-        notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
-        if series.iter().flat_map(|series| &series.points).any(|point| point.is_flagged) {
-            notes.push(
-                "Ringed points include solves that met a limit before proving their optimum."
-                    .into(),
-            );
-        }
-        notes.extend(results.notes().into_iter().map(|note| format!("Note: {note}.")));
-        Chart {
-            title: self.plot.title.clone(),
-            x,
-            y,
-            series,
-            notes,
-            appearance: self.plot.appearance.clone(),
-        }
+    }
+    for ((axis, label), is_log) in
+        [&mut x, &mut y].into_iter().zip(&experiment.plot.labels).zip(experiment.plot.logs)
+    {
+        axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
+        axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
+    }
+    let count = draws_in_words(draws.into_iter());
+    let kind = if experiment.trace.is_some() { "episodes" } else { "draws" };
+    let mut notes: Vec<_> = experiment.plot.note.iter().cloned().collect();
+    notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
+    if series.iter().flat_map(|series| &series.points).any(|point| point.is_flagged) {
+        notes.push(
+            "Ringed points include solves that met a limit before proving their optimum.".into(),
+        );
+    }
+    notes.extend(results_notes(results).into_iter().map(|note| format!("Note: {note}.")));
+    Chart {
+        title: experiment.plot.title.clone(),
+        x,
+        y,
+        series,
+        notes,
+        appearance: experiment.plot.appearance.clone(),
     }
 }
 

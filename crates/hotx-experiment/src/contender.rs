@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hotx_files::{FileError, FileErrorExt};
+use hotx_files::{FileError, input_error};
 use hotx_policy::{BatchPlayer, BuiltIn, Player, PolicyDescription};
 use hotx_solve::Method;
 
@@ -39,12 +39,12 @@ impl OwnPolicy {
     /// Refuses a name that is blank, too long or a built-in method's.
     pub fn new(name: &str, player: OwnPlayer) -> Result<Self, FileError> {
         if name.trim().is_empty() || name.chars().count() > MOST_CHARACTERS {
-            return Err(FileError::new(format!(
+            return Err(input_error(format!(
                 "a policy's name must have from 1 to {MOST_CHARACTERS} characters"
             )));
         }
         if name.parse::<BuiltIn>().is_ok() {
-            return Err(FileError::new(format!(
+            return Err(input_error(format!(
                 "`{name}` is a built-in method; give your policy another name"
             )));
         }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use hotx_files::{FileError, FileErrorExt, normal_name, read_text};
+use hotx_files::{FileError, error_at, normal_name, read_text};
 use hotx_problem::closest;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
@@ -24,15 +24,17 @@ pub struct Document {
 impl Document {
     /// Reads a file.
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let document =
-            Self::parse(&read_text(path, MOST_BYTES)?).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: Some(path.into()), ..document })
+        Self::parse_at(&read_text(path, MOST_BYTES)?, Some(path))
     }
 
     /// Parses text. Paths in it start from the current folder.
     pub fn parse(text: &str) -> Result<Self, FileError> {
+        Self::parse_at(text, None)
+    }
+
+    fn parse_at(text: &str, path: Option<&Path>) -> Result<Self, FileError> {
         if text.len() as u64 > MOST_BYTES {
-            return Err(FileError::new("the experiment is larger than the limit of 1 MiB"));
+            return Err(error_at(path, None, "the experiment is larger than the limit of 1 MiB"));
         }
         let text = &*hotx_files::plain_syntax(text);
         let table = text.parse::<Table>().map_err(|error| {
@@ -41,24 +43,30 @@ impl Document {
                 "; text, and a number with a unit, goes in straight quotes, as in \"-95dBm\"";
             let is_bare =
                 ["string", "number", "float"].iter().any(|word| error.message().contains(word));
-            FileError::new(format!("{}{}", error.message(), if is_bare { hint } else { "" }))
-                .on_line(line)
+            error_at(
+                path,
+                Some(line),
+                format!("{}{}", error.message(), if is_bare { hint } else { "" }),
+            )
         })?;
         if table.is_empty() {
-            return Err(FileError::new(
+            return Err(error_at(
+                path,
+                None,
                 "it is empty; `hotx example` prints experiments to start from",
             ));
         }
-        Self::new(text, table)
+        Self::new(text, path, table)
     }
 
     /// A document that never was text, and so has no lines.
     pub fn from_table(table: Table) -> Result<Self, FileError> {
-        Self::new("", table)
+        Self::new("", None, table)
     }
 
-    fn new(text: &str, table: Table) -> Result<Self, FileError> {
-        let mut document = Self { text: text.into(), path: None, table: Table::new() };
+    fn new(text: &str, path: Option<&Path>, table: Table) -> Result<Self, FileError> {
+        let mut document =
+            Self { text: text.into(), path: path.map(Into::into), table: Table::new() };
         document.table = document.normalised(table, &[])?;
         Ok(document)
     }
@@ -106,7 +114,7 @@ impl Document {
 
     /// An error on the line of the value that `keys` lead to, or of as many of them as are there.
     pub(crate) fn error(&self, keys: &[&str], cause: impl Display) -> FileError {
-        let mut error = FileError::new(cause);
+        let mut line = None;
         let mut value =
             DeTable::parse(&self.text).map(|root| DeValue::Table(root.into_inner())).ok();
         for key in keys {
@@ -114,11 +122,11 @@ impl Document {
             if let Some((name, inner)) =
                 table.into_iter().find(|(name, _)| normal_name(name.get_ref()) == *key)
             {
-                error = error.on_line(line_of(&self.text, name.span().start));
+                line = Some(line_of(&self.text, name.span().start));
                 value = Some(inner.into_inner());
             }
         }
-        self.path.iter().fold(error, |error, path| error.in_file(path))
+        error_at(self.path.as_deref(), line, cause)
     }
 
     /// An error that begins with the name of the last key.

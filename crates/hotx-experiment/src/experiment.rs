@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hotx_channel::InstanceLaw;
-use hotx_files::{FileError, FileErrorExt, Trace};
+use hotx_files::{FileError, Trace, input_error};
 use hotx_policy::{BatchPlayer, POLICIES, Policy};
 use hotx_solve::Options;
 
@@ -43,12 +43,12 @@ impl RefUnwindSafe for Experiment {}
 impl Experiment {
     /// Reads an experiment file. Paths in it start from its folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        Self::new(&Document::read(path.as_ref())?)
+        Document::read(path.as_ref())?.to_experiment(&[])
     }
 
     /// Parses the text of an experiment file. Paths in it start from the current folder.
     pub fn parse(toml: &str) -> Result<Self, FileError> {
-        Self::new(&Document::parse(toml)?)
+        Document::parse(toml)?.to_experiment(&[])
     }
 
     /// An experiment file that gives the same numbers again, with the seed and the version.
@@ -67,7 +67,7 @@ impl Experiment {
     ) -> Result<Self, FileError> {
         let policy = Contender::Own(OwnPolicy::new(name, OwnPlayer::Single(Arc::new(policy)))?);
         if self.methods.contains(&policy) {
-            return Err(FileError::new(format!("there is already a policy called `{name}`")));
+            return Err(input_error(format!("there is already a policy called `{name}`")));
         }
         self.methods.push(policy);
         self.record.name_policies(&self.methods);
@@ -114,40 +114,30 @@ impl Experiment {
     }
 }
 
-/// What the other crates of hotx need of [`Experiment`], and its users do not.
-#[easy_ext::ext(ExperimentExt)]
-pub impl Experiment {
-    /// The experiment of a document.
-    fn new(document: &Document) -> Result<Self, FileError>
-    where
-        Self: Sized,
-    {
-        Self::with_own(document, &[])
-    }
-
-    /// The same, with policies of the user's own, which `methods` may name.
-    fn with_own(document: &Document, own: &[OwnPolicy]) -> Result<Experiment, FileError> {
-        if document.whole(&["format"], 1, u64::from(u32::MAX))? > Some(FORMAT as u64) {
+impl Document {
+    /// Checks the document and makes its experiment. `methods` may name the `own` policies.
+    pub fn to_experiment(&self, own: &[OwnPolicy]) -> Result<Experiment, FileError> {
+        if self.whole(&["format"], 1, u64::from(u32::MAX))? > Some(FORMAT as u64) {
             let cause = format!("it is newer than this hotx, which reads {FORMAT}; upgrade hotx");
-            return Err(document.about(&["format"], cause));
+            return Err(self.about(&["format"], cause));
         }
-        document.keys(&[], &KEYS)?;
-        let (trace, section) = trace::read(document)?.unzip();
-        let draws = document.whole(&["draws"], 1, MOST_DRAWS)?;
-        let varied = varied(document)?;
-        let methods = Contender::read(document, own)?;
+        self.keys(&[], &KEYS)?;
+        let (trace, section) = trace::read(self)?.unzip();
+        let draws = self.whole(&["draws"], 1, MOST_DRAWS)?;
+        let varied = varied(self)?;
+        let methods = Contender::read(self, own)?;
         let quantity = |name: &str| name.trim().to_lowercase().replace([' ', '_'], "-").parse();
-        let quantities = names(document, "quantities", Quantity::Rate, quantity)?;
-        let seed = document.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
-        let options = options(document)?;
-        let points = points(document, &varied, trace.as_ref(), draws)?;
-        let plot = PlotSettings::read(document, &varied)?;
-        let mut record = Record::new(document, seed, points[0].draws, trace.as_ref().zip(section))?;
+        let quantities = names(self, "quantities", Quantity::Rate, quantity)?;
+        let seed = self.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
+        let options = options(self)?;
+        let points = points(self, &varied, trace.as_ref(), draws)?;
+        let plot = PlotSettings::read(self, &varied)?;
+        let mut record = Record::new(self, seed, points[0].draws, trace.as_ref().zip(section))?;
         record.name_policies(&methods);
-        let recorded = document.list(&["record", "policies"])?;
+        let recorded = self.list(&["record", "policies"])?;
         let recorded_policies = recorded.iter().map(ToString::to_string).collect();
         let trace = trace.map(Arc::new);
-        let experiment = Self {
+        let experiment = Experiment {
             methods,
             quantities,
             seed,
@@ -159,28 +149,28 @@ pub impl Experiment {
             record,
             recorded_policies,
         };
-        experiment.check_policy_parameters(document)?;
+        experiment.check_policy_parameters(self)?;
         Ok(experiment)
     }
+}
 
-    /// The scenario and the seed, if there is one point and no trace.
-    fn only_scenario(&self) -> Option<(&Scenario, u64)> {
-        (self.points.len() == 1 && self.trace.is_none())
-            .then(|| (&self.points[0].scenario, self.seed))
-    }
+/// The scenario and the seed, if there is one point and no trace.
+pub fn only_scenario(experiment: &Experiment) -> Option<(&Scenario, u64)> {
+    (experiment.points.len() == 1 && experiment.trace.is_none())
+        .then(|| (&experiment.points[0].scenario, experiment.seed))
+}
 
-    /// The seed.
-    fn seed(&self) -> u64 {
-        self.seed
-    }
+/// The seed.
+pub fn seed_of(experiment: &Experiment) -> u64 {
+    experiment.seed
+}
 
-    /// The draws at its first point.
-    fn draws(&self) -> u64 {
-        self.points[0].draws
-    }
+/// The draws at its first point.
+pub fn draws_of(experiment: &Experiment) -> u64 {
+    experiment.points[0].draws
+}
 
-    /// The law of each point, in the order of the results.
-    fn models(&self) -> impl Iterator<Item = &InstanceLaw> {
-        self.points.iter().map(|point| &point.scenario.model)
-    }
+/// The law of each point, in the order of the results.
+pub fn distributions(experiment: &Experiment) -> impl Iterator<Item = &InstanceLaw> {
+    experiment.points.iter().map(|point| &point.scenario.model)
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hotx_files::{AtomicFile, FileError, FileErrorExt, write_atomically};
+use hotx_files::{AtomicFile, FileError, file_error, write_atomically};
 use hotx_plot::Format;
 use serde::{Deserialize, Serialize};
 
@@ -63,7 +63,7 @@ impl Folder {
                 format!("{}: cannot use the folder: {error}", path.display()),
             )
         };
-        let refuse = |cause: &str| Err(FileError::new(cause).in_file(path).into());
+        let refuse = |cause: &str| Err(file_error(path, cause).into());
         fs::create_dir_all(path).map_err(failed)?;
         // Some systems cannot lock a folder; there the check is done without.
         let lock = File::open(path).ok();
@@ -113,9 +113,8 @@ impl Folder {
         if !path.exists() {
             return Ok(Checkpoint::default());
         }
-        let refusal = |cause: &str| {
-            FileError::new(format!("{cause}; give --force to start again")).in_file(&path)
-        };
+        let refusal =
+            |cause: &str| file_error(&path, format!("{cause}; give --force to start again"));
         let bytes = fs::read(&path).unwrap_or_default();
         let head: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
         if head["format"].as_i64() > Some(FORMAT)

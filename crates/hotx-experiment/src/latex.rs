@@ -4,7 +4,7 @@ use hotx_score::Estimate;
 use hotx_solve::Method;
 
 use crate::chart::{base_unit, draws_in_words};
-use crate::{Quantity, Results, ResultsExt, Row, Setting};
+use crate::{Quantity, Results, Row, Setting, results_notes};
 
 /// The first line, by which a run knows a table as its own.
 pub(crate) const HEAD: &str = "% A table by hotx. \\input it in a table environment.\n";
@@ -60,7 +60,7 @@ impl Results {
     }
 
     fn cell(&self, row: &Row) -> String {
-        let note = self.notes().iter().position(|note| Some(*note) == row.note.as_deref());
+        let note = results_notes(self).iter().position(|note| Some(*note) == row.note.as_deref());
         let marks = note.map(note_mark).into_iter().chain((row.unproven > 0).then(|| "*".into()));
         estimate(&row.estimate) + &marks.map(|mark| raised(&mark)).collect::<String>()
     }
@@ -72,7 +72,7 @@ impl Results {
         };
         let draws = draws_in_words(self.rows.iter().map(|row| row.draws));
         let mut notes = vec![format!("{what}, with 95\\% intervals over {draws} draws.")];
-        for (index, note) in self.notes().into_iter().enumerate() {
+        for (index, note) in results_notes(self).into_iter().enumerate() {
             notes.push(format!("{}{}.", raised(&note_mark(index)), escaped(note)));
         }
         if self.rows.iter().any(|row| row.unproven > 0) {

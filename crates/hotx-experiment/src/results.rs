@@ -95,7 +95,7 @@ impl Results {
 
     /// The table as `results.csv` holds it.
     pub fn to_csv(&self) -> String {
-        let (names, rows) = self.table();
+        let (names, rows) = results_table(self);
         let text = |cell: Cell| match cell {
             Cell::Text(text) => spreadsheet_text(&text).into_owned(),
             Cell::Number(number) if number.is_nan() => String::new(),
@@ -113,37 +113,33 @@ impl Results {
     }
 }
 
-/// What the other crates of hotx need of [`Results`], and its users do not.
-#[easy_ext::ext(ResultsExt)]
-pub impl Results {
-    /// The table's column names, and its rows. There is a column `note` only if a row has one.
-    fn table(&self) -> (Vec<&str>, impl Iterator<Item = Vec<Cell>>) {
-        let mut names: Vec<_> = self.parameters.iter().map(String::as_str).collect();
-        names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
-        names.extend(["draws", "unproven", "discretisation_error"]);
-        let has_notes = !self.notes().is_empty();
-        names.extend(has_notes.then_some("note"));
-        let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
-        let cells = move |row: &Row| {
-            let values = row.values.iter().zip(&self.parameters).map(|(value, key)| match value {
-                Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
-                Setting::Number(number) => Cell::Number(*number),
-                Setting::Text(text) => Cell::Text(text.clone()),
-            });
-            let Estimate { mean, standard_error, ci_low, ci_high, .. } = row.estimate;
-            values
-                .chain([row.method, row.quantity.name()].map(|name| Cell::Text(name.into())))
-                .chain([mean, standard_error, ci_low, ci_high].map(Cell::Number))
-                .chain([row.draws, row.unproven].map(Cell::Count))
-                .chain([Cell::Number(row.discretisation_error.unwrap_or(f64::NAN))])
-                .chain(has_notes.then(|| Cell::Text(row.note.clone().unwrap_or_default())))
-                .collect()
-        };
-        (names, self.rows.iter().map(cells))
-    }
+/// The table's column names, and its rows. There is a column `note` only if a row has one.
+pub fn results_table(results: &Results) -> (Vec<&str>, impl Iterator<Item = Vec<Cell>>) {
+    let mut names: Vec<_> = results.parameters.iter().map(String::as_str).collect();
+    names.extend(["method", "quantity", "mean", "standard_error", "ci_low", "ci_high"]);
+    names.extend(["draws", "unproven", "discretisation_error"]);
+    let has_notes = !results_notes(results).is_empty();
+    names.extend(has_notes.then_some("note"));
+    let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
+    let cells = move |row: &Row| {
+        let values = row.values.iter().zip(&results.parameters).map(|(value, key)| match value {
+            Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
+            Setting::Number(number) => Cell::Number(*number),
+            Setting::Text(text) => Cell::Text(text.clone()),
+        });
+        let Estimate { mean, standard_error, ci_low, ci_high, .. } = row.estimate;
+        values
+            .chain([row.method, row.quantity.name()].map(|name| Cell::Text(name.into())))
+            .chain([mean, standard_error, ci_low, ci_high].map(Cell::Number))
+            .chain([row.draws, row.unproven].map(Cell::Count))
+            .chain([Cell::Number(row.discretisation_error.unwrap_or(f64::NAN))])
+            .chain(has_notes.then(|| Cell::Text(row.note.clone().unwrap_or_default())))
+            .collect()
+    };
+    (names, results.rows.iter().map(cells))
+}
 
-    /// The rows' notes, each once.
-    fn notes(&self) -> BTreeSet<&str> {
-        self.rows.iter().filter_map(|row| row.note.as_deref()).collect()
-    }
+/// The rows' notes, each once.
+pub fn results_notes(results: &Results) -> BTreeSet<&str> {
+    results.rows.iter().filter_map(|row| row.note.as_deref()).collect()
 }

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hotx_files::{FileError, FileErrorExt};
+use hotx_files::{FileError, input_error};
 use hotx_plot::Format;
 use hotx_problem::{BackendError, Interrupt, SolveError};
 use hotx_solve::Workers;
 
 use crate::batch::Batch;
-use crate::chart::ExperimentChart;
+use crate::chart::results_chart;
 use crate::folder::{Checkpoint, Folder, RESULTS, plot_name};
 use crate::{Experiment, Results, Tally, Tasks};
 
@@ -149,11 +149,12 @@ impl Run {
         if let Some(folder) = &self.folder {
             folder.write(RESULTS, results.to_csv().as_bytes())?;
             folder.write_latex(&results.to_latex())?;
-            let picture = self.tasks.experiment.chart(&results).draw().map_err(|error| {
-                FileError::new(format!(
-                    "{error}; the results are saved, so a second run only draws"
-                ))
-            })?;
+            let picture =
+                results_chart(&self.tasks.experiment, &results).draw().map_err(|error| {
+                    input_error(format!(
+                        "{error}; the results are saved, so a second run only draws"
+                    ))
+                })?;
             for format in Format::ALL {
                 folder.write(
                     &plot_name(format),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceLaw, Link};
-use hotx_files::{FileError, FileErrorExt, KeyExt, normal_name, parse_list};
+use hotx_files::{FileError, input_error, normal_name, parse_list, parse_value};
 use hotx_problem::{Instance, Key, Shape, Value, closest};
 
 use crate::Setting;
@@ -32,20 +32,20 @@ impl Scenario {
     /// Sets one of the parameters of an experiment file, as in `set("noise_power", "-95dBm")` or
     /// `set("allowed_powers", [0.5, 1.0])`.
     pub fn set(mut self, key: &str, value: impl Into<Setting>) -> Result<Self, FileError> {
-        self.apply(&normal_name(key), &value.into()).map_err(FileError::new)?;
+        self.apply(&normal_name(key), &value.into()).map_err(input_error)?;
         Ok(self)
     }
 
     /// Draw number `draw` of `seed`, counted from 0: the same instance that an experiment solves.
     pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, FileError> {
         self.check_alone()?;
-        self.model.draw(seed, draw).map_err(FileError::new)
+        self.model.draw(seed, draw).map_err(input_error)
     }
 
     /// Checks a scenario that is not one of many points, so that every parameter must count.
     fn check_alone(&self) -> Result<(), FileError> {
-        self.check().map_err(|(_, cause)| FileError::new(cause))?;
-        self.given.iter().find_map(|key| self.why_idle(key)).map(FileError::new).map_or(Ok(()), Err)
+        self.check().map_err(|(_, cause)| input_error(cause))?;
+        self.given.iter().find_map(|key| self.why_idle(key)).map(input_error).map_or(Ok(()), Err)
     }
 
     /// Sets a parameter, and returns its value in base units.
@@ -81,7 +81,7 @@ impl Scenario {
         // Brackets tell a list that repeats from a number with a decimal comma.
         let value = match key.shape().varies_by_slot() && text.trim().starts_with('[') {
             true => Value::List(parse_list(text, key.dimension())?),
-            false => key.parse(text)?,
+            false => parse_value(key.description(), text)?,
         };
         key.description().check_value(&value)?;
         let number = if let Value::Number(number) = value { Some(number) } else { None };
@@ -231,15 +231,11 @@ impl Scenario {
     }
 }
 
-/// What the other crates of hotx need of [`Scenario`], and its users do not.
-#[easy_ext::ext(ScenarioExt)]
-pub impl Scenario {
-    /// The law, once it is checked: for callers that draw many instances.
-    fn checked_model(&self) -> Result<&InstanceLaw, FileError> {
-        self.check_alone()?;
-        InstanceLaw { slots: 1, ..self.model.clone() }.draw(0, 0).map_err(FileError::new)?;
-        Ok(&self.model)
-    }
+/// The law, once it is checked: for callers that draw many instances.
+pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceLaw, FileError> {
+    scenario.check_alone()?;
+    InstanceLaw { slots: 1, ..scenario.model.clone() }.draw(0, 0).map_err(input_error)?;
+    Ok(&scenario.model)
 }
 
 fn needs(key: &str, what: &str) -> Result<(), Fault> {

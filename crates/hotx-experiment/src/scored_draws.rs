@@ -6,7 +6,7 @@ use hotx_policy::{Episode, Player, PolicyDescription};
 use hotx_problem::{Instance, Interrupt, SolveError};
 
 use crate::contender::Contender;
-use crate::{Experiment, ExperimentExt};
+use crate::{Experiment, draws_of};
 
 /// The draws of an experiment's first point, and what `online-optimal` earns on each: the same as
 /// in a run.
@@ -30,7 +30,7 @@ impl ScoredDraws {
     /// The draws in order, from number 0.
     pub fn instances(&self) -> impl ExactSizeIterator<Item = Result<Instance, SolveError>> {
         let draw = |draw| self.experiment.instance(&self.experiment.points[0], draw as u64);
-        (0..self.experiment.draws() as usize).map(draw)
+        (0..draws_of(&self.experiment) as usize).map(draw)
     }
 
     /// The rate of `online-optimal` on `instance`, which is draw number `draw`.

@@ -1,7 +1,7 @@
 //! The `[trace]` of an experiment: measured columns that stand in for drawn ones.
 
 use hotx_channel::GAINS;
-use hotx_files::{FileError, Key, KeyExt, READING_OPTIONS, Reading, Source, Trace, Value};
+use hotx_files::{FileError, Key, READING_OPTIONS, Reading, Source, Trace, Value, parse_value};
 use toml::Table;
 
 use crate::parameters::OF_LINK;
@@ -33,7 +33,7 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
     let (mut sources, mut constants) = (Vec::new(), Vec::new());
     for key in Key::PER_SLOT {
         let place = ["trace", key.name()];
-        match document.text(&place)?.map(|text| key.parse(&text)) {
+        match document.text(&place)?.map(|text| parse_value(key.description(), &text)) {
             None => {}
             Some(_) if is_parameter(key) => {
                 return Err(

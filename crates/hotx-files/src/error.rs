@@ -13,6 +13,21 @@ pub struct FileError {
 }
 
 impl FileError {
+    /// An error with no place yet.
+    pub(crate) fn new(cause: impl fmt::Display) -> Self {
+        Self { path: None, line: None, column: None, cause: cause.to_string() }
+    }
+
+    /// Names the file, unless one is named already.
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        Self { path: self.path.or_else(|| Some(path.into())), ..self }
+    }
+
+    /// Names the line, counted from 1.
+    pub(crate) fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
     pub(crate) fn in_column(self, column: impl fmt::Display) -> Self {
         Self { column: Some(column.to_string()), ..self }
     }
@@ -33,23 +48,19 @@ impl FileError {
     }
 }
 
-/// What the other crates of hotx need of [`FileError`], and its users do not.
-#[easy_ext::ext(FileErrorExt)]
-pub impl FileError {
-    /// An error with no place yet.
-    fn new(cause: impl fmt::Display) -> Self {
-        Self { path: None, line: None, column: None, cause: cause.to_string() }
-    }
+/// An error in an input that is not a file.
+pub fn input_error(cause: impl fmt::Display) -> FileError {
+    FileError::new(cause)
+}
 
-    /// Names the file, unless one is named already.
-    fn in_file(self, path: &Path) -> Self {
-        Self { path: self.path.or_else(|| Some(path.into())), ..self }
-    }
+/// An error about a whole file.
+pub fn file_error(path: &Path, cause: impl fmt::Display) -> FileError {
+    FileError::new(cause).in_file(path)
+}
 
-    /// Names the line, counted from 1.
-    fn on_line(self, line: usize) -> Self {
-        Self { line: Some(line), ..self }
-    }
+/// An error with its file and its line, where these are known.
+pub fn error_at(path: Option<&Path>, line: Option<usize>, cause: impl fmt::Display) -> FileError {
+    FileError { path: path.map(Into::into), line, ..FileError::new(cause) }
 }
 
 impl fmt::Display for FileError {

@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
+use crate::FileError;
 use crate::array::Arrays;
 use crate::column::{Found, Want};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::table::Table;
 use crate::text::{GZIP, MOST_BYTES, inner_extension, open_inflated, too_large, unreadable};
-use crate::{FileError, FileErrorExt};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {

@@ -8,7 +8,7 @@ use crate::format::Format;
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::text::inner_extension;
-use crate::{Dimension, FileError, FileErrorExt, Key, Reading, Source, gaps};
+use crate::{Dimension, FileError, Key, Reading, Source, gaps};
 
 /// A key's values, with NaN at the gaps, and how they were read.
 pub(crate) struct Column {

@@ -12,7 +12,7 @@ use crate::json::{Fields, locate, read_object};
 use crate::notes::Notes;
 use crate::text::{Lines, MOST_BYTES, inner_extension};
 use crate::{
-    Draft, FileError, FileErrorExt, Key, KeyExt, Reading, Source, Trace, Value, plain_syntax,
+    Draft, FileError, Key, Reading, Source, Trace, Value, error_at, parse_value, plain_syntax,
     read_text,
 };
 
@@ -63,7 +63,7 @@ pub struct Instances {
 impl Input {
     /// Gives a key a typed value or, if it may vary by slot, a column of a file.
     pub fn give(&mut self, key: Key, text: &str) -> Result<(), String> {
-        match key.parse(text) {
+        match parse_value(key.description(), text) {
             Ok(value) => self.values.set(key, value),
             Err(cause) if !Key::PER_SLOT.contains(&key) => return Err(cause),
             Err(cause) => {
@@ -206,10 +206,10 @@ impl Pending {
         self.text.as_ref().map_or(0, |(_, text)| text.len()) + self.columns.size()
     }
 
-    /// Places an error about this instance as a whole.
-    pub fn place(&self) -> impl Fn(FileError) -> FileError + use<> {
+    /// Makes errors about this instance as a whole, which name its file and its line.
+    pub fn error_maker(&self) -> impl Fn(String) -> FileError + use<> {
         let (shared, line) = (self.shared.clone(), self.text.as_ref().map(|(line, _)| *line));
-        move |error| shared.place(line.into_iter().fold(error, FileError::on_line))
+        move |cause| error_at(shared.path.as_deref(), line, cause)
     }
 
     /// The values as they are given, which need not make a whole instance.
@@ -294,7 +294,7 @@ impl Fields for InstanceFields {
     }
 
     fn parse(key: Key, text: &str) -> Result<Value, String> {
-        key.parse(text)
+        parse_value(key.description(), text)
     }
 
     fn entry_word(key: Key) -> &'static str {

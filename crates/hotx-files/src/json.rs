@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use hotx_problem::MAX_SLOTS;
 use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 
-use crate::{FORMAT, FileError, FileErrorExt, Value, normal_name};
+use crate::{FORMAT, FileError, Value, normal_name};
 
 const NOT_FINITE: &str = "it must be a finite number";
 

@@ -34,7 +34,7 @@ mod write;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use draft::Draft;
-pub use error::{FileError, FileErrorExt};
+pub use error::{FileError, error_at, file_error, input_error};
 pub use hotx_problem::{Dimension, Key, Value};
 pub use instances::{Input, Instances, Pending, parse_instance, read_instances};
 pub use json::check_format;
@@ -43,7 +43,7 @@ pub use schedule::{Schedule, Schedules};
 pub use source::Source;
 pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
-pub use typed::{KeyExt, parse_list, parse_value};
+pub use typed::{parse_list, parse_value};
 pub use typography::plain_syntax;
 pub use units::parse_quantity;
 pub use write::{

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::FileError;
 use crate::reading::Condition;
-use crate::{FileError, FileErrorExt};
 
 #[derive(Default)]
 pub(crate) struct Notes {

@@ -11,7 +11,7 @@ use crate::notes::Notes;
 use crate::reading::{Missing, Rules};
 use crate::text::{Lines, MOST_BYTES, inner_extension};
 use crate::typed::parse_flag;
-use crate::{Dimension, FileError, FileErrorExt, Reading, Value, gaps, parse_quantity, read_text};
+use crate::{Dimension, FileError, Reading, Value, gaps, parse_quantity, read_text};
 
 /// How far from 0 or 1 a solver leaves a variable that it calls whole: Gurobi's default, the
 /// loosest among the usual ones.

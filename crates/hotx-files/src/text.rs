@@ -6,9 +6,9 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
+use crate::FileError;
 #[cfg(feature = "all-formats")]
 use crate::encoding::decode;
-use crate::{FileError, FileErrorExt};
 
 /// The most bytes in a file that is read whole, in one line of a stream, or in one array.
 pub(crate) const MOST_BYTES: u64 = 2 << 30;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::gather::{Column, Gathered};
 use crate::notes::{Notes, counted};
-use crate::{FileError, FileErrorExt, Key, Reading, Source, gaps};
+use crate::{FileError, Key, Reading, Source, gaps};
 
 /// Columns of one length, in base units.
 #[derive(Clone, Debug, Default)]

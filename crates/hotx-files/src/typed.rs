@@ -1,6 +1,6 @@
 //! Values as people type them, in a flag or in a string.
 
-use hotx_problem::{Absent, Description, Dimension, Key, Shape, Value};
+use hotx_problem::{Absent, Description, Dimension, Shape, Value};
 
 use crate::error::quoted;
 use crate::parse_quantity;
@@ -19,15 +19,6 @@ pub fn parse_value(description: &Description, text: &str) -> Result<Value, Strin
         Shape::Number | Shape::Whole | Shape::EachSlot | Shape::PerSlot | Shape::List => {
             parse_quantity(text, description.dimension).map(Value::Number)
         }
-    }
-}
-
-/// Typed values for the keys of an instance.
-#[easy_ext::ext(KeyExt)]
-pub impl Key {
-    /// A typed value for this key, with or without a unit.
-    fn parse(self, text: &str) -> Result<Value, String> {
-        parse_value(self.description(), text)
     }
 }
 
@@ -63,6 +54,7 @@ pub fn parse_list(text: &str, dimension: Dimension) -> Result<Vec<f64>, String> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Key;
 
     #[test]
     fn each_shape_is_read_from_text() {
@@ -75,7 +67,7 @@ mod tests {
             (Key::AllowedPowers, "[500 mW, 30dBm]", Value::List(vec![0.5, 1.0])),
             (Key::StepSnr, "10 dB", Value::Number(10.0)),
         ] {
-            assert_eq!(key.parse(text), Ok(value));
+            assert_eq!(parse_value(key.description(), text), Ok(value));
         }
     }
 
@@ -88,7 +80,7 @@ mod tests {
             (Key::CircuitPower, "unlimited", "not a number"),
             (Key::Switching, "first", "choose from between-slots, harvest-first"),
         ] {
-            assert!(key.parse(text).unwrap_err().contains(cause), "{text}");
+            assert!(parse_value(key.description(), text).unwrap_err().contains(cause), "{text}");
         }
     }
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hotx_experiment::{
-    Cell, Document, ExperimentExt, OwnPlayer, OwnPolicy, Results, ResultsExt, RunError, RunOptions,
-    Tally, Tasks,
+    Cell, Document, OwnPlayer, OwnPolicy, Results, RunError, RunOptions, Tally, Tasks, draws_of,
+    results_table, seed_of,
 };
 use hotx_problem::Interrupt;
 use pyo3::exceptions::PyRuntimeError;
@@ -33,7 +33,7 @@ fn options(out: Option<PathBuf>, force: bool) -> RunOptions {
 
 /// The table, as a list for each column.
 fn columns<'py>(py: Python<'py>, results: &Results) -> PyResult<Bound<'py, PyDict>> {
-    let (names, rows) = results.table();
+    let (names, rows) = results_table(results);
     let lists: Vec<_> = names.iter().map(|_| PyList::empty(py)).collect();
     for (cell, list) in rows.flat_map(|row| row.into_iter().zip(&lists)) {
         match cell {
@@ -87,10 +87,8 @@ impl Experiment {
             OwnPolicy::new(&name.to_string(), OwnPlayer::Batched(Arc::new(Function::new(checked))))
         };
         let own = policies.iter().map(own).collect::<Result<Vec<_>, _>>().map_err(bad_input)?;
-        let experiment = overrides
-            .py()
-            .detach(|| hotx_experiment::Experiment::with_own(&document, &own))
-            .map_err(bad_input)?;
+        let experiment =
+            overrides.py().detach(|| document.to_experiment(&own)).map_err(bad_input)?;
         Ok(Self { tasks: Tasks::new(experiment.clone()), experiment })
     }
 
@@ -101,12 +99,12 @@ impl Experiment {
 
     #[getter]
     fn seed(&self) -> u64 {
-        self.experiment.seed()
+        seed_of(&self.experiment)
     }
 
     #[getter]
     fn draws(&self) -> u64 {
-        self.experiment.draws()
+        draws_of(&self.experiment)
     }
 
     #[getter]

@@ -1,6 +1,6 @@
 //! Python's keywords as instances and options.
 
-use hotx_files::{Dimension, Draft, Key, KeyExt, Value, check_format, parse_quantity};
+use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity, parse_value};
 use hotx_problem::{Description, Instance, InstanceBuilder, MAX_SLOTS, Shape, closest};
 use hotx_solve::{OPTIONS, Options, OptionsExt, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
@@ -77,7 +77,7 @@ impl<'py> Given<'py> {
         } else if value.is_instance_of::<PyString>()
             || matches!(key.shape(), Shape::Flag | Shape::Name(_))
         {
-            key.parse(&value.str()?.to_cow()?)
+            parse_value(key.description(), &value.str()?.to_cow()?)
                 .map_err(|cause| bad_input(format!("`{key}`: {cause}")))?
         } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
             Value::Number(number(name, value, key.dimension())?)

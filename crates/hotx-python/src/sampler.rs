@@ -1,7 +1,7 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
 use hotx_environment::Episodes;
-use hotx_experiment::{ExperimentExt, ScenarioExt, Setting};
+use hotx_experiment::{Setting, checked_distribution};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
 use numpy::{IntoPyArray, PyArrayMethods};
@@ -27,7 +27,7 @@ impl Sampler {
         for (key, value) in parameters.iter().filter(|(_, value)| !value.is_none()) {
             scenario = scenario.set(&key.to_string(), setting(&value, 2)?).map_err(bad_input)?;
         }
-        Ok(Self(scenario.checked_model().map_err(bad_input)?.clone()))
+        Ok(Self(checked_distribution(&scenario).map_err(bad_input)?.clone()))
     }
 
     #[getter]
@@ -119,6 +119,7 @@ pub(crate) fn common_keys<'py>(
 
 fn only_scenario(experiment: &str) -> PyResult<hotx_experiment::Scenario> {
     let experiment = hotx_experiment::Experiment::parse(experiment).map_err(bad_input)?;
-    let scenario = experiment.only_scenario().map(|(scenario, _)| scenario.clone());
+    let scenario =
+        hotx_experiment::only_scenario(&experiment).map(|(scenario, _)| scenario.clone());
     scenario.ok_or_else(|| bad_input("`setting` must name an experiment with no sweep or series"))
 }

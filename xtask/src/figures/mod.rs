@@ -10,7 +10,7 @@ use std::str::FromStr;
 use anyhow::{Context, Result};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hotx_experiment::{Document, Experiment, ExperimentChart, ExperimentExt, RunOptions};
+use hotx_experiment::{Document, Experiment, RunOptions, results_chart};
 use hotx_files::write_atomically;
 use hotx_gbd::Cuts;
 use hotx_master::Master;
@@ -125,7 +125,7 @@ impl Figures {
         for (key, number) in [("gap", self.gap), ("time_limit", self.time_limit)] {
             number.into_iter().for_each(|number| document.set(&["solver", key], number));
         }
-        let experiment = Experiment::new(&document)?;
+        let experiment = document.to_experiment(&[])?;
         let options = self.threads.into_iter().fold(RunOptions::new(), RunOptions::threads);
         let results = run_with_progress(name, &experiment, &options)?;
         if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
@@ -133,7 +133,7 @@ impl Figures {
                 "warning: {flagged} points of {name} include solves that proved no optimum; they are ringed"
             );
         }
-        save_svg(&self.out, name, &experiment.chart(&results).draw()?)?;
+        save_svg(&self.out, name, &results_chart(&experiment, &results).draw()?)?;
         Ok((experiment, results))
     }
 }

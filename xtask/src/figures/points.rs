@@ -1,7 +1,7 @@
 //! The figures' points, in the layout of the reference means.
 
 use anyhow::Result;
-use hotx_experiment::{Experiment, ExperimentExt, Quantity, Results};
+use hotx_experiment::{Experiment, Quantity, Results, distributions};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,8 +29,8 @@ impl Point {
 }
 
 pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec<Point> {
-    let per_point = results.rows.len() / experiment.models().count();
-    let pairs = experiment.models().zip(results.rows.chunks(per_point));
+    let per_point = results.rows.len() / distributions(experiment).count();
+    let pairs = distributions(experiment).zip(results.rows.chunks(per_point));
     let rows = pairs.flat_map(|(model, rows)| {
         let drawn = model.draw(0, 0).expect("an experiment's points are checked");
         rows.iter().map(move |row| (model, drawn.clone(), row))

@@ -1,8 +1,8 @@
 //! The way to an array inside a file: `log.link.gain`, `runs{2}`, `trial(3).h` or `run/gains`.
 
+use crate::FileError;
 use crate::column::{IfAbsent, Want, names};
 use crate::error::{listed, quoted};
-use crate::{FileError, FileErrorExt};
 
 /// The most structs, cells and groups that lie inside one another.
 pub(super) const MOST_DEPTH: usize = 64;

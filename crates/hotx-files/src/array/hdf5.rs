@@ -13,10 +13,10 @@ use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers};
 use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use crate::FileError;
 use crate::column::Measure;
 use crate::format::guarded;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt};
 
 type Attributes = HashMap<String, AttrValue>;
 

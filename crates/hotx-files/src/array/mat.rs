@@ -11,8 +11,8 @@ use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers, damaged, skip, verify};
 use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use crate::FileError;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;

@@ -21,7 +21,7 @@ use crate::format::{ArrayFormat, open_binary};
 use crate::notes::Notes;
 use crate::reading::{Condition, Rules};
 use crate::text::MOST_BYTES;
-use crate::{Dimension, FileError, FileErrorExt, Key, Value, read_text};
+use crate::{Dimension, FileError, Key, Value, read_text};
 use address::Address;
 use selection::{Part, Selection};
 use values::Numbers;

@@ -9,8 +9,8 @@ use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers, damaged, verify};
 use super::{Archive, MOST_VARIABLES, too_many_variables};
+use crate::FileError;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt};
 
 const NOT_NUMBERS: &str = "it holds no plain numbers; save it with array.astype(float)";
 

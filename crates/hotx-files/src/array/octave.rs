@@ -11,8 +11,8 @@ use super::address::{Address, MOST_DEPTH};
 use super::selection::Selection;
 use super::values::Numbers;
 use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use crate::FileError;
 use crate::error::quoted;
-use crate::{FileError, FileErrorExt};
 
 pub(super) struct Octave {
     text: String,

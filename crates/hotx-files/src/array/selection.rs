@@ -3,11 +3,11 @@
 use std::str::FromStr;
 
 use super::size;
+use crate::FileError;
 use crate::notes::counted;
 use crate::reading::Rules;
 use crate::text::{MOST_BYTES, too_large};
 use crate::units::plain;
-use crate::{FileError, FileErrorExt};
 
 /// A part of an array. Indices are counted from 1.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use super::selection::Stride;
+use crate::FileError;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt};
 
 pub(super) fn damaged(error: io::Error) -> FileError {
     match error.kind() {

@@ -6,7 +6,7 @@ mod rules;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::{FileError, FileErrorExt, Key};
+use crate::{FileError, Key};
 pub use options::{READING_OPTIONS, ReadingOption};
 pub(crate) use rules::{Condition, Decimal, HashRows, Header, Missing, Rules, too_many_rows};
 

@@ -6,10 +6,10 @@ use std::str::FromStr;
 
 use hotx_problem::{Choice, MAX_SLOTS, UnknownName};
 
+use crate::FileError;
 use crate::column::squeezed;
 use crate::error::quoted;
 use crate::units::plain;
-use crate::{FileError, FileErrorExt};
 
 /// The decimal mark of a table.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use crate::error::quoted;
 use crate::notes::Notes;
 use crate::typed::parse_flag;
 use crate::units::plain;
-use crate::{Dimension, FileError, FileErrorExt};
+use crate::{Dimension, FileError};
 
 /// A row's offset, and what is wrong in it.
 type Fault = (usize, String);

@@ -3,9 +3,9 @@
 use super::cell::is_data;
 use super::records::{is_marked, line_at};
 use super::sample::SAMPLE;
+use crate::FileError;
 use crate::column::Measure;
 use crate::reading::{Decimal, Rules};
-use crate::{FileError, FileErrorExt};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Delimiter {

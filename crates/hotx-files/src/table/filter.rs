@@ -8,7 +8,7 @@ use crate::column::squeezed;
 use crate::error::{listed, quoted};
 use crate::notes::{Notes, counted};
 use crate::reading::{Condition, Rules};
-use crate::{Dimension, FileError, FileErrorExt};
+use crate::{Dimension, FileError};
 
 /// Squeezed headings of a column that tells whose reading a row is.
 const OF_NODE: [&str; 14] = [

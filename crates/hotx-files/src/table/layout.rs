@@ -6,10 +6,10 @@ use super::cell::is_dash;
 use super::header::{Top, bare_unit, is_units};
 use super::sample::{Row, Shape, sample, starts_with_digit};
 use super::{Delimiter, Table};
+use crate::FileError;
 use crate::column::Want;
 use crate::notes::{Notes, counted};
 use crate::reading::Rules;
-use crate::{FileError, FileErrorExt};
 
 pub(super) struct Layout {
     /// Empty if there is no header.

@@ -19,11 +19,11 @@ mod workbook;
 
 use std::path::Path;
 
+use crate::FileError;
 use crate::column::{Found, Want};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::text::{MOST_BYTES, read_text_with};
-use crate::{FileError, FileErrorExt};
 use delimiter::Delimiter;
 use layout::Layout;
 use records::Records;

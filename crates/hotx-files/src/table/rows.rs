@@ -12,7 +12,7 @@ use super::sample::Marked;
 use super::{Delimiter, Table, footer};
 use crate::notes::{Notes, counted};
 use crate::reading::{Rules, too_many_rows};
-use crate::{FileError, FileErrorExt, gaps};
+use crate::{FileError, gaps};
 
 /// Rows of one doubtful kind: how many, and where the first is.
 #[derive(Default)]

@@ -9,12 +9,12 @@ use zip::ZipArchive;
 
 use super::MOST_COLUMNS;
 use super::quotes::write_cell;
+use crate::FileError;
 use crate::error::{listed, quoted};
 use crate::format::{guarded, open_binary};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::text::{MOST_BYTES, too_large};
-use crate::{FileError, FileErrorExt};
 
 /// The most rows that a sheet can have.
 const MOST_ROWS: u32 = 1 << 20;
