@@ -79,8 +79,8 @@ fn master(criterion: &mut Criterion) {
 }
 
 fn whole(criterion: &mut Criterion) {
-    type Part = (&'static str, fn(&Solution) -> f64);
-    let parts: [Part; 3] = [
+    type Timing = (&'static str, fn(&Solution) -> f64);
+    let parts: [Timing; 3] = [
         ("total", |solution| solution.seconds),
         ("primal", |solution| solution.primal_seconds.unwrap()),
         ("master", |solution| solution.master_seconds.unwrap()),

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use clap::Parser;
 use hotx_experiment::{Experiment, Results, RunOptions};
-use hotx_plot::{Format, Picture};
+use hotx_plot::{ImageFormat, Picture};
 use indicatif::{ProgressBar, ProgressStyle};
 
 #[derive(Parser)]
@@ -48,7 +48,7 @@ fn run_with_progress(
 fn save_svg(folder: &Path, name: &str, picture: &Picture) -> anyhow::Result<()> {
     Ok(hotx_files::write_atomically(
         &folder.join(format!("{name}.svg")),
-        picture.encode(Format::Svg)?,
+        picture.encode(ImageFormat::Svg)?,
     )?)
 }
 

@@ -32,7 +32,7 @@ Examples:
   hotx draw --slots 1000000 --battery-capacity 10 | hotx solve -
   hotx draw bench-walking --output scored.jsonl
   hotx draw bench-walking --training --draws 5000 --output train.jsonl")]
-pub(crate) struct Draw {
+pub(crate) struct DrawCommand {
     /// A setting's name, or an experiment file with no sweep or series, to take the parameters and
     /// the seed from
     experiment: Option<PathBuf>,
@@ -59,7 +59,7 @@ struct Defaults {
     draws: u64,
 }
 
-impl Draw {
+impl DrawCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let Defaults { scenario, seed, draws } = self.defaults()?;
         let (seed, draws) = (self.seed.unwrap_or(seed), self.draws.unwrap_or(draws));

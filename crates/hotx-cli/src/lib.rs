@@ -46,11 +46,11 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Solve(solve::Solve),
-    Score(score::Score),
-    Draw(draw::Draw),
-    Run(run::Run),
-    Example(run::Example),
+    Solve(solve::SolveCommand),
+    Score(score::ScoreCommand),
+    Draw(draw::DrawCommand),
+    Run(run::RunCommand),
+    Example(run::ExampleCommand),
 }
 
 /// Runs the command, whose name comes first in `arguments`, and returns its exit status.

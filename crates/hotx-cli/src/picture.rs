@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
-use hotx_plot::{Format, PlotError, SchedulePlot, SlotRange, Track};
+use hotx_plot::{ImageFormat, PlotError, SchedulePlot, SlotRange, Track};
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Slots, Solution, Stop};
 use hotx_score::battery_levels;
@@ -31,9 +31,9 @@ pub(crate) struct PlotFlags {
 }
 
 impl PlotFlags {
-    fn format(&self) -> Result<Option<(&PathBuf, Format)>, Failure> {
+    fn format(&self) -> Result<Option<(&PathBuf, ImageFormat)>, Failure> {
         let Some(path) = &self.plot else { return Ok(None) };
-        match Format::of(&extension(path)) {
+        match ImageFormat::of(&extension(path)) {
             Some(format) => Ok(Some((path, format))),
             None => Err(Failure::BadInput(format!(
                 "{}: a plot's name ends in .svg, .png or .pdf",

@@ -25,7 +25,7 @@ Examples:
   hotx run mine.toml --out mine
   hotx run mine.toml --out quick --draws 500
   hotx run bench-walking --out walking")]
-pub(crate) struct Run {
+pub(crate) struct RunCommand {
     /// The experiment's TOML file, or the name of a built-in one
     experiment: PathBuf,
     /// The folder for the results
@@ -47,7 +47,7 @@ pub(crate) struct Run {
     appearance: AppearanceFlags,
 }
 
-impl Run {
+impl RunCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let mut document = Document::open(&self.experiment)?;
         for (key, value) in [("draws", self.draws), ("seed", self.seed)] {
@@ -86,13 +86,13 @@ impl Run {
 /// Print a built-in experiment: a figure of the paper, or a setting of the benchmark
 #[derive(Args)]
 #[command(after_help = "Examples:\n  hotx example\n  hotx example fig3 > fig3.toml")]
-pub(crate) struct Example {
+pub(crate) struct ExampleCommand {
     /// Which one; with none, they are listed
     #[arg(value_parser = PossibleValuesParser::new(experiments().map(|(name, _)| name)))]
     name: Option<String>,
 }
 
-impl Example {
+impl ExampleCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let line = |(name, text): (&str, &str)| format!("{name:<19} {}\n", summary(text));
         let text = self

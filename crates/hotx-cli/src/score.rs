@@ -7,7 +7,7 @@ use clap::Args;
 use hotx_experiment::ScoredDraws;
 use hotx_files::{FORMAT, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
-use hotx_score::{Estimate, Moments, ScoreExt, Summary, TOLERANCE, check_tolerance};
+use hotx_score::{Estimate, Moments, Score, ScoreExt, Summary, TOLERANCE, check_tolerance};
 use hotx_solve::{OptionsExt, Solver};
 use serde_json::json;
 
@@ -36,7 +36,7 @@ Examples:
   hotx score bench-walking my-policy.jsonl
   hotx score instance.json my-schedule.csv --plot against-optimum.png"
 )]
-pub(crate) struct Score {
+pub(crate) struct ScoreCommand {
     /// The instances, as for `hotx solve`; or a setting's name or experiment file, for its draws
     instances: Option<PathBuf>,
     /// One schedule for each: JSON lines, a table or arrays, with `harvest` and `power`
@@ -59,7 +59,7 @@ pub(crate) struct Score {
 }
 
 /// The instances that the schedules are for.
-struct Source<'a> {
+struct InstanceSource<'a> {
     instances: Box<dyn Iterator<Item = Result<Instance, Failure>> + 'a>,
     total: Option<usize>,
     /// The files that are read, the schedules' included.
@@ -75,7 +75,7 @@ struct Totals {
 }
 
 impl Totals {
-    fn add(&mut self, score: &hotx_score::Score, online_rate: Option<f64>) {
+    fn add(&mut self, score: &Score, online_rate: Option<f64>) {
         self.summary.add(score);
         if let Some(online_rate) = online_rate {
             let online = self.online.get_or_insert_default();
@@ -84,12 +84,12 @@ impl Totals {
     }
 }
 
-impl Score {
+impl ScoreCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let (interrupt, tolerance) = (Interrupt::new(), check_tolerance(self.tolerance)?);
         let options = self.limits.options(&interrupt)?;
         let drawn = self.scored_draws(&interrupt)?;
-        let Source { instances, total, files } = self.source(drawn.as_ref())?;
+        let InstanceSource { instances, total, files } = self.source(drawn.as_ref())?;
         let schedules = RefCell::new(Schedules::open(&self.schedules, &self.input.reading()?)?);
         schedules.borrow().warnings().iter().for_each(warn);
         self.plot.check(&files)?;
@@ -105,8 +105,7 @@ impl Score {
                 let (instance, schedule) = pair?;
                 let optimum = solver.solve(&instance)?;
                 let Schedule { harvest_fraction, power } = &schedule;
-                let score =
-                    hotx_score::Score::new(&instance, harvest_fraction, power, &optimum, tolerance);
+                let score = Score::new(&instance, harvest_fraction, power, &optimum, tolerance);
                 let picture = self.plot.wants(index).then(|| {
                     Box::new(plot(title(index, &score), &instance, &optimum, Some(schedule)))
                 });
@@ -177,22 +176,22 @@ impl Score {
         Ok(Some(ScoredDraws::new(setting::open(path, self.draws, "score")?, interrupt)?))
     }
 
-    fn source<'a>(&self, drawn: Option<&'a ScoredDraws>) -> Result<Source<'a>, Failure> {
+    fn source<'a>(&self, drawn: Option<&'a ScoredDraws>) -> Result<InstanceSource<'a>, Failure> {
         let Some(drawn) = drawn else {
             let (read, files) =
                 self.input.open_beside(self.instances.as_deref(), Some(&self.schedules))?;
             let total = read.total();
             let instances = Box::new(read.map(|pending| Ok(pending?.build()?)));
-            return Ok(Source { instances, total, files });
+            return Ok(InstanceSource { instances, total, files });
         };
         self.input.reading()?.check_files([&*self.schedules])?;
         let instances = drawn.instances().map(|instance| Ok(instance?));
         let files = self.instances.iter().chain([&self.schedules]).cloned().collect();
-        Ok(Source { total: Some(instances.len()), instances: Box::new(instances), files })
+        Ok(InstanceSource { total: Some(instances.len()), instances: Box::new(instances), files })
     }
 }
 
-fn title(index: usize, score: &hotx_score::Score) -> String {
+fn title(index: usize, score: &Score) -> String {
     let optimum = format!("the optimum, {} bit/s/Hz", number(score.optimal_rate));
     match (score.ratio, score.violation) {
         (_, Some(violation)) => format!("Instance {index}: {violation}"),
@@ -202,7 +201,7 @@ fn title(index: usize, score: &hotx_score::Score) -> String {
     }
 }
 
-fn row(index: usize, score: &hotx_score::Score) -> String {
+fn row(index: usize, score: &Score) -> String {
     let mut remarks = score.violation.map_or(String::new(), |violation| format!("  {violation}"));
     if score.status != Status::Optimal {
         remarks += &format!("  optimum unproven: {}", score.status);
@@ -241,7 +240,7 @@ fn closing_lines(Totals { summary, online }: &Totals, tolerance: f64) -> String 
     text + &format!("Rounding of up to {tolerance:.0e}, relative, is allowed for; {used}.\n")
 }
 
-fn json_line(score: &hotx_score::Score, online_rate: Option<f64>) -> String {
+fn json_line(score: &Score, online_rate: Option<f64>) -> String {
     let violation = score
         .violation
         .map(|v| json!({"slot": v.slot, "constraint": v.constraint.name(), "amount": v.amount}));

@@ -35,7 +35,7 @@ Examples:
   hotx solve gains.csv --noise-power -95dBm --primary-power 10mW --efficiency 0.35 \\
       --initial-energy 2mJ --interference-limit -80dBm --plot schedule.png
   hotx solve instance.json --h-ss data.mat:input_h:1 --h-ps log.txt:4:dB --h-sp -70dB --rows 1:500")]
-pub(crate) struct Solve {
+pub(crate) struct SolveCommand {
     /// An instance (.json), many (.jsonl, or - for standard input), or a table with the columns
     /// h_ss, h_ps and h_sp
     file: Option<PathBuf>,
@@ -73,7 +73,7 @@ struct Report {
     plot: Option<Box<SchedulePlot>>,
 }
 
-impl Solve {
+impl SolveCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
         let interrupt = Interrupt::new();
         let (player, options) = (self.method.player()?, self.options(&interrupt)?);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use hotx_problem::{Instance, Interrupt};
 
 use crate::tally::Optima;
-use crate::task::Solved;
+use crate::task::TaskOutput;
 use crate::{RunError, Tally, Tasks};
 
 /// A batch is played once it has this many slots, which take about 100 MB.
@@ -15,20 +15,20 @@ const EPISODE_SLOTS: usize = 16;
 
 /// The draws of consecutive tasks of one point.
 #[derive(Debug, Default)]
-pub(crate) struct Batch {
+pub(crate) struct EpisodeBatch {
     /// Each task, and the number of its draws.
     tasks: Vec<(u64, usize)>,
     instances: Vec<Instance>,
     optima: Vec<Optima>,
 }
 
-impl Batch {
+impl EpisodeBatch {
     /// Takes a task's draws. If they complete the batch, or the task is the last before `end`, it
     /// is played, and each of its tasks is returned with the sums that this adds.
     pub(crate) fn push(
         &mut self,
         tasks: &Tasks,
-        solved: Solved,
+        solved: TaskOutput,
         end: u64,
     ) -> Result<Vec<(u64, Tally)>, RunError> {
         let Some((first, _)) = solved.draws.first() else { return Ok(Vec::new()) };
@@ -65,7 +65,7 @@ impl Batch {
 impl Tasks {
     /// The tallies of `tasks`, run on this thread. `kept` is [`Run::kept`](crate::Run::kept).
     pub fn run(&self, tasks: Range<u64>, kept: u64) -> Result<Vec<Tally>, RunError> {
-        let (mut tallies, mut batch) = (Vec::new(), Batch::default());
+        let (mut tallies, mut batch) = (Vec::new(), EpisodeBatch::default());
         let end = tasks.end.min(self.count());
         for task in tasks.start..end {
             let solved = self.solve(task, kept, &Interrupt::new())?;

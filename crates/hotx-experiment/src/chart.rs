@@ -1,6 +1,6 @@
 //! An experiment's results as a chart.
 
-use hotx_plot::{Axis, Chart, Point, Series, subscript};
+use hotx_plot::{Axis, Chart, ChartPoint, Series, subscript};
 
 use crate::contender::Contender;
 use crate::parameters::numeric;
@@ -65,7 +65,7 @@ pub fn results_chart(experiment: &Experiment, results: &Results) -> Chart {
         for (column, first) in
             rows[..per_point].iter().enumerate().filter(|(_, r)| measure(r.quantity) == y.label)
         {
-            let is_shown = |point: &crate::points::Point| {
+            let is_shown = |point: &crate::points::SweepPoint| {
                 experiment
                     .plot
                     .only
@@ -77,7 +77,12 @@ pub fn results_chart(experiment: &Experiment, results: &Results) -> Chart {
             for ((_, &x), row) in shown.filter(|((point, _), _)| is_shown(point)) {
                 draws.push(row.draws);
                 let margin = (row.estimate.ci_high - row.estimate.mean).max(0.0);
-                curve.push(Point { x, y: row.estimate.mean, margin, is_flagged: row.unproven > 0 });
+                curve.push(ChartPoint {
+                    x,
+                    y: row.estimate.mean,
+                    margin,
+                    is_flagged: row.unproven > 0,
+                });
             }
             curve.sort_by(|a, b| a.x.total_cmp(&b.x));
             if !curve.is_empty() {
@@ -133,7 +138,7 @@ impl Experiment {
                 decibels.iter().map(|(x, _)| *x).collect(),
             );
         }
-        let number = |point: &crate::points::Point| match point.values.last() {
+        let number = |point: &crate::points::SweepPoint| match point.values.last() {
             Some((_, Setting::Number(number))) => Some(*number),
             _ => None,
         };

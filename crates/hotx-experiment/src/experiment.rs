@@ -11,7 +11,7 @@ use hotx_solve::Options;
 
 use crate::contender::{Contender, names};
 use crate::plot_settings::PlotSettings;
-use crate::points::{Point, points, varied};
+use crate::points::{SweepPoint, points, varied};
 use crate::record::{KEYS, Record};
 use crate::solver::options;
 use crate::sweep::Varied;
@@ -28,7 +28,7 @@ pub struct Experiment {
     pub(crate) options: Options,
     /// The parameters of the series, and last the swept one, which changes fastest.
     pub(crate) varied: Vec<Varied>,
-    pub(crate) points: Vec<Point>,
+    pub(crate) points: Vec<SweepPoint>,
     pub(crate) trace: Option<Arc<Trace>>,
     pub(crate) plot: PlotSettings,
     record: Record,

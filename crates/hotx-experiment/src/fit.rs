@@ -11,7 +11,7 @@ use hotx_policy::{Player, PolicyDescription, Setup};
 use hotx_problem::{Instance, Interrupt, SolveError};
 
 use crate::Experiment;
-use crate::points::Point;
+use crate::points::SweepPoint;
 use crate::training::RowSampler;
 
 /// Training takes the draws from this one on, which no experiment scores.
@@ -59,7 +59,7 @@ impl fmt::Debug for Fits {
 
 impl Experiment {
     /// A point's draw, or its episode of the trace.
-    pub(crate) fn instance(&self, point: &Point, draw: u64) -> Result<Instance, SolveError> {
+    pub(crate) fn instance(&self, point: &SweepPoint, draw: u64) -> Result<Instance, SolveError> {
         let law = &point.scenario.model;
         self.draw(law, draw, draw as usize * law.slots..(draw as usize + 1) * law.slots)
     }

@@ -5,17 +5,17 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use hotx_files::{AtomicFile, FileError, file_error, write_atomically};
-use hotx_plot::Format;
+use hotx_plot::ImageFormat;
 use serde::{Deserialize, Serialize};
 
-use crate::record::{REVISION, Settings};
+use crate::record::{REVISION, RecordedSettings};
 use crate::{FORMAT, RunError, Tally, latex};
 
 const RECORD: &str = "record.toml";
 const CHECKPOINT: &str = "checkpoint.json";
 pub(crate) const RESULTS: &str = "results.csv";
 
-pub(crate) fn plot_name(format: Format) -> String {
+pub(crate) fn plot_name(format: ImageFormat) -> String {
     format!("plot.{}", format.extension())
 }
 
@@ -29,7 +29,7 @@ fn latex_name(folder: &Path) -> &'static str {
 
 /// All that the first `tasks` tasks add up to.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Checkpoint {
+pub(crate) struct RunCheckpoint {
     format: i64,
     /// The corrections that these sums have had.
     #[serde(default)]
@@ -39,7 +39,7 @@ pub(crate) struct Checkpoint {
     pub(crate) tallies: Vec<Tally>,
 }
 
-impl Default for Checkpoint {
+impl Default for RunCheckpoint {
     fn default() -> Self {
         Self { format: FORMAT, revision: REVISION, tasks: 0, tallies: Vec::new() }
     }
@@ -71,17 +71,17 @@ impl Folder {
             return refuse("another run is writing to this folder");
         }
         let mut products: Vec<_> =
-            Format::ALL.map(plot_name).into_iter().map(|name| path.join(name)).collect();
+            ImageFormat::ALL.map(plot_name).into_iter().map(|name| path.join(name)).collect();
         products.extend([RESULTS, latex_name(path), CHECKPOINT].map(|name| path.join(name)));
         products.retain(|product| product.exists());
-        let settings = Settings::parse(record.as_bytes()).expect("a record is TOML");
+        let settings = RecordedSettings::parse(record.as_bytes()).expect("a record is TOML");
         let recorded = fs::read(path.join(RECORD)).ok();
         if force {
             // The old results go before the new record comes, so that none is ever misdescribed.
             products.iter().try_for_each(fs::remove_file).map_err(failed)?;
         } else if recorded.is_some() || !products.is_empty() {
             let advice = "choose another folder, or give --force to replace them";
-            let Some(old) = recorded.as_deref().and_then(Settings::parse) else {
+            let Some(old) = recorded.as_deref().and_then(RecordedSettings::parse) else {
                 return refuse(&format!("it holds the results of other settings; {advice}"));
             };
             let differences = old.differences(&settings);
@@ -107,11 +107,11 @@ impl Folder {
     /// The sums that can be kept. `fits` tells whether they can belong to the experiment.
     pub(crate) fn checkpoint(
         &self,
-        fits: impl Fn(&Checkpoint) -> bool,
-    ) -> Result<Checkpoint, FileError> {
+        fits: impl Fn(&RunCheckpoint) -> bool,
+    ) -> Result<RunCheckpoint, FileError> {
         let path = self.path.join(CHECKPOINT);
         if !path.exists() {
-            return Ok(Checkpoint::default());
+            return Ok(RunCheckpoint::default());
         }
         let refusal =
             |cause: &str| file_error(&path, format!("{cause}; give --force to start again"));
@@ -122,16 +122,16 @@ impl Folder {
         {
             return Err(refusal("the checkpoint is of a newer hotx, to which you can upgrade"));
         }
-        match serde_json::from_value::<Checkpoint>(head) {
-            Ok(saved) if saved.revision < self.last_correction => Ok(Checkpoint::default()),
+        match serde_json::from_value::<RunCheckpoint>(head) {
+            Ok(saved) if saved.revision < self.last_correction => Ok(RunCheckpoint::default()),
             Ok(saved) if saved.format == FORMAT && fits(&saved) => {
-                Ok(Checkpoint { revision: REVISION, ..saved })
+                Ok(RunCheckpoint { revision: REVISION, ..saved })
             }
             _ => Err(refusal("the checkpoint is damaged")),
         }
     }
 
-    pub(crate) fn save(&self, checkpoint: &Checkpoint) -> io::Result<()> {
+    pub(crate) fn save(&self, checkpoint: &RunCheckpoint) -> io::Result<()> {
         self.write(CHECKPOINT, &serde_json::to_vec(checkpoint)?)
     }
 
@@ -146,9 +146,9 @@ impl Folder {
 
 /// Whether a trace that now gives other numbers is the same, and was misread: its files are older
 /// than the record, and the sums are from before the readers were corrected.
-fn was_misread(folder: &Path, recorded: &Settings) -> bool {
+fn was_misread(folder: &Path, recorded: &RecordedSettings) -> bool {
     let checkpoint = fs::read(folder.join(CHECKPOINT)).unwrap_or_default();
     let written = fs::metadata(folder.join(RECORD)).and_then(|record| record.modified());
-    serde_json::from_slice(&checkpoint).is_ok_and(|saved: Checkpoint| saved.revision == 0)
+    serde_json::from_slice(&checkpoint).is_ok_and(|saved: RunCheckpoint| saved.revision == 0)
         && recorded.trace_modified().zip(written.ok()).is_some_and(|(trace, run)| trace <= run)
 }

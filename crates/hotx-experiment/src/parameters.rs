@@ -19,10 +19,10 @@ pub(crate) const LINKS: [&str; 4] = ["h_ss", "h_ps", "h_sp", "harvest"];
 /// A parameter of a `T`.
 pub(crate) struct Parameter<T> {
     pub(crate) description: Description,
-    set: Setter<T>,
+    set: ParameterSetter<T>,
 }
 
-enum Setter<T> {
+enum ParameterSetter<T> {
     /// Takes a number that is within the limits.
     Number(fn(&mut T, f64)),
     /// Reads the text itself.
@@ -33,13 +33,13 @@ impl<T> Parameter<T> {
     /// Sets it from typed text, and returns its value in base units if that is one number.
     pub(crate) fn apply(&self, target: &mut T, text: &str) -> Result<Option<f64>, String> {
         match self.set {
-            Setter::Number(set) => {
+            ParameterSetter::Number(set) => {
                 let number = parse_quantity(text, self.description.dimension)?;
                 self.description.check(number).map_err(|cause| format!("it {cause}"))?;
                 set(target, number);
                 Ok(Some(number))
             }
-            Setter::Text(set) => set(target, text).map(|()| None),
+            ParameterSetter::Text(set) => set(target, text).map(|()| None),
         }
     }
 }
@@ -50,7 +50,7 @@ const fn number<T>(
     set: fn(&mut T, f64),
 ) -> Parameter<T> {
     let description = Description { name, help, shape: Shape::Number, dimension, limits, absent };
-    Parameter { description, set: Setter::Number(set) }
+    Parameter { description, set: ParameterSetter::Number(set) }
 }
 
 /// A number of slots.
@@ -72,7 +72,7 @@ const fn text<T>(
 ) -> Parameter<T> {
     let description =
         Description { name, help, shape, dimension: Number, limits: Limits::ANY, absent };
-    Parameter { description, set: Setter::Text(set) }
+    Parameter { description, set: ParameterSetter::Text(set) }
 }
 
 const fn is(number: f64) -> Absent {
@@ -226,13 +226,13 @@ pub(crate) const OF_LINK: &[Parameter<Link>] = &[
 ];
 
 /// Where a parameter's value goes.
-pub(crate) enum Target {
+pub(crate) enum ParameterTarget {
     Scenario(&'static Parameter<Scenario>),
     Link(&'static Parameter<Link>),
     Instance(Key),
 }
 
-impl Target {
+impl ParameterTarget {
     pub(crate) fn of(key: &str) -> Option<Self> {
         let own = OF_SCENARIO.iter().chain(OF_POLICIES).find(|p| p.description.name == key);
         let of_link = || OF_LINK.iter().find(|p| p.description.name == split_link(key).0);
@@ -267,7 +267,7 @@ pub(crate) fn aimed_key(name: &str, link: usize) -> String {
 
 /// The description of a parameter that may be one number.
 pub(crate) fn numeric(key: &str) -> Option<&'static Description> {
-    Some(Target::of(key)?.description()).filter(|description| match description.shape {
+    Some(ParameterTarget::of(key)?.description()).filter(|description| match description.shape {
         Shape::Number | Shape::Whole | Shape::EachSlot | Shape::PerSlot => true,
         Shape::Flag | Shape::Name(_) | Shape::List => false,
     })
@@ -286,8 +286,9 @@ pub fn drawn_parameters() -> Vec<Description> {
         let shape = if key.shape().varies_by_slot() { Shape::Number } else { key.shape() };
         Description { absent, shape, ..*key.description() }
     };
-    let keys =
-        Key::ALL.iter().filter(|key| matches!(Target::of(key.name()), Some(Target::Instance(_))));
+    let keys = Key::ALL.iter().filter(|key| {
+        matches!(ParameterTarget::of(key.name()), Some(ParameterTarget::Instance(_)))
+    });
     let (own, links) = (OF_SCENARIO.iter(), OF_LINK.iter());
     let all = own.map(|p| p.description).chain(keys.map(with_default));
     all.chain(links.map(|p| p.description)).collect()

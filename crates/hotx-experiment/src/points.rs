@@ -9,7 +9,7 @@ const MOST_SERIES: usize = 100;
 const DEFAULT_DRAWS: u64 = 10_000;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Point {
+pub(crate) struct SweepPoint {
     pub(crate) scenario: Scenario,
     /// For each varied parameter: the index of its value, and the value in base units.
     pub(crate) values: Vec<(usize, Setting)>,
@@ -53,7 +53,7 @@ pub(crate) fn points(
     varied: &[Varied],
     trace: Option<&Trace>,
     draws: Option<u64>,
-) -> Result<Vec<Point>, FileError> {
+) -> Result<Vec<SweepPoint>, FileError> {
     let mut scenario = Scenario::new();
     for key in document.keys(&["parameters"], &[])? {
         let keys = ["parameters", key];
@@ -63,12 +63,12 @@ pub(crate) fn points(
         }
     }
     let mut points =
-        vec![Point { scenario, values: Vec::new(), draws: draws.unwrap_or(DEFAULT_DRAWS) }];
+        vec![SweepPoint { scenario, values: Vec::new(), draws: draws.unwrap_or(DEFAULT_DRAWS) }];
     for Varied { section, key, values, .. } in varied {
         let combinations = points
             .iter()
             .flat_map(|point| values.iter().enumerate().map(move |value| (point, value)));
-        let vary = |(point, (index, value)): (&Point, _)| {
+        let vary = |(point, (index, value)): (&SweepPoint, _)| {
             let mut point = point.clone();
             let plain = point
                 .scenario
@@ -87,7 +87,7 @@ pub(crate) fn points(
     let first = &points[0].scenario;
     let mut idle: Vec<_> =
         first.given.iter().filter_map(|key| Some((key.clone(), first.why_idle(key)?))).collect();
-    for Point { scenario, draws: own_draws, .. } in &mut points {
+    for SweepPoint { scenario, draws: own_draws, .. } in &mut points {
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
         idle.retain(|(key, _)| scenario.why_idle(key).is_some());
         let brief = hotx_channel::InstanceLaw { slots: 1, ..scenario.model.clone() };

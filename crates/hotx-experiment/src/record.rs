@@ -10,7 +10,7 @@ use toml::{Table, Value};
 use crate::contender::Contender;
 use crate::{Document, FORMAT, trace};
 
-/// How many times a correction has changed some experiments' sums; see [`Settings::last_correction`].
+/// How many times a correction has changed some experiments' sums; see [`RecordedSettings::last_correction`].
 pub(crate) const REVISION: u32 = 1;
 
 /// The keys of an experiment file, in the order of a record.
@@ -100,9 +100,9 @@ fn text(record: &Table) -> String {
 
 /// The part of a record that the numbers depend on: not the plot's looks, nor who wrote it.
 #[derive(Debug)]
-pub(crate) struct Settings(Table);
+pub(crate) struct RecordedSettings(Table);
 
-impl Settings {
+impl RecordedSettings {
     pub(crate) fn parse(record: &[u8]) -> Option<Self> {
         let mut table: Table = toml::from_slice(record).ok()?;
         table.retain(|key, _| !matches!(key, "title" | "plot"));
@@ -166,8 +166,8 @@ mod tests {
     const MIXED: &str =
         "[series]\nefficiency = { from = 0.2, to = 0.8, points = 2 }\nslots = [1, 2]";
 
-    fn settings(text: &str) -> Settings {
-        Settings::parse(text.as_bytes()).unwrap()
+    fn settings(text: &str) -> RecordedSettings {
+        RecordedSettings::parse(text.as_bytes()).unwrap()
     }
 
     #[test]

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hotx_files::{FileError, input_error};
-use hotx_plot::Format;
+use hotx_plot::ImageFormat;
 use hotx_problem::{BackendError, Interrupt, SolveError};
 use hotx_solve::Workers;
 
-use crate::batch::Batch;
+use crate::batch::EpisodeBatch;
 use crate::chart::results_chart;
-use crate::folder::{Checkpoint, Folder, RESULTS, plot_name};
+use crate::folder::{Folder, RESULTS, RunCheckpoint, plot_name};
 use crate::{Experiment, Results, Tally, Tasks};
 
 /// The most work that a kill can lose, besides the tasks under way.
@@ -84,7 +84,7 @@ impl RunOptions {
 pub struct Run {
     tasks: Arc<Tasks>,
     folder: Option<Folder>,
-    state: Checkpoint,
+    state: RunCheckpoint,
     /// The task whose tally comes next.
     next: u64,
     saved: Instant,
@@ -155,7 +155,7 @@ impl Run {
                         "{error}; the results are saved, so a second run only draws"
                     ))
                 })?;
-            for format in Format::ALL {
+            for format in ImageFormat::ALL {
                 folder.write(
                     &plot_name(format),
                     &picture.encode(format).map_err(io::Error::other)?,
@@ -167,7 +167,7 @@ impl Run {
 }
 
 /// Whether a checkpoint has the sums that its count of tasks calls for.
-fn belongs(saved: &Checkpoint, tasks: &Tasks) -> bool {
+fn belongs(saved: &RunCheckpoint, tasks: &Tasks) -> bool {
     let Some(last) = saved.tasks.checked_sub(1) else { return saved.tallies.is_empty() };
     let shape = |tally: &Tally| (tally.moments.len(), tally.unproven.len());
     let (experiment, whole) = (&tasks.experiment, shape(&Tally::empty(&tasks.experiment)));
@@ -196,7 +196,7 @@ impl Experiment {
     ) -> Result<Results, RunError> {
         let workers = Workers::new(options.threads)?;
         let mut run = Run::open(self, options)?;
-        let (tasks, kept, mut batch) = (run.tasks.clone(), run.kept(), Batch::default());
+        let (tasks, kept, mut batch) = (run.tasks.clone(), run.kept(), EpisodeBatch::default());
         observer(run.next, tasks.count());
         let outcome = workers.in_order(
             run.pending(),

@@ -7,7 +7,7 @@ use hotx_files::{FileError, input_error, normal_name, parse_list, parse_value};
 use hotx_problem::{Instance, Key, Shape, Value, closest};
 
 use crate::Setting;
-use crate::parameters::{LINKS, Target, aimed_key, names, split_link};
+use crate::parameters::{LINKS, ParameterTarget, aimed_key, names, split_link};
 
 /// A law of instances: the channels, the primary, the harvester and the limits.
 ///
@@ -21,7 +21,7 @@ pub struct Scenario {
 }
 
 /// What is wrong with a scenario, and the parameter to point at.
-type Fault = (String, String);
+type ParameterError = (String, String);
 
 impl Scenario {
     /// The paper's setting.
@@ -50,22 +50,23 @@ impl Scenario {
 
     /// Sets a parameter, and returns its value in base units.
     pub(crate) fn apply(&mut self, key: &str, value: &Setting) -> Result<Setting, String> {
-        let (target, text) = (Target::of(key).ok_or_else(|| unknown(key))?, value.to_string());
+        let (target, text) =
+            (ParameterTarget::of(key).ok_or_else(|| unknown(key))?, value.to_string());
         let shape = target.description().shape;
         let takes_list = shape == Shape::List || shape.varies_by_slot();
         let number = match target {
             _ if text.starts_with('[') && !takes_list => {
                 Err("a list of values belongs in [sweep] or [series]".into())
             }
-            Target::Scenario(parameter) => parameter.apply(self, &text),
-            Target::Link(parameter) => {
+            ParameterTarget::Scenario(parameter) => parameter.apply(self, &text),
+            ParameterTarget::Link(parameter) => {
                 // The text is checked even if every link has a value of its own.
                 let number = parameter.apply(&mut Link::new(Fading::None, 1.0), &text);
                 let aimed: Vec<_> = self.links_of(key).collect();
                 let mut set = |link: usize| parameter.apply(&mut self.model.links[link], &text);
                 aimed.into_iter().try_for_each(|link| set(link).map(drop)).and(number)
             }
-            Target::Instance(key) => self.apply_to_instance(key, &text),
+            ParameterTarget::Instance(key) => self.apply_to_instance(key, &text),
         };
         let number = number.map_err(|cause| format!("`{key}`: {cause}"))?;
         self.given.insert(key.into());
@@ -124,7 +125,7 @@ impl Scenario {
     }
 
     /// What the parameters must satisfy together.
-    pub(crate) fn check(&self) -> Result<(), Fault> {
+    pub(crate) fn check(&self) -> Result<(), ParameterError> {
         (0..LINKS.len())
             .filter(|&i| self.is_drawn(i))
             .try_for_each(|link| self.check_link(link))?;
@@ -154,7 +155,7 @@ impl Scenario {
         }
     }
 
-    fn check_link(&self, index: usize) -> Result<(), Fault> {
+    fn check_link(&self, index: usize) -> Result<(), ParameterError> {
         let link = &self.model.links[index];
         let needed: &[&str] = match link.fading {
             Fading::None | Fading::Rayleigh => &[],
@@ -179,9 +180,11 @@ impl Scenario {
 
     /// Why the rest of the scenario gives a parameter no effect, if it does.
     pub(crate) fn why_idle(&self, key: &str) -> Option<String> {
-        let missing = match Target::of(key)? {
-            Target::Link(parameter) => self.missing_for_link(key, parameter.description.name),
-            Target::Scenario(_) | Target::Instance(_) => self.missing_for(key),
+        let missing = match ParameterTarget::of(key)? {
+            ParameterTarget::Link(parameter) => {
+                self.missing_for_link(key, parameter.description.name)
+            }
+            ParameterTarget::Scenario(_) | ParameterTarget::Instance(_) => self.missing_for(key),
         };
         missing.map(|missing| format!("`{key}` has no effect without {missing}"))
     }
@@ -238,7 +241,7 @@ pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceLaw, FileErr
     Ok(&scenario.model)
 }
 
-fn needs(key: &str, what: &str) -> Result<(), Fault> {
+fn needs(key: &str, what: &str) -> Result<(), ParameterError> {
     Err((key.into(), format!("this `{key}` needs {what}")))
 }
 

@@ -9,7 +9,7 @@ use hotx_solve::Solver;
 
 use crate::contender::{Contender, OwnPlayer};
 use crate::fit::Fits;
-use crate::points::Point;
+use crate::points::SweepPoint;
 use crate::tally::{Optima, is_unproven};
 use crate::{Experiment, Quantity, RunError, Tally};
 
@@ -31,7 +31,7 @@ pub struct Tasks {
 
 /// What a task gives.
 #[derive(Debug)]
-pub(crate) struct Solved {
+pub(crate) struct TaskOutput {
     pub(crate) task: u64,
     /// The sums of every method but the policies that play in batches.
     pub(crate) tally: Tally,
@@ -61,7 +61,7 @@ impl Worker {
     }
 }
 
-fn block(point: &Point) -> u64 {
+fn block(point: &SweepPoint) -> u64 {
     // A point of few draws is still cut up, since its methods may be slow ones.
     (TASK_SLOTS / point.scenario.model.slots as u64).clamp(1, point.draws.div_ceil(8))
 }
@@ -108,7 +108,7 @@ impl Tasks {
         task: u64,
         kept: u64,
         interrupt: &Interrupt,
-    ) -> Result<Solved, RunError> {
+    ) -> Result<TaskOutput, RunError> {
         let solved = self.solve_until_interrupted(task, task < kept, interrupt);
         if interrupt.is_set() { Err(RunError::Interrupted) } else { Ok(solved?) }
     }
@@ -118,7 +118,7 @@ impl Tasks {
         task: u64,
         is_kept: bool,
         interrupt: &Interrupt,
-    ) -> Result<Solved, SolveError> {
+    ) -> Result<TaskOutput, SolveError> {
         let Experiment { methods, quantities, points, seed, .. } = &self.experiment;
         let (point, draws) = self.locate(task);
         let is_counted = |index: usize| methods.get(index).is_some_and(|m| m.is_own() || !is_kept);
@@ -127,7 +127,8 @@ impl Tasks {
         for index in (0..self.methods.len()).filter(|&i| is_counted(i) || is_optimum(i)) {
             workers.extend(self.worker(index, point, interrupt)?.map(|worker| (index, worker)));
         }
-        let mut solved = Solved { task, tally: Tally::empty(&self.experiment), draws: Vec::new() };
+        let mut solved =
+            TaskOutput { task, tally: Tally::empty(&self.experiment), draws: Vec::new() };
         solved.tally.discretisation_error =
             workers.iter().find_map(|(_, worker)| worker.discretisation_error());
         let has_batches = self.experiment.batch_players().next().is_some();

@@ -1,37 +1,24 @@
 //! A file's format, told from its first bytes, and the one way into all of them.
 
-use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::Read;
 use std::path::Path;
 
 use crate::FileError;
-use crate::array::Arrays;
-use crate::column::{Found, Want};
+use crate::array::{ArrayFormat, Arrays};
+use crate::column::{FoundColumns, Want};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::table::Table;
-use crate::text::{GZIP, MOST_BYTES, inner_extension, open_inflated, too_large, unreadable};
+use crate::text::{inner_extension, open_inflated, unreadable};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
+pub(crate) enum FileFormat {
     Text,
     Workbook,
     Array(ArrayFormat),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum ArrayFormat {
-    Mat,
-    /// A MAT-file of version 7.3 is HDF5, with its dimensions in reverse.
-    Hdf5 {
-        is_matlab: bool,
-    },
-    Octave,
-    Npy,
-    Npz,
-}
-
-impl Format {
+impl FileFormat {
     pub(crate) fn of(path: &Path) -> Result<Self, FileError> {
         let mut head = Vec::new();
         let read = open_inflated(path)
@@ -77,7 +64,7 @@ impl Format {
         wants: &[Want],
         rules: &Rules,
         notes: &mut Notes,
-    ) -> Result<Found, FileError> {
+    ) -> Result<FoundColumns, FileError> {
         let mut read = || match self {
             Self::Text => Table::of_text(path, wants, rules, notes)?.read(wants, rules, notes),
             #[cfg(feature = "all-formats")]
@@ -106,37 +93,20 @@ fn is_octave(head: &[u8]) -> bool {
         || lines.windows(2).any(|pair| pair[0].contains("# name: ") && is_type(pair[1]))
 }
 
-/// Opens a file to be read in any order. One compressed with gzip is inflated to a temporary file.
-pub(crate) fn open_binary(path: &Path) -> Result<File, FileError> {
-    let (mut file, mut head) = (File::open(path).map_err(unreadable)?, [0; 2]);
-    if file.read_exact(&mut head).is_ok() && head == GZIP {
-        file = tempfile::tempfile().map_err(unreadable)?;
-        let mut inflated = open_inflated(path)?.take(MOST_BYTES + 1);
-        if io::copy(&mut inflated, &mut file).map_err(unreadable)? > MOST_BYTES {
-            return Err(too_large("the file", MOST_BYTES));
-        }
-    }
-    file.rewind().map_err(unreadable).map(|()| file)
-}
-
-/// Runs another crate's parser, which may panic on a damaged file.
-#[cfg(feature = "all-formats")]
-pub(crate) fn guarded<T>(parse: impl FnOnce() -> Result<T, FileError>) -> Result<T, FileError> {
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
-    outcome.unwrap_or_else(|_| Err(FileError::new("the file is damaged")))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn the_content_outweighs_the_extension() {
-        assert_eq!(Format::sniff(b"\x93NUMPY\x01", "dat"), Format::Array(ArrayFormat::Npy));
+        assert_eq!(FileFormat::sniff(b"\x93NUMPY\x01", "dat"), FileFormat::Array(ArrayFormat::Npy));
         let octave = b"# Created by Octave\n# name: a\n# type: scalar\n3\n";
-        assert_eq!(Format::sniff(octave, "txt"), Format::Array(ArrayFormat::Octave));
-        assert_eq!(Format::sniff(b"  1.0e-3  2.0e-3\n", "mat"), Format::Text);
-        assert_eq!(Format::sniff(b"# name: walk\n# type: rssi\n-70\n", "csv"), Format::Text);
-        assert_eq!(Format::sniff(b"a,b\n1,2\n", "xlsx"), Format::Text);
+        assert_eq!(FileFormat::sniff(octave, "txt"), FileFormat::Array(ArrayFormat::Octave));
+        assert_eq!(FileFormat::sniff(b"  1.0e-3  2.0e-3\n", "mat"), FileFormat::Text);
+        assert_eq!(
+            FileFormat::sniff(b"# name: walk\n# type: rssi\n-70\n", "csv"),
+            FileFormat::Text
+        );
+        assert_eq!(FileFormat::sniff(b"a,b\n1,2\n", "xlsx"), FileFormat::Text);
     }
 }

@@ -4,23 +4,23 @@ use std::path::{Path, PathBuf};
 
 use crate::column::{Role, Want, resembled_key, squeezed};
 use crate::error::quoted;
-use crate::format::Format;
+use crate::format::FileFormat;
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::text::inner_extension;
 use crate::{Dimension, FileError, Key, Reading, Source, gaps};
 
 /// A key's values, with NaN at the gaps, and how they were read.
-pub(crate) struct Column {
+pub(crate) struct KeyColumn {
     pub(crate) key: Key,
     pub(crate) path: PathBuf,
     pub(crate) values: Vec<f64>,
     pub(crate) rules: Rules,
-    format: Format,
+    format: FileFormat,
     want: Want,
 }
 
-impl Column {
+impl KeyColumn {
     /// Fills the gaps, unless their rows are to be dropped.
     pub(crate) fn fill_gaps(&mut self, notes: &mut Notes) -> Result<(), FileError> {
         let Self { key, path, values, rules, format, want } = self;
@@ -39,15 +39,15 @@ impl Column {
 }
 
 /// The columns that one pass over a file reads.
-struct Pass<'a> {
+struct FilePass<'a> {
     path: &'a Path,
-    format: Format,
+    format: FileFormat,
     rules: Rules,
     wants: Vec<Want>,
 }
 
 pub(crate) struct Gathered {
-    pub(crate) columns: Vec<Column>,
+    pub(crate) columns: Vec<KeyColumn>,
     /// Each row's instance, if the table numbers its instances and slots.
     pub(crate) instance: Option<Vec<f64>>,
 }
@@ -63,7 +63,7 @@ impl Gathered {
     ) -> Result<Self, FileError> {
         let is_given = |key: Key| is_given(key) || sources.iter().any(|(own, _)| *own == key);
         let (mut columns, mut labels, mut unused) = (Vec::new(), Vec::new(), None::<Vec<String>>);
-        for Pass { path, format, rules, wants } in plan(table, sources, &is_given, reading)? {
+        for FilePass { path, format, rules, wants } in plan(table, sources, &is_given, reading)? {
             let found = format.read(path, &wants, &rules, notes)?;
             if Some(path) == table {
                 let left = unused.get_or_insert_with(|| found.unused.clone());
@@ -73,7 +73,7 @@ impl Gathered {
                 match (want.role, values) {
                     (Role::Key(key), Some(values)) => {
                         let (path, rules) = (path.into(), rules.clone());
-                        columns.push(Column { key, path, values, rules, format, want });
+                        columns.push(KeyColumn { key, path, values, rules, format, want });
                     }
                     (Role::Label, values) => labels.push(values),
                     (Role::Key(_) | Role::Schedule, _) => {}
@@ -100,7 +100,7 @@ fn plan<'a>(
     sources: &'a [(Key, Source)],
     is_given: &dyn Fn(Key) -> bool,
     reading: &Reading,
-) -> Result<Vec<Pass<'a>>, FileError> {
+) -> Result<Vec<FilePass<'a>>, FileError> {
     let named = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key)).filter_map(|key| {
         let want = if key == Key::HSs { Want::key(key).required() } else { Want::key(key) };
         Some((table?, key, want))
@@ -108,10 +108,10 @@ fn plan<'a>(
     let chosen =
         sources.iter().map(|(key, source)| (source.path(), *key, Want::source(*key, source)));
     let wanted =
-        named.chain(chosen).map(|(path, key, want)| Ok((path, Format::of(path)?, key, want)));
+        named.chain(chosen).map(|(path, key, want)| Ok((path, FileFormat::of(path)?, key, want)));
     let wanted: Vec<_> = wanted.collect::<Result<_, FileError>>()?;
     let has_arrays = wanted.iter().any(|(_, format, ..)| format.is_array());
-    let mut passes: Vec<Pass> = Vec::new();
+    let mut passes: Vec<FilePass> = Vec::new();
     for (path, format, key, want) in wanted {
         let mut rules = reading.rules(path, Some(key));
         if !format.is_array() {
@@ -121,7 +121,7 @@ fn plan<'a>(
         }
         match passes.iter_mut().find(|pass| pass.path == path && pass.rules == rules) {
             Some(pass) => pass.wants.push(want),
-            None => passes.push(Pass { path, format, rules, wants: vec![want] }),
+            None => passes.push(FilePass { path, format, rules, wants: vec![want] }),
         }
     }
     if let Some(pass) = passes.iter_mut().find(|p| Some(p.path) == table && !p.format.is_array()) {
@@ -133,11 +133,11 @@ fn plan<'a>(
 }
 
 /// The sheet that a source names before its column.
-fn sheet(want: &Want, path: &Path, format: Format) -> Result<Option<String>, FileError> {
+fn sheet(want: &Want, path: &Path, format: FileFormat) -> Result<Option<String>, FileError> {
     let is_json = matches!(inner_extension(path).as_str(), "json" | "jsonl");
     match (&want.selectors[..], format) {
         ([] | [_], _) if !is_json => Ok(None),
-        ([sheet, _], Format::Workbook) => Ok(Some(sheet.clone())),
+        ([sheet, _], FileFormat::Workbook) => Ok(Some(sheet.clone())),
         ([_, unit], _) => Err(format!("{} is no unit that hotx knows", quoted(unit))),
         _ => Err("a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT".into()),
     }

@@ -7,10 +7,10 @@ use hotx_problem::{Instance, InvalidInstance, closest};
 
 use crate::array::Arrays;
 use crate::error::quoted;
-use crate::format::Format;
+use crate::format::FileFormat;
 use crate::json::{Fields, locate, read_object};
 use crate::notes::Notes;
-use crate::text::{Lines, MOST_BYTES, inner_extension};
+use crate::text::{LineReader, MOST_BYTES, inner_extension};
 use crate::{
     Draft, FileError, Key, Reading, Source, Trace, Value, error_at, parse_value, plain_syntax,
     read_text,
@@ -34,22 +34,22 @@ pub struct Input {
 /// An instance that is read but not yet parsed, so that threads can share the parsing.
 #[derive(Debug)]
 pub struct Pending {
-    shared: Arc<Shared>,
+    shared: Arc<CommonInput>,
     /// A JSON object and its first line.
     text: Option<(usize, Arc<String>)>,
     columns: Draft,
 }
 
 #[derive(Debug)]
-struct Shared {
+struct CommonInput {
     path: Option<PathBuf>,
     values: Draft,
 }
 
 /// The instances of an [`Input`], in order.
 pub struct Instances {
-    shared: Arc<Shared>,
-    lines: Option<Lines>,
+    shared: Arc<CommonInput>,
+    lines: Option<LineReader>,
     object: Option<Arc<String>>,
     trace: Trace,
     /// The values that an archive holds beside its columns.
@@ -86,7 +86,7 @@ impl Input {
     /// The values that a file of arrays holds beside its columns, as a saved workspace does.
     fn workspace(&self, path: &Path, notes: &mut Notes) -> Result<Draft, FileError> {
         let mut draft = Draft::default();
-        if let Format::Array(format) = Format::of(path)? {
+        if let FileFormat::Array(format) = FileFormat::of(path)? {
             let mut arrays = Arrays::open(path, format)?;
             for &key in Key::ALL.iter().filter(|&&key| !self.is_given(key)) {
                 let value = arrays.value(key, &self.reading.rules(path, Some(key)), notes)?;
@@ -104,7 +104,7 @@ impl Input {
             match inner_extension(path).as_str() {
                 "json" => object = Some(Arc::new(read_text(path, MOST_BYTES)?)),
                 kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
-                    lines = Some(Lines::open(path).map_err(|error| error.in_file(path))?);
+                    lines = Some(LineReader::open(path).map_err(|error| error.in_file(path))?);
                 }
                 _ => table = Some(path.as_path()),
             }
@@ -130,7 +130,7 @@ impl Input {
             None if trace.starts.is_empty() => vec![0, trace.rows()],
             None => [&trace.starts[..], &[trace.rows()]].concat(),
         };
-        let shared = Arc::new(Shared { path: self.path, values: self.values });
+        let shared = Arc::new(CommonInput { path: self.path, values: self.values });
         Ok(Instances {
             shared,
             lines,
@@ -191,7 +191,7 @@ impl Iterator for Instances {
     }
 }
 
-impl Shared {
+impl CommonInput {
     fn place(&self, error: FileError) -> FileError {
         match &self.path {
             Some(path) => error.in_file(path),

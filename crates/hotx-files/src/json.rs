@@ -100,26 +100,26 @@ fn seek<'a>(text: &'a str, key: &str, slot: Option<usize>) -> Option<Jiter<'a>> 
 }
 
 /// Why reading stopped.
-enum Fault {
+enum ReadError {
     Syntax(JiterError),
     Meaning(String),
 }
 
-impl From<JiterError> for Fault {
+impl From<JiterError> for ReadError {
     fn from(error: JiterError) -> Self {
         Self::Syntax(error)
     }
 }
 
-impl From<String> for Fault {
+impl From<String> for ReadError {
     fn from(cause: String) -> Self {
         Self::Meaning(cause)
     }
 }
 
 #[cold]
-fn refuse<T>(cause: impl Into<String>) -> Result<T, Fault> {
-    Err(Fault::Meaning(cause.into()))
+fn refuse<T>(cause: impl Into<String>) -> Result<T, ReadError> {
+    Err(ReadError::Meaning(cause.into()))
 }
 
 /// Reads an object, and remembers where it is.
@@ -135,7 +135,7 @@ struct Reader<'a, F: Fields> {
 }
 
 impl<F: Fields> Reader<'_, F> {
-    fn object(&mut self) -> Result<Vec<(F::Key, Value)>, Fault> {
+    fn object(&mut self) -> Result<Vec<(F::Key, Value)>, ReadError> {
         let mut entries: Vec<(F::Key, Value)> = Vec::with_capacity(12);
         let mut next = self.parser.next_object()?;
         while let Some(name) = next.map(normalised) {
@@ -159,7 +159,7 @@ impl<F: Fields> Reader<'_, F> {
         Ok(entries)
     }
 
-    fn format(&mut self) -> Result<(), Fault> {
+    fn format(&mut self) -> Result<(), ReadError> {
         match self.parser.peek()? {
             Peek::Null => Ok(self.parser.known_null()?),
             peek if peek.is_num() => Ok(check_format(self.parser.known_float(peek)?)?),
@@ -167,14 +167,14 @@ impl<F: Fields> Reader<'_, F> {
         }
     }
 
-    fn value(&mut self, key: F::Key) -> Result<Option<Value>, Fault> {
+    fn value(&mut self, key: F::Key) -> Result<Option<Value>, ReadError> {
         match self.parser.peek()? {
             Peek::Array => self.list(key).map(|list| Some(Value::List(list))),
             peek => self.scalar(key, peek),
         }
     }
 
-    fn scalar(&mut self, key: F::Key, peek: Peek) -> Result<Option<Value>, Fault> {
+    fn scalar(&mut self, key: F::Key, peek: Peek) -> Result<Option<Value>, ReadError> {
         Ok(Some(match peek {
             Peek::Null => return Ok(self.parser.known_null().map(|()| None)?),
             Peek::True | Peek::False => Value::Flag(self.parser.known_bool(peek)?),
@@ -186,12 +186,12 @@ impl<F: Fields> Reader<'_, F> {
     }
 
     #[inline]
-    fn number(&mut self, peek: Peek) -> Result<f64, Fault> {
+    fn number(&mut self, peek: Peek) -> Result<f64, ReadError> {
         let number = self.parser.known_float(peek)?;
         if number.is_finite() { Ok(number) } else { refuse(NOT_FINITE) }
     }
 
-    fn list(&mut self, key: F::Key) -> Result<Vec<f64>, Fault> {
+    fn list(&mut self, key: F::Key) -> Result<Vec<f64>, ReadError> {
         let mut list = Vec::with_capacity(self.last_length);
         if let Some(rest) = plain_numbers(&self.rest[self.parser.current_index()..], &mut list) {
             (self.rest, self.parser, self.last_length) = (rest, parser(rest), list.len());
@@ -217,7 +217,7 @@ impl<F: Fields> Reader<'_, F> {
     }
 
     /// An entry of a list that is not written as a number.
-    fn other_entry(&mut self, key: F::Key, peek: Peek) -> Result<f64, Fault> {
+    fn other_entry(&mut self, key: F::Key, peek: Peek) -> Result<f64, ReadError> {
         match self.scalar(key, peek)? {
             Some(Value::Number(number)) => Ok(number),
             Some(Value::Flag(flag)) if F::counts_flags(key) => Ok(f64::from(u8::from(flag))),
@@ -225,10 +225,10 @@ impl<F: Fields> Reader<'_, F> {
         }
     }
 
-    fn explain(&self, fault: Fault, text: &str) -> FileError {
+    fn explain(&self, fault: ReadError, text: &str) -> FileError {
         let (index, cause) = match fault {
-            Fault::Syntax(error) => (error.index, syntax_cause(&error, self.rest, text)),
-            Fault::Meaning(cause) => (self.parser.current_index(), cause),
+            ReadError::Syntax(error) => (error.index, syntax_cause(&error, self.rest, text)),
+            ReadError::Meaning(cause) => (self.parser.current_index(), cause),
         };
         let cause = match (self.key, self.entry) {
             (None, _) => cause,

@@ -10,6 +10,7 @@
 
 mod array;
 mod atomic;
+mod binary;
 mod column;
 mod draft;
 #[cfg(feature = "all-formats")]

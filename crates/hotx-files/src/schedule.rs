@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::array::{Arrays, Matrix};
+use crate::array::{ArrayFormat, Arrays, Matrix};
 use crate::column::{Role, Want};
-use crate::format::{ArrayFormat, Format};
+use crate::format::FileFormat;
 use crate::json::{Fields, read_object};
 use crate::notes::Notes;
 use crate::reading::{Missing, Rules};
-use crate::text::{Lines, MOST_BYTES, inner_extension};
+use crate::text::{LineReader, MOST_BYTES, inner_extension};
 use crate::typed::parse_flag;
 use crate::{Dimension, FileError, Reading, Value, gaps, parse_quantity, read_text};
 
@@ -46,7 +46,7 @@ pub struct Schedules {
 }
 
 enum Store {
-    Lines(Lines),
+    Lines(LineReader),
     One(Option<String>),
     /// All the rows, how many are taken, and the columns that number them, if they are there.
     Rows {
@@ -70,20 +70,20 @@ impl Schedules {
         let (rules, mut notes) = (reading.schedule_rules(path), Notes::default());
         let mut open = || match inner_extension(path).as_str() {
             kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
-                Lines::open(path).map(Store::Lines)
+                LineReader::open(path).map(Store::Lines)
             }
             "json" => {
                 let text = read_text(path, MOST_BYTES)?;
                 // `hotx solve --json > FILE.json` writes one line for each instance.
                 let is_lines = text.lines().filter(|line| line.starts_with('{')).count() > 1;
                 if is_lines {
-                    Lines::open(path).map(Store::Lines)
+                    LineReader::open(path).map(Store::Lines)
                 } else {
                     Ok(Store::One(Some(text)))
                 }
             }
-            _ => match Format::of(path)? {
-                Format::Array(format) => read_arrays(path, format, &rules, &mut notes),
+            _ => match FileFormat::of(path)? {
+                FileFormat::Array(format) => read_arrays(path, format, &rules, &mut notes),
                 format => read_table(path, format, &rules, &mut notes),
             },
         };
@@ -259,7 +259,7 @@ fn fill_gaps(
 
 fn read_table(
     path: &Path,
-    format: Format,
+    format: FileFormat,
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<Store, FileError> {

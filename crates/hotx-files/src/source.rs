@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::column::Measure;
+use crate::column::ColumnUnit;
 
 /// A column of a file: `FILE[:VARIABLE][:COLUMN][:UNIT]`.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,7 +11,7 @@ pub struct Source {
     pub(crate) path: PathBuf,
     /// The variable or the sheet, the column, or both.
     pub(crate) selectors: Vec<String>,
-    pub(crate) unit: Option<(String, Measure)>,
+    pub(crate) unit: Option<(String, ColumnUnit)>,
 }
 
 impl Source {
@@ -27,7 +27,7 @@ impl Source {
         let mut selectors: Vec<String> = text[end..].split(':').skip(1).map(String::from).collect();
         // Alone, `V` or `volts` is more likely a name. It is a unit if no column has that name.
         let is_after_name = selectors.len() > 1;
-        let unit = selectors.last().and_then(|name| Measure::parse(name));
+        let unit = selectors.last().and_then(|name| ColumnUnit::parse(name));
         let unit = unit.filter(|unit| unit.is_radio() || (is_after_name && unit.is_of_column()));
         let unit = unit.and_then(|unit| Some((selectors.pop()?, unit)));
         selectors.retain(|selector| !selector.is_empty());

@@ -135,14 +135,14 @@ pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<
 }
 
 /// The lines of a stream that are not blank, with their numbers.
-pub(crate) struct Lines {
+pub(crate) struct LineReader {
     reader: Box<dyn BufRead + Send>,
     number: usize,
     /// What followed a bare return in the last read.
     rest: Cursor<Vec<u8>>,
 }
 
-impl Lines {
+impl LineReader {
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
         Ok(Self { reader: open_text(path)?, number: 0, rest: Cursor::default() })
     }

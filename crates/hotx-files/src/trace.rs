@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::gather::{Column, Gathered};
+use crate::gather::{Gathered, KeyColumn};
 use crate::notes::{Notes, counted};
 use crate::{FileError, Key, Reading, Source, gaps};
 
@@ -108,7 +108,7 @@ impl Trace {
 /// An option that had no effect was meant for something that the reading has missed.
 fn check_options(
     reading: &Reading,
-    columns: &[Column],
+    columns: &[KeyColumn],
     notes: &mut Notes,
 ) -> Result<(), FileError> {
     let is_read = |key| columns.iter().any(|column| column.key == key);
@@ -147,14 +147,14 @@ fn check_options(
 }
 
 /// Columns must have one length. What was doubtful about them may be why they have not.
-fn check_lengths(columns: &[Column], notes: &Notes) -> Result<(), FileError> {
+fn check_lengths(columns: &[KeyColumn], notes: &Notes) -> Result<(), FileError> {
     let Some(shortest) = columns.iter().min_by_key(|column| column.values.len()) else {
         return Ok(());
     };
     if columns.iter().all(|column| column.values.len() == shortest.values.len()) {
         return Ok(());
     }
-    let lengths = columns.iter().map(|Column { key, path, values, .. }| {
+    let lengths = columns.iter().map(|KeyColumn { key, path, values, .. }| {
         format!("`{key}` has {} in {}", counted(values.len(), "row"), path.display())
     });
     let skipped = shortest.rules.wanted().start;

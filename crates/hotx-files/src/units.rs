@@ -17,7 +17,7 @@ fn units_of(dimension: Dimension) -> &'static str {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Scale {
+enum UnitScale {
     /// Times 10 to this power.
     Decimal(i32),
     Times(f64),
@@ -29,7 +29,7 @@ enum Scale {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Unit {
     pub(crate) dimension: Dimension,
-    scale: Scale,
+    scale: UnitScale,
 }
 
 impl Unit {
@@ -38,15 +38,15 @@ impl Unit {
         let name = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
         let unit = |dimension, scale| Some(Self { dimension, scale });
         match name.as_str() {
-            "db" => return unit(Dimension::Gain, Scale::Decibels(0)),
-            "linear" | "lin" => return unit(Dimension::Gain, Scale::Decimal(0)),
-            "dbm" | "dbmw" => return unit(Dimension::Power, Scale::Decibels(-3)),
-            "dbw" => return unit(Dimension::Power, Scale::Decibels(0)),
-            "watt" | "watts" => return unit(Dimension::Power, Scale::Decimal(0)),
-            "%" => return unit(Dimension::Number, Scale::Decimal(-2)),
-            "min" => return unit(Dimension::Time, Scale::Times(60.0)),
-            "h" => return unit(Dimension::Time, Scale::Times(3600.0)),
-            "cm" => return unit(Dimension::Length, Scale::Decimal(-2)),
+            "db" => return unit(Dimension::Gain, UnitScale::Decibels(0)),
+            "linear" | "lin" => return unit(Dimension::Gain, UnitScale::Decimal(0)),
+            "dbm" | "dbmw" => return unit(Dimension::Power, UnitScale::Decibels(-3)),
+            "dbw" => return unit(Dimension::Power, UnitScale::Decibels(0)),
+            "watt" | "watts" => return unit(Dimension::Power, UnitScale::Decimal(0)),
+            "%" => return unit(Dimension::Number, UnitScale::Decimal(-2)),
+            "min" => return unit(Dimension::Time, UnitScale::Times(60.0)),
+            "h" => return unit(Dimension::Time, UnitScale::Times(3600.0)),
+            "cm" => return unit(Dimension::Length, UnitScale::Decimal(-2)),
             _ => {}
         }
         let (prefix, base) = name.split_at_checked(name.len().checked_sub(1)?)?;
@@ -59,21 +59,21 @@ impl Unit {
             "m" => Dimension::Length,
             _ => return None,
         };
-        unit(dimension, Scale::Decimal(exponent))
+        unit(dimension, UnitScale::Decimal(exponent))
     }
 
     pub(crate) fn is_logarithmic(self) -> bool {
-        matches!(self.scale, Scale::Decibels(_))
+        matches!(self.scale, UnitScale::Decibels(_))
     }
 
     #[inline]
     pub(crate) fn apply(self, value: f64) -> f64 {
         match self.scale {
             // Dividing by an exact power of ten rounds once, so 2 mJ is the same number as 0.002.
-            Scale::Decimal(exponent) if exponent < 0 => value / 10f64.powi(-exponent),
-            Scale::Decimal(exponent) => value * 10f64.powi(exponent),
-            Scale::Times(factor) => value * factor,
-            Scale::Decibels(exponent) => 10f64.powf(value / 10.0 + f64::from(exponent)),
+            UnitScale::Decimal(exponent) if exponent < 0 => value / 10f64.powi(-exponent),
+            UnitScale::Decimal(exponent) => value * 10f64.powi(exponent),
+            UnitScale::Times(factor) => value * factor,
+            UnitScale::Decibels(exponent) => 10f64.powf(value / 10.0 + f64::from(exponent)),
         }
     }
 }

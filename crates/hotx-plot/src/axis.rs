@@ -76,7 +76,7 @@ impl Extent {
     }
 
     /// Lays it over `pixels`. `spare` pixels at its low and its high end lie beyond its range.
-    pub(crate) fn over(&self, pixels: At, spare: At) -> Scale {
+    pub(crate) fn over(&self, pixels: At, spare: At) -> AxisScale {
         let used = (pixels.1 - pixels.0).abs() - spare.0 - spare.1;
         let step = (self.range.1 - self.range.0) / used;
         let range = (self.range.0 - step * spare.0, self.range.1 + step * spare.1);
@@ -84,7 +84,7 @@ impl Extent {
             true => self.ticks(range, pixels),
             false => (0..).map(f64::from).zip(self.categories.iter().cloned()).collect(),
         };
-        Scale { range, pixels, is_log: self.is_log, ticks }
+        AxisScale { range, pixels, is_log: self.is_log, ticks }
     }
 
     fn ticks(&self, range: At, pixels: At) -> Vec<(f64, String)> {
@@ -123,7 +123,7 @@ impl Extent {
 }
 
 /// An axis laid over a stretch of pixels.
-pub(crate) struct Scale {
+pub(crate) struct AxisScale {
     range: At,
     /// Of its low end and its high one.
     pub(crate) pixels: At,
@@ -131,7 +131,7 @@ pub(crate) struct Scale {
     pub(crate) ticks: Vec<(f64, String)>,
 }
 
-impl Scale {
+impl AxisScale {
     /// The pixel of a value, held within the axis.
     pub(crate) fn at(&self, value: f64) -> f64 {
         let value = if self.is_log { value.max(1e-300).log10() } else { value };

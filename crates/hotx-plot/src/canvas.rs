@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::appearance::Paper;
-use crate::text::{EM, FONT, LOWER, RAISE, SUBSCRIPT, printable, width};
+use crate::text::{EM, FONT, LINE, LOWER, RAISE, SUBSCRIPT, WrappedText, printable, width};
 use crate::{Picture, PlotError};
 
 /// plotters places things on whole units, so each pixel is this many.
@@ -104,6 +104,15 @@ impl Canvas<'_> {
         let path =
             plotters::element::DashedPathElement::new(points, dash, gap, stroke(colour, width));
         self.note(self.area.draw(&path));
+    }
+
+    /// `at` is on the top edge of the first line, which is its left edge if it is upright.
+    pub(crate) fn lines(&mut self, lines: &WrappedText, (x, y): At, align: Align) {
+        for (row, line) in lines.0.iter().enumerate() {
+            let offset = LINE * (row as f64 + 0.5);
+            let at = if let Align::Upright = align { (x + offset, y) } else { (x, y + offset) };
+            self.text(line, at, EM, align);
+        }
     }
 
     /// Text whose middle line passes through `at`.

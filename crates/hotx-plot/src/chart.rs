@@ -16,7 +16,7 @@ const MARKER_SPACING: f64 = 13.0;
 
 /// One point of a curve.
 #[derive(Clone, Copy, Debug)]
-pub struct Point {
+pub struct ChartPoint {
     /// Its place across.
     pub x: f64,
     /// Its place up.
@@ -27,7 +27,7 @@ pub struct Point {
     pub is_flagged: bool,
 }
 
-impl Point {
+impl ChartPoint {
     /// A point with no interval.
     pub fn new(x: f64, y: f64) -> Self {
         Self { x, y, margin: 0.0, is_flagged: false }
@@ -40,7 +40,7 @@ pub struct Series {
     /// Its name in the legend.
     pub label: String,
     /// Its points, in the order that they are joined.
-    pub points: Vec<Point>,
+    pub points: Vec<ChartPoint>,
 }
 
 /// Curves on one pair of axes.
@@ -79,7 +79,7 @@ impl Chart {
     }
 
     /// The points that the axes can hold. Those of one category stand side by side.
-    fn curves(&self) -> impl Iterator<Item = Vec<Point>> {
+    fn curves(&self) -> impl Iterator<Item = Vec<ChartPoint>> {
         let spread = match self.x.categories.len() {
             0 => 0.0,
             1 => 1.0,
@@ -88,7 +88,7 @@ impl Chart {
         self.series.iter().enumerate().map(move |(index, series)| {
             let shift = spread * ((index as f64 + 0.5) / self.series.len() as f64 - 0.5);
             let held = series.points.iter().filter(|p| self.x.holds(p.x) && self.y.holds(p.y));
-            held.map(|point| Point { x: point.x + shift, ..*point }).collect()
+            held.map(|point| ChartPoint { x: point.x + shift, ..*point }).collect()
         })
     }
 }
@@ -99,7 +99,7 @@ impl Panel for Chart {
     }
 
     fn extent(&self) -> Extent {
-        let ends = |point: Point| [point.y, point.y - point.margin, point.y + point.margin];
+        let ends = |point: ChartPoint| [point.y, point.y - point.margin, point.y + point.margin];
         Extent::of(&self.y, self.curves().flatten().flat_map(ends))
     }
 
@@ -114,7 +114,7 @@ impl Panel for Chart {
     fn segments(&self, frame: &Frame) -> Vec<[At; 2]> {
         let mut segments = Vec::new();
         for curve in self.curves() {
-            let at = |point: &Point| frame.at(point.x, point.y);
+            let at = |point: &ChartPoint| frame.at(point.x, point.y);
             segments.extend(curve.windows(2).map(|pair| [at(&pair[0]), at(&pair[1])]));
             segments.extend(curve.iter().map(|point| interval(frame, point)));
         }
@@ -136,11 +136,11 @@ impl Panel for Chart {
     }
 }
 
-fn interval(frame: &Frame, point: &Point) -> [At; 2] {
+fn interval(frame: &Frame, point: &ChartPoint) -> [At; 2] {
     [-point.margin, point.margin].map(|end| frame.at(point.x, point.y + end))
 }
 
-fn curve(canvas: &mut Canvas, frame: &Frame, points: &[Point], style: Style) {
+fn curve(canvas: &mut Canvas, frame: &Frame, points: &[ChartPoint], style: Style) {
     let path: Vec<_> = points.iter().map(|point| frame.at(point.x, point.y)).collect();
     style.line(canvas, &path);
     let width = frame.x.pixels.1 - frame.x.pixels.0;

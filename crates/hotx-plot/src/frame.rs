@@ -2,9 +2,9 @@
 
 use plotters::style::{BLACK, RGBColor};
 
-use crate::axis::Scale;
+use crate::axis::AxisScale;
 use crate::canvas::{Align, At, Canvas};
-use crate::text::{EM, LINE, Lines, widest_word, width};
+use crate::text::{EM, LINE, WrappedText, widest_word, width};
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
 const TICK: f64 = 3.5;
@@ -15,8 +15,8 @@ const WIDEST_TICK: f64 = 8.0 * EM;
 
 /// Two scales that make a rectangle.
 pub(crate) struct Frame {
-    pub(crate) x: Scale,
-    pub(crate) y: Scale,
+    pub(crate) x: AxisScale,
+    pub(crate) y: AxisScale,
 }
 
 impl Frame {
@@ -58,7 +58,7 @@ impl Frame {
 }
 
 /// The least distance between two ticks, in pixels.
-fn closest_ticks(scale: &Scale) -> f64 {
+fn closest_ticks(scale: &AxisScale) -> f64 {
     let distance = |pair: &[(f64, String)]| (scale.at(pair[1].0) - scale.at(pair[0].0)).abs();
     scale.ticks.windows(2).map(distance).fold(f64::INFINITY, f64::min)
 }
@@ -66,15 +66,15 @@ fn closest_ticks(scale: &Scale) -> f64 {
 /// What stands under the lowest frame: as many of the ticks' labels as fit, and the axis's.
 pub(crate) struct Foot {
     /// Each with its centre.
-    ticks: Vec<(Lines, f64)>,
-    label: (Lines, f64),
+    ticks: Vec<(WrappedText, f64)>,
+    label: (WrappedText, f64),
 }
 
 impl Foot {
     /// It stays between the two ends of `page`.
-    pub(crate) fn new(x: &Scale, label: &str, page: At) -> Self {
+    pub(crate) fn new(x: &AxisScale, label: &str, page: At) -> Self {
         let centred = |text: &str, centre: f64, room: f64| {
-            let lines = Lines::new(text, room.min(page.1 - page.0));
+            let lines = WrappedText::new(text, room.min(page.1 - page.0));
             let half = 0.5 * lines.width();
             (lines, centre.min(page.1 - half).max(page.0 + half))
         };
@@ -84,7 +84,7 @@ impl Foot {
             let kept = x.ticks.iter().step_by(every);
             kept.map(|(tick, text)| centred(text, x.at(*tick), room)).collect::<Vec<_>>()
         };
-        let is_apart = |pair: &[(Lines, f64)]| {
+        let is_apart = |pair: &[(WrappedText, f64)]| {
             pair[1].1 - pair[0].1 >= 0.5 * (pair[0].0.width() + pair[1].0.width()) + 0.4 * EM
         };
         let ticks = (1..).map(thinned).find(|ticks| ticks.windows(2).all(is_apart));
@@ -102,8 +102,8 @@ impl Foot {
 
     pub(crate) fn draw(&self, canvas: &mut Canvas, top: f64) {
         for (lines, centre) in &self.ticks {
-            lines.draw(canvas, (*centre, top + TICK + 1.0), Align::Centre);
+            canvas.lines(lines, (*centre, top + TICK + 1.0), Align::Centre);
         }
-        self.label.0.draw(canvas, (self.label.1, top + self.ticks_height()), Align::Centre);
+        canvas.lines(&self.label.0, (self.label.1, top + self.ticks_height()), Align::Centre);
     }
 }

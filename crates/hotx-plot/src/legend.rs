@@ -1,7 +1,7 @@
 //! A legend's entries, in as many columns as fit.
 
 use crate::canvas::{Align, At, Canvas};
-use crate::text::{EM, Lines};
+use crate::text::{EM, WrappedText};
 
 /// The width of the piece of curve beside a label.
 pub(crate) const SAMPLE_WIDTH: f64 = 26.0;
@@ -11,14 +11,15 @@ const COLUMN_GAP: f64 = 0.9 * EM;
 /// The labels, each with the top left corner of its entry.
 #[derive(Default)]
 pub(crate) struct Legend {
-    entries: Vec<(Lines, At)>,
+    entries: Vec<(WrappedText, At)>,
     pub(crate) size: At,
 }
 
 impl Legend {
     /// No wider than `room`, and with at most `columns`.
     pub(crate) fn new(labels: &[&str], room: f64, columns: usize) -> Self {
-        let labels: Vec<_> = labels.iter().map(|label| Lines::new(label, room - INDENT)).collect();
+        let labels: Vec<_> =
+            labels.iter().map(|label| WrappedText::new(label, room - INDENT)).collect();
         let sizes: Vec<_> = labels.iter().map(|l| (INDENT + l.width(), l.height())).collect();
         let arranged = |columns| arrange(&sizes, sizes.len().div_ceil(columns).max(1));
         let mut widest_first = (2..=columns.min(sizes.len())).rev().map(arranged);
@@ -37,7 +38,7 @@ impl Legend {
         for (index, (label, (x, y))) in self.entries.iter().enumerate() {
             let (x, y) = (corner.0 + x, corner.1 + y);
             sample(canvas, index, (x, y + 0.5 * label.height()));
-            label.draw(canvas, (x + INDENT, y), Align::Left);
+            canvas.lines(label, (x + INDENT, y), Align::Left);
         }
     }
 }

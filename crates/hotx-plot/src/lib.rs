@@ -1,12 +1,12 @@
 //! Plots fit for a paper, as SVG, PNG or PDF. It does no I/O, and carries its own font.
 //!
 //! ```
-//! use hotx_plot::{Axis, Chart, Format, Point, Series};
+//! use hotx_plot::{Axis, Chart, ImageFormat, ChartPoint, Series};
 //!
-//! let points = vec![Point::new(1.0, 2.0), Point::new(2.0, 3.0)];
+//! let points = vec![ChartPoint::new(1.0, 2.0), ChartPoint::new(2.0, 3.0)];
 //! let series = vec![Series { label: "a < b".into(), points }];
 //! let chart = Chart { x: Axis::linear("N"), y: Axis::linear("rate"), series, ..Chart::default() };
-//! let svg = chart.draw().unwrap().encode(Format::Svg).unwrap();
+//! let svg = chart.draw().unwrap().encode(ImageFormat::Svg).unwrap();
 //! assert!(String::from_utf8(svg).unwrap().contains("a &lt; b"));
 //! ```
 
@@ -27,9 +27,9 @@ mod text;
 
 pub use appearance::{APPEARANCE_OPTIONS, Appearance, AppearanceOption};
 pub use axis::Axis;
-pub use chart::{Chart, Point, Series};
+pub use chart::{Chart, ChartPoint, Series};
 pub use diagram::system_diagram;
-pub use picture::{Format, Picture, PlotError};
+pub use picture::{ImageFormat, Picture, PlotError};
 #[cfg(feature = "all-formats")]
 pub use render::Raster;
 pub use schedule::{SchedulePlot, SlotRange, Track};

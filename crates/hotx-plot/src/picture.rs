@@ -22,7 +22,7 @@ impl std::error::Error for PlotError {}
 
 /// A file format for plots.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub enum ImageFormat {
     /// Vector; its labels stay text.
     Svg,
     /// Raster.
@@ -31,7 +31,7 @@ pub enum Format {
     Pdf,
 }
 
-impl Format {
+impl ImageFormat {
     /// Every format.
     pub const ALL: [Self; 3] = [Self::Svg, Self::Png, Self::Pdf];
 
@@ -61,15 +61,17 @@ pub struct Picture {
 
 impl Picture {
     /// The bytes of its file.
-    pub fn encode(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    pub fn encode(&self, format: ImageFormat) -> Result<Vec<u8>, PlotError> {
         match format {
-            Format::Svg => Ok(self.svg.clone().into_bytes()),
+            ImageFormat::Svg => Ok(self.svg.clone().into_bytes()),
             #[cfg(feature = "all-formats")]
-            Format::Png => self.png(),
+            ImageFormat::Png => self.png(),
             #[cfg(feature = "all-formats")]
-            Format::Pdf => self.pdf(),
+            ImageFormat::Pdf => self.pdf(),
             #[cfg(not(feature = "all-formats"))]
-            Format::Png | Format::Pdf => Err(PlotError::new("this build writes only SVG")),
+            ImageFormat::Png | ImageFormat::Pdf => {
+                Err(PlotError::new("this build writes only SVG"))
+            }
         }
     }
 }

@@ -4,8 +4,6 @@ use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
 
-use crate::canvas::{Align, At, Canvas};
-
 pub(crate) const FONT: &str = "DejaVu Sans";
 /// The font's size, in pixels.
 pub(crate) const EM: f64 = 12.0;
@@ -59,9 +57,9 @@ pub(crate) fn widest_word(text: &str) -> f64 {
 }
 
 /// A text in lines.
-pub(crate) struct Lines(Vec<String>);
+pub(crate) struct WrappedText(pub(crate) Vec<String>);
 
-impl Lines {
+impl WrappedText {
     /// Breaks between words, and within a word only if that alone is wider than `room`.
     pub(crate) fn new(text: &str, room: f64) -> Self {
         let fits = |line: &str| width(line) <= room + 1e-6;
@@ -83,15 +81,6 @@ impl Lines {
     pub(crate) fn height(&self) -> f64 {
         LINE * self.0.len() as f64
     }
-
-    /// `at` is on the top edge of the first line, which is its left edge if it is upright.
-    pub(crate) fn draw(&self, canvas: &mut Canvas, (x, y): At, align: Align) {
-        for (row, line) in self.0.iter().enumerate() {
-            let offset = LINE * (row as f64 + 0.5);
-            let at = if let Align::Upright = align { (x + offset, y) } else { (x, y + offset) };
-            canvas.text(line, at, EM, align);
-        }
-    }
 }
 
 /// A word in pieces that are no wider than `room`.
@@ -112,7 +101,7 @@ mod tests {
 
     #[test]
     fn lines_break_between_words_where_they_can() {
-        assert_eq!(Lines::new("aa aa\taaaaaaa", width("aa aa")).0, ["aa aa", "aaaa", "aaa"]);
-        assert_eq!(Lines::new(" ", 50.0).height(), 0.0);
+        assert_eq!(WrappedText::new("aa aa\taaaaaaa", width("aa aa")).0, ["aa aa", "aaaa", "aaa"]);
+        assert_eq!(WrappedText::new(" ", 50.0).height(), 0.0);
     }
 }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::points::{Point, reference};
+use super::points::{FigurePoint, reference};
 
 /// Whether the numbers bear a claim out, and the numbers that decide it.
 type Verdict = (bool, String);
-type Check = fn(&[&Point]) -> Verdict;
+type Check = fn(&[&FigurePoint]) -> Verdict;
 
 const CLAIMS: [(u32, &str, Check); 11] = [
     (2, "harvest time tends to M as P_int falls", |points| {
@@ -63,7 +63,7 @@ const CLAIMS: [(u32, &str, Check); 11] = [
     }),
 ];
 
-pub(super) fn print(all: &[Point]) -> Result<()> {
+pub(super) fn print(all: &[FigurePoint]) -> Result<()> {
     if all.is_empty() {
         return Ok(());
     }
@@ -80,7 +80,7 @@ pub(super) fn print(all: &[Point]) -> Result<()> {
     }
     let mut distances = Vec::new();
     for known in reference()?.iter().filter(|known| all.iter().any(|p| p.figure == known.figure)) {
-        let distance = |own: &Point| {
+        let distance = |own: &FigurePoint| {
             (own.mean - known.mean).abs()
                 / own.standard_error.hypot(known.standard_error).max(1e-12)
         };
@@ -97,17 +97,20 @@ pub(super) fn print(all: &[Point]) -> Result<()> {
     Ok(())
 }
 
-fn named<'a>(points: &'a [&Point], quantity: &'a str) -> impl Iterator<Item = &'a Point> {
+fn named<'a>(
+    points: &'a [&FigurePoint],
+    quantity: &'a str,
+) -> impl Iterator<Item = &'a FigurePoint> {
     points.iter().copied().filter(move |point| point.quantity == quantity)
 }
 
-fn links(point: &Point) -> [f64; 3] {
+fn links(point: &FigurePoint) -> [f64; 3] {
     [point.mean_h_ss, point.mean_h_ps, point.mean_h_sp]
 }
 
 /// Whether the mean rises with the parameter that `take` removes from a point, all else equal.
-fn rises(points: &[&Point], take: fn(&mut Point) -> f64) -> Verdict {
-    let split = |point: &&Point| {
+fn rises(points: &[&FigurePoint], take: fn(&mut FigurePoint) -> f64) -> Verdict {
+    let split = |point: &&FigurePoint| {
         let mut rest = point.setting();
         (take(&mut rest), rest, point.mean)
     };
@@ -119,7 +122,7 @@ fn rises(points: &[&Point], take: fn(&mut Point) -> f64) -> Verdict {
     (count > 0 && count == risen.len(), format!("in {count} of {} pairs of points", risen.len()))
 }
 
-fn crossing(points: &[&Point], silent: usize) -> Verdict {
+fn crossing(points: &[&FigurePoint], silent: usize) -> Verdict {
     let curve = |name| named(points, name).filter(|p| p.primary_slots + silent == p.slots);
     let leads: Vec<_> = curve("myopic rate")
         .zip(curve("optimal rate"))
@@ -138,9 +141,9 @@ fn crossing(points: &[&Point], silent: usize) -> Verdict {
 }
 
 /// Whether the series with these links stands in `order` to every other, at every N.
-fn extreme(points: &[&Point], wanted: [f64; 3], order: fn(f64, f64) -> bool) -> Verdict {
+fn extreme(points: &[&FigurePoint], wanted: [f64; 3], order: fn(f64, f64) -> bool) -> Verdict {
     let own: Vec<_> = points.iter().filter(|point| links(point) == wanted).collect();
-    let is_extreme = |own: &&&&Point| {
+    let is_extreme = |own: &&&&FigurePoint| {
         points.iter().filter(|p| p.slots == own.slots).all(|p| order(own.mean, p.mean))
     };
     let count = own.iter().filter(is_extreme).count();

@@ -4,7 +4,7 @@ use anyhow::Result;
 use hotx_experiment::Scenario;
 use hotx_gbd::Cuts;
 use hotx_master::Master;
-use hotx_plot::{Axis, Chart, Point, Series};
+use hotx_plot::{Axis, Chart, ChartPoint, Series};
 use hotx_primal::Primal;
 use hotx_problem::Progress;
 use hotx_solve::{Options, Solver, Workers};
@@ -37,7 +37,10 @@ pub(super) fn bounds(seed: u64) -> Result<Chart> {
     {
         for (side, is_upper) in [("upper", true), ("lower", false)] {
             let point = |now: &Progress| {
-                Point::new(now.iteration as f64, if is_upper { now.upper_bound } else { now.rate })
+                ChartPoint::new(
+                    now.iteration as f64,
+                    if is_upper { now.upper_bound } else { now.rate },
+                )
             };
             series.push(Series {
                 label: format!("{name}, {side} bound"),
@@ -78,9 +81,10 @@ pub(super) fn back_ends(seed: u64, threads: Option<usize>) -> Result<Chart> {
                 times.push(sums.map(|sum| 1e6 * sum / DRAWS as f64));
             }
             for (part, series) in series.iter_mut().enumerate() {
-                series
-                    .points
-                    .push(Point::new(size as f64, median(times.iter().map(|time| time[part]))));
+                series.points.push(ChartPoint::new(
+                    size as f64,
+                    median(times.iter().map(|time| time[part])),
+                ));
             }
         }
         Ok(series)

@@ -5,7 +5,7 @@ use hotx_experiment::{Experiment, Quantity, Results, distributions};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Point {
+pub(super) struct FigurePoint {
     pub(super) figure: u32,
     pub(super) quantity: String,
     pub(super) slots: usize,
@@ -21,21 +21,21 @@ pub(super) struct Point {
     pub(super) standard_error: f64,
 }
 
-impl Point {
+impl FigurePoint {
     /// The point without its result.
     pub(super) fn setting(&self) -> Self {
         Self { mean: 0.0, standard_error: 0.0, ..self.clone() }
     }
 }
 
-pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec<Point> {
+pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec<FigurePoint> {
     let per_point = results.rows.len() / distributions(experiment).count();
     let pairs = distributions(experiment).zip(results.rows.chunks(per_point));
     let rows = pairs.flat_map(|(model, rows)| {
         let drawn = model.draw(0, 0).expect("an experiment's points are checked");
         rows.iter().map(move |row| (model, drawn.clone(), row))
     });
-    rows.map(|(model, drawn, row)| Point {
+    rows.map(|(model, drawn, row)| FigurePoint {
         figure,
         quantity: match (row.quantity, row.method) {
             (Quantity::Rate, "myopic") => "myopic rate".into(),
@@ -57,14 +57,14 @@ pub(super) fn of(figure: u32, experiment: &Experiment, results: &Results) -> Vec
     .collect()
 }
 
-pub(super) fn to_csv(points: &[Point]) -> Result<Vec<u8>> {
+pub(super) fn to_csv(points: &[FigurePoint]) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     points.iter().try_for_each(|point| writer.serialize(point))?;
     Ok(writer.into_inner()?)
 }
 
 /// The means that were computed apart from hotx.
-pub(super) fn reference() -> Result<Vec<Point>> {
+pub(super) fn reference() -> Result<Vec<FigurePoint>> {
     let text = hotx_data::FIGURE_MEANS;
     Ok(csv::Reader::from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)
 }

@@ -16,7 +16,7 @@ pub(super) const RELEASED: &str = "1f78a58";
 
 /// The part of a result line that is compared.
 #[derive(Deserialize)]
-struct Line {
+struct ResultLine {
     status: String,
     rate: f64,
     seconds: f64,
@@ -104,7 +104,7 @@ impl Commands {
         Ok(best)
     }
 
-    fn solve(&self, program: &Path, input: &Path) -> Result<(f64, Vec<Line>)> {
+    fn solve(&self, program: &Path, input: &Path) -> Result<(f64, Vec<ResultLine>)> {
         let output = self.folder.path().join("results.jsonl");
         let mut command = Command::new(program);
         command.arg("solve").arg(input).args(["--json", "--threads", "1"]);
@@ -113,7 +113,8 @@ impl Commands {
         output_of(&mut command)?;
         let whole = began.elapsed().as_secs_f64();
         let text = std::fs::read_to_string(&output)?;
-        let lines: Vec<Line> = text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
+        let lines: Vec<ResultLine> =
+            text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
         ensure!(lines.iter().all(|line| line.status == "optimal"), "{command:?} left a gap open");
         Ok((whole, lines))
     }

@@ -22,7 +22,7 @@ pub(crate) struct Measure {
 }
 
 #[derive(Deserialize, Serialize)]
-pub(super) struct Measured {
+pub(super) struct Measurement {
     pub(super) seconds: Vec<f64>,
     /// The peak resident memory, where the system tells it.
     pub(super) bytes: Option<f64>,
@@ -41,11 +41,11 @@ impl Measure {
             ensure!(miss.abs() <= 1e-10, "{case}, draw {draw}: the rate does not replay");
             seconds.push(solution.seconds);
         }
-        println!("{}", serde_json::to_string(&Measured { seconds, bytes: peak_bytes() })?);
+        println!("{}", serde_json::to_string(&Measurement { seconds, bytes: peak_bytes() })?);
         Ok(())
     }
 
-    pub(super) fn in_own_process(&self) -> Result<Measured> {
+    pub(super) fn in_own_process(&self) -> Result<Measurement> {
         let Self { case, slots, gap, draws, threads } = self;
         let arguments = format!("measure {case} {slots} {gap} {draws} {threads}");
         let output = output_of(Command::new(std::env::current_exe()?).args(arguments.split(' ')))?;

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 use hotx_channel::Family;
 use hotx_gbd::Cuts;
-use hotx_plot::{Axis, Chart, Point, Series};
+use hotx_plot::{Axis, Chart, ChartPoint, Series};
 use hotx_problem::{Instance, Status};
 use hotx_solve::{Method, Options};
 
@@ -29,7 +29,7 @@ fn curve(label: &str, time: impl Fn(&[Instance]) -> Result<Vec<f64>>) -> Result<
         if seconds > TIME_LIMIT {
             break;
         }
-        points.push(Point::new(slots as f64, seconds));
+        points.push(ChartPoint::new(slots as f64, seconds));
     }
     Ok(Series { label: label.into(), points })
 }

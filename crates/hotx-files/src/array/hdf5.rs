@@ -14,8 +14,8 @@ use super::selection::Selection;
 use super::values::{Element, Kind, Numbers};
 use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
 use crate::FileError;
-use crate::column::Measure;
-use crate::format::guarded;
+use crate::binary::guarded;
+use crate::column::ColumnUnit;
 use crate::text::{MOST_BYTES, too_large};
 
 type Attributes = HashMap<String, AttrValue>;
@@ -145,7 +145,7 @@ impl Hdf5 {
         let at = selection.stride(&shape, self.is_matlab)?;
         let (bytes, entry) =
             (dataset.read_raw().map_err(unsound)?, u64::from(datatype.type_size()));
-        let gather = |(element, offset): Stored| {
+        let gather = |(element, offset): NumberField| {
             let read = |index: u64| {
                 let start = usize::try_from((index * entry).checked_add(offset)?).ok()?;
                 element.read(&mut bytes.get(start..)?).ok()
@@ -161,20 +161,20 @@ impl Hdf5 {
             imaginary: imaginary.map(gather).transpose()?,
             shape,
             is_column_major: self.is_matlab,
-            unit: unit.filter(|unit| Measure::parse(unit).is_some()).map(String::from),
+            unit: unit.filter(|unit| ColumnUnit::parse(unit).is_some()).map(String::from),
         })
     }
 }
 
 /// How a number is stored, and where in an entry.
-type Stored = (Element, u64);
+type NumberField = (Element, u64);
 
 /// An entry's real and imaginary parts. Of a record, the address names the field.
 fn parts(
     datatype: &Datatype,
     offset: u64,
     address: &mut Address,
-) -> Result<(Stored, Option<Stored>), FileError> {
+) -> Result<(NumberField, Option<NumberField>), FileError> {
     let plain = |kind, size: &u32, order: &DatatypeByteOrder| {
         let element = Element::new(kind, u64::from(*size), *order == DatatypeByteOrder::BigEndian);
         let advice =

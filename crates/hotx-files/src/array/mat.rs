@@ -36,7 +36,7 @@ struct Stream<'a> {
 }
 
 /// The start of a variable.
-struct Matrix {
+struct MatrixHeader {
     class: u32,
     is_complex: bool,
     shape: Vec<u64>,
@@ -162,7 +162,7 @@ fn element(kind: u32, is_big_endian: bool) -> Option<Element> {
 
 impl Stream<'_> {
     /// Reads on through cells and structs, to the start of the array at the end of the address.
-    fn follow(&mut self, address: &mut Address) -> Result<Matrix, FileError> {
+    fn follow(&mut self, address: &mut Address) -> Result<MatrixHeader, FileError> {
         let mut skipped = 0;
         loop {
             let matrix = self.matrix().map_err(damaged)?;
@@ -242,13 +242,13 @@ impl Stream<'_> {
         Ok(self.field()?.as_chunks().0.iter().map(|&bytes| self.word(bytes)).collect())
     }
 
-    fn matrix(&mut self) -> io::Result<Matrix> {
+    fn matrix(&mut self) -> io::Result<MatrixHeader> {
         let flags = *self.words()?.first().ok_or_else(|| invalid("a variable has no class"))?;
         let class = flags & 0xff;
         // Tables, strings and other opaque objects have no shape before their name.
         let shape = if class == 17 { Vec::new() } else { self.words()? };
         let name = String::from_utf8_lossy(&self.field()?).into_owned();
-        Ok(Matrix {
+        Ok(MatrixHeader {
             class,
             is_complex: flags & 0x800 != 0,
             shape: shape.into_iter().map(u64::from).collect(),

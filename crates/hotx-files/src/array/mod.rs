@@ -15,19 +15,31 @@ use std::path::Path;
 
 use hotx_problem::Shape;
 
-use crate::column::{Converter, Found, IfAbsent, Want, names};
+use crate::binary::open_binary;
+use crate::column::{Converter, FoundColumns, IfAbsent, Want, names};
 use crate::error::{listed, quoted};
-use crate::format::{ArrayFormat, open_binary};
 use crate::notes::Notes;
 use crate::reading::{Condition, Rules};
 use crate::text::MOST_BYTES;
 use crate::{Dimension, FileError, Key, Value, read_text};
 use address::Address;
-use selection::{Part, Selection};
+use selection::{ArrayPart, Selection};
 use values::Numbers;
 
 /// The most variables in one file.
 const MOST_VARIABLES: usize = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ArrayFormat {
+    Mat,
+    /// A MAT-file of version 7.3 is HDF5, with its dimensions in reverse.
+    Hdf5 {
+        is_matlab: bool,
+    },
+    Octave,
+    Npy,
+    Npz,
+}
 
 /// A file of named arrays.
 trait Archive {
@@ -113,7 +125,7 @@ impl Arrays {
         wants: &[Want],
         rules: &Rules,
         notes: &mut Notes,
-    ) -> Result<Found, FileError> {
+    ) -> Result<FoundColumns, FileError> {
         let mut columns = Vec::new();
         for want in wants {
             let as_unit = want.with_selector_as_unit();
@@ -123,7 +135,7 @@ impl Arrays {
         }
         let is_used =
             |name: &String| wants.iter().any(|want| names(name, want.name, want.dimension));
-        Ok(Found {
+        Ok(FoundColumns {
             columns,
             unused: self.names.iter().filter(|name| !is_used(name)).cloned().collect(),
         })
@@ -153,9 +165,9 @@ impl Arrays {
             &want.selectors[..],
             want.selectors.last().map(|last| last.parse()),
         ) {
-            ([], _) => ("", Part::Vector),
+            ([], _) => ("", ArrayPart::Vector),
             ([_], Some(Ok(part))) => ("", part),
-            ([address], _) => (address.as_str(), Part::Vector),
+            ([address], _) => (address.as_str(), ArrayPart::Vector),
             ([address, _], Some(Ok(part))) => (address.as_str(), part),
             _ => {
                 return Err(FileError::new(
@@ -200,8 +212,8 @@ impl Arrays {
     ) -> Result<Option<Vec<f64>>, FileError> {
         let beside = of.address.strip_suffix(&of.name).unwrap_or("").to_owned() + &condition.column;
         let (address, part) = match condition.column.parse() {
-            Ok(column) => (&of.address, Part::Column(column)),
-            Err(_) => (&beside, Part::Vector),
+            Ok(column) => (&of.address, ArrayPart::Column(column)),
+            Err(_) => (&beside, ArrayPart::Vector),
         };
         let want = Want { if_absent: IfAbsent::TakeOnly, ..Want::key(Key::HSs) };
         let labels = self.variable(address, &want, &Selection { part: &part, rules });
@@ -214,7 +226,7 @@ impl Arrays {
                 Err(about(address, format!("`where` needs it as long as {}", quoted(&of.address))))
             }
             Err(error)
-                if part == Part::Vector && self.has(&condition.column, Dimension::Number) =>
+                if part == ArrayPart::Vector && self.has(&condition.column, Dimension::Number) =>
             {
                 Err(error)
             }
@@ -236,7 +248,7 @@ impl Arrays {
         if self.lacks(want) {
             return Ok(None);
         }
-        let variable = self.variable("", want, &Selection { part: &Part::Whole, rules })?;
+        let variable = self.variable("", want, &Selection { part: &ArrayPart::Whole, rules })?;
         let Numbers { shape, is_column_major, real, .. } = &variable.numbers;
         let shape: Vec<_> = shape.iter().filter(|&&n| n != 1).map(|&n| n as usize).collect();
         let stored = |index: usize| match shape[..] {
@@ -256,7 +268,7 @@ impl Arrays {
     ) -> Result<Option<Value>, FileError> {
         let (want, rules) = (Want::key(key), &Rules { missing: None, ..rules.clone() });
         let is_column = |arrays: &mut Self| {
-            let top = Selection { part: &Part::Vector, rules: &Rules::first_row() };
+            let top = Selection { part: &ArrayPart::Vector, rules: &Rules::first_row() };
             !arrays.variable("", &want, &top).is_ok_and(|v| v.numbers.shape.iter().all(|&n| n == 1))
         };
         let refusal = |rule: &str| Err(FileError::new(format!("variable `{key}` must be {rule}")));

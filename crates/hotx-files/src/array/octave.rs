@@ -16,10 +16,10 @@ use crate::error::quoted;
 
 pub(super) struct Octave {
     text: String,
-    variables: Vec<(String, Node)>,
+    variables: Vec<(String, OctaveValue)>,
 }
 
-enum Node {
+enum OctaveValue {
     /// The numbers are parsed only if they are asked for.
     Numbers {
         shape: Vec<u64>,
@@ -30,12 +30,12 @@ enum Node {
     Range(Range<usize>),
     Cell {
         shape: Vec<u64>,
-        cells: Vec<Node>,
+        cells: Vec<OctaveValue>,
     },
     /// In an array of structs, each field is a cell array of that shape.
     Struct {
         shape: Option<Vec<u64>>,
-        fields: Vec<(String, Node)>,
+        fields: Vec<(String, OctaveValue)>,
     },
     Other,
 }
@@ -116,11 +116,15 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn members(&mut self, count: u64, depth: usize) -> Result<Vec<(String, Node)>, FileError> {
+    fn members(
+        &mut self,
+        count: u64,
+        depth: usize,
+    ) -> Result<Vec<(String, OctaveValue)>, FileError> {
         (0..count).map(|_| self.variable(depth + 1)).collect()
     }
 
-    fn variable(&mut self, depth: usize) -> Result<(String, Node), FileError> {
+    fn variable(&mut self, depth: usize) -> Result<(String, OctaveValue), FileError> {
         if depth > MOST_DEPTH {
             return Err(self.refusal(&format!("the limit of nesting is {MOST_DEPTH}")));
         }
@@ -134,27 +138,27 @@ impl<'a> Parser<'a> {
                 let shape = self.shape()?.0;
                 let count = shape.iter().fold(1_u64, |count, &n| count.saturating_mul(n));
                 let cells = self.members(count, depth)?.into_iter().map(|(_, cell)| cell);
-                Node::Cell { shape, cells: cells.collect() }
+                OctaveValue::Cell { shape, cells: cells.collect() }
             }
             "struct" | "scalar struct" => {
                 let shape = self.peek("ndims").map(|_| self.shape()).transpose()?;
                 let shape = shape.filter(|_| kind == "struct").map(|(shape, _)| shape);
                 let count = self.count("length")?;
-                Node::Struct { shape, fields: self.members(count, depth)? }
+                OctaveValue::Struct { shape, fields: self.members(count, depth)? }
             }
-            "string" | "sq_string" => self.strings().map(|()| Node::Other)?,
+            "string" | "sq_string" => self.strings().map(|()| OctaveValue::Other)?,
             "range" | "double_range" => {
                 self.next_line();
-                Node::Range(self.body())
+                OctaveValue::Range(self.body())
             }
             _ if kind.ends_with("scalar") || kind == "bool" => {
-                Node::Numbers { shape: vec![1, 1], is_column_major: true, text: self.body() }
+                OctaveValue::Numbers { shape: vec![1, 1], is_column_major: true, text: self.body() }
             }
             _ if kind.ends_with("matrix") && !is_special => {
                 let (shape, is_column_major) = self.shape()?;
-                Node::Numbers { shape, is_column_major, text: self.body() }
+                OctaveValue::Numbers { shape, is_column_major, text: self.body() }
             }
-            _ => Node::Other,
+            _ => OctaveValue::Other,
         };
         Ok((name, node))
     }
@@ -243,25 +247,27 @@ impl Archive for Octave {
         let mut node = &self.variables[index].1;
         loop {
             node = match node {
-                Node::Numbers { shape, is_column_major, text } => {
+                OctaveValue::Numbers { shape, is_column_major, text } => {
                     address.end()?;
                     return gather(self.words(text), shape, *is_column_major, selection);
                 }
-                Node::Range(text) => {
+                OctaveValue::Range(text) => {
                     return address.end().and_then(|()| range(self.words(text), selection));
                 }
-                Node::Cell { shape, cells } => &cells[address.element(shape, ['{', '}'])? as usize],
-                Node::Struct { shape, fields } => {
+                OctaveValue::Cell { shape, cells } => {
+                    &cells[address.element(shape, ['{', '}'])? as usize]
+                }
+                OctaveValue::Struct { shape, fields } => {
                     let place = address.element(shape.as_deref().unwrap_or(&[1, 1]), ['(', ')'])?;
                     let names: Vec<_> = fields.iter().map(|(name, _)| name.clone()).collect();
                     match &fields[address.member(&names)?].1 {
-                        Node::Cell { cells, .. } if shape.is_some() => {
+                        OctaveValue::Cell { cells, .. } if shape.is_some() => {
                             cells.get(place as usize).ok_or_else(not_numeric)?
                         }
                         field => field,
                     }
                 }
-                Node::Other => return Err(not_numeric()),
+                OctaveValue::Other => return Err(not_numeric()),
             };
         }
     }

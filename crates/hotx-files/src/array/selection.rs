@@ -11,7 +11,7 @@ use crate::units::plain;
 
 /// A part of an array. Indices are counted from 1.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Part {
+pub(super) enum ArrayPart {
     /// All of a vector.
     Vector,
     /// A column of a matrix, or a row if it is transposed.
@@ -22,7 +22,7 @@ pub(super) enum Part {
     Whole,
 }
 
-impl FromStr for Part {
+impl FromStr for ArrayPart {
     type Err = ();
 
     fn from_str(text: &str) -> Result<Self, ()> {
@@ -41,7 +41,7 @@ impl FromStr for Part {
 
 /// The part of an array that is wanted, and which of its rows.
 pub(super) struct Selection<'a> {
-    pub(super) part: &'a Part,
+    pub(super) part: &'a ArrayPart,
     pub(super) rules: &'a Rules,
 }
 
@@ -70,7 +70,7 @@ impl Selection<'_> {
         let total = shape.iter().try_fold(1_u64, |total, &extent| total.checked_mul(extent));
         let total =
             total.filter(|&t| t <= MOST_BYTES).ok_or_else(|| too_large("the array", MOST_BYTES))?;
-        if total == 0 || *self.part == Part::Whole {
+        if total == 0 || *self.part == ArrayPart::Whole {
             let count = Rules::default().within(total as usize)?.len() as u64;
             return Ok(Stride { first: 0, stride: 1, count, total });
         }
@@ -98,7 +98,7 @@ impl Selection<'_> {
         let (long, mut pattern) = (long(shape), vec![Some(1); shape.len()]);
         let example = || format!(":*{}", ",1".repeat(shape.len().max(2) - 1));
         let column = match self.part {
-            Part::Pattern(given) => {
+            ArrayPart::Pattern(given) => {
                 let extent = |dimension| shape.get(dimension).copied().unwrap_or(1);
                 let is_inside = |(d, index): (_, &Option<u64>)| {
                     index.is_none_or(|i| (1..=extent(d)).contains(&i))
@@ -117,8 +117,8 @@ impl Selection<'_> {
                 pattern.iter_mut().zip(given).for_each(|(own, given)| *own = *given);
                 return Ok(pattern);
             }
-            Part::Column(column) => Some(*column),
-            Part::Vector | Part::Whole => None,
+            ArrayPart::Column(column) => Some(*column),
+            ArrayPart::Vector | ArrayPart::Whole => None,
         };
         let [along, across] = if self.rules.transpose { [1, 0] } else { [0, 1] };
         let (time, links) = match (&long[..], column) {
@@ -159,7 +159,7 @@ impl Selection<'_> {
 
     /// What was taken from an array of this shape, where that may surprise.
     pub(super) fn doubt(&self, shape: &[u64]) -> Option<String> {
-        let (Part::Column(column), size) = (self.part, size(shape)) else { return None };
+        let (ArrayPart::Column(column), size) = (self.part, size(shape)) else { return None };
         let extents: Vec<_> = long(shape).into_iter().map(|dimension| shape[dimension]).collect();
         match (shape, &extents[..], self.rules.transpose) {
             (&[1, _], &[count], false) if *column == 1 => Some(format!(

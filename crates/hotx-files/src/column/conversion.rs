@@ -2,7 +2,7 @@
 
 use super::doubts::{Readings, doubt_heading, looks_like_received_power};
 use super::heading::{Stated, stated};
-use super::{Measure, Role, Want};
+use super::{ColumnUnit, Role, Want};
 use crate::error::quoted;
 use crate::notes::Notes;
 use crate::reading::Rules;
@@ -32,16 +32,18 @@ enum Conversion {
 }
 
 impl Conversion {
-    fn new(want: &Want, unit: Option<Measure>, rules: &Rules) -> Result<Self, String> {
+    fn new(want: &Want, unit: Option<ColumnUnit>, rules: &Rules) -> Result<Self, String> {
         let is_harvest = want.role == Role::Key(Key::HarvestPower);
         let scale = |unit, divisor| Ok(Self::Scale { unit, divisor });
         match (want.dimension, unit) {
             (_, None) => scale(None, 1.0),
-            (wanted, Some(Measure::Plain(unit))) if unit.dimension == wanted => {
+            (wanted, Some(ColumnUnit::Plain(unit))) if unit.dimension == wanted => {
                 scale(Some(unit), 1.0)
             }
-            (Dimension::Gain, Some(Measure::Loss)) => Ok(Self::Loss),
-            (Dimension::Gain, Some(Measure::Plain(unit))) if unit.dimension == Dimension::Power => {
+            (Dimension::Gain, Some(ColumnUnit::Loss)) => Ok(Self::Loss),
+            (Dimension::Gain, Some(ColumnUnit::Plain(unit)))
+                if unit.dimension == Dimension::Power =>
+            {
                 match rules.sender_power {
                     Some(power) if power > 0.0 && power.is_finite() => scale(Some(unit), power),
                     Some(_) => Err("`sender_power` must be finite and above 0".into()),
@@ -50,12 +52,12 @@ impl Conversion {
                         .into()),
                 }
             }
-            (_, Some(Measure::Irradiance(unit))) if is_harvest => {
+            (_, Some(ColumnUnit::Irradiance(unit))) if is_harvest => {
                 let advice = "it holds irradiance; give the panel's area as `harvest_area` \
                               (--harvest-area 2cm2)";
                 Ok(Self::Irradiance { unit, area: rules.harvest_area.ok_or(advice)? })
             }
-            (_, Some(Measure::Voltage(unit))) if is_harvest => {
+            (_, Some(ColumnUnit::Voltage(unit))) if is_harvest => {
                 let advice = "it holds voltages; give the load that they were measured across as \
                               `harvest_load` (--harvest-load 30kohm)";
                 Ok(Self::Voltage { unit, load: rules.harvest_load.ok_or(advice)? })
@@ -99,7 +101,7 @@ pub(crate) struct Converter<'a> {
     pub(crate) want: Want,
     pub(crate) rules: &'a Rules,
     /// The unit that was asked for or that the file states.
-    pub(crate) unit: Option<Measure>,
+    pub(crate) unit: Option<ColumnUnit>,
     heading: String,
     conversion: Conversion,
     readings: Readings,
@@ -134,7 +136,7 @@ impl<'a> Converter<'a> {
     }
 
     /// A number whose cell names its unit.
-    pub(crate) fn with_unit(&mut self, number: f64, unit: Measure) -> Result<f64, String> {
+    pub(crate) fn with_unit(&mut self, number: f64, unit: ColumnUnit) -> Result<f64, String> {
         if self.unit.is_some() {
             return self.real(number);
         }
@@ -146,7 +148,8 @@ impl<'a> Converter<'a> {
 
     /// A channel coefficient h, as the gain |h|².
     pub(crate) fn complex(&mut self, real: f64, imaginary: f64) -> Result<f64, String> {
-        if self.want.dimension != Dimension::Gain || self.unit.is_some_and(Measure::is_logarithmic)
+        if self.want.dimension != Dimension::Gain
+            || self.unit.is_some_and(ColumnUnit::is_logarithmic)
         {
             return Err(
                 "a complex value is a channel coefficient; it cannot be a power or in dB".into()
@@ -228,9 +231,9 @@ impl<'a> Converter<'a> {
 }
 
 /// An area says that bare numbers are irradiance, and a load that they are volts.
-fn implied_unit(want: &Want, rules: &Rules) -> Option<Measure> {
-    let area = rules.harvest_area.map(|_| Measure::Irradiance(1.0));
-    let unit = area.or(rules.harvest_load.map(|_| Measure::Voltage(1.0)));
+fn implied_unit(want: &Want, rules: &Rules) -> Option<ColumnUnit> {
+    let area = rules.harvest_area.map(|_| ColumnUnit::Irradiance(1.0));
+    let unit = area.or(rules.harvest_load.map(|_| ColumnUnit::Voltage(1.0)));
     unit.filter(|_| want.role == Role::Key(Key::HarvestPower))
 }
 
@@ -240,7 +243,7 @@ fn unit(
     heading: &str,
     apart: Option<&str>,
     rules: &Rules,
-) -> Result<Option<Measure>, String> {
+) -> Result<Option<ColumnUnit>, String> {
     let unknown = |text: &str| match want.unit {
         Some(_) => Ok(None),
         None => Err(format!(
@@ -255,7 +258,7 @@ fn unit(
         Stated::Unknown(text) => unknown(text)?,
         Stated::Hint(_, Some(unit)) if want.unit.is_none() && apart.is_none() => {
             let is_meant = match unit {
-                Measure::Voltage(_) | Measure::Irradiance(_) => {
+                ColumnUnit::Voltage(_) | ColumnUnit::Irradiance(_) => {
                     Conversion::new(want, Some(unit), rules).is_ok()
                 }
                 _ => want.dimension == Dimension::Energy && unit.gives() == Dimension::Energy,
@@ -264,7 +267,7 @@ fn unit(
         }
         Stated::Hint(..) | Stated::Nothing => None,
     };
-    let apart = match apart.map(|text| (text, Measure::parse(text))) {
+    let apart = match apart.map(|text| (text, ColumnUnit::parse(text))) {
         Some((text, None)) => unknown(text)?,
         apart => apart.and_then(|(_, unit)| unit),
     };

@@ -1,7 +1,7 @@
 //! Signs that a column holds another quantity than it is read as. They warn, and change nothing.
 
 use super::heading::{Stated, squeezed, stated};
-use super::{Measure, Want};
+use super::{ColumnUnit, Want};
 use crate::Dimension;
 use crate::error::quoted;
 use crate::notes::counted;
@@ -28,7 +28,11 @@ fn looks_like_loss(heading: &str) -> bool {
 }
 
 /// A doubt about a column that is read with no unit, though its heading suggests one.
-pub(super) fn doubt_heading(want: &Want, heading: &str, unit: Option<Measure>) -> Option<String> {
+pub(super) fn doubt_heading(
+    want: &Want,
+    heading: &str,
+    unit: Option<ColumnUnit>,
+) -> Option<String> {
     let is_power = want.dimension == Dimension::Power;
     let hint = match stated(heading, want.name, want.dimension) {
         // After a gain's name, one letter is an index or a polarisation.
@@ -37,8 +41,8 @@ pub(super) fn doubt_heading(want: &Want, heading: &str, unit: Option<Measure>) -
         Stated::Nothing | Stated::Unit(_) | Stated::Unknown(_) => None,
     };
     let taken = match (unit, want.dimension) {
-        (Some(Measure::Irradiance(_)), _) => "W/m2",
-        (Some(Measure::Voltage(_)), _) => "volts",
+        (Some(ColumnUnit::Irradiance(_)), _) => "W/m2",
+        (Some(ColumnUnit::Voltage(_)), _) => "volts",
         (Some(_), _) => return None,
         (None, Dimension::Gain) => "a linear gain",
         (None, Dimension::Power) => "watts",
@@ -53,7 +57,7 @@ pub(super) fn doubt_heading(want: &Want, heading: &str, unit: Option<Measure>) -
     let is_bare_power = is_power && unit.is_none();
     let volts = "for a voltage, give the load that it was measured across (--harvest-load 30kohm)";
     let (seems, advice) = match hint {
-        Some((word, Some(Measure::Voltage(_)))) if is_bare_power => {
+        Some((word, Some(ColumnUnit::Voltage(_)))) if is_bare_power => {
             (format!("in {}", quoted(word)), volts.into())
         }
         Some((word, _)) => (
@@ -87,7 +91,7 @@ pub(super) struct Readings {
     least: f64,
     most: f64,
     /// The unit that its cells name.
-    pub(super) unit: Option<Measure>,
+    pub(super) unit: Option<ColumnUnit>,
 }
 
 impl Default for Readings {
@@ -114,7 +118,7 @@ impl Readings {
         }
     }
 
-    pub(super) fn add_in(&mut self, number: f64, unit: Measure, rules: &Rules) {
+    pub(super) fn add_in(&mut self, number: f64, unit: ColumnUnit, rules: &Rules) {
         if *self.unit.get_or_insert(unit) == unit {
             self.add(number, rules);
         }
@@ -130,16 +134,16 @@ impl Readings {
         &self,
         want: &Want,
         heading: &str,
-        unit: Option<Measure>,
+        unit: Option<ColumnUnit>,
     ) -> Option<String> {
         if want.dimension != Dimension::Gain || self.others == 0 {
             return None;
         }
         let (flag, least) = (want.flag(), self.least);
         let advice = format!("for a path loss in dB, write {flag} FILE:COLUMN:dB-loss");
-        let is_decibels = unit.is_some_and(Measure::is_logarithmic);
+        let is_decibels = unit.is_some_and(ColumnUnit::is_logarithmic);
         let is_above_unity = least > if is_decibels { 0.0 } else { 1.0 };
-        if unit == Some(Measure::Loss) {
+        if unit == Some(ColumnUnit::Loss) {
             (self.most < 0.0).then(|| {
                 format!("every loss is negative; for gains in dB, write {flag} FILE:COLUMN:dB")
             })
@@ -153,10 +157,10 @@ impl Readings {
     }
 
     /// A doubt for each mark of no reading that lies well apart from the readings.
-    pub(super) fn doubt_marks(&self, unit: Option<Measure>) -> impl Iterator<Item = String> {
+    pub(super) fn doubt_marks(&self, unit: Option<ColumnUnit>) -> impl Iterator<Item = String> {
         let is_apart = move |mark: f64| {
             let distance = (mark - self.most).max(self.least - mark);
-            match unit.is_some_and(Measure::is_logarithmic) {
+            match unit.is_some_and(ColumnUnit::is_logarithmic) {
                 // A link may well fade to −99 dBm, and a normalised gain be 0 dB.
                 true if mark.abs() < 100.0 => distance > 20.0 && (mark >= 0.0 || distance > 40.0),
                 true => distance > 15.0,
@@ -191,7 +195,7 @@ mod tests {
 
     #[test]
     fn a_mark_is_doubted_only_apart_from_the_readings() {
-        let doubts = |numbers, unit| readings(numbers).doubt_marks(Measure::parse(unit)).count();
+        let doubts = |numbers, unit| readings(numbers).doubt_marks(ColumnUnit::parse(unit)).count();
         assert_eq!(doubts(&[-70.0, 127.0, 0.0, -84.0, -128.0], "dBm"), 3);
         assert_eq!(doubts(&[-127.0, -120.0, -131.0, -99.0], "dBm"), 0);
         assert_eq!(doubts(&[-3.0, 0.0, -12.0], "dB"), 0);
@@ -203,7 +207,7 @@ mod tests {
     fn a_loss_is_doubted_by_its_heading_or_its_size() {
         let is_doubted = |numbers, heading, unit| {
             readings(numbers)
-                .doubt_sign(&Want::key(Key::HSs), heading, Measure::parse(unit))
+                .doubt_sign(&Want::key(Key::HSs), heading, ColumnUnit::parse(unit))
                 .is_some()
         };
         assert!(is_doubted(&[8.0, 12.0], "PL (dB)", "dB") && is_doubted(&[84.0], "atten", ""));

@@ -1,6 +1,6 @@
 //! Headings and the names of variables: a name, perhaps followed by a unit.
 
-use super::Measure;
+use super::ColumnUnit;
 use crate::typography::plain_char;
 use crate::{Dimension, Key};
 
@@ -15,11 +15,11 @@ const FOREIGN: [&str; 26] = [
 pub(super) enum Stated<'a> {
     Nothing,
     /// This is surely meant as its unit.
-    Unit(Measure),
+    Unit(ColumnUnit),
     /// It ends in brackets, with no unit in them that hotx knows.
     Unknown(&'a str),
     /// Its last word may be a unit, or part of its name.
-    Hint(&'a str, Option<Measure>),
+    Hint(&'a str, Option<ColumnUnit>),
 }
 
 /// Without case, spaces and punctuation: `H SS`, `h-ss` and `hss` are all `h_ss`. A `?` stays,
@@ -73,11 +73,12 @@ pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
 }
 
 /// The unit, if the heading is the squeezed `name` and then a unit that its column could have.
-fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<Measure> {
+fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<ColumnUnit> {
     let mut parted = endings(heading).filter(|(stem, _)| squeezed(stem) == name);
-    let parted = parted.find_map(|(_, unit)| Measure::parse(unit));
+    let parted = parted.find_map(|(_, unit)| ColumnUnit::parse(unit));
     // As in `hSsDb`, with nothing between the name and its unit.
-    let joined = || Measure::parse(squeezed(heading).strip_prefix(name)?).filter(|u| u.is_radio());
+    let joined =
+        || ColumnUnit::parse(squeezed(heading).strip_prefix(name)?).filter(|u| u.is_radio());
     parted.filter(|unit| unit.is_radio() || unit.gives() == dimension).or_else(joined)
 }
 
@@ -85,7 +86,7 @@ fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<Measure
 pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> Stated<'a> {
     let heading = trimmed(heading);
     if let Some((_, unit)) = bracketed(heading) {
-        return match Measure::parse(unit) {
+        return match ColumnUnit::parse(unit) {
             Some(unit) => Stated::Unit(unit),
             None if matches!(unit, "" | "-" | "1") => Stated::Nothing,
             None => Stated::Unknown(unit),
@@ -109,8 +110,8 @@ pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> 
 }
 
 /// Other units are too easily part of a name: `h_ps` is not in picoseconds.
-fn column_unit(word: &str) -> Option<Measure> {
-    Measure::parse(word).filter(|unit| unit.is_of_column())
+fn column_unit(word: &str) -> Option<ColumnUnit> {
+    ColumnUnit::parse(word).filter(|unit| unit.is_of_column())
 }
 
 fn is_foreign(word: &str) -> bool {
@@ -125,7 +126,7 @@ fn is_garbled_sign(character: char) -> bool {
 }
 
 /// A unit of several letters that begins at a capital, as in `bufferMv`.
-fn camel_ending(heading: &str) -> Option<(&str, Option<Measure>)> {
+fn camel_ending(heading: &str) -> Option<(&str, Option<ColumnUnit>)> {
     let starts = heading.char_indices().filter(|&(at, c)| at > 0 && c.is_uppercase());
     let mut words =
         starts.map(|(at, _)| &heading[at..]).filter(|word| (2..8).contains(&word.len()));
@@ -161,7 +162,7 @@ mod tests {
     use Dimension::{Gain, Power};
 
     fn unit(text: &str) -> Stated<'static> {
-        Stated::Unit(Measure::parse(text).unwrap())
+        Stated::Unit(ColumnUnit::parse(text).unwrap())
     }
 
     #[test]
@@ -196,7 +197,7 @@ mod tests {
         assert_eq!(stated("ghi_w_m2"), unit("W/m2"));
         assert_eq!(stated("G(h)"), unit("h"));
         assert_eq!(stated("light (lux)"), Stated::Unknown("lux"));
-        assert_eq!(stated("buffer_mv"), Stated::Hint("mv", Some(Measure::Voltage(1e-3))));
+        assert_eq!(stated("buffer_mv"), Stated::Hint("mv", Some(ColumnUnit::Voltage(1e-3))));
         assert_eq!(stated("panelMa"), Stated::Hint("Ma", None));
         assert_eq!(stated("solar"), Stated::Nothing);
     }

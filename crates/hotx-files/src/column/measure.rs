@@ -5,7 +5,7 @@ use crate::error::quoted;
 use crate::units::{Unit, plain, split_number};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Measure {
+pub(crate) enum ColumnUnit {
     Plain(Unit),
     /// Decibels of loss: 80 is a gain of −80 dB.
     Loss,
@@ -48,7 +48,7 @@ fn area_unit(bare: &str) -> Option<f64> {
     units.iter().find(|(name, _)| *name == bare).map(|&(_, area)| area)
 }
 
-impl Measure {
+impl ColumnUnit {
     pub(crate) fn parse(text: &str) -> Option<Self> {
         if text.len() > 40 {
             return None;
@@ -146,17 +146,17 @@ mod tests {
         for text in
             ["W/m2", "W/m^2", "W/m²", "W m-2", "W·m⁻²", "w_m2", "Wm2", "watts per m2", "Ｗ/㎡"]
         {
-            assert_eq!(Measure::parse(text), Some(Measure::Irradiance(1.0)), "{text}");
+            assert_eq!(ColumnUnit::parse(text), Some(ColumnUnit::Irradiance(1.0)), "{text}");
         }
-        assert_eq!(Measure::parse("mW/cm2"), Some(Measure::Irradiance(10.0)));
-        assert_eq!(Measure::parse("Wh/m2"), None);
+        assert_eq!(ColumnUnit::parse("mW/cm2"), Some(ColumnUnit::Irradiance(10.0)));
+        assert_eq!(ColumnUnit::parse("Wh/m2"), None);
     }
 
     #[test]
     fn volts_losses_and_long_names() {
-        assert_eq!(Measure::parse("millivolts"), Some(Measure::Voltage(1e-3)));
-        assert_eq!(Measure::parse("dB-loss"), Some(Measure::Loss));
-        assert_eq!(Measure::parse("microwatts"), Measure::parse("µW"));
+        assert_eq!(ColumnUnit::parse("millivolts"), Some(ColumnUnit::Voltage(1e-3)));
+        assert_eq!(ColumnUnit::parse("dB-loss"), Some(ColumnUnit::Loss));
+        assert_eq!(ColumnUnit::parse("microwatts"), ColumnUnit::parse("µW"));
     }
 
     #[test]

@@ -8,7 +8,7 @@ mod measure;
 use crate::{Dimension, Key, Source};
 pub(crate) use conversion::Converter;
 pub(crate) use heading::{names, resembled_key, squeezed};
-pub(crate) use measure::{Measure, parse_area, parse_load};
+pub(crate) use measure::{ColumnUnit, parse_area, parse_load};
 
 /// A column to read.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub(crate) struct Want {
     pub(crate) selectors: Vec<String>,
     pub(crate) if_absent: IfAbsent,
     pub(crate) dimension: Dimension,
-    pub(crate) unit: Option<Measure>,
+    pub(crate) unit: Option<ColumnUnit>,
     pub(crate) role: Role,
 }
 
@@ -66,7 +66,8 @@ impl Want {
     /// What `FILE:mV` means if nothing in the file is called `mV`.
     pub(crate) fn with_selector_as_unit(&self) -> Option<Self> {
         let [selector] = &self.selectors[..] else { return None };
-        let unit = Measure::parse(selector).filter(|u| u.is_of_column() && self.unit.is_none())?;
+        let unit =
+            ColumnUnit::parse(selector).filter(|u| u.is_of_column() && self.unit.is_none())?;
         Some(Self { selectors: Vec::new(), unit: Some(unit), ..self.clone() })
     }
 
@@ -77,7 +78,7 @@ impl Want {
 }
 
 /// What a file gave.
-pub(crate) struct Found {
+pub(crate) struct FoundColumns {
     /// For each column wanted, its values in base units, with NaN at the gaps; `None` if absent.
     pub(crate) columns: Vec<Option<Vec<f64>>>,
     /// The headings or the variables that were not read.

@@ -1,13 +1,13 @@
 //! Cells as numbers: decimal commas, units, complex values and marks of no reading.
 
-use crate::column::Measure;
+use crate::column::ColumnUnit;
 use crate::error::quoted;
 use crate::reading::{Decimal, Rules};
 use crate::units::{plain, split_number};
 
 pub(super) enum Number {
     Real(f64),
-    WithUnit(f64, Measure),
+    WithUnit(f64, ColumnUnit),
     Complex(f64, f64),
 }
 
@@ -28,7 +28,7 @@ pub(super) fn number(cell: &str) -> Option<Number> {
         Some(part) if part.starts_with(['+', '-']) => {
             Some(Number::Complex(first, part.parse().ok()?))
         }
-        _ => Some(Number::WithUnit(first, Measure::parse(rest)?)),
+        _ => Some(Number::WithUnit(first, ColumnUnit::parse(rest)?)),
     }
 }
 

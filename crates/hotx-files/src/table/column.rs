@@ -10,9 +10,9 @@ use crate::units::plain;
 use crate::{Dimension, FileError};
 
 /// A row's offset, and what is wrong in it.
-type Fault = (usize, String);
+type CellError = (usize, String);
 
-pub(super) struct Column<'a> {
+pub(super) struct ColumnReader<'a> {
     pub(super) index: usize,
     pub(super) label: String,
     converter: Converter<'a>,
@@ -21,12 +21,12 @@ pub(super) struct Column<'a> {
     complex: Vec<usize>,
     has_unit_in_cells: bool,
     /// Faults that stand unless other cells explain them.
-    negative: Option<Fault>,
-    doubtful_comma: Option<Fault>,
+    negative: Option<CellError>,
+    doubtful_comma: Option<CellError>,
     first_bare: Option<usize>,
 }
 
-impl<'a> Column<'a> {
+impl<'a> ColumnReader<'a> {
     pub(super) fn new(index: usize, label: String, converter: Converter<'a>) -> Self {
         Self {
             index,
@@ -145,7 +145,7 @@ impl<'a> Column<'a> {
         mut self,
         marks: &Marks,
         notes: &mut Notes,
-    ) -> Result<Option<Vec<f64>>, Fault> {
+    ) -> Result<Option<Vec<f64>>, CellError> {
         if self.is_label() {
             return Ok(
                 Some(self.values).filter(|labels| !labels.iter().any(|label| label.is_nan()))

@@ -4,7 +4,7 @@ use super::cell::is_data;
 use super::records::{is_marked, line_at};
 use super::sample::SAMPLE;
 use crate::FileError;
-use crate::column::Measure;
+use crate::column::ColumnUnit;
 use crate::reading::{Decimal, Rules};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,7 +116,7 @@ fn is_spaced(line: &str) -> bool {
 /// Whether a line is one value, perhaps with its unit.
 fn is_single(line: &str) -> bool {
     let words = line.trim().split_once(char::is_whitespace);
-    words.is_none_or(|(_, unit)| Measure::parse(unit).is_some())
+    words.is_none_or(|(_, unit)| ColumnUnit::parse(unit).is_some())
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The rows that `where` keeps.
 
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::quotes::is_ditto;
 use super::records::Records;
 use super::{Table, pick};
@@ -61,7 +61,7 @@ pub(super) struct Filter<'a>(Vec<Labels<'a>>);
 impl<'a> Filter<'a> {
     pub(super) fn new(
         table: &Table,
-        layout: &Layout,
+        layout: &TableLayout,
         rules: &'a Rules,
         notes: &mut Notes,
     ) -> Result<Self, FileError> {
@@ -117,7 +117,7 @@ impl<'a> Filter<'a> {
         self,
         kept: usize,
         read: &[usize],
-        layout: &Layout,
+        layout: &TableLayout,
         notes: &mut Notes,
     ) -> Result<(), FileError> {
         if kept == 0 && self.has_conditions() {

@@ -2,12 +2,12 @@
 
 use super::cell::{is_data, is_gap};
 use super::records::Records;
-use super::sample::{SAMPLE, Shape};
+use super::sample::{DataShape, SAMPLE};
 use crate::reading::Rules;
 
 /// Whether a row sums up others: it has such a word where they have a number or a time.
 #[inline]
-pub(super) fn is_summary(row: &Records, shape: &Shape) -> bool {
+pub(super) fn is_summary(row: &Records, shape: &DataShape) -> bool {
     let words = ["mean", "average", "avg", "median", "std", "stdev", "min", "max", "sum", "total"];
     let first = row.cell(0);
     shape.counts_first
@@ -17,7 +17,7 @@ pub(super) fn is_summary(row: &Records, shape: &Shape) -> bool {
 
 /// The number of rows from this one to the end, if they are few and none of them may be data.
 #[cold]
-pub(super) fn legend(row: &Records, shape: &Shape, rules: &Rules) -> Option<usize> {
+pub(super) fn legend(row: &Records, shape: &DataShape, rules: &Rules) -> Option<usize> {
     let may_be_data = |row: &Records| {
         let is_reading = |cell: &str| is_data(cell) || (!cell.is_empty() && is_gap(cell, rules));
         // Where the first cell is the only number, a word in its place is a bad value.

@@ -1,8 +1,8 @@
 //! Which of a table's top rows is its header, and where its data begins.
 
 use super::cell::{is_dash, is_data, real};
-use super::sample::{Row, SAMPLE, Shape, starts_with_digit};
-use crate::column::{Measure, Role, Want, names};
+use super::sample::{DataShape, SAMPLE, SampleRow, starts_with_digit};
+use crate::column::{ColumnUnit, Role, Want, names};
 use crate::reading::{Header, Rules};
 
 const SAY_WHICH: &str = "say which with `header` (--header yes, or --header no)";
@@ -18,12 +18,12 @@ pub(super) struct Division {
 }
 
 /// The row at fault, and the cause.
-type Refusal = (usize, String);
+type RowError = (usize, String);
 
 /// The top rows, and what is known about them.
 pub(super) struct Top<'a> {
-    pub(super) rows: &'a [Row],
-    pub(super) shape: &'a Shape,
+    pub(super) rows: &'a [SampleRow],
+    pub(super) shape: &'a DataShape,
     pub(super) rules: &'a Rules,
 }
 
@@ -41,16 +41,16 @@ pub(super) fn bare_unit(cell: &str) -> &str {
 }
 
 /// Whether a row holds units, or dashes for none.
-pub(super) fn is_units(row: &Row, shape: &Shape) -> bool {
+pub(super) fn is_units(row: &SampleRow, shape: &DataShape) -> bool {
     let cells = || row.cells[..row.filled].iter().map(|cell| bare_unit(cell));
     row.numbers() == 0
         && !shape.has_label_like(row.cell(0))
-        && (cells().any(|cell| Measure::parse(cell).is_some())
+        && (cells().any(|cell| ColumnUnit::parse(cell).is_some())
             || cells().all(|cell| cell.is_empty() || is_dash(cell)))
 }
 
 impl Top<'_> {
-    pub(super) fn divide(&self, wants: &[Want]) -> Result<Division, Refusal> {
+    pub(super) fn divide(&self, wants: &[Want]) -> Result<Division, RowError> {
         if let Some(header) = self.by_names(wants) {
             return Ok(headed_by(header));
         }
@@ -79,7 +79,7 @@ impl Top<'_> {
 
     /// The first row that has most of the names wanted; rather not a comment that mentions them.
     fn by_names(&self, wants: &[Want]) -> Option<usize> {
-        let score = |row: &Row| {
+        let score = |row: &SampleRow| {
             let is_there = |want: &&Want| {
                 let name = want.selectors.last().map_or(want.name, String::as_str);
                 // A number is a column's place, unless there are not so many.
@@ -118,7 +118,7 @@ impl Top<'_> {
     }
 
     /// The division that the row above the data gives, if it is as wide as a header would be.
-    fn header_above(&self, first: usize) -> Result<Option<Division>, Refusal> {
+    fn header_above(&self, first: usize) -> Result<Option<Division>, RowError> {
         let is_wide = |index: usize| {
             let (row, data) = (&self.rows[index], &self.rows[first]);
             let has_row_names = row.starts_with_quote && data.starts_with_quote;
@@ -148,7 +148,7 @@ impl Top<'_> {
     }
 
     /// Whether the first row with numbers is a header itself.
-    fn header_of_numbers(&self, first: usize) -> Result<Division, Refusal> {
+    fn header_of_numbers(&self, first: usize) -> Result<Division, RowError> {
         // pandas heads unnamed columns 0, 1, 2 and so on, after an empty cell if it writes its index.
         let cells = &self.rows[first].cells;
         let has_index = cells[0].is_empty();
@@ -184,7 +184,7 @@ impl Top<'_> {
         let (mut tops, mut columns) = (Vec::new(), Vec::new());
         for &index in self.shape.numeric.iter().take(64) {
             let number =
-                |row: &Row| real(row.cell(index)).filter(|&n| !self.rules.marks_missing(n));
+                |row: &SampleRow| real(row.cell(index)).filter(|&n| !self.rules.marks_missing(n));
             let others: Vec<_> = below.iter().filter_map(|row| number(row)).collect();
             if let Some(top) = number(row) {
                 tops.push(top);
@@ -251,9 +251,9 @@ mod tests {
     use super::super::{Delimiter, Table};
     use super::*;
 
-    fn divide(text: &str) -> Result<Division, Refusal> {
+    fn divide(text: &str) -> Result<Division, RowError> {
         let rows = sample(&Table { text: text.into(), delimiter: Delimiter::Byte(b',') }).unwrap();
-        Top { rows: &rows, shape: &Shape::of(&rows), rules: &Rules::default() }.divide(&[])
+        Top { rows: &rows, shape: &DataShape::of(&rows), rules: &Rules::default() }.divide(&[])
     }
 
     #[test]

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use super::cell::is_dash;
 use super::header::{Top, bare_unit, is_units};
-use super::sample::{Row, Shape, sample, starts_with_digit};
+use super::sample::{DataShape, SampleRow, sample, starts_with_digit};
 use super::{Delimiter, Table};
 use crate::FileError;
 use crate::column::Want;
 use crate::notes::{Notes, counted};
 use crate::reading::Rules;
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     /// Empty if there is no header.
     pub(super) headings: Vec<String>,
     /// The row below the headings, if it holds their units.
@@ -26,10 +26,10 @@ pub(super) struct Layout {
     pub(super) filled: usize,
     /// Whether an empty row stands between every two, and so is no gap.
     pub(super) is_double_spaced: bool,
-    pub(super) shape: Shape,
+    pub(super) shape: DataShape,
 }
 
-impl Layout {
+impl TableLayout {
     pub(super) fn find(
         table: &Table,
         wants: &[Want],
@@ -37,7 +37,7 @@ impl Layout {
         notes: &mut Notes,
     ) -> Result<Self, FileError> {
         let rows = sample(table)?;
-        let shape = Shape::of(&rows);
+        let shape = DataShape::of(&rows);
         let division = Top { rows: &rows, shape: &shape, rules }
             .divide(wants)
             .map_err(|(index, cause)| table.about(rows[index].offset, cause))?;
@@ -54,10 +54,10 @@ impl Layout {
         let titles = &rows[..division.header.unwrap_or(division.next)];
         warn_of_data_among(titles, header.is_some(), &shape, table, rules, notes);
         let added = usize::from(header.is_some_and(|row| has_row_names(row, &data, table, notes)));
-        let cells = |row: Option<&Row>| {
+        let cells = |row: Option<&SampleRow>| {
             row.map_or(Vec::new(), |row| [&vec![String::new(); added], &row.cells[..]].concat())
         };
-        let raw = |row: &Row| table.text[row.offset..row.end].trim().to_owned();
+        let raw = |row: &SampleRow| table.text[row.offset..row.end].trim().to_owned();
         Ok(Self {
             headings: cells(header),
             units: cells(units),
@@ -87,14 +87,14 @@ impl Layout {
 
 /// The rows above the header are titles, and are passed over. Any that look like data are told of.
 fn warn_of_data_among(
-    titles: &[Row],
+    titles: &[SampleRow],
     has_header: bool,
-    shape: &Shape,
+    shape: &DataShape,
     table: &Table,
     rules: &Rules,
     notes: &mut Notes,
 ) {
-    let looks_like_data = |row: &&Row| {
+    let looks_like_data = |row: &&SampleRow| {
         let is_whole = shape.fits(row, rules) && row.numbers() > 0;
         let is_labelled = shape.has_label_like(row.cell(0));
         !row.is_marked && if has_header { is_whole && is_labelled } else { is_whole || is_labelled }
@@ -111,7 +111,12 @@ fn warn_of_data_among(
 }
 
 /// Whether each row begins with a name that has no heading, as R's `write.table` has it.
-fn has_row_names(header: &Row, data: &[&Row], table: &Table, notes: &mut Notes) -> bool {
+fn has_row_names(
+    header: &SampleRow,
+    data: &[&SampleRow],
+    table: &Table,
+    notes: &mut Notes,
+) -> bool {
     let width = header.cells.len() + 1;
     let names: HashSet<_> = data.iter().map(|row| row.cell(0)).collect();
     if !(data.iter().all(|row| row.cells.len() == width)
@@ -125,7 +130,7 @@ fn has_row_names(header: &Row, data: &[&Row], table: &Table, notes: &mut Notes) 
     }
     // With `quote = FALSE`. Among commas, a decimal comma is the likelier cause of a further cell.
     let is_number =
-        |row: &&Row| starts_with_digit(row.cell(0)) && row.cell(0).parse::<u64>().is_ok();
+        |row: &&SampleRow| starts_with_digit(row.cell(0)) && row.cell(0).parse::<u64>().is_ok();
     let is_numbered = table.delimiter != Delimiter::Byte(b',') && data.iter().all(is_number);
     if is_numbered {
         let said = "the header has one cell fewer than the rows, so their first is taken as R's \

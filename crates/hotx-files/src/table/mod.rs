@@ -20,12 +20,12 @@ mod workbook;
 use std::path::Path;
 
 use crate::FileError;
-use crate::column::{Found, Want};
+use crate::column::{FoundColumns, Want};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::text::{MOST_BYTES, read_text_with};
 use delimiter::Delimiter;
-use layout::Layout;
+use layout::TableLayout;
 use records::Records;
 
 /// The most cells in a row.
@@ -99,11 +99,11 @@ impl Table {
         wants: &[Want],
         rules: &Rules,
         notes: &mut Notes,
-    ) -> Result<Found, FileError> {
-        let layout = Layout::find(self, wants, rules, notes)?;
+    ) -> Result<FoundColumns, FileError> {
+        let layout = TableLayout::find(self, wants, rules, notes)?;
         let (mut columns, unused) = pick::columns(self, &layout, wants, rules, notes)?;
         rows::read(self, &layout, &mut columns, rules, notes)
-            .map(|columns| Found { columns, unused })
+            .map(|columns| FoundColumns { columns, unused })
     }
 
     /// A message about the row at `offset`.

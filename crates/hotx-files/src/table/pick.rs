@@ -1,8 +1,8 @@
 //! Which of a table's columns are the ones wanted.
 
 use super::Table;
-use super::column::Column;
-use super::layout::Layout;
+use super::column::ColumnReader;
+use super::layout::TableLayout;
 use crate::column::{Converter, IfAbsent, Role, Want, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
@@ -12,11 +12,11 @@ use crate::{Dimension, FileError};
 /// A reader for each column wanted that is there, and the headings of the columns left.
 pub(super) fn columns<'a>(
     table: &Table,
-    layout: &Layout,
+    layout: &TableLayout,
     wants: &[Want],
     rules: &'a Rules,
     notes: &mut Notes,
-) -> Result<(Vec<Option<Column<'a>>>, Vec<String>), FileError> {
+) -> Result<(Vec<Option<ColumnReader<'a>>>, Vec<String>), FileError> {
     let mut column = |want: &Want| {
         let as_unit = |cause| {
             let want = want.with_selector_as_unit().ok_or(&cause)?;
@@ -34,7 +34,7 @@ pub(super) fn columns<'a>(
             notes.warn(table.about(layout.top, doubt).in_column(&label));
         }
         match Converter::new(&want, heading, layout.unit(index), rules) {
-            Ok(converter) => Ok(Some(Column::new(index, label, converter))),
+            Ok(converter) => Ok(Some(ColumnReader::new(index, label, converter))),
             Err(_) if want.role == Role::Label => Ok(None),
             Err(cause) => Err(table.about(layout.top, cause).in_column(&label)),
         }
@@ -47,7 +47,7 @@ pub(super) fn columns<'a>(
 }
 
 /// How messages name a column.
-pub(super) fn label(layout: &Layout, index: usize) -> String {
+pub(super) fn label(layout: &TableLayout, index: usize) -> String {
     match layout.heading(index) {
         "" => (index + 1).to_string(),
         heading => format!("{} ({})", index + 1, quoted(heading)),
@@ -55,7 +55,7 @@ pub(super) fn label(layout: &Layout, index: usize) -> String {
 }
 
 /// What there is to choose from.
-pub(super) fn choices(layout: &Layout) -> String {
+pub(super) fn choices(layout: &TableLayout) -> String {
     match &layout.headings[..] {
         [] => format!(
             "it has no header, and {} columns to choose from by number, as FILE:1",
@@ -69,7 +69,7 @@ pub(super) fn choices(layout: &Layout) -> String {
 pub(super) fn find(
     name: &str,
     dimension: Dimension,
-    layout: &Layout,
+    layout: &TableLayout,
 ) -> Result<Option<usize>, String> {
     let headings = &layout.headings;
     if let Ok(number) = name.trim().parse() {
@@ -87,7 +87,7 @@ pub(super) fn find(
     }
 }
 
-fn pick(want: &Want, layout: &Layout) -> Result<Option<usize>, String> {
+fn pick(want: &Want, layout: &TableLayout) -> Result<Option<usize>, String> {
     let (selector, width) = (want.selectors.last(), layout.filled);
     let name = selector.map_or(want.name, String::as_str);
     if let Some(index) = find(name, want.dimension, layout)? {

@@ -5,7 +5,16 @@
 
 use std::borrow::Cow;
 
+use super::MOST_COLUMNS;
 use super::cell::is_data;
+
+/// Adds a cell. Past the limit one more is enough to tell that the row is too long.
+#[inline]
+pub(super) fn push<'a>(cells: &mut Vec<Cow<'a, str>>, cell: Cow<'a, str>) {
+    if cells.len() <= MOST_COLUMNS {
+        cells.push(cell);
+    }
+}
 
 /// Whether a cell says "the same as above".
 pub(super) fn is_ditto(cell: &str) -> bool {
@@ -51,7 +60,7 @@ pub(super) fn split<'a>(text: &'a str, delimiter: u8, cells: &mut Vec<Cow<'a, st
             let length = rest.find([delimiter, '\n']).unwrap_or(rest.len());
             (rest[..length].into(), length)
         });
-        super::records::push(cells, cell);
+        push(cells, cell);
         at += length + 1;
         if !rest[length..].starts_with(delimiter) {
             return at.min(text.len());
@@ -74,14 +83,14 @@ pub(super) fn split_words<'a>(line: &'a str, cells: &mut Vec<Cow<'a, str>>) {
             Some(closing) => (&rest[1..closing], closing + 1),
             None => (&rest[..word], word),
         };
-        super::records::push(cells, cell.into());
+        push(cells, cell.into());
         rest = rest[length..].trim_start();
     }
 }
 
 /// What several lines are that a pair of quotes makes into one row.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Span {
+pub(super) enum QuotedLines {
     /// A note of several lines.
     Cell,
     /// Taken as one, though some of its lines look like rows.
@@ -92,7 +101,7 @@ pub(super) enum Span {
     DoubtfulRows,
 }
 
-pub(super) fn judge(span: &str, delimiter: u8) -> Span {
+pub(super) fn judge(span: &str, delimiter: u8) -> QuotedLines {
     let cells = |line| str::split(line, char::from(delimiter)).map(str::trim).collect::<Vec<_>>();
     let is_row = |line: &&str| !line.trim().is_empty() && !line.starts_with(['#', '%']);
     let mut lines = span.lines();
@@ -105,17 +114,23 @@ pub(super) fn judge(span: &str, delimiter: u8) -> Span {
     };
     let mut others = lines.filter(is_row);
     match (span.lines().skip(1).any(is_alike), has_ditto) {
-        (true, true) => Span::Rows,
+        (true, true) => QuotedLines::Rows,
         // A row with a gap has no number, but it has the width.
-        (true, false) if others.all(|line| cells(line).len() == first.len()) => Span::DoubtfulRows,
-        (true, false) => Span::DoubtfulCell,
+        (true, false) if others.all(|line| cells(line).len() == first.len()) => {
+            QuotedLines::DoubtfulRows
+        }
+        (true, false) => QuotedLines::DoubtfulCell,
         // With no numbers to tell by, ditto marks still stand one below the other.
         (false, true) if first.len() > 1 => {
             let last = cells(span.lines().last().unwrap_or_default());
             let is_below = first.iter().zip(&last).any(|pair| pair == (&"\"", &"\""));
-            if last.len() == first.len() && is_below { Span::Rows } else { Span::Cell }
+            if last.len() == first.len() && is_below {
+                QuotedLines::Rows
+            } else {
+                QuotedLines::Cell
+            }
         }
-        (false, _) => Span::Cell,
+        (false, _) => QuotedLines::Cell,
     }
 }
 
@@ -141,12 +156,12 @@ mod tests {
     #[test]
     fn lines_between_quotes_are_rows_if_they_look_so() {
         for (span, expected) in [
-            ("-64,\"\n-86,lab\n-85,\"\n", Span::Rows),
-            ("\",-64\n\",-85\n", Span::Rows),
-            ("-64,\"north\n-86,lab\n-85,12\"\n", Span::DoubtfulRows),
-            ("-64,\"moved\n2,north\nby hand\"\n", Span::DoubtfulCell),
-            ("-64,\"moved,\nthen north\"\n", Span::Cell),
-            ("-64,\"\nmoved, north\"\n", Span::Cell),
+            ("-64,\"\n-86,lab\n-85,\"\n", QuotedLines::Rows),
+            ("\",-64\n\",-85\n", QuotedLines::Rows),
+            ("-64,\"north\n-86,lab\n-85,12\"\n", QuotedLines::DoubtfulRows),
+            ("-64,\"moved\n2,north\nby hand\"\n", QuotedLines::DoubtfulCell),
+            ("-64,\"moved,\nthen north\"\n", QuotedLines::Cell),
+            ("-64,\"\nmoved, north\"\n", QuotedLines::Cell),
         ] {
             assert_eq!(judge(span, b','), expected, "{span}");
         }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memchr2};
 
-use super::quotes::{self, Span};
-use super::{Delimiter, MOST_COLUMNS};
+use super::Delimiter;
+use super::quotes::{self, QuotedLines, push};
 
 /// The line that holds `offset`.
 pub(super) fn line_at(text: &str, offset: usize) -> usize {
@@ -16,14 +16,6 @@ pub(super) fn line_at(text: &str, offset: usize) -> usize {
 #[inline]
 pub(super) fn is_marked(first_cell: &str) -> bool {
     first_cell.starts_with(['#', '%']) && !super::cell::is_spreadsheet_error(first_cell)
-}
-
-/// Adds a cell. Past the limit one more is enough to tell that the row is too long.
-#[inline]
-pub(super) fn push<'a>(cells: &mut Vec<Cow<'a, str>>, cell: Cow<'a, str>) {
-    if cells.len() <= MOST_COLUMNS {
-        cells.push(cell);
-    }
 }
 
 #[derive(Clone)]
@@ -40,7 +32,7 @@ pub(super) struct Records<'a> {
     /// Whether any empty row or line is just above this one.
     pub(super) is_set_apart: bool,
     /// The first row whose quotes left a doubt, and how they were taken.
-    pub(super) doubt: Option<(usize, Span)>,
+    pub(super) doubt: Option<(usize, QuotedLines)>,
 }
 
 impl<'a> Records<'a> {
@@ -123,10 +115,10 @@ impl<'a> Records<'a> {
         let length = quotes::split(within, delimiter, &mut self.cells);
         if length > line.len() {
             let span = quotes::judge(&rest[..length], delimiter);
-            if matches!(span, Span::DoubtfulCell | Span::DoubtfulRows) {
+            if matches!(span, QuotedLines::DoubtfulCell | QuotedLines::DoubtfulRows) {
                 self.doubt.get_or_insert((self.offset, span));
             }
-            if matches!(span, Span::Cell | Span::DoubtfulCell) {
+            if matches!(span, QuotedLines::Cell | QuotedLines::DoubtfulCell) {
                 self.end = self.offset + length;
                 return;
             }

@@ -3,10 +3,10 @@
 use hotx_problem::MAX_SLOTS;
 
 use super::cell::Marks;
-use super::column::Column;
+use super::column::ColumnReader;
 use super::filter::Filter;
-use super::layout::Layout;
-use super::quotes::Span;
+use super::layout::TableLayout;
+use super::quotes::QuotedLines;
 use super::records::Records;
 use super::sample::Marked;
 use super::{Delimiter, Table, footer};
@@ -16,19 +16,19 @@ use crate::{FileError, gaps};
 
 /// Rows of one doubtful kind: how many, and where the first is.
 #[derive(Default)]
-struct Tally(Option<(usize, usize)>);
+struct RowCount(Option<(usize, usize)>);
 
-impl Tally {
+impl RowCount {
     fn add(&mut self, count: usize, offset: usize) {
         self.0.get_or_insert((0, offset)).0 += count;
     }
 }
 
-struct Pass<'a, 'r> {
+struct RowReader<'a, 'r> {
     table: &'a Table,
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     rules: &'a Rules,
-    columns: &'a mut [Option<Column<'r>>],
+    columns: &'a mut [Option<ColumnReader<'r>>],
     records: Records<'a>,
     filter: Filter<'a>,
     marks: Marks,
@@ -36,18 +36,18 @@ struct Pass<'a, 'r> {
     least: usize,
     /// The rows of data so far, among those that the filter keeps.
     count: usize,
-    labelled: Tally,
-    disabled: Tally,
-    empty: Tally,
-    summaries: Tally,
-    legend: Tally,
+    labelled: RowCount,
+    disabled: RowCount,
+    empty: RowCount,
+    summaries: RowCount,
+    legend: RowCount,
 }
 
 /// The values of each of the `columns`.
 pub(super) fn read(
     table: &Table,
-    layout: &Layout,
-    columns: &mut [Option<Column<'_>>],
+    layout: &TableLayout,
+    columns: &mut [Option<ColumnReader<'_>>],
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<Vec<Option<Vec<f64>>>, FileError> {
@@ -60,16 +60,16 @@ pub(super) fn read(
     let may_be_short = !layout.headings.is_empty() && table.delimiter != Delimiter::Spaces;
     let mut records = Records::new(&table.text, layout.start, table.delimiter);
     records.width = Some(layout.width);
-    let mut pass = Pass {
+    let mut pass = RowReader {
         filter: Filter::new(table, layout, rules, notes)?,
         marks: Marks::new(rules.decimal, table.delimiter == Delimiter::Byte(b';')),
         least: if may_be_short { last + 1 } else { layout.filled },
         count: 0,
-        labelled: Tally::default(),
-        disabled: Tally::default(),
-        empty: Tally::default(),
-        summaries: Tally::default(),
-        legend: Tally::default(),
+        labelled: RowCount::default(),
+        disabled: RowCount::default(),
+        empty: RowCount::default(),
+        summaries: RowCount::default(),
+        legend: RowCount::default(),
         table,
         layout,
         rules,
@@ -97,7 +97,7 @@ pub(super) fn read(
     pass.finish(notes)
 }
 
-impl Pass<'_, '_> {
+impl RowReader<'_, '_> {
     fn about_row(&self, cause: impl std::fmt::Display) -> FileError {
         self.table.about(self.records.offset(), cause)
     }
@@ -155,7 +155,7 @@ impl Pass<'_, '_> {
             self.count += 1;
             if self.count > wanted.start {
                 self.check_count(self.count - wanted.start)?;
-                self.columns.iter_mut().flatten().for_each(Column::push_gap);
+                self.columns.iter_mut().flatten().for_each(ColumnReader::push_gap);
             }
         }
         Ok(())
@@ -211,7 +211,7 @@ impl Pass<'_, '_> {
         let read: Vec<_> = columns.iter().flatten().map(|column| column.index).collect();
         filter.finish(count, &read, layout, notes)?;
         rules.within(count)?;
-        let mut finish = |column: Column| {
+        let mut finish = |column: ColumnReader| {
             let label = column.label.clone();
             let values = column.finish(&marks, notes);
             values.map_err(|(offset, cause)| table.about(offset, cause).in_column(label))
@@ -257,7 +257,7 @@ impl Pass<'_, '_> {
         }
         if let Some((offset, span)) = self.records.doubt {
             let taken = match span {
-                Span::DoubtfulRows => {
+                QuotedLines::DoubtfulRows => {
                     "as rows with stray quotes; if they are one note, shorten it to one line"
                 }
                 _ => "as one cell; if they are rows, remove the quotes",

@@ -11,7 +11,7 @@ use crate::reading::{HashRows, Rules};
 /// The header is among this many rows from the top.
 pub(super) const SAMPLE: usize = 100;
 
-pub(super) struct Row {
+pub(super) struct SampleRow {
     pub(super) offset: usize,
     pub(super) end: usize,
     pub(super) cells: Vec<String>,
@@ -22,7 +22,7 @@ pub(super) struct Row {
     pub(super) has_empty_above: bool,
 }
 
-impl Row {
+impl SampleRow {
     /// The number of cells that hold a number, or a mark that one is missing.
     pub(super) fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| is_data(cell)).count()
@@ -33,7 +33,7 @@ impl Row {
     }
 }
 
-pub(super) fn sample(table: &Table) -> Result<Vec<Row>, FileError> {
+pub(super) fn sample(table: &Table) -> Result<Vec<SampleRow>, FileError> {
     let (mut records, mut rows) = (Records::new(&table.text, 0, table.delimiter), Vec::new());
     let is_spaced = table.delimiter == Delimiter::Spaces;
     while rows.len() < SAMPLE && records.advance() {
@@ -57,7 +57,7 @@ pub(super) fn sample(table: &Table) -> Result<Vec<Row>, FileError> {
         if records.is_marked() && is_spaced && cells[0].len() == 1 && cells.len() > 1 {
             cells.remove(0);
         }
-        rows.push(Row {
+        rows.push(SampleRow {
             offset: records.offset(),
             end: records.offset() + records.raw().len(),
             filled: cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
@@ -98,7 +98,7 @@ pub(super) enum Marked {
 
 /// What the rows of data have in common.
 #[derive(Default)]
-pub(super) struct Shape {
+pub(super) struct DataShape {
     pub(super) width: usize,
     /// The columns that hold numbers.
     pub(super) numeric: Vec<usize>,
@@ -110,8 +110,8 @@ pub(super) struct Shape {
     is_marked: bool,
 }
 
-impl Shape {
-    pub(super) fn of(rows: &[Row]) -> Self {
+impl DataShape {
+    pub(super) fn of(rows: &[SampleRow]) -> Self {
         let with_numbers = |is_marked| -> Vec<_> {
             rows.iter().filter(|row| row.is_marked == is_marked && row.numbers() > 0).collect()
         };
@@ -143,7 +143,7 @@ impl Shape {
     }
 
     /// Whether a row has a number or a gap wherever the data has numbers.
-    pub(super) fn fits(&self, row: &Row, rules: &Rules) -> bool {
+    pub(super) fn fits(&self, row: &SampleRow, rules: &Rules) -> bool {
         let cells = || self.numeric.iter().map(|&index| row.cell(index));
         row.filled <= self.width
             && !self.numeric.is_empty()
@@ -175,7 +175,7 @@ impl Shape {
     }
 
     /// Whether a row of the sample is a comment.
-    pub(super) fn is_comment(&self, row: &Row, rules: &Rules) -> bool {
+    pub(super) fn is_comment(&self, row: &SampleRow, rules: &Rules) -> bool {
         let judged = || {
             let cells: Vec<_> = row.cells.iter().map(String::as_str).collect();
             self.judge(&cells, row.starts_with_quote, rules)
@@ -192,7 +192,7 @@ mod tests {
     fn a_marked_row_is_a_label_only_among_labels_unlike_it() {
         let judge = |text: &str, row: &[&str]| {
             let table = Table { text: text.into(), delimiter: Delimiter::Byte(b',') };
-            Shape::of(&sample(&table).unwrap()).judge(row, false, &Rules::default())
+            DataShape::of(&sample(&table).unwrap()).judge(row, false, &Rules::default())
         };
         let labelled = "run,x\nrun1,-70\nrun2,-71\n";
         assert_eq!(judge(labelled, &["#2", "-64"]), Marked::LabelledRow);

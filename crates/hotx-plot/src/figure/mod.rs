@@ -14,7 +14,7 @@ use crate::axis::Extent;
 use crate::canvas::{Align, At, Canvas, paint};
 use crate::frame::{Foot, Frame};
 use crate::legend::Legend;
-use crate::text::{EM, Lines, widest_word};
+use crate::text::{EM, WrappedText, widest_word};
 use crate::{Appearance, Picture, PlotError};
 use corner::INSET;
 
@@ -69,17 +69,17 @@ struct Margin {
 /// A panel in its place.
 struct Placed {
     frame: Frame,
-    y_label: Lines,
+    y_label: WrappedText,
     legend: Legend,
     legend_corner: At,
 }
 
 /// Everything in its place.
-struct Layout {
-    title: Lines,
+struct PageLayout {
+    title: WrappedText,
     panels: Vec<Placed>,
     foot: Foot,
-    notes: Vec<Lines>,
+    notes: Vec<WrappedText>,
     height: f64,
 }
 
@@ -110,7 +110,7 @@ impl<P: Panel> Figure<'_, P> {
         }
     }
 
-    fn lay_out(&self, paper: Paper, margin: Margin) -> Result<Layout, PlotError> {
+    fn lay_out(&self, paper: Paper, margin: Margin) -> Result<PageLayout, PlotError> {
         let page = (EDGE, paper.width - EDGE);
         let left = EDGE + margin.labels + margin.ticks;
         // Between panels, the vertical labels may reach as far as the legends.
@@ -128,8 +128,9 @@ impl<P: Panel> Figure<'_, P> {
         }
         let x = || self.x.over((left, right), (0.0, 0.0));
         let foot = Foot::new(&x(), self.x_label, (left - margin.ticks, page.1));
-        let title = Lines::new(self.title, page.1 - page.0);
-        let notes: Vec<_> = self.notes.iter().map(|n| Lines::new(n, page.1 - page.0)).collect();
+        let title = WrappedText::new(self.title, page.1 - page.0);
+        let notes: Vec<_> =
+            self.notes.iter().map(|n| WrappedText::new(n, page.1 - page.0)).collect();
         let strips: Vec<_> = legends.iter().map(|legend| self.strip(legend)).collect();
         let notes_height = notes.iter().map(|note| note.height() + NOTE_GAP).sum::<f64>();
         let fixed = title.height()
@@ -160,11 +161,11 @@ impl<P: Panel> Figure<'_, P> {
                 Place::Right | Place::None => outside((right + GAP, frame_top)),
                 place => corner::make_room(panel, place, legend.size, frame_with),
             };
-            let y_label = Lines::new(panel.y_label(), height + reach);
+            let y_label = WrappedText::new(panel.y_label(), height + reach);
             panels.push(Placed { frame, y_label, legend, legend_corner });
             top += height + strip + 2.0 * GAP + under;
         }
-        Ok(Layout { title, panels, foot, notes, height: top + notes_height + EDGE })
+        Ok(PageLayout { title, panels, foot, notes, height: top + notes_height + EDGE })
     }
 
     /// A legend outside the frames may start at `legend_left`, which is left of theirs.
@@ -230,14 +231,14 @@ impl<P: Panel> Figure<'_, P> {
             .collect())
     }
 
-    fn paint(&self, canvas: &mut Canvas, paper: Paper, layout: &Layout) {
-        layout.title.draw(canvas, (0.5 * paper.width, EDGE), Align::Centre);
+    fn paint(&self, canvas: &mut Canvas, paper: Paper, layout: &PageLayout) {
+        canvas.lines(&layout.title, (0.5 * paper.width, EDGE), Align::Centre);
         for (panel, placed) in self.panels.iter().zip(&layout.panels) {
             let Placed { frame, y_label, legend, legend_corner: (x, y) } = placed;
             panel.draw(canvas, frame);
             frame.border(canvas);
             let middle = 0.5 * (frame.y.pixels.0 + frame.y.pixels.1);
-            y_label.draw(canvas, (EDGE, middle), Align::Upright);
+            canvas.lines(y_label, (EDGE, middle), Align::Upright);
             if self.legend.is_inside() {
                 let opposite = (x + legend.size.0 + 2.0, y + legend.size.1);
                 canvas.rectangle((x - 2.0, *y), opposite, WHITE);
@@ -250,7 +251,7 @@ impl<P: Panel> Figure<'_, P> {
         let mut top = layout.height - EDGE;
         for note in layout.notes.iter().rev() {
             top -= note.height();
-            note.draw(canvas, (0.5 * paper.width, top), Align::Centre);
+            canvas.lines(note, (0.5 * paper.width, top), Align::Centre);
             top -= NOTE_GAP;
         }
     }

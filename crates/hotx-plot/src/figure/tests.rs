@@ -5,7 +5,7 @@ use resvg::usvg::{Node, Rect};
 
 use crate::appearance::Place;
 use crate::{
-    APPEARANCE_OPTIONS, Appearance, Axis, Chart, Picture, Point, SchedulePlot, Series, Track,
+    APPEARANCE_OPTIONS, Appearance, Axis, Chart, ChartPoint, Picture, SchedulePlot, Series, Track,
 };
 
 fn appearance(size: &str, place: Place) -> Appearance {
@@ -19,7 +19,9 @@ fn appearance(size: &str, place: Place) -> Appearance {
 fn chart(appearance: Appearance) -> Chart {
     let series = |(label, slope): (&str, f64)| Series {
         label: label.into(),
-        points: (-3..=3).map(|x| Point::new(1e5 * f64::from(x), slope * f64::from(x))).collect(),
+        points: (-3..=3)
+            .map(|x| ChartPoint::new(1e5 * f64::from(x), slope * f64::from(x)))
+            .collect(),
     };
     let labels = [("rises", 1e-7), ("falls, with a label too long for one line of it", -1e-7)];
     Chart {
@@ -92,7 +94,7 @@ fn nothing_overlaps_or_is_cut_off() {
 fn many_long_categories_are_thinned() {
     let mut chart = chart(appearance("one-column", Place::Below));
     chart.x.categories = (0..40).map(|index| format!("[0.5, 1, {index}] nakagami")).collect();
-    chart.series[0].points = vec![Point::new(0.0, 1.0), Point::new(39.0, 2.0)];
+    chart.series[0].points = vec![ChartPoint::new(0.0, 1.0), ChartPoint::new(39.0, 2.0)];
     chart.series.truncate(1);
     assert_legible(&chart.draw().unwrap(), "categories");
 }

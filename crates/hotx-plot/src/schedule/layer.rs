@@ -16,7 +16,7 @@ const WIDE_BAR: f64 = 7.0;
 
 /// How one quantity is drawn.
 #[derive(Clone, Copy)]
-pub(super) enum Mark {
+pub(super) enum LayerStyle {
     Bars(RGBColor),
     /// A step line with these dashes.
     Steps(RGBColor, At),
@@ -28,7 +28,7 @@ pub(super) enum Mark {
 
 pub(super) struct Layer {
     label: String,
-    mark: Mark,
+    mark: LayerStyle,
     spans: Vec<Span>,
     /// How many times higher the axis may become to show it. Floors, caps and levels can be far
     /// out of sight.
@@ -37,7 +37,7 @@ pub(super) struct Layer {
 
 impl Layer {
     /// A layer that is always in sight.
-    pub(super) fn new(label: &str, mark: Mark, spans: Vec<Span>) -> Self {
+    pub(super) fn new(label: &str, mark: LayerStyle, spans: Vec<Span>) -> Self {
         Self { label: label.into(), mark, spans, stretch: f64::INFINITY }
     }
 
@@ -52,7 +52,7 @@ impl Layer {
     }
 }
 
-pub(super) struct Layers {
+pub(super) struct SchedulePanel {
     y_label: String,
     /// On a screen, in pixels.
     height: f64,
@@ -63,7 +63,7 @@ pub(super) struct Layers {
     unit: f64,
 }
 
-impl Layers {
+impl SchedulePanel {
     /// Shares of the time, from 0 to 1.
     pub(super) fn shares(name: &str, height: f64, layers: Vec<Layer>) -> Self {
         Self { y_label: name.into(), height, layers, ceiling: 1.0, unit: 1.0 }
@@ -77,7 +77,9 @@ impl Layers {
         let needed = highest(&|layer| if layer.stretch.is_finite() { 0.0 } else { f64::INFINITY });
         let most = highest(&|layer| (layer.stretch * needed).max(needed));
         let ceiling = if most < 1e-280 { 1.0 } else { HEADROOM * most };
-        layers.retain(|l| matches!(l.mark, Mark::Bars(_)) || l.highest_up_to(ceiling).is_some());
+        layers.retain(|l| {
+            matches!(l.mark, LayerStyle::Bars(_)) || l.highest_up_to(ceiling).is_some()
+        });
         let (prefix, unit) = prefix(ceiling);
         Self { y_label: format!("{name} ({prefix}{symbol})"), height, layers, ceiling, unit }
     }
@@ -93,25 +95,25 @@ impl Layers {
         let is_hidden = |span: &Span| span.value > self.ceiling;
         match layer.mark {
             // One outline for all the bars leaves no seams between them.
-            Mark::Bars(colour) => {
+            LayerStyle::Bars(colour) => {
                 let ground = frame.y.at(0.0);
                 let corners =
                     |[left, right]: [At; 2]| [(left.0, ground), left, right, (right.0, ground)];
                 let outline: Vec<_> = layer.spans.iter().map(inset).flat_map(corners).collect();
                 canvas.polygon(&outline, colour);
             }
-            Mark::Strokes(colour) => {
+            LayerStyle::Strokes(colour) => {
                 for span in layer.spans.iter().filter(|span| !is_hidden(span)) {
                     canvas.line(&inset(span), colour, 1.3);
                 }
             }
-            Mark::Steps(colour, dashes) => {
+            LayerStyle::Steps(colour, dashes) => {
                 for run in layer.spans.split(is_hidden).filter(|run| !run.is_empty()) {
                     let path: Vec<_> = run.iter().flat_map(level).collect();
                     canvas.dashed(&path, colour, 1.4, dashes);
                 }
             }
-            Mark::Line(colour, dashes) => {
+            LayerStyle::Line(colour, dashes) => {
                 let mut path: Vec<_> = layer.spans.iter().map(|s| at(s.from, s.value)).collect();
                 path.dedup();
                 canvas.dashed(&path, colour, 1.4, dashes);
@@ -127,7 +129,7 @@ fn prefix(ceiling: f64) -> (&'static str, f64) {
     small.into_iter().find(fits).unwrap_or(("", 1.0))
 }
 
-impl Panel for Layers {
+impl Panel for SchedulePanel {
     fn y_label(&self) -> &str {
         &self.y_label
     }
@@ -158,9 +160,11 @@ impl Panel for Layers {
     fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): At) {
         let ends = [(x, y), (x + SAMPLE_WIDTH, y)];
         match self.layers[index].mark {
-            Mark::Bars(colour) => canvas.rectangle((x, y - 4.5), (ends[1].0, y + 4.5), colour),
-            Mark::Strokes(colour) => canvas.line(&ends, colour, 1.3),
-            Mark::Steps(colour, dashes) | Mark::Line(colour, dashes) => {
+            LayerStyle::Bars(colour) => {
+                canvas.rectangle((x, y - 4.5), (ends[1].0, y + 4.5), colour)
+            }
+            LayerStyle::Strokes(colour) => canvas.line(&ends, colour, 1.3),
+            LayerStyle::Steps(colour, dashes) | LayerStyle::Line(colour, dashes) => {
                 canvas.dashed(&ends, colour, 1.4, dashes)
             }
         }

@@ -5,7 +5,7 @@ use hotx_problem::prelude::*;
 use plotters::style::{BLACK, RGBColor};
 
 use super::bins::{Bins, Span, edge, mean, median};
-use super::layer::{Layer, Layers, Mark};
+use super::layer::{Layer, LayerStyle, SchedulePanel};
 use super::{SchedulePlot, Track};
 use crate::canvas::At;
 use crate::style::{GREEN, GREY};
@@ -15,13 +15,13 @@ const SLIVER: f64 = 1e-3;
 const SOLID: At = (1.0, 0.0);
 const DASHED: At = (4.0, 2.0);
 const DOTTED: At = (1.5, 2.5);
-const POWER: Mark = Mark::Bars(RGBColor(105, 165, 215));
-const HARVEST: Mark = Mark::Bars(RGBColor(95, 185, 150));
+const POWER: LayerStyle = LayerStyle::Bars(RGBColor(105, 165, 215));
+const HARVEST: LayerStyle = LayerStyle::Bars(RGBColor(95, 185, 150));
 const DARK_RED: RGBColor = RGBColor(160, 40, 0);
-const OVERLAY: Mark = Mark::Steps(DARK_RED, DASHED);
+const OVERLAY: LayerStyle = LayerStyle::Steps(DARK_RED, DASHED);
 
 impl SchedulePlot {
-    pub(super) fn panels(&self, bins: &Bins) -> Vec<Layers> {
+    pub(super) fn panels(&self, bins: &Bins) -> Vec<SchedulePanel> {
         let always = [self.powers(bins), self.water(bins), self.battery(bins)];
         self.shares(bins).into_iter().chain(always).collect()
     }
@@ -30,18 +30,18 @@ impl SchedulePlot {
     fn both(
         &self,
         name: &str,
-        marks: [Mark; 2],
+        marks: [LayerStyle; 2],
         spans: impl Fn(&Track) -> Vec<Span>,
     ) -> Vec<Layer> {
         let tracks = [Some(&self.main), self.overlay.as_ref()].into_iter().flatten();
-        let layer = |(track, mark): (&Track, Mark)| {
+        let layer = |(track, mark): (&Track, LayerStyle)| {
             Layer::new(if self.overlay.is_some() { &track.label } else { name }, mark, spans(track))
         };
         tracks.zip(marks).map(layer).collect()
     }
 
     /// The time in which the radio does not send. `None` if it can neither harvest nor split.
-    fn shares(&self, bins: &Bins) -> Option<Layers> {
+    fn shares(&self, bins: &Bins) -> Option<SchedulePanel> {
         let slots = self.instance.slots();
         let means = |track: &Track, share: &dyn Fn(usize) -> f64| {
             bins.spans(track, |bin| mean(bin.map(share)))
@@ -50,7 +50,11 @@ impl SchedulePlot {
         if slots.radio().splits_slots() && slots.iter().any(|slot| slot.income == 0.0) {
             let Track { harvest, power, .. } = &self.main;
             let silent = |slot: usize| if power[slot] > 0.0 { harvest[slot] } else { 1.0 };
-            layers.push(Layer::new("time idle", Mark::Bars(GREY), means(&self.main, &silent)));
+            layers.push(Layer::new(
+                "time idle",
+                LayerStyle::Bars(GREY),
+                means(&self.main, &silent),
+            ));
         }
         if slots.iter().any(|slot| slot.income > 0.0) {
             layers.extend(self.both("time harvesting", [HARVEST, OVERLAY], |track| {
@@ -58,7 +62,7 @@ impl SchedulePlot {
             }));
         }
         let name = if self.overlay.is_some() && layers.len() == 2 { "harvest" } else { "share" };
-        (!layers.is_empty()).then(|| Layers::shares(name, 56.0, layers))
+        (!layers.is_empty()).then(|| SchedulePanel::shares(name, 56.0, layers))
     }
 
     /// The power, raised by `base`, while it is sent. A split slot is at 0 for the rest.
@@ -75,36 +79,38 @@ impl SchedulePlot {
         parts.map(|(from, to, value)| Span { from, to, value }).collect()
     }
 
-    fn powers(&self, bins: &Bins) -> Layers {
+    fn powers(&self, bins: &Bins) -> SchedulePanel {
         let slots = self.instance.slots();
         let (circuit, mut layers) = (slots.radio().circuit_power, Vec::new());
         if circuit > 0.0 {
             let drawn = self.sent(bins, &self.main, |_| circuit);
-            layers.push(Layer::new("circuit", Mark::Bars(GREY), drawn));
+            layers.push(Layer::new("circuit", LayerStyle::Bars(GREY), drawn));
         }
         let sent = |track: &Track| self.sent(bins, track, |_| 0.0);
         layers.extend(self.both("transmit power", [POWER, OVERLAY], sent));
         let caps = bins.over_senders(&self.main, |slot| slots[slot].cap, f64::INFINITY);
-        layers.push(Layer::new("cap", Mark::Strokes(BLACK), caps).within(1.0));
-        Layers::new("power", "W", 130.0, layers)
+        layers.push(Layer::new("cap", LayerStyle::Strokes(BLACK), caps).within(1.0));
+        SchedulePanel::new("power", "W", 130.0, layers)
     }
 
-    fn water(&self, bins: &Bins) -> Layers {
+    fn water(&self, bins: &Bins) -> SchedulePanel {
         let floor = |slot: usize| self.instance.slots()[slot].floor;
         let floors = bins.over_senders(&self.main, floor, 0.0);
         let mut layers = vec![
             Layer::new("power", POWER, self.sent(bins, &self.main, floor)),
-            Layer::new("floor", Mark::Bars(GREY), floors).within(1.0),
+            Layer::new("floor", LayerStyle::Bars(GREY), floors).within(1.0),
         ];
         if !self.water_level.is_empty() {
             let level = |bin: std::ops::Range<usize>| median(bin.map(|s| self.water_level[s]), 0.0);
             let levels = bins.spans(&self.main, level);
-            layers.push(Layer::new("water level", Mark::Steps(BLACK, DASHED), levels).within(3.0));
+            layers.push(
+                Layer::new("water level", LayerStyle::Steps(BLACK, DASHED), levels).within(3.0),
+            );
         }
-        Layers::new("level", "W", 150.0, layers)
+        SchedulePanel::new("level", "W", 150.0, layers)
     }
 
-    fn battery(&self, bins: &Bins) -> Layers {
+    fn battery(&self, bins: &Bins) -> SchedulePanel {
         let mut layers = Vec::new();
         if bins.size > 1 {
             let most = bins.spans(&self.main, |bin| {
@@ -112,12 +118,12 @@ impl SchedulePlot {
                     .map(|at| at.1)
                     .fold(0.0, f64::max)
             });
-            layers.push(Layer::new("highest", Mark::Bars(GREY), most));
-            layers.extend(self.both("mean", [Mark::Steps(GREEN, SOLID), OVERLAY], |track| {
+            layers.push(Layer::new("highest", LayerStyle::Bars(GREY), most));
+            layers.extend(self.both("mean", [LayerStyle::Steps(GREEN, SOLID), OVERLAY], |track| {
                 bins.spans(track, |bin| mean(bin.map(|slot| track.battery[slot + 1])))
             }));
         } else {
-            let marks = [Mark::Line(GREEN, SOLID), Mark::Line(DARK_RED, DASHED)];
+            let marks = [LayerStyle::Line(GREEN, SOLID), LayerStyle::Line(DARK_RED, DASHED)];
             layers.extend(self.both("battery", marks, |track| {
                 let points = bins.reached(track).flat_map(|slot| self.course(track, slot));
                 points.map(|(x, value)| Span { from: x, to: x, value }).collect()
@@ -125,8 +131,8 @@ impl SchedulePlot {
         }
         layers.extend(self.instance.battery_capacity().map(|value| {
             let span = Span { from: edge(bins.slots.start), to: edge(bins.slots.end), value };
-            Layer::new("capacity", Mark::Steps(BLACK, DOTTED), vec![span]).within(2.0)
+            Layer::new("capacity", LayerStyle::Steps(BLACK, DOTTED), vec![span]).within(2.0)
         }));
-        Layers::new("battery", "J", 120.0, layers)
+        SchedulePanel::new("battery", "J", 120.0, layers)
     }
 }
