@@ -178,7 +178,7 @@ fn limits_are_flagged_and_labels_stay_text() {
     assert!(table.contains("\n'+1N,enumerate,rate,") && table.ends_with(",3,3,\n"), "{table}");
     assert!(
         plot.contains("&lt;script&gt;a &amp; b")
-            && plot.contains("Ringed points")
+            && plot.contains("Circled points")
             && !plot.contains('\u{1}')
     );
 }

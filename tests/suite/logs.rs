@@ -77,7 +77,7 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ("n,h_ss\n0,1\n#1,9\n2,2\n3,3\n4,4\n", "table=@t", "--hash-rows data"),
     ("n,h_ss\n0,1\n#1,2\n2,3\n3,4\n", "table=@t; hash_rows=data", ""),
     ("n,h_ss\na,1\n#1,9\nb,2\nb,3\nc,4\n", "table=@t; hash_rows=comments", ""),
-    ("0,9.5\nn,h_ss\n1,1\n2,2\n3,3\n4,4.0\n", "table=@t", "above the table's top"),
+    ("0,9.5\nn,h_ss\n1,1\n2,2\n3,3\n4,4.0\n", "table=@t", "above the table"),
     ("t,h_ss\ns,-\n0,1\n1,2\nt,h_ss\ns,-\n0,3\n1,4\n", "table=@t", ""),
     ("h_ss,h_ps\n-,-\n1,1\n2,1\n3,1\n4,1\n", "table=@t", ""),
     ("t  h_ss\n--- ------\n0 1\n1 2\n2 3\n3 4\n", "table=@t", ""),
@@ -93,7 +93,7 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ("\"x\"\n\"1\" 1\n\"2\" 2\n\"3\" 3\n\"4\" 4\n", "h_ss=@t", ""),
     ("h_ss p\n1 1 0\n2 2 0\n3 3 0\n4 4 0\n", "table=@t", "R's row number"),
     ("h_ps,5,6,7,8\nh_ss,1,2,3,4\n", "table=@t; transpose=yes", ""),
-    ("t,h_ss\n0,1\n1,2\n2,3\n3,4\nMean,2.5\n", "table=@t", "with a mean"),
+    ("t,h_ss\n0,1\n1,2\n2,3\n3,4\nMean,2.5\n", "table=@t", "with a summary"),
     (
         "t,h_ss\n0,1\n1,2\n2,3\n3,4\n\nh_ss: gain\nMade up, 2001-2024\n",
         "table=@t",

@@ -3,7 +3,7 @@
 use hotx::experiment::{Experiment, Row, RunOptions};
 use hotx::policy::{OnlineOptimal, simulate};
 use hotx::{Instance, Interrupt, Solution};
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_policy::{Episode, POLICIES, Setup};
 use hotx_problem::prelude::*;
 
@@ -92,8 +92,8 @@ fn every_policy_keeps_every_key() {
     let interrupt = &Interrupt::new();
     for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3) {
         // So long a law is given the fewest training draws.
-        let law = InstanceLaw { slots: 20_000, ..InstanceLaw::default() };
-        let draw = |_: &InstanceLaw, _| Ok(instance.clone());
+        let law = InstanceDistribution { slots: 20_000, ..InstanceDistribution::default() };
+        let draw = |_: &InstanceDistribution, _| Ok(instance.clone());
         let setup =
             Setup { law: &law, draw: &draw, lookahead_slots: 20, forecast_error: 0.0, interrupt };
         for policy in POLICIES {

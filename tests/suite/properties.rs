@@ -238,7 +238,7 @@ fn the_myopic_split_beats_every_other_split_of_its_slot() {
 
 #[test]
 fn a_quantised_trace_is_rounded_to_within_a_bit_of_its_bound() {
-    let mut scenario = hotx_channel::Family::Paper.law(20_000);
+    let mut scenario = hotx_channel::Family::Paper.distribution(20_000);
     for link in &mut scenario.links[..3] {
         (link.fading, link.rician_k) = (hotx_channel::Fading::Rician, 100.0);
     }

@@ -1,7 +1,7 @@
 //! The water-level sweep and enumeration, with the keys of the wider model.
 
 use hotx::{Instance, Method, Status};
-use hotx_channel::{WiderFamily, stream};
+use hotx_channel::{ExtensionFamily, stream};
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Stop};
 use hotx_water::{Water, single_price};
@@ -43,7 +43,7 @@ fn the_prices_give_the_optimum_of_the_conic_relaxation() {
 
 #[test]
 fn rounding_loses_little_in_every_family() {
-    for family in WiderFamily::ALL {
+    for family in ExtensionFamily::ALL {
         let instance = family.draw(1000, 3, 0);
         if !instance.slots().radio().splits_slots() {
             let (bound, rounded) = relaxed(&instance);
@@ -56,7 +56,7 @@ fn rounding_loses_little_in_every_family() {
 fn weights_may_fall_through_hundreds_of_decades_and_underflow() {
     for (draw, capacity) in [0.7, 3.0, 40.0, 1e9].into_iter().enumerate() {
         // Nothing can be sent until the weights are down to 1e-135.
-        let drawn = WiderFamily::Circuit.draw(3000, 3, draw as u64);
+        let drawn = ExtensionFamily::Circuit.draw(3000, 3, draw as u64);
         let mut gains = drawn.h_ss().to_vec();
         gains[..450].fill(0.0);
         let builder = drawn.to_builder().h_ss(gains).h_sp(0.0).initial_energy(0.5);
@@ -102,7 +102,7 @@ fn no_schedule_beats_enumeration_nor_does_that_beat_a_bound() {
 
 #[test]
 fn a_solve_with_no_time_is_sound_with_every_key() {
-    for family in WiderFamily::ALL {
+    for family in ExtensionFamily::ALL {
         let instance = family.draw(40_000, 3, 0);
         let splits = instance.slots().radio().splits_slots();
         let method = if splits { Method::Auto } else { Method::Enumerate };

@@ -1,7 +1,7 @@
 //! Slow channels, and each path of the dynamic method forced on at every size.
 
 use hotx::{Instance, Interrupt, Method, Options, Solution, Solver, Status};
-use hotx_channel::{Family, SlowFamily, WiderFamily};
+use hotx_channel::{ExtensionFamily, Family, SlowFamily};
 use hotx_dynamic::{Dynamic, Path};
 use hotx_problem::prelude::*;
 use hotx_problem::{Incumbent, Stop};
@@ -180,7 +180,7 @@ fn every_path_proves_the_enumerated_optimum_with_any_keys() {
 
 #[test]
 fn the_paths_agree_on_the_wider_families() {
-    for family in WiderFamily::ALL {
+    for family in ExtensionFamily::ALL {
         let instance = family.draw(150, 11, 0);
         if !instance.slots().radio().splits_slots() {
             assert_eq!(count_proofs(&instance, None, family.into()), PATHS.len(), "{family}");

@@ -3,7 +3,7 @@
 use std::f64::consts::LN_2;
 
 use hotx::{Instance, InstanceBuilder, Method, Options, Solution, Status, Switching};
-use hotx_channel::{Family, WiderFamily, stream};
+use hotx_channel::{ExtensionFamily, Family, stream};
 use hotx_problem::prelude::*;
 use rand::RngExt;
 
@@ -145,7 +145,7 @@ fn schedules_and_bounds_hold_over_twenty_four_decades() {
 
 #[test]
 fn every_family_is_proven_in_both_orders_with_its_battery_and_with_a_tiny_one() {
-    let wider = [WiderFamily::SolarAndRf, WiderFamily::Weighted, WiderFamily::Bursts];
+    let wider = [ExtensionFamily::SolarAndRf, ExtensionFamily::Weighted, ExtensionFamily::Bursts];
     let plain = Family::ALL.iter().map(|family| (family.to_string(), family.draw(150, 5, 0)));
     for (case, drawn) in plain.chain(wider.map(|f| (f.to_string(), f.draw(150, 5, 0)))) {
         let tiny = 0.5 * drawn.slots().most_energy().min(0.5) * drawn.slot_duration() / 150.0;
@@ -159,7 +159,7 @@ fn every_family_is_proven_in_both_orders_with_its_battery_and_with_a_tiny_one() 
 
 #[test]
 fn a_stop_at_any_moment_brackets_the_optimum() {
-    let instance = WiderFamily::TransmitFirst.draw(1000, 5, 0);
+    let instance = ExtensionFamily::TransmitFirst.draw(1000, 5, 0);
     let optimum = proven(&instance, 1e-9, "whole");
     for time_limit in [1e-9, 1e-3, 1e-2, 5e-2] {
         let solution = solve(&instance, &Options::new().time_limit(time_limit));

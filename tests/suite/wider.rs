@@ -2,7 +2,7 @@
 
 use hotx::files::{instance_json, parse_instance};
 use hotx::{Instance, Method, Solver, Status, Switching};
-use hotx_channel::{Random, WiderFamily, stream};
+use hotx_channel::{ExtensionFamily, Random, stream};
 use hotx_problem::Key;
 use hotx_problem::prelude::*;
 use rand::RngExt;
@@ -127,7 +127,7 @@ fn an_exact_method_is_right_or_names_a_key_that_it_does_not_cover() {
 
 #[test]
 fn instances_come_back_from_json_unchanged() {
-    let families = WiderFamily::ALL.iter().map(|family| family.draw(5, 1, 0));
+    let families = ExtensionFamily::ALL.iter().map(|family| family.draw(5, 1, 0));
     let known = cases().into_iter().map(|case| case.instance);
     for instance in families.chain(known).chain((0..100).map(any_combination)) {
         assert_eq!(parse_instance(&instance_json(&instance)).unwrap(), instance);
@@ -137,7 +137,7 @@ fn instances_come_back_from_json_unchanged() {
 #[test]
 fn each_family_has_the_settings_of_its_solved_cases() {
     let cases = cases();
-    for family in WiderFamily::ALL {
+    for family in ExtensionFamily::ALL {
         let prefix = format!("\"{family}/20/");
         let known = &cases.iter().find(|case| case.name.starts_with(&prefix)).unwrap().instance;
         let drawn = family.draw(20, 1, 0);

@@ -1,4 +1,5 @@
-//! `cargo xtask`: the paper's figures, the benchmark's values, and the comparison with other solvers.
+//! `cargo xtask`: the paper's figures, the benchmark's values, and the comparison with other
+//! solvers.
 
 mod figures;
 mod peers;

@@ -10,7 +10,7 @@ use hotx_files::write_atomically;
 use crate::run_with_progress;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/benchmark-settings.md");
-/// The lines of the page between which the tables stand.
+/// The marker lines around the tables in the page.
 const BEGIN: &str = "<!-- `cargo xtask settings` writes from here -->";
 const END: &str = "<!-- to here -->";
 
@@ -39,7 +39,7 @@ impl Settings {
     }
 }
 
-/// What stands above the first marker, and below the second.
+/// The text above the first marker, and below the second.
 fn around_tables(page: &str) -> Result<(&str, &str)> {
     let lacks = |marker: &str| format!("it lacks the line {marker}");
     let (above, rest) = page.split_once(BEGIN).with_context(|| lacks(BEGIN))?;

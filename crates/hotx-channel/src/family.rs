@@ -3,13 +3,13 @@
 use hotx_problem::{Choice, Instance, UnknownName};
 use rand::RngExt;
 
-use crate::{Activity, Fading, InstanceLaw, PrimarySlots, stream};
+use crate::{Activity, Fading, InstanceDistribution, PrimarySlots, stream};
 
-/// The purpose of the random stream for what a family draws beyond its law.
+/// The random stream for what a family draws beyond its distribution.
 pub(crate) const FAMILY_STREAM: u64 = 32;
 
-/// The most that the battery of `short-slots` starts with, in joules.
-const SHORT_CHARGE: f64 = 2e-3;
+/// The maximum initial energy of `short-slots`, in joules.
+const SHORT_SLOTS_ENERGY: f64 = 2e-3;
 
 /// A change to the paper's setting, which has M = N − 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,11 +64,14 @@ impl Family {
     /// Every family of the paper's model.
     pub const ALL: &'static [Self] = <Self as Choice>::ALL;
 
-    /// The family's law for this many slots.
-    pub fn law(self, slots: usize) -> InstanceLaw {
+    /// The family's distribution for this many slots.
+    pub fn distribution(self, slots: usize) -> InstanceDistribution {
         let relative = |share, offset| PrimarySlots { share, offset };
-        let mut s =
-            InstanceLaw { slots, primary_slots: relative(1.0, -2.0), ..InstanceLaw::default() };
+        let mut s = InstanceDistribution {
+            slots,
+            primary_slots: relative(1.0, -2.0),
+            ..InstanceDistribution::default()
+        };
         let radio = &mut s.links[..3];
         match self {
             Self::Paper => {}
@@ -79,7 +82,9 @@ impl Family {
                 s.primary_slots = relative(0.5, -0.25);
                 s.fix(|keys| keys.primary_known(false));
             }
-            Self::ShortSlots => s.fix(|keys| keys.slot_duration(1e-3).initial_energy(SHORT_CHARGE)),
+            Self::ShortSlots => {
+                s.fix(|keys| keys.slot_duration(1e-3).initial_energy(SHORT_SLOTS_ENERGY))
+            }
             Self::OnOff => {
                 s.primary_slots = PrimarySlots::ALL;
                 s.primary = Activity {
@@ -125,11 +130,11 @@ impl Family {
     /// # Panics
     /// If `slots` is 0 or beyond the limit for an instance.
     pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
-        let mut law = self.law(slots);
+        let mut distribution = self.distribution(slots);
         if self == Self::ShortSlots {
             let share = stream(seed, draw, FAMILY_STREAM).random::<f64>();
-            law.fix(|keys| keys.initial_energy(SHORT_CHARGE * share));
+            distribution.fix(|keys| keys.initial_energy(SHORT_SLOTS_ENERGY * share));
         }
-        law.draw(seed, draw).expect("a family's settings are valid")
+        distribution.draw(seed, draw).expect("a family's settings are valid")
     }
 }

@@ -30,7 +30,7 @@ pub struct Harvester {
     pub sensitivity: f64,
     /// The input above which no more is harvested, in watts.
     pub saturation: f64,
-    /// The greatest output, in watts.
+    /// The maximum output, in watts.
     pub logistic_max: f64,
     /// a, in 1/W.
     pub logistic_steepness: f64,
@@ -65,7 +65,7 @@ impl Harvester {
     }
 
     /// Whether the curve includes the losses, so that the instance's `efficiency` is 1.
-    pub fn holds_its_losses(&self) -> bool {
+    pub fn includes_losses(&self) -> bool {
         self.kind == HarvesterKind::Logistic
     }
 }

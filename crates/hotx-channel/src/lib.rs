@@ -4,28 +4,28 @@
 //! seed is the same on any thread, and stays the same as other settings or the horizon change.
 //!
 //! ```
-//! let mut law = hotx_channel::InstanceLaw::default();
-//! let short = law.draw(7, 0).unwrap();
-//! law.slots = 20;
-//! assert_eq!(law.draw(7, 0).unwrap().h_ss()[..10], *short.h_ss());
+//! let mut distribution = hotx_channel::InstanceDistribution::default();
+//! let short = distribution.draw(7, 0).unwrap();
+//! distribution.slots = 20;
+//! assert_eq!(distribution.draw(7, 0).unwrap().h_ss()[..10], *short.h_ss());
 //! ```
 
+mod distribution;
+mod extension_family;
 mod family;
 mod harvester;
-mod law;
 mod link;
 mod markov;
 mod primary;
 mod slow_family;
 mod stream;
-mod wider_family;
 
+pub use distribution::{GAINS, InstanceDistribution, Measured};
+pub use extension_family::ExtensionFamily;
 pub use family::Family;
 pub use harvester::{Harvester, HarvesterKind};
-pub use law::{GAINS, InstanceLaw, Measured};
 pub use link::{Fading, Link};
 pub use markov::{Chain, MAX_STATES};
 pub use primary::{Activity, PrimarySlots};
 pub use slow_family::SlowFamily;
 pub use stream::{Random, stream};
-pub use wider_family::WiderFamily;

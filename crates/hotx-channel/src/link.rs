@@ -8,7 +8,7 @@ use rand_distr::{Exp1, Gamma, Poisson, StandardNormal};
 
 use crate::{Chain, Random, stream};
 
-/// The law of the small-scale fading. Each but `Markov` has mean power 1.
+/// The distribution of the small-scale fading. Each except `Markov` has mean power 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[derive(strum::VariantNames)]
@@ -23,7 +23,7 @@ pub enum Fading {
     Rician,
     /// Gamma power of shape `nakagami_m`.
     Nakagami,
-    /// One of `markov_gains`, by the state of `chain`. They stand in for the mean too.
+    /// One of `markov_gains`, by the state of `chain`. They replace the mean too.
     Markov,
 }
 
@@ -31,12 +31,12 @@ impl Choice for Fading {
     const KIND: &str = "fading";
 }
 
-/// The model of one link. Whoever sets a field keeps it in its stated range.
+/// The model of one link. The caller must keep each field in its stated range.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     /// The mean power gain before shadowing, at `reference_distance`.
     pub mean: f64,
-    /// The law of the fading.
+    /// The distribution of the fading.
     pub fading: Fading,
     /// K, linear, at least 0.
     pub rician_k: f64,
@@ -56,16 +56,16 @@ pub struct Link {
     pub distance: Option<f64>,
     /// In metres, above 0.
     pub reference_distance: f64,
-    /// The gain falls as the distance to this power.
+    /// The gain is proportional to the distance raised to minus this exponent.
     pub path_loss_exponent: f64,
-    /// The gain changes only every so many slots. At least 1.
+    /// The number of slots for which the gain stays constant. At least 1.
     pub block_length: usize,
-    /// The chance that a gain is 0.
+    /// The probability that a gain is 0.
     pub outage_probability: f64,
 }
 
 impl Link {
-    /// A link with this law and mean, and nothing else.
+    /// A link with this distribution and mean, and nothing else.
     pub fn new(fading: Fading, mean: f64) -> Self {
         Self {
             mean,
@@ -91,31 +91,31 @@ impl Link {
     }
 
     /// Whether its gain is always 1.
-    pub(crate) fn changes_nothing(&self) -> bool {
+    pub(crate) fn is_unit_gain(&self) -> bool {
         let Self { fading, mean, shadowing, distance, outage_probability, .. } = *self;
         (fading, mean, shadowing, distance, outage_probability)
             == (Fading::None, 1.0, 0.0, None, 0.0)
     }
 
     /// The chain's state in each slot of what [`draw`](Self::draw) gives, for `Markov` fading.
-    pub fn states(&self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Option<Vec<usize>> {
+    pub fn states(&self, slots: usize, seed: u64, draw: u64, stream_id: u64) -> Option<Vec<usize>> {
         (self.fading == Fading::Markov).then(|| {
             let blocks = slots.div_ceil(self.block_length);
-            let states = self.chain.walk(blocks, &mut stream(seed, draw, purpose));
+            let states = self.chain.sample_path(blocks, &mut stream(seed, draw, stream_id));
             (0..slots).map(|slot| states[slot / self.block_length]).collect()
         })
     }
 
-    /// `slots` gains. The link uses the streams `purpose` to `purpose` + 2.
-    pub fn draw(&self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Vec<f64> {
+    /// `slots` gains. The link uses the streams `stream_id` to `stream_id` + 2.
+    pub fn draw(&self, slots: usize, seed: u64, draw: u64, stream_id: u64) -> Vec<f64> {
         let blocks = slots.div_ceil(self.block_length);
-        let mut gains = self.fade(blocks, &mut stream(seed, draw, purpose));
+        let mut gains = self.fade(blocks, &mut stream(seed, draw, stream_id));
         let relative = self.distance.map(|distance| distance / self.reference_distance);
         let mean = if self.fading == Fading::Markov { 1.0 } else { self.mean };
         let mean = mean * relative.map_or(1.0, |d| d.powf(-self.path_loss_exponent));
         gains.iter_mut().for_each(|gain| *gain *= mean);
         if self.shadowing > 0.0 {
-            let mut random = stream(seed, draw, purpose + 1);
+            let mut random = stream(seed, draw, stream_id + 1);
             let mut shadow =
                 GaussMarkov::new(self.shadowing_correlation.unwrap_or(self.correlation));
             for gain in &mut gains {
@@ -123,7 +123,7 @@ impl Link {
             }
         }
         if self.outage_probability > 0.0 {
-            let mut random = stream(seed, draw, purpose + 2);
+            let mut random = stream(seed, draw, stream_id + 2);
             for gain in
                 gains.iter_mut().filter(|_| random.random::<f64>() < self.outage_probability)
             {
@@ -146,7 +146,7 @@ impl Link {
             Fading::Nakagami => self.nakagami(count, random),
             Fading::Markov => self
                 .chain
-                .walk(count, random)
+                .sample_path(count, random)
                 .iter()
                 .map(|&state| self.markov_gains[state])
                 .collect(),
@@ -165,11 +165,11 @@ impl Link {
     }
 
     /// The power of 2m Gauss-Markov components, for any real m: given the last value, the next
-    /// is a Poisson mixture of gamma laws.
+    /// is a Poisson mixture of gamma distributions.
     fn nakagami(&self, count: usize, random: &mut Random) -> Vec<f64> {
         let (m, kept) = (self.nakagami_m, self.correlation * self.correlation);
         let gamma = |shape: f64, random: &mut Random| {
-            Gamma::new(shape, 1.0).map_or(f64::NAN, |law| random.sample(law))
+            Gamma::new(shape, 1.0).map_or(f64::NAN, |distribution| random.sample(distribution))
         };
         let first = gamma(m, random);
         let next = |&last: &f64| {

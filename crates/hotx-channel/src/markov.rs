@@ -4,13 +4,13 @@ use rand::RngExt;
 
 use crate::Random;
 
-/// The most states in a chain.
+/// The maximum number of states in a chain.
 pub const MAX_STATES: usize = 256;
 
 /// A row may miss 1 by this much, as when thirds are typed to seven digits.
 const ROW_TOLERANCE: f64 = 1e-6;
 
-/// The chances of moving between states. The default has no states.
+/// A matrix of transition probabilities. The default has no states.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Chain {
     rows: Vec<Vec<f64>>,
@@ -18,7 +18,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// A chain from a row for each state left, or what is wrong with the rows.
+    /// A chain from one row per current state, or what is wrong with the rows.
     pub fn new(mut rows: Vec<Vec<f64>>) -> Result<Self, String> {
         let states = rows.len();
         if !(1..=MAX_STATES).contains(&states) {
@@ -33,22 +33,22 @@ impl Chain {
         Ok(Self { rows, steady_state })
     }
 
-    /// For each state left, the chance of each next state.
+    /// For each current state, the probability of each next state.
     pub fn rows(&self) -> &[Vec<f64>] {
         &self.rows
     }
 
-    /// The chance of each state in any one slot.
+    /// The probability of each state in any one slot.
     pub fn steady_state(&self) -> &[f64] {
         &self.steady_state
     }
 
-    /// `count` states in turn.
-    pub(crate) fn walk(&self, count: usize, random: &mut Random) -> Vec<usize> {
-        let mut chances = &self.steady_state;
+    /// A random sequence of `count` states.
+    pub(crate) fn sample_path(&self, count: usize, random: &mut Random) -> Vec<usize> {
+        let mut probabilities = &self.steady_state;
         let mut next = |_| {
-            let state = pick(chances, random.random());
-            chances = &self.rows[state];
+            let state = pick(probabilities, random.random());
+            probabilities = &self.rows[state];
             state
         };
         (0..count).map(&mut next).collect()
@@ -59,25 +59,25 @@ fn normalise(row: &mut [f64], states: usize) -> Result<(), String> {
     if row.len() != states {
         return Err(format!("has length {}, but there are {states} rows", row.len()));
     }
-    if let Some(chance) = row.iter().find(|chance| !(0.0..=1.0).contains(*chance)) {
-        return Err(format!("has {chance:?}; a chance must be from 0 to 1"));
+    if let Some(probability) = row.iter().find(|probability| !(0.0..=1.0).contains(*probability)) {
+        return Err(format!("has {probability:?}; a probability must be from 0 to 1"));
     }
     let sum: f64 = row.iter().sum();
     if (sum - 1.0).abs() > ROW_TOLERANCE {
         return Err(format!("sums to {}; it must sum to 1", sum as f32));
     }
-    row.iter_mut().for_each(|chance| *chance /= sum);
+    row.iter_mut().for_each(|probability| *probability /= sum);
     Ok(())
 }
 
 /// The state in whose share of the unit interval `uniform` falls.
-fn pick(chances: &[f64], mut uniform: f64) -> usize {
-    let hit = chances.iter().position(|chance| {
-        uniform -= chance;
+fn pick(probabilities: &[f64], mut uniform: f64) -> usize {
+    let hit = probabilities.iter().position(|probability| {
+        uniform -= probability;
         uniform < 0.0
     });
     // Rounding may leave the sum a little short of 1.
-    hit.or_else(|| chances.iter().rposition(|&chance| chance > 0.0)).unwrap_or(0)
+    hit.or_else(|| probabilities.iter().rposition(|&probability| probability > 0.0)).unwrap_or(0)
 }
 
 /// The states that every state leads to. The chain ends up among them, if there are any.
@@ -96,7 +96,7 @@ fn recurrent_states(rows: &[Vec<f64>]) -> Vec<usize> {
 }
 
 /// By the elimination of Grassmann, Taksar and Heyman. It never subtracts, so it stays exact for
-/// chains that seldom move, and it needs no convergence, so it takes periodic ones.
+/// chains that seldom move, and it needs no convergence, so it handles periodic ones.
 fn steady_state(rows: &[Vec<f64>]) -> Option<Vec<f64>> {
     let states = recurrent_states(rows);
     let among = |&from: &usize| states.iter().map(|&to| rows[from][to]).collect();
@@ -108,16 +108,18 @@ fn steady_state(rows: &[Vec<f64>]) -> Option<Vec<f64>> {
         for row in kept {
             row[last] /= leaving;
             let through = row[last];
-            row.iter_mut().zip(exits).for_each(|(chance, exit)| *chance += through * exit);
+            row.iter_mut()
+                .zip(exits)
+                .for_each(|(probability, exit)| *probability += through * exit);
         }
     }
     let mut visits = vec![1.0];
     for state in 1..states.len() {
         visits.push(visits.iter().zip(&moves).map(|(visits, row)| visits * row[state]).sum());
     }
-    let (total, mut chances) = (visits.iter().sum::<f64>(), vec![0.0; rows.len()]);
-    states.iter().zip(visits).for_each(|(&state, visits)| chances[state] = visits / total);
-    (!states.is_empty() && total.is_finite()).then_some(chances)
+    let (total, mut probabilities) = (visits.iter().sum::<f64>(), vec![0.0; rows.len()]);
+    states.iter().zip(visits).for_each(|(&state, visits)| probabilities[state] = visits / total);
+    (!states.is_empty() && total.is_finite()).then_some(probabilities)
 }
 
 #[cfg(test)]
@@ -154,11 +156,11 @@ mod tests {
     }
 
     #[test]
-    fn a_walk_starts_in_the_steady_state_and_follows_the_rows() {
+    fn a_path_starts_in_the_steady_state_and_follows_the_rows() {
         let chain = chain(&[&[0.9, 0.1], &[0.3, 0.7]]).unwrap();
         let mut counts = [[0.0; 2]; 2];
         for draw in 0..20_000 {
-            let states = chain.walk(2, &mut stream(1, draw, 0));
+            let states = chain.sample_path(2, &mut stream(1, draw, 0));
             counts[states[0]][states[1]] += 1.0 / 20_000.0;
         }
         for (found, expected) in counts.as_flattened().iter().zip([0.675, 0.075, 0.075, 0.175]) {

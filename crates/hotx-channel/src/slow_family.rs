@@ -11,7 +11,8 @@ use crate::{Chain, Fading, Family, Link, Measured, stream};
 const MEAN_GAIN: f64 = 0.1;
 const INCOME: f64 = 0.9;
 
-/// The paper's setting with M = N − 2, and each of the three gains drawn apart by this law.
+/// The paper's setting with M = N − 2, and each of the three gains drawn independently from this
+/// distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -25,7 +26,7 @@ pub enum SlowFamily {
     Static,
     /// Rician with K = 30 dB, independent from slot to slot.
     LineOfSight,
-    /// 0.18 or 0.02, switching with probability 0.02 a slot.
+    /// 0.18 or 0.02, switching with probability 0.02 per slot.
     TwoState,
 }
 
@@ -36,7 +37,7 @@ impl Choice for SlowFamily {
 impl SlowFamily {
     /// Every slow family.
     pub const ALL: &'static [Self] = <Self as Choice>::ALL;
-    /// The capacities that each comes with, in incomes of 0.9 J.
+    /// The capacities that each comes with, as multiples of one slot's harvest, 0.9 J.
     pub const BATTERIES: [f64; 4] = [5.0, 20.0, 100.0, f64::INFINITY];
 
     /// Draw number `draw` of `seed`, with a battery that holds so many `incomes`.
@@ -44,19 +45,19 @@ impl SlowFamily {
     /// # Panics
     /// If `slots` is 0 or beyond the limit for an instance, or the battery holds under 2 J.
     pub fn draw(self, incomes: f64, slots: usize, seed: u64, draw: u64) -> Instance {
-        let mut law = Family::Paper.law(slots);
+        let mut distribution = Family::Paper.distribution(slots);
         if incomes.is_finite() {
-            law.fix(|keys| keys.battery_capacity(incomes * INCOME));
+            distribution.fix(|keys| keys.battery_capacity(incomes * INCOME));
         }
         let mut gains = Measured::default();
         for (link, gains) in (0..3).zip(&mut gains) {
             *gains = Some(self.gains(slots, seed, draw, FAMILY_STREAM + link));
         }
-        law.draw_with(seed, draw, gains).expect("a family's settings are valid")
+        distribution.draw_with(seed, draw, gains).expect("a family's settings are valid")
     }
 
-    fn gains(self, slots: usize, seed: u64, draw: u64, purpose: u64) -> Vec<f64> {
-        let of = |link: Link| link.draw(slots, seed, draw, purpose);
+    fn gains(self, slots: usize, seed: u64, draw: u64, stream_id: u64) -> Vec<f64> {
+        let of = |link: Link| link.draw(slots, seed, draw, stream_id);
         let walking = Link { correlation: 0.999, ..Link::new(Fading::Rayleigh, MEAN_GAIN) };
         match self {
             Self::Walking => of(walking),
@@ -65,7 +66,7 @@ impl SlowFamily {
                 of(walking).into_iter().map(rounded).collect()
             }
             Self::Static => {
-                let noise = stream(seed, draw, purpose).sample_iter::<f64, _>(StandardNormal);
+                let noise = stream(seed, draw, stream_id).sample_iter::<f64, _>(StandardNormal);
                 noise.take(slots).map(|noise| MEAN_GAIN * (1.0 + 0.01 * noise)).collect()
             }
             Self::LineOfSight => of(Link { rician_k: 1e3, ..Link::new(Fading::Rician, MEAN_GAIN) }),

@@ -1,15 +1,15 @@
-//! Independent random streams, addressed by seed, draw and purpose.
+//! Independent random streams, addressed by seed, draw and stream id.
 
 use rand_pcg::Pcg64Mcg;
 
 /// The generator behind every draw. Changing it would change every stored experiment's numbers.
 pub type Random = Pcg64Mcg;
 
-/// The stream for one `purpose` in draw number `draw`.
+/// The stream for one `stream_id` in draw number `draw`.
 #[inline]
-pub fn stream(seed: u64, draw: u64, purpose: u64) -> Random {
-    let high = mix(mix(mix(seed) ^ draw) ^ purpose);
-    let low = mix(mix(mix(!draw) ^ seed).wrapping_add(purpose));
+pub fn stream(seed: u64, draw: u64, stream_id: u64) -> Random {
+    let high = mix(mix(mix(seed) ^ draw) ^ stream_id);
+    let low = mix(mix(mix(!draw) ^ seed).wrapping_add(stream_id));
     Random::new(u128::from(high) << 64 | u128::from(low))
 }
 

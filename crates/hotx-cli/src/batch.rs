@@ -7,7 +7,7 @@ use hotx_problem::Interrupt;
 use hotx_solve::{Options, Solver, SolverExt, Workers};
 
 use crate::failure::Failure;
-use crate::progress::Ticker;
+use crate::progress::StatusLine;
 
 /// Quick instances are grouped until a job takes about this long, or holds this many bytes.
 const JOB_TIME: Duration = Duration::from_millis(2);
@@ -17,7 +17,7 @@ pub(crate) struct Batch<'a> {
     pub(crate) options: &'a Options,
     pub(crate) threads: Option<usize>,
     pub(crate) interrupt: &'a Interrupt,
-    pub(crate) ticker: &'a Ticker,
+    pub(crate) status_line: &'a StatusLine,
     pub(crate) total: Option<usize>,
 }
 
@@ -63,12 +63,12 @@ impl Batch<'_> {
         let threads = self.threads.or(is_alone.then_some(1));
         Workers::new(threads)?.in_order(jobs, do_job, |done| {
             let Some((results, outcome, time)) = done else {
-                self.ticker.tick(solved, self.total);
+                self.status_line.tick(solved, self.total);
                 return Ok(());
             };
             group.set(if time < JOB_TIME { 2 * results.len() } else { results.len() / 2 }.max(1));
             solved += results.len();
-            self.ticker.aside(|| take(results)).and(outcome)
+            self.status_line.suspend(|| take(results)).and(outcome)
         })
     }
 }
@@ -80,9 +80,10 @@ mod tests {
     #[test]
     fn only_a_lone_instance_may_take_a_second_core() {
         let answers = |count: usize, options: Options| {
-            let (interrupt, ticker, mut all) = (&Interrupt::new(), &Ticker::new(false), Vec::new());
+            let (interrupt, status_line, mut all) =
+                (&Interrupt::new(), &StatusLine::new(false), Vec::new());
             let threads = None;
-            let batch = Batch { options: &options, threads, interrupt, ticker, total: None };
+            let batch = Batch { options: &options, threads, interrupt, status_line, total: None };
             let ask = |solver: &mut Solver, _, ()| Ok(solver.may_take_second_core());
             let take = |answers| {
                 all.extend(answers);

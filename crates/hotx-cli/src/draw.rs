@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use hotx_environment::Episodes;
 use hotx_experiment::{
-    Scenario, aimed_parameters, checked_distribution, drawn_parameters, draws_of, names_built_in,
+    Scenario, checked_distribution, drawn_parameters, draws_of, names_built_in, per_link_parameters,
 };
 use hotx_files::{
     AtomicFile, FileError, extension, input_error, instance_columns, instance_json, instance_rows,
@@ -18,7 +18,7 @@ use crate::flags::argument;
 use crate::progress::catch_ctrl_c;
 use crate::setting;
 
-/// Write seeded random instances, for other programs to train on
+/// Write seeded random instances, for example to train a policy
 #[derive(Args)]
 #[command(after_help = "\
 The parameters are those of an experiment file, and start as the paper's setting. A link's
@@ -33,16 +33,16 @@ Examples:
   hotx draw bench-walking --output scored.jsonl
   hotx draw bench-walking --training --draws 5000 --output train.jsonl")]
 pub(crate) struct DrawCommand {
-    /// A setting's name, or an experiment file with no sweep or series, to take the parameters and
-    /// the seed from
+    /// Take the parameters and the seed from this benchmark setting, or from this experiment file
+    /// with no sweep or series
     experiment: Option<PathBuf>,
-    /// The number of instances [default: those of a named setting, else 1]
+    /// The number of instances [default: as in the benchmark setting, otherwise 1]
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
     draws: Option<u64>,
-    /// The seed [default: the experiment's, else 1]
+    /// The seed [default: as in the experiment, otherwise 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
-    /// Write draws to train on, which no experiment scores, whatever its seed
+    /// Write training draws, which differ from the draws that any experiment scores
     #[arg(long)]
     training: bool,
     /// Write a .jsonl, .json or .csv file, in place of JSON lines on standard output
@@ -52,7 +52,7 @@ pub(crate) struct DrawCommand {
     parameters: ParameterFlags,
 }
 
-/// What is drawn where no flag says otherwise.
+/// The values to use where no flag is given.
 struct Defaults {
     scenario: Scenario,
     seed: u64,
@@ -67,7 +67,7 @@ impl DrawCommand {
         let kind = self.output.as_deref().map_or("jsonl".into(), extension);
         if !matches!((&*kind, draws), ("jsonl" | "csv", _) | ("json", 1)) {
             return Err(Failure::BadInput(
-                "the output's name ends in .jsonl or .csv, or .json for one draw".into(),
+                "the output's name must end in .jsonl or .csv, or .json for one draw".into(),
             ));
         }
         let interrupt = Interrupt::new();
@@ -128,7 +128,7 @@ impl FromArgMatches for ParameterFlags {
         let given =
             |name: String| matches.get_one::<String>(&name).map(|text| (name, text.clone()));
         let names = drawn_parameters().into_iter().map(|description| description.name.into());
-        Ok(Self(names.chain(aimed_parameters()).filter_map(given).collect()))
+        Ok(Self(names.chain(per_link_parameters()).filter_map(given).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -139,7 +139,7 @@ impl FromArgMatches for ParameterFlags {
 impl Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
         let shown = drawn_parameters().into_iter().map(|description| argument(&description));
-        let hidden = aimed_parameters().map(|name| {
+        let hidden = per_link_parameters().map(|name| {
             Arg::new(&name).long(name.replace('_', "-")).allow_hyphen_values(true).hide(true)
         });
         command.args(shown.map(|argument| argument.help_heading("Parameters"))).args(hidden)

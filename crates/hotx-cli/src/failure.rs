@@ -10,12 +10,12 @@ use hotx_problem::SolveError;
 pub(crate) enum Failure {
     BadInput(String),
     Other(String),
-    /// Whoever read standard output has had enough, as `head` does.
+    /// The reader of standard output closed it, as `head` does.
     PipeClosed,
 }
 
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub(crate) fn tell(message: impl Display) {
+/// Writes a line to standard error. Errors are ignored, since they cannot be reported.
+pub(crate) fn print_stderr(message: impl Display) {
     drop(writeln!(io::stderr(), "{message}"));
 }
 
@@ -26,7 +26,7 @@ impl Failure {
             Self::Other(message) => (message, 1),
             Self::PipeClosed => return 0,
         };
-        tell(format!("error: {message}"));
+        print_stderr(format!("error: {message}"));
         status
     }
 

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use hotx_files::{Input, Instances, READING_OPTIONS, Reading, ReadingOption};
 
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, print_stderr};
 use crate::key_flags::{KeyFlags, flag};
 
 const HEADING: &str =
-    "Tables and arrays (begin a value with FILE: or KEY: to set it for that alone)";
+    "Tables and arrays (begin a value with FILE: or KEY: to limit it to that file or key)";
 
 #[derive(Args)]
 pub(crate) struct InputFlags {
@@ -22,7 +22,7 @@ pub(crate) struct InputFlags {
     episode_length: Option<usize>,
 }
 
-/// One flag for each option of reading.
+/// One flag for each reading option.
 struct ReadingFlags(Vec<(&'static ReadingOption, String)>);
 
 fn long(option: &ReadingOption) -> String {
@@ -112,11 +112,11 @@ impl InputFlags {
 }
 
 pub(crate) fn warn(warning: impl std::fmt::Display) {
-    tell(format!("warning: {warning}"));
+    print_stderr(format!("warning: {warning}"));
 }
 
-/// Refuses to write a product over one of the files that it is made from.
-pub(crate) fn protect(inputs: &[PathBuf], output: &Path) -> Result<(), Failure> {
+/// Refuses an output that would overwrite an input, or that cannot be written.
+pub(crate) fn check_output_path(inputs: &[PathBuf], output: &Path) -> Result<(), Failure> {
     let target = output.canonicalize().ok();
     match inputs.iter().any(|input| target.is_some() && input.canonicalize().ok() == target) {
         true => Err(Failure::BadInput(format!(

@@ -29,7 +29,8 @@ use failure::Failure;
 #[derive(Parser)]
 #[command(name = "hotx", bin_name = "hotx", version, max_term_width = 100)]
 #[command(
-    about = "Provably optimal harvest-or-transmit schedules for an energy-harvesting underlay cognitive radio"
+    about = "Provably optimal harvest-or-transmit schedules for an energy-harvesting underlay \
+        cognitive radio"
 )]
 #[command(after_help = "\
 Examples:

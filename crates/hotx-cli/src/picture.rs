@@ -13,7 +13,7 @@ use hotx_water::Water;
 
 use crate::appearance_flags::AppearanceFlags;
 use crate::failure::Failure;
-use crate::input::protect;
+use crate::input::check_output_path;
 
 #[derive(Args)]
 pub(crate) struct PlotFlags {
@@ -36,7 +36,7 @@ impl PlotFlags {
         match ImageFormat::of(&extension(path)) {
             Some(format) => Ok(Some((path, format))),
             None => Err(Failure::BadInput(format!(
-                "{}: a plot's name ends in .svg, .png or .pdf",
+                "{}: a plot's name must end in .svg, .png or .pdf",
                 path.display()
             ))),
         }
@@ -45,7 +45,7 @@ impl PlotFlags {
     pub(crate) fn check(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
         let Some((path, _)) = self.format()? else { return Ok(()) };
         self.appearance.read()?.check().map_err(|error| refusal(path, error))?;
-        protect(inputs, path)
+        check_output_path(inputs, path)
     }
 
     pub(crate) fn is_asked(&self) -> bool {
@@ -74,7 +74,7 @@ fn refusal(path: &Path, error: PlotError) -> Failure {
     Failure::BadInput(format!("{}: {error}", path.display()))
 }
 
-/// The plot of `solution`, with `overlay` laid over it.
+/// The plot of `solution`, with `overlay` drawn over it.
 pub(crate) fn plot(
     title: String,
     instance: &Instance,

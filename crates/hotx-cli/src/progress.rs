@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use hotx_problem::{Interrupt, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Work that is done sooner shows no progress.
-const QUIET: Duration = Duration::from_millis(400);
+/// Work that finishes within this time shows no progress.
+const PROGRESS_DELAY: Duration = Duration::from_millis(400);
 
 /// From now on Ctrl-C sets `interrupt`, and a second one ends the process.
 pub(crate) fn catch_ctrl_c(interrupt: &Interrupt) {
@@ -45,13 +45,13 @@ pub(crate) fn task_bar(name: &str) -> (ProgressBar, impl FnMut(u64, u64) + use<>
 }
 
 /// One line on standard error that shows how a solve, or a batch of them, is going.
-pub(crate) struct Ticker {
+pub(crate) struct StatusLine {
     bar: ProgressBar,
     began: Instant,
     latest: Mutex<Option<Progress>>,
 }
 
-impl Ticker {
+impl StatusLine {
     pub(crate) fn new(is_shown: bool) -> Self {
         let bar = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
         Self {
@@ -62,37 +62,38 @@ impl Ticker {
     }
 
     pub(crate) fn observe(&self, progress: &Progress) {
-        // With many threads at work, any one's news will do.
+        // With many threads at work, the progress of any one is enough.
         if let Ok(mut latest) = self.latest.try_lock() {
             *latest = Some(*progress);
         }
     }
 
     pub(crate) fn tick(&self, solved: usize, total: Option<usize>) {
-        if self.began.elapsed() < QUIET {
+        if self.began.elapsed() < PROGRESS_DELAY {
             return;
         }
         let latest = *self.latest.lock().unwrap_or_else(PoisonError::into_inner);
         self.bar.set_message(match (solved, total, latest) {
             (0, _, Some(Progress { iteration, done, rate, upper_bound, .. })) => format!(
-                "iteration {iteration}, {:.0}%: rate {rate:.6}, gap {:.1e}. Ctrl-C gives the best so far",
+                "iteration {iteration}, {:.0}%: rate {rate:.6}, gap {:.1e}. Ctrl-C gives the best \
+                 so far",
                 100.0 * done,
                 (upper_bound - rate) / rate
             ),
-            (0, _, None) => "reading and relaxing".into(),
+            (0, _, None) => "reading, and solving the relaxation".into(),
             (_, Some(total), _) => format!("{solved} of {total} instances"),
             (_, None, _) => format!("{solved} instances"),
         });
         self.bar.tick();
     }
 
-    /// Runs `print` with the line out of its way.
-    pub(crate) fn aside<R>(&self, print: impl FnOnce() -> R) -> R {
-        if self.began.elapsed() < QUIET { print() } else { self.bar.suspend(print) }
+    /// Hides the line while `print` runs.
+    pub(crate) fn suspend<R>(&self, print: impl FnOnce() -> R) -> R {
+        if self.began.elapsed() < PROGRESS_DELAY { print() } else { self.bar.suspend(print) }
     }
 }
 
-impl Drop for Ticker {
+impl Drop for StatusLine {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }

@@ -9,7 +9,7 @@ use hotx_experiment::{Document, RunOptions, results_notes};
 use hotx_problem::Interrupt;
 
 use crate::appearance_flags::AppearanceFlags;
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, print_stderr};
 use crate::flags::with;
 use crate::progress::{catch_ctrl_c, task_bar};
 use crate::solve::print;
@@ -31,13 +31,13 @@ pub(crate) struct RunCommand {
     /// The folder for the results
     #[arg(long, alias = "output", value_name = "DIR")]
     out: PathBuf,
-    /// The draws at each point, in place of the file's
+    /// The number of draws per point; overrides the file
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(1..))]
     draws: Option<i64>,
-    /// The seed, in place of the file's
+    /// The seed; overrides the file
     #[arg(long, value_name = "S", value_parser = clap::value_parser!(i64).range(0..))]
     seed: Option<i64>,
-    /// The number of threads [default: one a core]
+    /// The number of threads [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
     /// Start afresh, and replace whatever results the folder holds
@@ -53,11 +53,15 @@ impl RunCommand {
         for (key, value) in [("draws", self.draws), ("seed", self.seed)] {
             value.into_iter().for_each(|value| document.set(&[key], value));
         }
-        // A bad flag is refused under its own name, before it can pass for a line of the file.
+        // A bad flag is refused under its own name, before it can be mistaken for a line of the
+        // file.
         self.appearance.read()?;
         self.appearance.given().for_each(|(key, text)| document.set(&["plot", key], text));
         let experiment = document.to_experiment(&[])?;
-        experiment.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
+        experiment
+            .warnings()
+            .iter()
+            .for_each(|warning| print_stderr(format!("warning: {warning}")));
         let interrupt = Interrupt::new();
         catch_ctrl_c(&interrupt);
         let options = RunOptions::new().out(&self.out).force(self.force).interrupt(interrupt);
@@ -66,11 +70,11 @@ impl RunCommand {
             experiment.run_observed(&with(options, self.threads, RunOptions::threads), observer);
         bar.finish_and_clear();
         let results = results?;
-        results_notes(&results).iter().for_each(|note| tell(format!("note: {note}")));
+        results_notes(&results).iter().for_each(|note| print_stderr(format!("note: {note}")));
         if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
-            tell(format!(
-                "warning: in {flagged} of the rows, solves met a limit before proving their \
-                 optimum; see the column `unproven`, and the ringed points"
+            print_stderr(format!(
+                "warning: in {flagged} of the rows, solves reached a limit before proving \
+                 optimality; see the column `unproven`, and the circled points"
             ));
         }
         let (table, plot) = (self.out.join("results.csv"), self.out.join("plot.svg"));
@@ -87,7 +91,7 @@ impl RunCommand {
 #[derive(Args)]
 #[command(after_help = "Examples:\n  hotx example\n  hotx example fig3 > fig3.toml")]
 pub(crate) struct ExampleCommand {
-    /// Which one; with none, they are listed
+    /// The experiment's name; leave it out to list them all
     #[arg(value_parser = PossibleValuesParser::new(experiments().map(|(name, _)| name)))]
     name: Option<String>,
 }

@@ -12,11 +12,11 @@ use hotx_solve::{OptionsExt, Solver};
 use serde_json::json;
 
 use crate::batch::Batch;
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, print_stderr};
 use crate::input::{InputFlags, warn};
 use crate::option_flags::LimitFlags;
 use crate::picture::{PlotFlags, plot};
-use crate::progress::Ticker;
+use crate::progress::StatusLine;
 use crate::setting;
 use crate::solve::print;
 use crate::table::{number, optional};
@@ -28,7 +28,7 @@ const HEADER: &str = "instance  feasible  rate (bit/s/Hz)     optimal rate     r
 #[command(
     allow_missing_positional = true,
     after_help = "\
-Exits 1 if any schedule is infeasible. On a setting's draws it also gives the share of online-optimal.
+Exits 1 if any schedule is infeasible. For a benchmark setting, it also compares with online-optimal.
 
 Examples:
   hotx draw --slots 20 --draws 1000 --output instances.jsonl
@@ -37,17 +37,18 @@ Examples:
   hotx score instance.json my-schedule.csv --plot against-optimum.png"
 )]
 pub(crate) struct ScoreCommand {
-    /// The instances, as for `hotx solve`; or a setting's name or experiment file, for its draws
+    /// The instances, as for `hotx solve`. A benchmark setting or an experiment file stands for its
+    /// draws
     instances: Option<PathBuf>,
-    /// One schedule for each: JSON lines, a table or arrays, with `harvest` and `power`
+    /// One schedule per instance: JSON lines, a table or arrays, with `harvest` and `power`
     schedules: PathBuf,
-    /// Score only this many of a setting's draws, from the first
+    /// Score only the first K draws of a setting
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(1..))]
     draws: Option<i64>,
-    /// Print one line of JSON for each instance, and for several a last one with the summary
+    /// Print one line of JSON per instance, and then a summary line if there are several
     #[arg(long)]
     json: bool,
-    /// The relative excess over a limit that is put down to rounding
+    /// The relative violation of a constraint that is accepted as rounding error
     #[arg(long, value_name = "T", default_value_t = TOLERANCE, allow_negative_numbers = true)]
     tolerance: f64,
     #[command(flatten)]
@@ -94,7 +95,7 @@ impl ScoreCommand {
         schedules.borrow().warnings().iter().for_each(warn);
         self.plot.check(&files)?;
 
-        let ticker = Ticker::new(true);
+        let status_line = StatusLine::new(true);
         let pairs = instances.map(|instance| {
             let instance = instance?;
             let schedule = schedules.borrow_mut().take(instance.slots().len())?;
@@ -120,33 +121,35 @@ impl ScoreCommand {
             (pair.as_ref().map_or(0, |p| 64 * p.0.slots().len()), pair)
         });
         let threads = options.threads_asked();
-        Batch { options: &options, threads, interrupt: &interrupt, ticker: &ticker, total }.run(
-            sized,
-            work,
-            |scored| {
-                let mut printed = String::new();
-                for (line, score, online_rate, plot) in scored {
-                    printed +=
-                        if totals.summary.instances == 0 && !self.json { HEADER } else { "" };
-                    printed += &line;
-                    totals.add(&score, online_rate);
-                    picture = picture.take().or(plot);
-                }
-                print(&printed, &mut is_read, true)
-            },
-        )?;
-        drop(ticker);
+        Batch {
+            options: &options,
+            threads,
+            interrupt: &interrupt,
+            status_line: &status_line,
+            total,
+        }
+        .run(sized, work, |scored| {
+            let mut printed = String::new();
+            for (line, score, online_rate, plot) in scored {
+                printed += if totals.summary.instances == 0 && !self.json { HEADER } else { "" };
+                printed += &line;
+                totals.add(&score, online_rate);
+                picture = picture.take().or(plot);
+            }
+            print(&printed, &mut is_read, true)
+        })?;
+        drop(status_line);
         schedules.borrow_mut().finish()?;
         let last =
             if self.json { json_summary(&totals) } else { closing_lines(&totals, tolerance) };
         print(&last, &mut is_read, true)?;
         self.plot.save(picture.map(|plot| *plot))?;
         if let Some(note) = drawn.as_ref().and_then(ScoredDraws::note) {
-            tell(format!("note: {note}"));
+            print_stderr(format!("note: {note}"));
         }
         let summary = totals.summary;
         if summary.unproven > 0 {
-            tell(format!(
+            print_stderr(format!(
                 "warning: {} optima were not proven, so those ratios may be too high",
                 summary.unproven
             ));
@@ -160,7 +163,7 @@ impl ScoreCommand {
         }
     }
 
-    /// The draws of the experiment that stands in place of the instances, if one does.
+    /// The experiment's draws, if an experiment is given in place of the instances.
     fn scored_draws(&self, interrupt: &Interrupt) -> Result<Option<ScoredDraws>, Failure> {
         let refuse = |cause: String| Err(Failure::BadInput(cause));
         let Some(path) = self.instances.as_deref().filter(|path| setting::is_experiment(path))

@@ -15,11 +15,11 @@ use hotx_problem::{Instance, Interrupt, Progress, Solution};
 use hotx_solve::{Method, Options, OptionsExt, Solver};
 
 use crate::batch::Batch;
-use crate::failure::{Failure, tell};
-use crate::input::{InputFlags, protect};
+use crate::failure::{Failure, print_stderr};
+use crate::input::{InputFlags, check_output_path};
 use crate::option_flags::SolverFlags;
 use crate::picture::{PlotFlags, plot};
-use crate::progress::{Ticker, catch_ctrl_c};
+use crate::progress::{StatusLine, catch_ctrl_c};
 use crate::table;
 
 /// Find the optimal schedule of an instance, or of many
@@ -39,8 +39,8 @@ pub(crate) struct SolveCommand {
     /// An instance (.json), many (.jsonl, or - for standard input), or a table with the columns
     /// h_ss, h_ps and h_sp
     file: Option<PathBuf>,
-    /// How to solve; `auto` proves the gap quickly at any horizon. `greedy` and `random` are online
-    /// policies
+    /// The method. `auto` picks one that proves optimality quickly for any number of slots.
+    /// `greedy` and `random` are online policies
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = methods())]
     method: BuiltIn,
     #[command(flatten)]
@@ -60,13 +60,14 @@ pub(crate) struct SolveCommand {
     input: InputFlags,
 }
 
-/// A policy that runs only in experiments is not offered, but is taken, to be told how to run it.
+/// A policy that runs only in experiments is hidden from the help. It is still accepted, so that
+/// the error can say how to run it.
 fn methods() -> impl TypedValueParser<Value = BuiltIn> {
     let value = |method: BuiltIn| PossibleValue::new(method.name()).hide(method.player().is_err());
     PossibleValuesParser::new(BuiltIn::all().map(value)).try_map(|name| name.parse())
 }
 
-/// All that one instance leads to.
+/// The output for one instance.
 struct Report {
     printed: Vec<u8>,
     saved: Vec<u8>,
@@ -81,17 +82,17 @@ impl SolveCommand {
             self.output.as_ref().filter(|p| !matches!(&*extension(p), "csv" | "json" | "jsonl"))
         {
             return Err(Failure::BadInput(format!(
-                "{}: the output's name ends in .csv, .json or .jsonl",
+                "{}: the output's name must end in .csv, .json or .jsonl",
                 path.display()
             )));
         }
         let (instances, files) = self.input.open(self.file.as_deref())?;
-        self.output.iter().try_for_each(|path| protect(&files, path))?;
+        self.output.iter().try_for_each(|path| check_output_path(&files, path))?;
         self.plot.check(&files)?;
 
         let kind = self.output.as_deref().map(extension);
         let kind = kind.as_deref();
-        let (total, ticker) = (instances.total(), Ticker::new(!self.verbose));
+        let (total, status_line) = (instances.total(), StatusLine::new(!self.verbose));
         let work = |solver: &mut Solver, number: usize, pending: Result<Pending, FileError>| {
             let pending = pending?;
             if let Some(path) = self.output.as_ref().filter(|_| number > 1 && kind == Some("json"))
@@ -103,11 +104,11 @@ impl SolveCommand {
             let instance = pending.build()?;
             catch_ctrl_c(&interrupt);
             if self.verbose && number == 1 {
-                tell(table::LOG_HEADER);
+                print_stderr(table::LOG_HEADER);
             }
             let observer = |now: &Progress| match self.verbose {
-                true if now.done == 1.0 => tell(table::log_line(number, now)),
-                false if number == 1 => ticker.observe(now),
+                true if now.done == 1.0 => print_stderr(table::log_line(number, now)),
+                false if number == 1 => status_line.observe(now),
                 _ => {}
             };
             let (seed, draw) = (options.seed_asked(), number as u64 - 1);
@@ -141,8 +142,14 @@ impl SolveCommand {
         };
         let sized = instances.map(|pending| (pending.as_ref().map_or(0, Pending::size), pending));
         let threads = options.threads_asked();
-        Batch { options: &options, threads, interrupt: &interrupt, ticker: &ticker, total }
-            .run(sized, work, take)?;
+        Batch {
+            options: &options,
+            threads,
+            interrupt: &interrupt,
+            status_line: &status_line,
+            total,
+        }
+        .run(sized, work, take)?;
         output.map(AtomicFile::commit).transpose()?;
         self.plot.save(picture.map(|plot| *plot))
     }
@@ -153,7 +160,7 @@ impl SolveCommand {
             if let BuiltIn::Offline(method) = self.method { method } else { Method::Myopic };
         let options = self.solver.options(interrupt)?.method(method);
         if options.ignores_gbd_options() {
-            tell(format!(
+            print_stderr(format!(
                 "warning: --method {} ignores the flags that are for GBD",
                 self.method.name()
             ));

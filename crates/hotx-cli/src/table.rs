@@ -1,11 +1,11 @@
-//! Results as tables for people.
+//! Results as human-readable tables.
 
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Key, Progress, Replay, Solution};
 
 /// A longer schedule is shown only in part.
-const MOST_ROWS: usize = 200;
-const ROWS_OF_A_LONG_ONE: usize = 20;
+const MAX_ROWS: usize = 200;
+const ROWS_IF_TRUNCATED: usize = 20;
 
 /// Six decimals, or six digits where decimals would hide the number.
 pub(crate) fn number(value: f64) -> String {
@@ -62,7 +62,7 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
     text += "\n";
     let slots = solution.power.len();
-    let shown = if slots > MOST_ROWS { ROWS_OF_A_LONG_ONE } else { slots };
+    let shown = if slots > MAX_ROWS { ROWS_IF_TRUNCATED } else { slots };
     let mut replay = Replay::new(instance, 1e-9);
     for (index, (fraction, &power)) in
         solution.fractions().zip(&solution.power).enumerate().take(shown)

@@ -1,6 +1,6 @@
 //! Which instance a copy of the environment plays next.
 
-use hotx_channel::{InstanceLaw, stream};
+use hotx_channel::{InstanceDistribution, stream};
 use hotx_problem::{Instance, InvalidInstance, Key};
 use rand::RngExt;
 
@@ -15,14 +15,14 @@ const SAMPLE_SLOTS: usize = 1 << 16;
 /// An endless run of instances for each seed.
 #[derive(Clone, Debug)]
 pub struct Episodes {
-    law: InstanceLaw,
+    law: InstanceDistribution,
     trace: Vec<(Key, Vec<f64>)>,
     first_draw: u64,
 }
 
 impl Episodes {
     /// The draws of `law`, as an experiment with the same seed has them.
-    pub fn new(law: InstanceLaw) -> Self {
+    pub fn new(law: InstanceDistribution) -> Self {
         Self { law, trace: Vec::new(), first_draw: 0 }
     }
 
@@ -102,14 +102,15 @@ mod tests {
 
     #[test]
     fn training_draws_are_not_the_scored_ones() {
-        let (law, scored) = (InstanceLaw::default(), InstanceLaw::default().draw(1, 3).unwrap());
+        let (law, scored) =
+            (InstanceDistribution::default(), InstanceDistribution::default().draw(1, 3).unwrap());
         assert_eq!(Episodes::new(law.clone()).instance(1, 3).unwrap(), scored);
         assert_ne!(Episodes::new(law).apart_from_scored().instance(1, 3).unwrap(), scored);
     }
 
     #[test]
     fn a_trace_is_cut_into_whole_episodes() {
-        let law = InstanceLaw { slots: 2, ..InstanceLaw::default() };
+        let law = InstanceDistribution { slots: 2, ..InstanceDistribution::default() };
         let on =
             |gains: &[f64]| Episodes::new(law.clone()).with_trace(vec![(Key::HSs, gains.into())]);
         assert_eq!(on(&[1.0, 2.0, 3.0, 4.0]).unwrap().instance(1, 0).unwrap().h_ss(), [3.0, 4.0]);

@@ -4,7 +4,7 @@
 //! ```
 //! use hotx_environment::{Episode, Episodes, Scales, Shares};
 //!
-//! let episodes = Episodes::new(hotx_channel::InstanceLaw::default());
+//! let episodes = Episodes::new(hotx_channel::InstanceDistribution::default());
 //! let scales = Scales::of(&episodes.sample().unwrap());
 //! let mut episode = Episode::new(episodes.instance(1, 0).unwrap());
 //! while !episode.is_over() {

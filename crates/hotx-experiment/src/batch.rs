@@ -9,7 +9,7 @@ use crate::task::TaskOutput;
 use crate::{RunError, Tally, Tasks};
 
 /// A batch is played once it has this many slots, which take about 100 MB.
-const FULL: usize = 1 << 20;
+const MAX_BATCH_SLOTS: usize = 1 << 20;
 /// An episode takes about as much memory as this many slots, besides its own.
 const EPISODE_SLOTS: usize = 16;
 
@@ -39,7 +39,7 @@ impl EpisodeBatch {
             self.optima.push(optima);
         }
         let is_last = next == end || tasks.locate(next).0 != tasks.locate(solved.task).0;
-        if is_last || self.instances.len() * size >= FULL {
+        if is_last || self.instances.len() * size >= MAX_BATCH_SLOTS {
             std::mem::take(self).play(tasks)
         } else {
             Ok(Vec::new())
@@ -86,7 +86,7 @@ mod tests {
     use hotx_problem::{BackendError, Solution};
 
     use super::*;
-    use crate::{Document, OwnPlayer, OwnPolicy};
+    use crate::{Document, UserPlayer, UserPolicy};
 
     /// Plays as `greedy` does, and notes the size of each batch.
     #[derive(Default)]
@@ -104,7 +104,7 @@ mod tests {
         let text =
             "methods = ['greedy']\nquantities = ['ratio']\ndraws = 40\n[sweep]\nslots = [3, 5]";
         let counter = Arc::new(Counter::default());
-        let own = OwnPolicy::new("mine", OwnPlayer::Batched(counter.clone())).unwrap();
+        let own = UserPolicy::new("mine", UserPlayer::Batched(counter.clone())).unwrap();
         let experiment = Document::parse(text).unwrap().to_experiment(&[own]).unwrap();
         let tallies = Tasks::new(experiment).run(2..12, 0).unwrap();
         assert_eq!(*counter.0.lock().unwrap(), [30, 20]);

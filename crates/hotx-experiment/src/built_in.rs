@@ -1,4 +1,4 @@
-//! Built-in experiments, whose names stand wherever an experiment's path does.
+//! Built-in experiments, whose names can be used in place of a path.
 
 use std::path::Path;
 
@@ -7,8 +7,8 @@ use hotx_problem::closest;
 
 use crate::Document;
 
-/// Whether `path` is meant as a built-in experiment's name. A file of that name comes first, and
-/// a folder, such as that of the results, does not.
+/// Whether `path` is meant as a built-in experiment's name. A file of that name takes priority, but
+/// a folder, such as the results folder, does not.
 pub fn names_built_in(path: &Path) -> bool {
     let name = path.to_string_lossy();
     let is_like_a_setting = name.starts_with("bench-") && !name.contains(['.', '/', '\\']);

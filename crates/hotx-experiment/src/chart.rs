@@ -2,9 +2,9 @@
 
 use hotx_plot::{Axis, Chart, ChartPoint, Series, subscript};
 
-use crate::contender::Contender;
+use crate::compared_method::ComparedMethod;
 use crate::parameters::numeric;
-use crate::sweep::{Varied, in_decibels};
+use crate::sweep::{VariedParameter, in_decibels};
 use crate::{Experiment, Quantity, Results, Setting, results_notes};
 
 /// A parameter's name on an axis, and its symbol in a legend.
@@ -34,11 +34,11 @@ pub(crate) fn base_unit(key: &str) -> Option<&'static str> {
     Some(numeric(key)?.dimension.symbol()).filter(|symbol| !symbol.is_empty())
 }
 
-/// One number of draws, or the least and the most.
-pub(crate) fn draws_in_words(draws: impl Iterator<Item = u64> + Clone) -> String {
+/// One number of draws, or their range.
+pub(crate) fn draw_count_text(draws: impl Iterator<Item = u64> + Clone) -> String {
     match (draws.clone().min().unwrap_or(0), draws.max().unwrap_or(0)) {
-        (least, most) if least == most => least.to_string(),
-        (least, most) => format!("{least} to {most}"),
+        (min, max) if min == max => min.to_string(),
+        (min, max) => format!("{min} to {max}"),
     }
 }
 
@@ -101,13 +101,13 @@ pub fn results_chart(experiment: &Experiment, results: &Results) -> Chart {
         axis.label = label.clone().unwrap_or_else(|| axis.label.clone());
         axis.is_log = is_log.unwrap_or(axis.is_log) && axis.categories.is_empty();
     }
-    let count = draws_in_words(draws.into_iter());
+    let count = draw_count_text(draws.into_iter());
     let kind = if experiment.trace.is_some() { "episodes" } else { "draws" };
     let mut notes: Vec<_> = experiment.plot.note.iter().cloned().collect();
-    notes.push(format!("Bars are 95% intervals over {count} {kind} a point."));
+    notes.push(format!("Bars are 95% intervals over {count} {kind} per point."));
     if series.iter().flat_map(|series| &series.points).any(|point| point.is_flagged) {
         notes.push(
-            "Ringed points include solves that met a limit before proving their optimum.".into(),
+            "Circled points include solves that reached a limit before proving optimality.".into(),
         );
     }
     notes.extend(results_notes(results).into_iter().map(|note| format!("Note: {note}.")));
@@ -123,7 +123,7 @@ pub fn results_chart(experiment: &Experiment, results: &Results) -> Chart {
 
 impl Experiment {
     /// The horizontal axis, and the place of each swept value on it.
-    fn sweep_axis(&self, sweep: Option<&Varied>) -> (Axis, Vec<f64>) {
+    fn sweep_axis(&self, sweep: Option<&VariedParameter>) -> (Axis, Vec<f64>) {
         let Some(sweep) = sweep else {
             return (Axis { categories: vec![String::new()], ..Axis::default() }, vec![0.0]);
         };
@@ -157,7 +157,12 @@ impl Experiment {
         }
     }
 
-    fn label(&self, method: &Contender, quantity: Quantity, values: &[(usize, Setting)]) -> String {
+    fn label(
+        &self,
+        method: &ComparedMethod,
+        quantity: Quantity,
+        values: &[(usize, Setting)],
+    ) -> String {
         let mut parts = Vec::new();
         let is_time = matches!(quantity, Quantity::HarvestSlots | Quantity::TransmitSlots);
         if is_time {

@@ -11,9 +11,9 @@ use toml::{Table, Value};
 
 use crate::Setting;
 
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
-/// The text of an experiment, parsed but not yet understood. Flags may still change it.
+/// The text of an experiment, parsed but not yet checked. Flags may still change it.
 #[derive(Clone, Debug)]
 pub struct Document {
     text: String,
@@ -24,7 +24,7 @@ pub struct Document {
 impl Document {
     /// Reads a file.
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        Self::parse_at(&read_text(path, MOST_BYTES)?, Some(path))
+        Self::parse_at(&read_text(path, MAX_BYTES)?, Some(path))
     }
 
     /// Parses text. Paths in it start from the current folder.
@@ -33,7 +33,7 @@ impl Document {
     }
 
     fn parse_at(text: &str, path: Option<&Path>) -> Result<Self, FileError> {
-        if text.len() as u64 > MOST_BYTES {
+        if text.len() as u64 > MAX_BYTES {
             return Err(error_at(path, None, "the experiment is larger than the limit of 1 MiB"));
         }
         let text = &*hotx_files::plain_syntax(text);
@@ -59,7 +59,7 @@ impl Document {
         Self::new(text, path, table)
     }
 
-    /// A document that never was text, and so has no lines.
+    /// A document made from a table. Its errors have no line numbers.
     pub fn from_table(table: Table) -> Result<Self, FileError> {
         Self::new("", None, table)
     }
@@ -213,8 +213,8 @@ impl Document {
     pub(crate) fn whole(
         &self,
         keys: &[&str],
-        least: u64,
-        most: u64,
+        min: u64,
+        max: u64,
     ) -> Result<Option<u64>, FileError> {
         let number = match self.get(keys) {
             None => return Ok(None),
@@ -224,9 +224,8 @@ impl Document {
             }
             Some(_) => None,
         };
-        let refusal =
-            || self.about(keys, format!("it must be a whole number from {least} to {most}"));
-        number.filter(|number| (least..=most).contains(number)).map(Some).ok_or_else(refusal)
+        let refusal = || self.about(keys, format!("it must be a whole number from {min} to {max}"));
+        number.filter(|number| (min..=max).contains(number)).map(Some).ok_or_else(refusal)
     }
 }
 

@@ -1,33 +1,33 @@
-//! An experiment, checked and laid out as points.
+//! An experiment, checked and expanded into points.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_files::{FileError, Trace, input_error};
 use hotx_policy::{BatchPlayer, POLICIES, Policy};
 use hotx_solve::Options;
 
-use crate::contender::{Contender, names};
+use crate::compared_method::{ComparedMethod, names};
 use crate::plot_settings::PlotSettings;
 use crate::points::{SweepPoint, points, varied};
 use crate::record::{KEYS, Record};
 use crate::solver::options;
-use crate::sweep::Varied;
-use crate::{Document, FORMAT, OwnPlayer, OwnPolicy, Quantity, Scenario, trace};
+use crate::sweep::VariedParameter;
+use crate::{Document, FORMAT, Quantity, Scenario, UserPlayer, UserPolicy, trace};
 
-const MOST_DRAWS: u64 = 1_000_000_000;
+const MAX_DRAWS: u64 = 1_000_000_000;
 
 /// A sweep, its series, its methods and its draws, as a TOML file defines them.
 #[derive(Clone, Debug)]
 pub struct Experiment {
-    pub(crate) methods: Vec<Contender>,
+    pub(crate) methods: Vec<ComparedMethod>,
     pub(crate) quantities: Vec<Quantity>,
     pub(crate) seed: u64,
     pub(crate) options: Options,
     /// The parameters of the series, and last the swept one, which changes fastest.
-    pub(crate) varied: Vec<Varied>,
+    pub(crate) varied: Vec<VariedParameter>,
     pub(crate) points: Vec<SweepPoint>,
     pub(crate) trace: Option<Arc<Trace>>,
     pub(crate) plot: PlotSettings,
@@ -65,7 +65,8 @@ impl Experiment {
         name: &str,
         policy: impl Policy + Clone + Send + Sync + 'static,
     ) -> Result<Self, FileError> {
-        let policy = Contender::Own(OwnPolicy::new(name, OwnPlayer::Single(Arc::new(policy)))?);
+        let policy =
+            ComparedMethod::User(UserPolicy::new(name, UserPlayer::Single(Arc::new(policy)))?);
         if self.methods.contains(&policy) {
             return Err(input_error(format!("there is already a policy called `{name}`")));
         }
@@ -74,11 +75,14 @@ impl Experiment {
         Ok(self)
     }
 
-    /// What is doubtful about the way that its trace was read, and any policy that it lacks.
+    /// Warnings from reading its trace, and about recorded policies that it lacks.
     pub fn warnings(&self) -> Vec<String> {
         let is_lacking = |name: &&String| self.methods.iter().all(|method| method.name() != *name);
         let lacking = self.recorded_policies.iter().filter(is_lacking).map(|name| {
-            format!("the recorded run had your own policy `{name}`, which a record cannot hold, so it is left out")
+            format!(
+                "the recorded run had your own policy `{name}`, which a record cannot hold, \
+                so it is left out"
+            )
         });
         self.trace.iter().flat_map(|trace| trace.warnings()).cloned().chain(lacking).collect()
     }
@@ -86,10 +90,10 @@ impl Experiment {
     /// The policies that play in batches, each with its place among the methods.
     pub(crate) fn batch_players(&self) -> impl Iterator<Item = (usize, &dyn BatchPlayer)> {
         self.methods.iter().enumerate().filter_map(|(index, method)| match method {
-            Contender::Own(OwnPolicy { player: OwnPlayer::Batched(player), .. }) => {
+            ComparedMethod::User(UserPolicy { player: UserPlayer::Batched(player), .. }) => {
                 Some((index, &**player))
             }
-            Contender::Own(_) | Contender::BuiltIn(_) => None,
+            ComparedMethod::User(_) | ComparedMethod::BuiltIn(_) => None,
         })
     }
 
@@ -103,7 +107,7 @@ impl Experiment {
                     let cause = format!("`{name}` needs the parameter `{key}`");
                     return Err(document.about(&["methods"], cause));
                 }
-            } else if let Some(Varied { section, key, .. }) =
+            } else if let Some(VariedParameter { section, key, .. }) =
                 self.varied.iter().find(|varied| policy.parameters.contains(&&*varied.key))
             {
                 let cause = format!("it has no effect without the method `{name}`");
@@ -116,16 +120,16 @@ impl Experiment {
 
 impl Document {
     /// Checks the document and makes its experiment. `methods` may name the `own` policies.
-    pub fn to_experiment(&self, own: &[OwnPolicy]) -> Result<Experiment, FileError> {
+    pub fn to_experiment(&self, own: &[UserPolicy]) -> Result<Experiment, FileError> {
         if self.whole(&["format"], 1, u64::from(u32::MAX))? > Some(FORMAT as u64) {
             let cause = format!("it is newer than this hotx, which reads {FORMAT}; upgrade hotx");
             return Err(self.about(&["format"], cause));
         }
         self.keys(&[], &KEYS)?;
         let (trace, section) = trace::read(self)?.unzip();
-        let draws = self.whole(&["draws"], 1, MOST_DRAWS)?;
+        let draws = self.whole(&["draws"], 1, MAX_DRAWS)?;
         let varied = varied(self)?;
-        let methods = Contender::read(self, own)?;
+        let methods = ComparedMethod::read(self, own)?;
         let quantity = |name: &str| name.trim().to_lowercase().replace([' ', '_'], "-").parse();
         let quantities = names(self, "quantities", Quantity::Rate, quantity)?;
         let seed = self.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
@@ -170,7 +174,7 @@ pub fn draws_of(experiment: &Experiment) -> u64 {
     experiment.points[0].draws
 }
 
-/// The law of each point, in the order of the results.
-pub fn distributions(experiment: &Experiment) -> impl Iterator<Item = &InstanceLaw> {
+/// The instance distribution of each point, in the order of the results.
+pub fn distributions(experiment: &Experiment) -> impl Iterator<Item = &InstanceDistribution> {
     experiment.points.iter().map(|point| &point.scenario.model)
 }

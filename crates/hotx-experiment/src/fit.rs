@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_files::Key;
 use hotx_policy::{Player, PolicyDescription, Setup};
 use hotx_problem::{Instance, Interrupt, SolveError};
@@ -17,7 +17,7 @@ use crate::training::RowSampler;
 /// Training takes the draws from this one on, which no experiment scores.
 const FIRST_TRAINING_DRAW: u64 = 1 << 62;
 /// How many points ahead a waiting thread may fit.
-const AHEAD: usize = 3;
+const POINTS_AHEAD: usize = 3;
 
 type Fitted = Result<Arc<dyn Player>, SolveError>;
 type Fitting = Arc<OnceLock<Fitted>>;
@@ -31,8 +31,9 @@ impl Fits {
     pub(crate) fn get(&self, point: usize, points: usize, fit: impl Fn(usize) -> Fitted) -> Fitted {
         let (fitting, is_new) = self.entry(point);
         if !is_new && fitting.get().is_none() {
-            // Another thread is at it, so this one takes a point that is still to come.
-            let mut coming = (point + 1..points).take(AHEAD).map(|next| (next, self.entry(next)));
+            // Another thread is fitting this point, so fit a later one meanwhile.
+            let mut coming =
+                (point + 1..points).take(POINTS_AHEAD).map(|next| (next, self.entry(next)));
             if let Some((next, (other, _))) = coming.find(|(_, (_, is_new))| *is_new) {
                 other.get_or_init(|| fit(next));
             }
@@ -45,7 +46,7 @@ impl Fits {
         if let Some((_, fitting)) = recent.iter().find(|(known, _)| *known == point) {
             return (fitting.clone(), false);
         }
-        recent.truncate(AHEAD + 2);
+        recent.truncate(POINTS_AHEAD + 2);
         recent.push_front((point, Fitting::default()));
         (recent[0].1.clone(), true)
     }
@@ -60,14 +61,18 @@ impl fmt::Debug for Fits {
 impl Experiment {
     /// A point's draw, or its episode of the trace.
     pub(crate) fn instance(&self, point: &SweepPoint, draw: u64) -> Result<Instance, SolveError> {
-        let law = &point.scenario.model;
-        self.draw(law, draw, draw as usize * law.slots..(draw as usize + 1) * law.slots)
+        let distribution = &point.scenario.model;
+        self.draw(
+            distribution,
+            draw,
+            draw as usize * distribution.slots..(draw as usize + 1) * distribution.slots,
+        )
     }
 
-    /// A draw of `law`, with these rows of the trace if there is one.
+    /// A draw of `distribution`, with these rows of the trace if there is one.
     fn draw(
         &self,
-        law: &InstanceLaw,
+        distribution: &InstanceDistribution,
         draw: u64,
         rows: impl Iterator<Item = usize> + Clone,
     ) -> Result<Instance, SolveError> {
@@ -75,7 +80,8 @@ impl Experiment {
             let in_rows = |all: &[f64]| rows.clone().map(|row| all[row]).collect();
             Key::PER_SLOT.map(|key| trace.column(key).map(in_rows))
         });
-        law.draw_with(self.seed, draw, measured)
+        distribution
+            .draw_with(self.seed, draw, measured)
             .map_err(|invalid| SolveError::Unsupported(format!("in a drawn instance, {invalid}")))
     }
 
@@ -91,10 +97,10 @@ impl Experiment {
             let columns: Vec<_> = self.trace.as_deref()?.columns().map(|(_, all)| all).collect();
             Some(RowSampler::new(&columns, scenario.model.slots))
         });
-        let draw = |law: &InstanceLaw, number: u64| {
+        let draw = |distribution: &InstanceDistribution, number: u64| {
             let draw = FIRST_TRAINING_DRAW + number;
             let rows = sampler.as_ref().map(|sampler| sampler.rows(self.seed, draw));
-            self.draw(law, draw, rows.unwrap_or_default().into_iter())
+            self.draw(distribution, draw, rows.unwrap_or_default().into_iter())
         };
         policy.fit(&Setup {
             law: &scenario.model,

@@ -27,7 +27,7 @@ fn latex_name(folder: &Path) -> &'static str {
     }
 }
 
-/// All that the first `tasks` tasks add up to.
+/// The sums over the first `tasks` tasks.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RunCheckpoint {
     format: i64,
@@ -48,7 +48,7 @@ impl Default for RunCheckpoint {
 #[derive(Debug)]
 pub(crate) struct Folder {
     path: PathBuf,
-    /// The least revision of sums that can be kept.
+    /// The oldest revision of sums that can be kept.
     last_correction: u32,
     /// Keeps a second run out while this one lives.
     _lock: Option<File>,
@@ -77,7 +77,8 @@ impl Folder {
         let settings = RecordedSettings::parse(record.as_bytes()).expect("a record is TOML");
         let recorded = fs::read(path.join(RECORD)).ok();
         if force {
-            // The old results go before the new record comes, so that none is ever misdescribed.
+            // The old results go before the new record comes, so that a record never describes the
+            // wrong results.
             products.iter().try_for_each(fs::remove_file).map_err(failed)?;
         } else if recorded.is_some() || !products.is_empty() {
             let advice = "choose another folder, or give --force to replace them";
@@ -120,7 +121,7 @@ impl Folder {
         if head["format"].as_i64() > Some(FORMAT)
             || head["revision"].as_u64() > Some(REVISION.into())
         {
-            return Err(refusal("the checkpoint is of a newer hotx, to which you can upgrade"));
+            return Err(refusal("the checkpoint is from a newer hotx, to which you can upgrade"));
         }
         match serde_json::from_value::<RunCheckpoint>(head) {
             Ok(saved) if saved.revision < self.last_correction => Ok(RunCheckpoint::default()),

@@ -3,10 +3,10 @@
 use hotx_score::Estimate;
 use hotx_solve::Method;
 
-use crate::chart::{base_unit, draws_in_words};
+use crate::chart::{base_unit, draw_count_text};
 use crate::{Quantity, Results, Row, Setting, results_notes};
 
-/// The first line, by which a run knows a table as its own.
+/// The first line, by which a run recognises a table that it wrote.
 pub(crate) const HEAD: &str = "% A table by hotx. \\input it in a table environment.\n";
 const GREEK: &str = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ";
 const GREEK_NAMES: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu \
@@ -70,13 +70,15 @@ impl Results {
             true => format!("Mean {}", escaped(heading(self.rows[0].quantity))),
             false => "Means".into(),
         };
-        let draws = draws_in_words(self.rows.iter().map(|row| row.draws));
+        let draws = draw_count_text(self.rows.iter().map(|row| row.draws));
         let mut notes = vec![format!("{what}, with 95\\% intervals over {draws} draws.")];
         for (index, note) in results_notes(self).into_iter().enumerate() {
             notes.push(format!("{}{}.", raised(&note_mark(index)), escaped(note)));
         }
         if self.rows.iter().any(|row| row.unproven > 0) {
-            notes.push(raised("*") + "Includes solves that met a limit before their proof.");
+            notes.push(
+                raised("*") + "Includes solves that reached a limit before proving optimality.",
+            );
         }
         notes
     }

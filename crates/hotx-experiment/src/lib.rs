@@ -16,7 +16,7 @@
 mod batch;
 mod built_in;
 mod chart;
-mod contender;
+mod compared_method;
 mod document;
 mod experiment;
 mod fit;
@@ -41,10 +41,10 @@ mod training;
 
 pub use built_in::names_built_in;
 pub use chart::results_chart;
-pub use contender::{OwnPlayer, OwnPolicy};
+pub use compared_method::{UserPlayer, UserPolicy};
 pub use document::Document;
 pub use experiment::{Experiment, distributions, draws_of, only_scenario, seed_of};
-pub use parameters::{aimed_parameters, drawn_parameters};
+pub use parameters::{drawn_parameters, per_link_parameters};
 pub use quantity::Quantity;
 pub use results::{Cell, Results, Row, results_notes, results_table};
 pub use run::{Run, RunError, RunOptions};

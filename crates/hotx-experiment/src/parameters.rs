@@ -4,7 +4,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use hotx_channel::{Chain, Fading, HarvesterKind, InstanceLaw, Link, PrimarySlots};
+use hotx_channel::{Chain, Fading, HarvesterKind, InstanceDistribution, Link, PrimarySlots};
 use hotx_files::{parse_list, parse_quantity};
 use hotx_problem::Absent::{self, Is, Means};
 use hotx_problem::Dimension::{self, Decibels, Gain, Length, Number, Power};
@@ -13,7 +13,7 @@ use strum::VariantNames;
 
 use crate::Scenario;
 
-/// The endings that aim a link's parameter at one link. Without one, it sets the first three.
+/// The suffixes that apply a link parameter to one link only. Without one, it sets the first three.
 pub(crate) const LINKS: [&str; 4] = ["h_ss", "h_ps", "h_sp", "harvest"];
 
 /// A parameter of a `T`.
@@ -79,11 +79,11 @@ const fn is(number: f64) -> Absent {
     Is(ValueRef::Number(number))
 }
 
-/// For a parameter that counts only with another, which then needs it.
+/// For a parameter that is required by another, and has no effect without it.
 const NEEDED: Absent = Absent::Required;
 const SPREAD: Limits = Limits::between(0.0, 100.0);
 
-pub(crate) const OF_SCENARIO: &[Parameter<Scenario>] = &[
+pub(crate) const SCENARIO_PARAMETERS: &[Parameter<Scenario>] = &[
     count(("slots", "The number of slots, N"), is(10.0), |s, v| s.model.slots = v as usize),
     text(
         ("primary_slots", "Slots before the primary stops, M: a number, or like N-2, 0.6N or N/2"),
@@ -91,27 +91,30 @@ pub(crate) const OF_SCENARIO: &[Parameter<Scenario>] = &[
         |s, text| parse_primary_slots(text).map(|slots| s.model.primary_slots = slots),
     ),
     number(
-        ("arrival_probability", "The chance that a slot gets its energy arrival"),
+        ("arrival_probability", "The probability that a slot gets its energy arrival"),
         (Number, Limits::SHARE, is(1.0)),
         |s, v| s.model.arrival_probability = v,
     ),
     number(
-        ("primary_power_max", "Each slot's power is uniform from the primary's power to this"),
+        (
+            "primary_power_max",
+            "Draw each slot's primary power uniformly between `primary_power` and this",
+        ),
         (Power, Limits::ANY, Means("the primary's power")),
         |s, v| s.model.primary.power_max = Some(v),
     ),
     number(
-        ("primary_off_probability", "The chance that the primary switches off after a slot"),
+        ("primary_off_probability", "The probability that the primary switches off after a slot"),
         (Number, Limits::SHARE, is(0.0)),
         |s, v| s.model.primary.off_probability = v,
     ),
     number(
-        ("primary_on_probability", "The chance that it switches on again"),
+        ("primary_on_probability", "The probability that the primary switches on again"),
         (Number, Limits::SHARE, NEEDED),
         |s, v| s.model.primary.on_probability = v,
     ),
     text(
-        ("harvester", "The curve from the power that arrives to the power stored"),
+        ("harvester", "The harvester's curve from input power to stored power"),
         (Shape::Name(HarvesterKind::VARIANTS), Is(ValueRef::Name("linear"))),
         |s, text| parse_name(text).map(|kind| s.model.harvester.kind = kind),
     ),
@@ -121,29 +124,29 @@ pub(crate) const OF_SCENARIO: &[Parameter<Scenario>] = &[
         |s, v| s.model.harvester.sensitivity = v,
     ),
     number(
-        ("saturation", "The input power above which it stores no more"),
+        ("saturation", "The input power at which a saturating harvester saturates"),
         (Power, Limits::ANY, Means("none")),
         |s, v| s.model.harvester.saturation = v,
     ),
     number(
-        ("logistic_max", "The most power that a logistic harvester stores"),
+        ("logistic_max", "The maximum power that a logistic harvester stores"),
         (Power, Limits::ANY, NEEDED),
         |s, v| s.model.harvester.logistic_max = v,
     ),
     number(
-        ("logistic_steepness", "Its steepness, in 1/W"),
+        ("logistic_steepness", "The steepness of the logistic curve, in 1/W"),
         (Number, Limits::POSITIVE, NEEDED),
         |s, v| s.model.harvester.logistic_steepness = v,
     ),
     number(
-        ("logistic_midpoint", "The input power at which it is steepest"),
+        ("logistic_midpoint", "The input power at which the logistic curve is steepest"),
         (Power, Limits::ANY, NEEDED),
         |s, v| s.model.harvester.logistic_midpoint = v,
     ),
 ];
 
 /// They change how a policy plays, and not what is drawn.
-pub(crate) const OF_POLICIES: &[Parameter<Scenario>] = &[
+pub(crate) const POLICY_PARAMETERS: &[Parameter<Scenario>] = &[
     count(("lookahead_slots", "The slots that `lookahead` plans at a time"), NEEDED, |s, v| {
         s.lookahead_slots = v as usize
     }),
@@ -154,19 +157,19 @@ pub(crate) const OF_POLICIES: &[Parameter<Scenario>] = &[
     ),
 ];
 
-pub(crate) const OF_LINK: &[Parameter<Link>] = &[
+pub(crate) const LINK_PARAMETERS: &[Parameter<Link>] = &[
     number(
         ("mean_gain", "The mean gain at the reference distance, before shadowing"),
         (Gain, Limits::ANY, is(0.1)),
         |link, v| link.mean = v,
     ),
     text(
-        ("fading", "The law of the fading"),
+        ("fading", "The fading distribution"),
         (Shape::Name(Fading::VARIANTS), Is(ValueRef::Name("rayleigh"))),
         |link, text| parse_name(text).map(|fading| link.fading = fading),
     ),
     number(
-        ("rician_k", "The line of sight over the scatter, linear or in dB"),
+        ("rician_k", "The Rician K-factor, linear or in dB"),
         (Gain, Limits::ANY, NEEDED),
         |link, v| link.rician_k = v,
     ),
@@ -181,7 +184,10 @@ pub(crate) const OF_LINK: &[Parameter<Link>] = &[
         |link, text| parse_gains(text).map(|gains| link.markov_gains = gains),
     ),
     text(
-        ("markov_transitions", "A row of chances for each state left, as in [[0.9,0.1],[0.2,0.8]]"),
+        (
+            "markov_transitions",
+            "The transition matrix, one row per current state, such as [[0.9,0.1],[0.2,0.8]]",
+        ),
         (Shape::List, NEEDED),
         |link, text| Chain::new(parse_rows(text)?).map(|chain| link.chain = chain),
     ),
@@ -211,15 +217,17 @@ pub(crate) const OF_LINK: &[Parameter<Link>] = &[
         |link, v| link.reference_distance = v,
     ),
     number(
-        ("path_loss_exponent", "The gain falls as the distance to this power"),
+        ("path_loss_exponent", "The path-loss exponent"),
         (Number, Limits::between(0.0, 10.0), is(2.0)),
         |link, v| link.path_loss_exponent = v,
     ),
-    count(("block_length", "The gain changes only every so many slots"), is(1.0), |link, v| {
-        link.block_length = v as usize
-    }),
+    count(
+        ("block_length", "The number of slots for which the gain stays constant"),
+        is(1.0),
+        |link, v| link.block_length = v as usize,
+    ),
     number(
-        ("outage_probability", "The chance that a gain is 0"),
+        ("outage_probability", "The probability that a gain is 0"),
         (Number, Limits::SHARE, is(0.0)),
         |link, v| link.outage_probability = v,
     ),
@@ -234,8 +242,9 @@ pub(crate) enum ParameterTarget {
 
 impl ParameterTarget {
     pub(crate) fn of(key: &str) -> Option<Self> {
-        let own = OF_SCENARIO.iter().chain(OF_POLICIES).find(|p| p.description.name == key);
-        let of_link = || OF_LINK.iter().find(|p| p.description.name == split_link(key).0);
+        let own =
+            SCENARIO_PARAMETERS.iter().chain(POLICY_PARAMETERS).find(|p| p.description.name == key);
+        let of_link = || LINK_PARAMETERS.iter().find(|p| p.description.name == split_link(key).0);
         (own.map(Self::Scenario))
             .or_else(|| of_link().map(Self::Link))
             .or_else(|| key.parse().ok().map(Self::Instance))
@@ -260,8 +269,8 @@ pub(crate) fn split_link(key: &str) -> (&str, Option<usize>) {
     LINKS.iter().enumerate().find_map(stem).unwrap_or((key, None))
 }
 
-/// The key that aims a parameter at one link. A bare `mean` is the results' column.
-pub(crate) fn aimed_key(name: &str, link: usize) -> String {
+/// The key that sets a parameter for one link only. A bare `mean` is the results' column.
+pub(crate) fn per_link_key(name: &str, link: usize) -> String {
     format!("{}_{}", if name == "mean_gain" { "mean" } else { name }, LINKS[link])
 }
 
@@ -275,7 +284,7 @@ pub(crate) fn numeric(key: &str) -> Option<&'static Description> {
 
 /// The parameters that shape the draws, with the paper's setting as their defaults.
 pub fn drawn_parameters() -> Vec<Description> {
-    let paper = InstanceLaw::default();
+    let paper = InstanceDistribution::default();
     let with_default = |&key: &Key| {
         let absent = match (key, paper.value(key)) {
             (Key::HSs | Key::HPs | Key::HSp, _) => Means("drawn"),
@@ -289,22 +298,23 @@ pub fn drawn_parameters() -> Vec<Description> {
     let keys = Key::ALL.iter().filter(|key| {
         matches!(ParameterTarget::of(key.name()), Some(ParameterTarget::Instance(_)))
     });
-    let (own, links) = (OF_SCENARIO.iter(), OF_LINK.iter());
+    let (own, links) = (SCENARIO_PARAMETERS.iter(), LINK_PARAMETERS.iter());
     let all = own.map(|p| p.description).chain(keys.map(with_default));
     all.chain(links.map(|p| p.description)).collect()
 }
 
-/// The names that aim a link's parameter at one link.
-pub fn aimed_parameters() -> impl Iterator<Item = String> {
-    let aimed =
-        |p: &'static Parameter<Link>| (0..LINKS.len()).map(|i| aimed_key(p.description.name, i));
-    OF_LINK.iter().flat_map(aimed)
+/// The keys that set a link parameter for one link only.
+pub fn per_link_parameters() -> impl Iterator<Item = String> {
+    let links =
+        |p: &'static Parameter<Link>| (0..LINKS.len()).map(|i| per_link_key(p.description.name, i));
+    LINK_PARAMETERS.iter().flat_map(links)
 }
 
 /// The name of every parameter.
 pub(crate) fn names() -> Vec<String> {
-    let plain = drawn_parameters().into_iter().chain(OF_POLICIES.iter().map(|p| p.description));
-    plain.map(|description| description.name.into()).chain(aimed_parameters()).collect()
+    let plain =
+        drawn_parameters().into_iter().chain(POLICY_PARAMETERS.iter().map(|p| p.description));
+    plain.map(|description| description.name.into()).chain(per_link_parameters()).collect()
 }
 
 fn parse_name<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
@@ -366,8 +376,8 @@ mod tests {
     fn the_manual_names_every_parameter() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/experiments.md");
         let manual = std::fs::read_to_string(path).unwrap();
-        let own = OF_SCENARIO.iter().chain(OF_POLICIES).map(|p| p.description.name);
-        for name in own.chain(OF_LINK.iter().map(|p| p.description.name)) {
+        let own = SCENARIO_PARAMETERS.iter().chain(POLICY_PARAMETERS).map(|p| p.description.name);
+        for name in own.chain(LINK_PARAMETERS.iter().map(|p| p.description.name)) {
             assert!(manual.contains(&format!("`{name}`")), "{name}");
         }
     }

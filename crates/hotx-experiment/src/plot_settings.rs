@@ -4,13 +4,13 @@ use hotx_files::FileError;
 use hotx_plot::{APPEARANCE_OPTIONS, Appearance};
 
 use crate::Document;
-use crate::sweep::{Varied, parse_scale};
+use crate::sweep::{VariedParameter, parse_scale};
 
 /// The title, and the `[plot]` section.
 #[derive(Clone, Debug)]
 pub(crate) struct PlotSettings {
     pub(crate) title: String,
-    /// Of the horizontal axis and the vertical one, as are `logs`.
+    /// For the horizontal and the vertical axis. `logs` has the same order.
     pub(crate) labels: [Option<String>; 2],
     pub(crate) logs: [Option<bool>; 2],
     pub(crate) note: Option<String>,
@@ -20,7 +20,7 @@ pub(crate) struct PlotSettings {
 }
 
 impl PlotSettings {
-    pub(crate) fn read(document: &Document, varied: &[Varied]) -> Result<Self, FileError> {
+    pub(crate) fn read(document: &Document, varied: &[VariedParameter]) -> Result<Self, FileError> {
         let mut known = vec!["x_label", "y_label", "x_scale", "y_scale", "note", "only"];
         known.extend(APPEARANCE_OPTIONS.iter().map(|option| option.name));
         document.keys(&["plot"], &known)?;

@@ -2,10 +2,10 @@
 
 use hotx_files::{FileError, Key, Trace};
 
-use crate::sweep::{MOST_POINTS, Varied};
+use crate::sweep::{MAX_POINTS, VariedParameter};
 use crate::{Document, Scenario, Setting, trace};
 
-const MOST_SERIES: usize = 100;
+const MAX_SERIES: usize = 100;
 const DEFAULT_DRAWS: u64 = 10_000;
 
 #[derive(Clone, Debug)]
@@ -17,14 +17,13 @@ pub(crate) struct SweepPoint {
 }
 
 /// The parameters of the series, and last the swept one.
-pub(crate) fn varied(document: &Document) -> Result<Vec<Varied>, FileError> {
+pub(crate) fn varied(document: &Document) -> Result<Vec<VariedParameter>, FileError> {
     if let Some(second) = document.keys(&["sweep"], &[])?.get(1) {
         return Err(document
             .about(&["sweep", second], "only one parameter is swept; move this to [series]"));
     }
-    let (mut varied, mut count) = (Vec::<Varied>::new(), 1);
-    for (section, most, what) in
-        [("series", MOST_SERIES, "series"), ("sweep", MOST_POINTS, "points")]
+    let (mut varied, mut count) = (Vec::<VariedParameter>::new(), 1);
+    for (section, max, what) in [("series", MAX_SERIES, "series"), ("sweep", MAX_POINTS, "points")]
     {
         for key in document.keys(&[section], &[])? {
             if document.get(&["parameters", key]).is_some()
@@ -33,12 +32,12 @@ pub(crate) fn varied(document: &Document) -> Result<Vec<Varied>, FileError> {
                 return Err(document
                     .about(&[section, key], "it is also set in another section; remove one"));
             }
-            let parameter = Varied::read(document, section, key)?;
+            let parameter = VariedParameter::read(document, section, key)?;
             count *= parameter.values.len();
-            if count > most {
+            if count > max {
                 return Err(document.about(
                     &[section, key],
-                    format!("this makes {count} {what}; the limit is {most}"),
+                    format!("this makes {count} {what}; the limit is {max}"),
                 ));
             }
             varied.push(parameter);
@@ -50,7 +49,7 @@ pub(crate) fn varied(document: &Document) -> Result<Vec<Varied>, FileError> {
 /// Every combination of the varied values, the last parameter changing fastest.
 pub(crate) fn points(
     document: &Document,
-    varied: &[Varied],
+    varied: &[VariedParameter],
     trace: Option<&Trace>,
     draws: Option<u64>,
 ) -> Result<Vec<SweepPoint>, FileError> {
@@ -64,7 +63,7 @@ pub(crate) fn points(
     }
     let mut points =
         vec![SweepPoint { scenario, values: Vec::new(), draws: draws.unwrap_or(DEFAULT_DRAWS) }];
-    for Varied { section, key, values, .. } in varied {
+    for VariedParameter { section, key, values, .. } in varied {
         let combinations = points
             .iter()
             .flat_map(|point| values.iter().enumerate().map(move |value| (point, value)));
@@ -83,14 +82,14 @@ pub(crate) fn points(
         let section = varied.iter().find(|v| v.key == key).map_or("parameters", |v| v.section);
         document.error(&[section, key], cause)
     };
-    // A parameter need only count at some of the points.
+    // A parameter needs to have an effect only at some of the points.
     let first = &points[0].scenario;
-    let mut idle: Vec<_> =
-        first.given.iter().filter_map(|key| Some((key.clone(), first.why_idle(key)?))).collect();
+    let mut unused: Vec<_> =
+        first.given.iter().filter_map(|key| Some((key.clone(), first.why_unused(key)?))).collect();
     for SweepPoint { scenario, draws: own_draws, .. } in &mut points {
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
-        idle.retain(|(key, _)| scenario.why_idle(key).is_some());
-        let brief = hotx_channel::InstanceLaw { slots: 1, ..scenario.model.clone() };
+        unused.retain(|(key, _)| scenario.why_unused(key).is_some());
+        let brief = hotx_channel::InstanceDistribution { slots: 1, ..scenario.model.clone() };
         brief.draw(0, 0).map_err(|invalid| at(invalid.key, invalid.to_string()))?;
         if let Some(trace) = trace {
             trace::check_links(trace, scenario)
@@ -107,6 +106,6 @@ pub(crate) fn points(
         }
     }
     let has_arrivals = trace.is_some_and(|trace| trace.column(Key::EnergyArrival).is_some());
-    idle.retain(|(key, _)| !(has_arrivals && key == "arrival_probability"));
-    idle.into_iter().next().map_or(Ok(points), |(key, cause)| Err(at(&key, cause)))
+    unused.retain(|(key, _)| !(has_arrivals && key == "arrival_probability"));
+    unused.into_iter().next().map_or(Ok(points), |(key, cause)| Err(at(&key, cause)))
 }

@@ -7,10 +7,11 @@ use std::time::SystemTime;
 use hotx_files::{FileError, Source, Trace};
 use toml::{Table, Value};
 
-use crate::contender::Contender;
+use crate::compared_method::ComparedMethod;
 use crate::{Document, FORMAT, trace};
 
-/// How many times a correction has changed some experiments' sums; see [`RecordedSettings::last_correction`].
+/// How many times a correction has changed some experiments' sums; see
+/// [`RecordedSettings::last_correction`].
 pub(crate) const REVISION: u32 = 1;
 
 /// The keys of an experiment file, in the order of a record.
@@ -54,7 +55,8 @@ impl Record {
         if let Some((trace, section)) = trace {
             let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
             if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
-                let cause = "the trace has changed since this record was made, or was misread then; \
+                let cause = "the trace has changed since this record was made, or was misread \
+                    then; \
                              remove this line to run on it as it is";
                 return Err(document.about(&keys, cause));
             }
@@ -67,9 +69,9 @@ impl Record {
     }
 
     /// Notes the names of the user's policies, so that no run without them replaces their results.
-    pub(crate) fn name_policies(&mut self, methods: &[Contender]) {
+    pub(crate) fn name_policies(&mut self, methods: &[ComparedMethod]) {
         let mut names: Vec<_> =
-            methods.iter().filter(|m| m.is_own()).map(Contender::name).collect();
+            methods.iter().filter(|m| m.is_user_policy()).map(ComparedMethod::name).collect();
         if !names.is_empty() {
             names.sort_unstable();
             self.document.set(&["record", "policies"], names);
@@ -98,7 +100,8 @@ fn text(record: &Table) -> String {
     KEYS.into_iter().filter_map(|key| Some((key, record.get(key)?))).map(part).collect()
 }
 
-/// The part of a record that the numbers depend on: not the plot's looks, nor who wrote it.
+/// The part of a record that the numbers depend on: not the plot's appearance or the version of
+/// hotx.
 #[derive(Debug)]
 pub(crate) struct RecordedSettings(Table);
 
@@ -141,11 +144,11 @@ impl RecordedSettings {
         // A record listed the lists before the ranges, so the order of the points is lost.
         let ranges: Vec<_> = self.section("series").map(|(_, values)| values.is_table()).collect();
         let lost_order = ranges.contains(&true) && ranges.contains(&false);
-        // Training forgot where in an episode a row of the trace lies.
+        // Training ignored the position of a trace row within its episode.
         let methods = self.0.get("methods").map(normal_text).unwrap_or_default();
         let trained_on_trace = self.0.contains_key("trace_digest")
             && ["threshold", "onlineoptimal"].iter().any(|name| methods.contains(name));
-        // Bounds did not allow for the tolerances of other people's solvers.
+        // Bounds did not allow for the tolerances of third-party solvers.
         let trusted_back_end = self.section("solver").any(|(key, name)| {
             matches!(&**key, "master" | "primal")
                 && matches!(&*normal_text(name), "cbc" | "microlp" | "clarabel")

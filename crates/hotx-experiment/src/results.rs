@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use hotx_files::spreadsheet_text;
 use hotx_score::Estimate;
 
-use crate::contender::Contender;
+use crate::compared_method::ComparedMethod;
 use crate::{Experiment, Quantity, Setting, Tally};
 
 /// One quantity of one method at one point.
@@ -22,7 +22,8 @@ pub struct Row {
     pub estimate: Estimate,
     /// The number of draws or episodes.
     pub draws: u64,
-    /// The solves behind this row that met a limit or stalled. Their best rates are in the mean.
+    /// The solves behind this row that reached a limit or stalled. Their best rates are in the
+    /// mean.
     pub unproven: u64,
     /// For `online-optimal`, its battery grid's error in bit/s/Hz.
     pub discretisation_error: Option<f64>,
@@ -58,13 +59,13 @@ impl Results {
         let Experiment { methods, quantities, points, varied, .. } = experiment;
         let mut rows = Vec::new();
         for (point, tally) in points.iter().zip(tallies) {
-            let note = |method: &Contender| {
+            let note = |method: &ComparedMethod| {
                 (method.description()?.note)(&point.scenario.model, experiment.trace.is_some())
             };
             for (index, sums) in tally.by_method(experiment).enumerate() {
                 let method = &methods[index];
                 for (&quantity, moments) in quantities.iter().zip(sums) {
-                    // What is doubtful about a ratio's denominator is so about the ratio.
+                    // A ratio inherits the unproven count and the note of its denominator.
                     let optimum = if quantity == Quantity::Ratio { methods.len() } else { index };
                     let is_online = quantity == Quantity::OnlineRatio;
                     let is_discretised = method.description().is_some_and(|d| d.is_discretised);
@@ -80,7 +81,11 @@ impl Results {
                         draws: moments.count(),
                         unproven: tally.unproven[index].max(tally.unproven[optimum]),
                         discretisation_error: tally.discretisation_error.filter(|_| is_discretised),
-                        note: note(if is_online { &Contender::ONLINE_OPTIMAL } else { method }),
+                        note: note(if is_online {
+                            &ComparedMethod::ONLINE_OPTIMAL
+                        } else {
+                            method
+                        }),
                     });
                 }
             }
@@ -139,7 +144,7 @@ pub fn results_table(results: &Results) -> (Vec<&str>, impl Iterator<Item = Vec<
     (names, results.rows.iter().map(cells))
 }
 
-/// The rows' notes, each once.
+/// The rows' notes, without duplicates.
 pub fn results_notes(results: &Results) -> BTreeSet<&str> {
     results.rows.iter().filter_map(|row| row.note.as_deref()).collect()
 }

@@ -15,7 +15,7 @@ use crate::chart::results_chart;
 use crate::folder::{Folder, RESULTS, RunCheckpoint, plot_name};
 use crate::{Experiment, Results, Tally, Tasks};
 
-/// The most work that a kill can lose, besides the tasks under way.
+/// The interval between checkpoints. A killed run loses at most this, plus the running tasks.
 const SAVE_EVERY: Duration = Duration::from_millis(500);
 
 /// Why an experiment gave no results.
@@ -31,7 +31,7 @@ pub enum RunError {
     /// A file could not be written.
     #[error(transparent)]
     Output(#[from] io::Error),
-    /// A policy of the user's own failed.
+    /// A user's policy failed.
     #[error(transparent)]
     Policy(BackendError),
     /// The interrupt was set.
@@ -70,16 +70,17 @@ impl RunOptions {
         Self { threads: Some(threads), ..self }
     }
 
-    /// A switch that ends the run, after saving its checkpoint.
+    /// A flag that stops the run, after saving its checkpoint.
     pub fn interrupt(self, interrupt: Interrupt) -> Self {
         Self { interrupt, ..self }
     }
 }
 
-/// A run under way. Whoever runs the tasks hands it their tallies, in order.
+/// A run in progress. The caller runs the tasks, and adds their tallies in order.
 ///
 /// Nothing can show that a user's policy is the one that ran before, so its sums are never saved.
-/// A run that has one starts from the first task, and spares only the built-in methods.
+/// A run that has one starts from the first task, and skips only the built-in methods that are
+/// done.
 #[derive(Debug)]
 pub struct Run {
     tasks: Arc<Tasks>,
@@ -96,9 +97,10 @@ impl Run {
         let tasks = Arc::new(Tasks::new(experiment.clone()));
         let claim = |out: &PathBuf| Folder::claim(out, experiment.record(), options.force);
         let folder = options.out.as_ref().map(claim).transpose()?;
-        let load = |folder: &Folder| folder.checkpoint(|saved| belongs(saved, &tasks));
+        let load = |folder: &Folder| folder.checkpoint(|saved| is_consistent(saved, &tasks));
         let state = folder.as_ref().map(load).transpose()?.unwrap_or_default();
-        let next = if experiment.methods.iter().any(|m| m.is_own()) { 0 } else { state.tasks };
+        let next =
+            if experiment.methods.iter().any(|m| m.is_user_policy()) { 0 } else { state.tasks };
         Ok(Self { tasks, folder, state, next, saved: Instant::now() })
     }
 
@@ -132,7 +134,10 @@ impl Run {
     pub fn save(&mut self) -> io::Result<()> {
         let saved = self.folder.as_ref().map_or(Ok(()), |folder| {
             let mut state = self.state.clone();
-            state.tallies.iter_mut().for_each(|tally| tally.forget_own(&self.tasks.experiment));
+            state
+                .tallies
+                .iter_mut()
+                .for_each(|tally| tally.clear_user_policies(&self.tasks.experiment));
             folder.save(&state)
         });
         self.saved = Instant::now();
@@ -152,7 +157,7 @@ impl Run {
             let picture =
                 results_chart(&self.tasks.experiment, &results).draw().map_err(|error| {
                     input_error(format!(
-                        "{error}; the results are saved, so a second run only draws"
+                        "{error}; the results are saved, so a second run only draws the plot"
                     ))
                 })?;
             for format in ImageFormat::ALL {
@@ -166,8 +171,8 @@ impl Run {
     }
 }
 
-/// Whether a checkpoint has the sums that its count of tasks calls for.
-fn belongs(saved: &RunCheckpoint, tasks: &Tasks) -> bool {
+/// Whether a checkpoint has the sums that match its number of tasks.
+fn is_consistent(saved: &RunCheckpoint, tasks: &Tasks) -> bool {
     let Some(last) = saved.tasks.checked_sub(1) else { return saved.tallies.is_empty() };
     let shape = |tally: &Tally| (tally.moments.len(), tally.unproven.len());
     let (experiment, whole) = (&tasks.experiment, shape(&Tally::empty(&tasks.experiment)));
@@ -176,10 +181,9 @@ fn belongs(saved: &RunCheckpoint, tasks: &Tasks) -> bool {
     }
     let (point, draws) = tasks.locate(last);
     saved.tallies.len() == point + 1
-        && saved.tallies[point]
-            .by_method(experiment)
-            .zip(&experiment.methods)
-            .all(|(sums, method)| sums[0].count() == if method.is_own() { 0 } else { draws.end })
+        && saved.tallies[point].by_method(experiment).zip(&experiment.methods).all(
+            |(sums, method)| sums[0].count() == if method.is_user_policy() { 0 } else { draws.end },
+        )
 }
 
 impl Experiment {
@@ -188,7 +192,7 @@ impl Experiment {
         self.run_observed(options, |_, _| {})
     }
 
-    /// As [`run`](Self::run), and tells `observer` the tasks done and the tasks in all.
+    /// As [`run`](Self::run), and calls `observer` with the number of finished tasks and the total.
     pub fn run_observed(
         &self,
         options: &RunOptions,

@@ -1,26 +1,26 @@
-//! A law of instances, set by the names that experiment files use.
+//! A distribution of instances, set by the names that experiment files use.
 
 use std::collections::BTreeSet;
 
-use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceLaw, Link};
+use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceDistribution, Link};
 use hotx_files::{FileError, input_error, normal_name, parse_list, parse_value};
 use hotx_problem::{Instance, Key, Shape, Value, closest};
 
 use crate::Setting;
-use crate::parameters::{LINKS, ParameterTarget, aimed_key, names, split_link};
+use crate::parameters::{LINKS, ParameterTarget, names, per_link_key, split_link};
 
-/// A law of instances: the channels, the primary, the harvester and the limits.
+/// A distribution of instances: the channels, the primary, the harvester and the limits.
 ///
 /// It starts as the paper's setting, with 10 slots and the primary in all of them.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
-    pub(crate) model: InstanceLaw,
+    pub(crate) model: InstanceDistribution,
     pub(crate) lookahead_slots: usize,
     pub(crate) forecast_error: f64,
     pub(crate) given: BTreeSet<String>,
 }
 
-/// What is wrong with a scenario, and the parameter to point at.
+/// What is wrong with a scenario, and the parameter to name in the error.
 type ParameterError = (String, String);
 
 impl Scenario {
@@ -42,10 +42,11 @@ impl Scenario {
         self.model.draw(seed, draw).map_err(input_error)
     }
 
-    /// Checks a scenario that is not one of many points, so that every parameter must count.
+    /// Checks a scenario that is not one of many points, so that every parameter must have an
+    /// effect.
     fn check_alone(&self) -> Result<(), FileError> {
         self.check().map_err(|(_, cause)| input_error(cause))?;
-        self.given.iter().find_map(|key| self.why_idle(key)).map(input_error).map_or(Ok(()), Err)
+        self.given.iter().find_map(|key| self.why_unused(key)).map(input_error).map_or(Ok(()), Err)
     }
 
     /// Sets a parameter, and returns its value in base units.
@@ -62,9 +63,9 @@ impl Scenario {
             ParameterTarget::Link(parameter) => {
                 // The text is checked even if every link has a value of its own.
                 let number = parameter.apply(&mut Link::new(Fading::None, 1.0), &text);
-                let aimed: Vec<_> = self.links_of(key).collect();
+                let links: Vec<_> = self.links_of(key).collect();
                 let mut set = |link: usize| parameter.apply(&mut self.model.links[link], &text);
-                aimed.into_iter().try_for_each(|link| set(link).map(drop)).and(number)
+                links.into_iter().try_for_each(|link| set(link).map(drop)).and(number)
             }
             ParameterTarget::Instance(key) => self.apply_to_instance(key, &text),
         };
@@ -79,7 +80,7 @@ impl Scenario {
 
     /// Sets a key of the instance, and returns its value if that is one number.
     fn apply_to_instance(&mut self, key: Key, text: &str) -> Result<Option<f64>, String> {
-        // Brackets tell a list that repeats from a number with a decimal comma.
+        // Brackets distinguish a repeating list from a number with a decimal comma.
         let value = match key.shape().varies_by_slot() && text.trim().starts_with('[') {
             true => Value::List(parse_list(text, key.dimension())?),
             false => parse_value(key.description(), text)?,
@@ -99,24 +100,24 @@ impl Scenario {
         Ok(number)
     }
 
-    /// The links that a key aims at. A link's own key wins, whichever was set first.
+    /// The links that a key applies to. A link's own key wins, whichever was set first.
     fn links_of<'a>(&'a self, key: &'a str) -> impl Iterator<Item = usize> + 'a {
-        let (name, aim) = split_link(key);
-        let has_own = move |link: usize| self.given.contains(&aimed_key(name, link));
+        let (name, link_index) = split_link(key);
+        let has_own = move |link: usize| self.given.contains(&per_link_key(name, link));
         (0..LINKS.len()).filter(move |&link| {
-            aim.map_or(link < GAINS.len() && !has_own(link), |aim| aim == link)
+            link_index.map_or(link < GAINS.len() && !has_own(link), |link_index| link_index == link)
         })
     }
 
     /// Whether a link's parameter is set, by its own key or by the one for all.
     pub(crate) fn has_for_link(&self, name: &str, link: usize) -> bool {
-        self.given.contains(&aimed_key(name, link))
+        self.given.contains(&per_link_key(name, link))
             || (link < GAINS.len() && self.given.contains(name))
     }
 
     /// The key from which a link has a parameter: its own if that is set, or the one for all.
     fn key_for_link(&self, name: &str, link: usize) -> String {
-        Some(aimed_key(name, link)).filter(|own| self.given.contains(own)).unwrap_or(name.into())
+        Some(per_link_key(name, link)).filter(|own| self.given.contains(own)).unwrap_or(name.into())
     }
 
     /// Whether a link is drawn, and not replaced by a fixed gain.
@@ -165,7 +166,7 @@ impl Scenario {
         };
         if let Some(&name) = needed.iter().find(|name| !self.has_for_link(name, index)) {
             let fading = self.key_for_link("fading", index);
-            let missing = if fading == "fading" { name.into() } else { aimed_key(name, index) };
+            let missing = if fading == "fading" { name.into() } else { per_link_key(name, index) };
             return needs(&fading, &format!("`{missing}`"));
         }
         let (gains, states) = (link.markov_gains.len(), link.chain.rows().len());
@@ -179,7 +180,7 @@ impl Scenario {
     }
 
     /// Why the rest of the scenario gives a parameter no effect, if it does.
-    pub(crate) fn why_idle(&self, key: &str) -> Option<String> {
+    pub(crate) fn why_unused(&self, key: &str) -> Option<String> {
         let missing = match ParameterTarget::of(key)? {
             ParameterTarget::Link(parameter) => {
                 self.missing_for_link(key, parameter.description.name)
@@ -209,9 +210,9 @@ impl Scenario {
     }
 
     fn missing_for_link(&self, key: &str, name: &str) -> Option<&'static str> {
-        let aimed = || self.links_of(key);
-        let drawn = || aimed().filter(|&i| self.is_drawn(i)).map(|i| &self.model.links[i]);
-        if aimed().next().is_some() && drawn().next().is_none() {
+        let links = || self.links_of(key);
+        let drawn = || links().filter(|&i| self.is_drawn(i)).map(|i| &self.model.links[i]);
+        if links().next().is_some() && drawn().next().is_none() {
             return Some("a link that is drawn; remove the fixed gain");
         }
         let has = |fading| drawn().any(|link| link.fading == fading);
@@ -234,10 +235,10 @@ impl Scenario {
     }
 }
 
-/// The law, once it is checked: for callers that draw many instances.
-pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceLaw, FileError> {
+/// The distribution, once it is checked: for callers that draw many instances.
+pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceDistribution, FileError> {
     scenario.check_alone()?;
-    InstanceLaw { slots: 1, ..scenario.model.clone() }.draw(0, 0).map_err(input_error)?;
+    InstanceDistribution { slots: 1, ..scenario.model.clone() }.draw(0, 0).map_err(input_error)?;
     Ok(&scenario.model)
 }
 
@@ -287,7 +288,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_wrong_or_idle_is_refused() {
+    fn what_is_wrong_or_unused_is_refused() {
         for (settings, message) in [
             ("fading_h_sp = markov", "this `fading_h_sp` needs `markov_gains_h_sp`"),
             ("markov_gains = [1, 2]", "`markov_gains` has no effect without `fading = \"markov\"`"),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hotx_policy::{Episode, Player, PolicyDescription};
 use hotx_problem::{Instance, Interrupt, SolveError};
 
-use crate::contender::Contender;
+use crate::compared_method::ComparedMethod;
 use crate::{Experiment, draws_of};
 
 /// The draws of an experiment's first point, and what `online-optimal` earns on each: the same as
@@ -17,7 +17,7 @@ pub struct ScoredDraws {
 }
 
 fn online_optimal() -> &'static PolicyDescription {
-    Contender::ONLINE_OPTIMAL.description().expect("it is a built-in policy")
+    ComparedMethod::ONLINE_OPTIMAL.description().expect("it is a built-in policy")
 }
 
 impl ScoredDraws {
@@ -39,7 +39,7 @@ impl ScoredDraws {
         Ok(self.online_optimal.play(&Episode { instance, seed, draw, interrupt })?.rate)
     }
 
-    /// Says so, if `online-optimal` is not the online optimum here.
+    /// A note, if `online-optimal` is not the online optimum here.
     pub fn note(&self) -> Option<String> {
         let Experiment { points, trace, .. } = &self.experiment;
         (online_optimal().note)(&points[0].scenario.model, trace.is_some())

@@ -6,16 +6,16 @@ use hotx_problem::{Description, Shape};
 use crate::parameters::numeric;
 use crate::{Document, Setting};
 
-/// The most points in an experiment: the sweep's values times the series.
-pub(crate) const MOST_POINTS: usize = 10_000;
+/// The maximum number of points in an experiment: the sweep's values times the series.
+pub(crate) const MAX_POINTS: usize = 10_000;
 
 /// One parameter and its values, as they were typed.
 #[derive(Clone, Debug)]
-pub(crate) struct Varied {
+pub(crate) struct VariedParameter {
     pub(crate) section: &'static str,
     pub(crate) key: String,
     pub(crate) values: Vec<Setting>,
-    /// Whether the values are a range in even ratios.
+    /// Whether the values are a logarithmic range.
     pub(crate) is_log: bool,
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn in_decibels(value: &Setting) -> Option<(f64, &'static str)> {
     ["dBm", "dBW", "dB"].into_iter().find_map(split)
 }
 
-impl Varied {
+impl VariedParameter {
     pub(crate) fn read(
         document: &Document,
         section: &'static str,
@@ -60,12 +60,12 @@ fn range(document: &Document, section: &str, key: &str) -> Result<(Vec<Setting>,
     };
     let (low, high) = (number(&from)?, number(&to)?);
     let is_whole = shape == Shape::Whole;
-    let points = match document.whole(&[section, key, "points"], 2, MOST_POINTS as u64)? {
+    let points = match document.whole(&[section, key, "points"], 2, MAX_POINTS as u64)? {
         Some(points) => points as usize,
-        None if is_whole && !is_log && (high - low).abs() < MOST_POINTS as f64 => {
+        None if is_whole && !is_log && (high - low).abs() < MAX_POINTS as f64 => {
             (high - low).abs() as usize + 1
         }
-        None => return refuse(&format!("the range needs `points`, at most {MOST_POINTS}")),
+        None => return refuse(&format!("the range needs `points`, at most {MAX_POINTS}")),
     };
     let between = |low: f64, high: f64, index: usize| {
         low + (high - low) * index as f64 / (points - 1).max(1) as f64

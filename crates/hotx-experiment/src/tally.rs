@@ -1,4 +1,4 @@
-//! What draws add up to.
+//! Running sums over draws.
 
 use hotx_problem::{Instance, Solution, Status};
 use hotx_score::Moments;
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Experiment, Quantity};
 
-/// What some draws of one point add up to. A method that has not played them has empty sums.
+/// The sums over some draws of one point. A method that has not played them has empty sums.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     /// For each method, each quantity.
@@ -34,7 +34,7 @@ impl Tally {
         Self { moments, unproven: vec![0; methods + 1], discretisation_error: None }
     }
 
-    /// Adds what method number `method` made of one draw.
+    /// Adds the result of method number `method` on one draw.
     pub(crate) fn add(
         &mut self,
         method: usize,
@@ -64,9 +64,9 @@ impl Tally {
     }
 
     /// Empties the sums of the user's own policies.
-    pub(crate) fn forget_own(&mut self, experiment: &Experiment) {
+    pub(crate) fn clear_user_policies(&mut self, experiment: &Experiment) {
         let sums = self.moments.chunks_mut(experiment.quantities.len()).zip(&experiment.methods);
-        sums.filter(|(_, method)| method.is_own())
+        sums.filter(|(_, method)| method.is_user_policy())
             .for_each(|(own, _)| own.fill(Moments::default()));
     }
 }

@@ -7,7 +7,7 @@ use hotx_policy::{BuiltIn, Episode, Player};
 use hotx_problem::{Instance, Interrupt, Solution, SolveError};
 use hotx_solve::Solver;
 
-use crate::contender::{Contender, OwnPlayer};
+use crate::compared_method::{ComparedMethod, UserPlayer};
 use crate::fit::Fits;
 use crate::points::SweepPoint;
 use crate::tally::{Optima, is_unproven};
@@ -23,13 +23,13 @@ pub struct Tasks {
     /// The first task of each point, and then the number of tasks.
     starts: Vec<u64>,
     /// The experiment's methods, and then any that only its ratios need, each with its fits.
-    methods: Vec<(Contender, Fits)>,
+    methods: Vec<(ComparedMethod, Fits)>,
     /// Which of them the ratios are taken against.
     offline_optimum: Option<usize>,
     online_optimum: Option<usize>,
 }
 
-/// What a task gives.
+/// The output of a task.
 #[derive(Debug)]
 pub(crate) struct TaskOutput {
     pub(crate) task: u64,
@@ -62,7 +62,7 @@ impl Worker {
 }
 
 fn block(point: &SweepPoint) -> u64 {
-    // A point of few draws is still cut up, since its methods may be slow ones.
+    // A point with few draws is still split into several tasks, since its methods may be slow.
     (TASK_SLOTS / point.scenario.model.slots as u64).clamp(1, point.draws.div_ceil(8))
 }
 
@@ -74,17 +74,18 @@ impl Tasks {
             starts.push(starts[starts.len() - 1] + point.draws.div_ceil(block(point)));
         }
         let mut methods = experiment.methods.clone();
-        let mut reference = |quantity, default: Contender| {
+        let mut reference = |quantity, default: ComparedMethod| {
             experiment.quantities.contains(&quantity).then(|| {
-                let serves = |m: &Contender| *m == default || (m.is_exact() && default.is_exact());
+                let serves =
+                    |m: &ComparedMethod| *m == default || (m.is_exact() && default.is_exact());
                 methods.iter().position(serves).unwrap_or_else(|| {
                     methods.push(default);
                     methods.len() - 1
                 })
             })
         };
-        let offline_optimum = reference(Quantity::Ratio, Contender::AUTO);
-        let online_optimum = reference(Quantity::OnlineRatio, Contender::ONLINE_OPTIMAL);
+        let offline_optimum = reference(Quantity::Ratio, ComparedMethod::AUTO);
+        let online_optimum = reference(Quantity::OnlineRatio, ComparedMethod::ONLINE_OPTIMAL);
         let methods = methods.into_iter().map(|method| (method, Fits::default())).collect();
         Self { experiment, starts, methods, offline_optimum, online_optimum }
     }
@@ -121,7 +122,8 @@ impl Tasks {
     ) -> Result<TaskOutput, SolveError> {
         let Experiment { methods, quantities, points, seed, .. } = &self.experiment;
         let (point, draws) = self.locate(task);
-        let is_counted = |index: usize| methods.get(index).is_some_and(|m| m.is_own() || !is_kept);
+        let is_counted =
+            |index: usize| methods.get(index).is_some_and(|m| m.is_user_policy() || !is_kept);
         let is_optimum = |index| [self.offline_optimum, self.online_optimum].contains(&Some(index));
         let mut workers = Vec::new();
         for index in (0..self.methods.len()).filter(|&i| is_counted(i) || is_optimum(i)) {
@@ -165,17 +167,17 @@ impl Tasks {
     ) -> Result<Option<Worker>, SolveError> {
         let (method, fits) = &self.methods[index];
         Ok(match method {
-            Contender::BuiltIn(BuiltIn::Offline(method)) => {
+            ComparedMethod::BuiltIn(BuiltIn::Offline(method)) => {
                 let options = self.experiment.options.clone().method(*method);
                 Some(Worker::Solver(Box::new(Solver::new(&options.interrupt(interrupt.clone()))?)))
             }
-            Contender::BuiltIn(BuiltIn::Online(policy)) => {
+            ComparedMethod::BuiltIn(BuiltIn::Online(policy)) => {
                 let fit = |point| self.experiment.fit(policy, point, interrupt);
                 Some(Worker::Player(fits.get(point, self.experiment.points.len(), fit)?))
             }
-            Contender::Own(own) => match &own.player {
-                OwnPlayer::Single(player) => Some(Worker::Player(player.clone())),
-                OwnPlayer::Batched(_) => None,
+            ComparedMethod::User(own) => match &own.player {
+                UserPlayer::Single(player) => Some(Worker::Player(player.clone())),
+                UserPlayer::Batched(_) => None,
             },
         })
     }

@@ -1,10 +1,10 @@
-//! The `[trace]` of an experiment: measured columns that stand in for drawn ones.
+//! The `[trace]` of an experiment: measured columns that replace drawn ones.
 
 use hotx_channel::GAINS;
 use hotx_files::{FileError, Key, READING_OPTIONS, Reading, Source, Trace, Value, parse_value};
 use toml::Table;
 
-use crate::parameters::OF_LINK;
+use crate::parameters::LINK_PARAMETERS;
 use crate::{Document, Scenario};
 
 /// The columns whose numbers alone go into the digest, in this order, as stored records expect.
@@ -74,7 +74,7 @@ fn source(
     Ok(source)
 }
 
-/// The options of reading, whose paths are made absolute in `section`. Each has one value or a
+/// The reading options, whose paths are made absolute in `section`. Each has one value or a
 /// list, and `where` may be a table of columns and their values.
 fn reading(document: &Document, section: &mut Table) -> Result<Reading, FileError> {
     let mut reading = Reading::default();
@@ -123,7 +123,7 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
             _ => {}
         }
     }
-    let is_for_all = |given: &&String| OF_LINK.iter().any(|p| p.description.name == *given);
+    let is_for_all = |given: &&String| LINK_PARAMETERS.iter().any(|p| p.description.name == *given);
     match scenario.given.iter().find(is_for_all) {
         Some(key) if GAINS.iter().all(|&gain| trace.column(gain).is_some()) => {
             Err(format!("`{key}` has no effect, since the trace gives every gain"))

@@ -1,21 +1,22 @@
-//! Training draws from a trace. They must keep how a slot's law depends on its place in the
-//! episode, and yet teach no episode by heart, since the same episodes are scored.
+//! Training draws from a trace. They must preserve how a slot's distribution depends on its
+//! position in the episode. They must not let a policy memorise an episode, since the same episodes
+//! are scored.
 
 use rand::RngExt;
 
-/// Among this many episodes, no single one sways a policy.
+/// With this many episodes, a single one has little effect on a policy.
 const MANY_EPISODES: usize = 256;
-/// Two places differ if their mean ranks are more than this many standard errors apart.
+/// Two positions differ if their mean ranks are more than this many standard errors apart.
 const SIGNIFICANT: f64 = 3.0;
-/// How often to look for a like place before a place stands for itself.
+/// The number of tries to find a similar position, before a slot uses its own.
 const TRIES: usize = 256;
 /// The random stream of a training draw's rows.
-const PURPOSE: u64 = 48;
+const STREAM_ID: u64 = 48;
 
 /// Picks the rows of a trace that make a training draw.
 ///
 /// A long trace gives whole episodes. In a short one, each slot takes a row from any episode, at
-/// any place that the trace cannot tell from the slot's own.
+/// any position that is statistically similar to the slot's own.
 #[derive(Debug)]
 pub(crate) struct RowSampler {
     slots: usize,
@@ -28,7 +29,7 @@ impl RowSampler {
     pub(crate) fn new(columns: &[&[f64]], slots: usize) -> Self {
         let episodes = columns[0].len() / slots;
         let profile = |column: &&[f64]| Profile::new(&column[..episodes * slots], slots);
-        // One episode cannot tell its pattern from its luck.
+        // With one episode, a pattern cannot be distinguished from noise.
         let can_compare = (2..MANY_EPISODES).contains(&episodes);
         let profiles = columns.iter().filter(|_| can_compare).map(profile).collect();
         Self { slots, episodes, profiles }
@@ -36,7 +37,7 @@ impl RowSampler {
 
     /// The row for each slot of a training draw.
     pub(crate) fn rows(&self, seed: u64, draw: u64) -> Vec<usize> {
-        let mut random = hotx_channel::stream(seed, draw, PURPOSE);
+        let mut random = hotx_channel::stream(seed, draw, STREAM_ID);
         if self.episodes >= MANY_EPISODES {
             let first = random.random_range(0..self.episodes) * self.slots;
             return (first..first + self.slots).collect();
@@ -50,11 +51,11 @@ impl RowSampler {
     }
 }
 
-/// How one column varies with the place in the episode. It goes by ranks, which suit any unit.
+/// How one column varies with the position in the episode. It uses ranks, which suit any unit.
 #[derive(Debug)]
 struct Profile {
     mean_ranks: Vec<f64>,
-    /// The largest difference between two of them that is put down to chance.
+    /// The largest difference between two of them that is not significant.
     margin: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all.
+//! Atomic writes: a file is either complete or absent.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-/// A file that takes its name only on [`commit`](Self::commit). Dropped, it leaves nothing behind.
+/// A file that takes its name only on [`commit`](Self::commit). If it is dropped first, it is
+/// deleted.
 #[derive(Debug)]
 pub struct AtomicFile {
     writer: BufWriter<File>,
@@ -71,7 +72,7 @@ impl Write for AtomicFile {
     }
 }
 
-/// Writes a whole file, which appears whole or not at all.
+/// Writes a file atomically.
 pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
     let mut file = AtomicFile::create(path)?;
     file.write_all(contents.as_ref())?;

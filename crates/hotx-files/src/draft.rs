@@ -1,4 +1,4 @@
-//! An instance in the making, by key: what files, flags and keywords all fill in.
+//! An incomplete instance, which files, flags and Python keywords fill in key by key.
 
 use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, Value};
 
@@ -39,7 +39,7 @@ impl Draft {
         self.0.iter().map(|(_, value)| size(value)).sum()
     }
 
-    /// Takes over every value that `other` has.
+    /// Copies every value that `other` has.
     pub fn override_with(&mut self, other: &Self) {
         other.0.iter().for_each(|(key, value)| self.set(*key, value.clone()));
     }

@@ -8,8 +8,8 @@ use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
 
 use crate::typography::plain_char;
 
-/// The code page is judged from this many bytes of the lines that are not ASCII.
-const SAMPLE: usize = 1 << 14;
+/// The code page is detected from this many bytes of the lines that are not ASCII.
+const SAMPLE_SIZE: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 enum CodePage {
@@ -33,8 +33,8 @@ impl CodePage {
 
 /// Text in UTF-8 or in a legacy code page. `typed` are words that the user expects in it.
 ///
-/// A log has too few letters outside ASCII for the detector to be sure. So its guess yields to a
-/// code page in which more of the typed words, or of the units with µ or ², can be read.
+/// A log has too few letters outside ASCII for the detector to be sure. So its guess is overridden
+/// by any code page in which more of the typed words, or of the units with µ or ², can be read.
 pub(crate) fn decode(bytes: Vec<u8>, typed: &[&str]) -> String {
     let bytes = match String::from_utf8(bytes) {
         Ok(text) => return text,
@@ -65,16 +65,16 @@ fn sample(bytes: &[u8]) -> Vec<u8> {
     let mut sample = Vec::new();
     for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
         // A byte below `0` is never part of a longer character.
-        let end = line.iter().skip(SAMPLE).position(|&byte| byte < b'0');
-        sample.extend(&line[..end.map_or(line.len(), |end| SAMPLE + end)]);
-        if sample.len() >= SAMPLE {
+        let end = line.iter().skip(SAMPLE_SIZE).position(|&byte| byte < b'0');
+        sample.extend(&line[..end.map_or(line.len(), |end| SAMPLE_SIZE + end)]);
+        if sample.len() >= SAMPLE_SIZE {
             break;
         }
     }
     sample
 }
 
-/// Whether it is UTF-8 but for some noise, as a serial line adds: its first line outside ASCII
+/// Whether it is UTF-8 except for some noise, as a serial line adds: its first line outside ASCII
 /// is UTF-8 and names a unit, or the whole sample is UTF-8.
 fn is_damaged_utf8(sample: &[u8]) -> bool {
     let first = sample.split(|&byte| byte == b'\n').next().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! An error that says where it is.
+//! Errors in input files, with their location.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ pub struct FileError {
 }
 
 impl FileError {
-    /// An error with no place yet.
+    /// An error with no location yet.
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
         Self { path: None, line: None, column: None, cause: cause.to_string() }
     }
@@ -37,12 +37,12 @@ impl FileError {
         Self { line: Some(self.line.unwrap_or(1) + first - 1), ..self }
     }
 
-    /// The file at fault, if the input came from one.
+    /// The file with the error, if the input came from one.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
-    /// The line at fault, counted from 1.
+    /// The line with the error, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.line
     }

@@ -1,11 +1,11 @@
-//! A file's format, told from its first bytes, and the one way into all of them.
+//! Detects a file's format from its first bytes, and calls the reader for that format.
 
 use std::io::Read;
 use std::path::Path;
 
 use crate::FileError;
 use crate::array::{ArrayFormat, Arrays};
-use crate::column::{FoundColumns, Want};
+use crate::column::{ColumnRequest, FoundColumns};
 use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::table::Table;
@@ -61,17 +61,19 @@ impl FileFormat {
     pub(crate) fn read(
         self,
         path: &Path,
-        wants: &[Want],
+        requests: &[ColumnRequest],
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<FoundColumns, FileError> {
         let mut read = || match self {
-            Self::Text => Table::of_text(path, wants, rules, notes)?.read(wants, rules, notes),
+            Self::Text => {
+                Table::of_text(path, requests, rules, notes)?.read(requests, rules, notes)
+            }
             #[cfg(feature = "all-formats")]
-            Self::Workbook => Table::of_sheet(path, rules, notes)?.read(wants, rules, notes),
+            Self::Workbook => Table::of_sheet(path, rules, notes)?.read(requests, rules, notes),
             #[cfg(not(feature = "all-formats"))]
             Self::Workbook => Err(FileError::new("this build cannot read Excel files")),
-            Self::Array(format) => Arrays::open(path, format)?.read(wants, rules, notes),
+            Self::Array(format) => Arrays::open(path, format)?.read(requests, rules, notes),
         };
         let found = read();
         notes.place(path);

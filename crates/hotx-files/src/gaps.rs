@@ -47,7 +47,7 @@ pub(crate) fn fill(
     )))
 }
 
-/// For each row, whether every column has a reading in it. `None` if all rows are whole.
+/// For each row, whether every column has a reading in it. `None` if all rows are complete.
 pub(crate) fn whole_rows<'a>(columns: impl Iterator<Item = &'a [f64]>) -> Option<Vec<bool>> {
     let mut whole = None;
     for column in columns.filter(|column| column.iter().any(|value| value.is_nan())) {
@@ -73,8 +73,8 @@ mod tests {
     fn gaps_are_held_or_zeroed_and_counted() {
         let filled = |missing, earlier| {
             let mut column = [GAP, 2.0, GAP, GAP, 3.0];
-            let said = fill("x", &mut column, missing, || earlier).unwrap().unwrap();
-            assert!(said.contains("3 rows of 5"), "{said}");
+            let message = fill("x", &mut column, missing, || earlier).unwrap().unwrap();
+            assert!(message.contains("3 rows of 5"), "{message}");
             column
         };
         assert_eq!(filled(Missing::Hold, None), [2.0, 2.0, 2.0, 2.0, 3.0]);

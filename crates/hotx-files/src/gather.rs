@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::column::{Role, Want, resembled_key, squeezed};
+use crate::column::{ColumnRequest, Role, resembled_key, simplified};
 use crate::error::quoted;
 use crate::format::FileFormat;
 use crate::notes::Notes;
@@ -17,23 +17,23 @@ pub(crate) struct KeyColumn {
     pub(crate) values: Vec<f64>,
     pub(crate) rules: Rules,
     format: FileFormat,
-    want: Want,
+    request: ColumnRequest,
 }
 
 impl KeyColumn {
     /// Fills the gaps, unless their rows are to be dropped.
     pub(crate) fn fill_gaps(&mut self, notes: &mut Notes) -> Result<(), FileError> {
-        let Self { key, path, values, rules, format, want } = self;
+        let Self { key, path, values, rules, format, request } = self;
         let Some(missing) = rules.missing else { return Ok(()) };
         let earlier = || {
-            let wants = std::slice::from_ref(want);
+            let requests = std::slice::from_ref(request);
             let mut above =
-                format.read(path, wants, &rules.above()?, &mut Notes::default()).ok()?;
+                format.read(path, requests, &rules.above()?, &mut Notes::default()).ok()?;
             above.columns.pop()??.into_iter().rfind(|value| !value.is_nan())
         };
         let about = |cause| FileError::new(cause).in_file(path);
-        let said = gaps::fill(key.name(), values, missing, earlier).map_err(about)?;
-        said.into_iter().for_each(|said| notes.warn(about(said)));
+        let message = gaps::fill(key.name(), values, missing, earlier).map_err(about)?;
+        message.into_iter().for_each(|message| notes.warn(about(message)));
         Ok(())
     }
 }
@@ -43,7 +43,7 @@ struct FilePass<'a> {
     path: &'a Path,
     format: FileFormat,
     rules: Rules,
-    wants: Vec<Want>,
+    requests: Vec<ColumnRequest>,
 }
 
 pub(crate) struct Gathered {
@@ -63,17 +63,18 @@ impl Gathered {
     ) -> Result<Self, FileError> {
         let is_given = |key: Key| is_given(key) || sources.iter().any(|(own, _)| *own == key);
         let (mut columns, mut labels, mut unused) = (Vec::new(), Vec::new(), None::<Vec<String>>);
-        for FilePass { path, format, rules, wants } in plan(table, sources, &is_given, reading)? {
-            let found = format.read(path, &wants, &rules, notes)?;
+        for FilePass { path, format, rules, requests } in plan(table, sources, &is_given, reading)?
+        {
+            let found = format.read(path, &requests, &rules, notes)?;
             if Some(path) == table {
                 let left = unused.get_or_insert_with(|| found.unused.clone());
                 left.retain(|heading| found.unused.contains(heading));
             }
-            for (want, values) in wants.into_iter().zip(found.columns) {
-                match (want.role, values) {
+            for (request, values) in requests.into_iter().zip(found.columns) {
+                match (request.role, values) {
                     (Role::Key(key), Some(values)) => {
                         let (path, rules) = (path.into(), rules.clone());
-                        columns.push(KeyColumn { key, path, values, rules, format, want });
+                        columns.push(KeyColumn { key, path, values, rules, format, request });
                     }
                     (Role::Label, values) => labels.push(values),
                     (Role::Key(_) | Role::Schedule, _) => {}
@@ -89,7 +90,7 @@ impl Gathered {
                 return Err(FileError::new("none of its columns is used").in_file(path));
             }
         }
-        // Unless both are there and hold numbers, they are other columns like any.
+        // Unless both are there and hold numbers, they are ordinary columns.
         let instance = labels.pop().flatten().and(labels.pop().flatten());
         Ok(Self { columns, instance })
     }
@@ -102,49 +103,60 @@ fn plan<'a>(
     reading: &Reading,
 ) -> Result<Vec<FilePass<'a>>, FileError> {
     let named = Key::PER_SLOT.into_iter().filter(|&key| !is_given(key)).filter_map(|key| {
-        let want = if key == Key::HSs { Want::key(key).required() } else { Want::key(key) };
-        Some((table?, key, want))
+        let request = if key == Key::HSs {
+            ColumnRequest::key(key).required()
+        } else {
+            ColumnRequest::key(key)
+        };
+        Some((table?, key, request))
     });
-    let chosen =
-        sources.iter().map(|(key, source)| (source.path(), *key, Want::source(*key, source)));
-    let wanted =
-        named.chain(chosen).map(|(path, key, want)| Ok((path, FileFormat::of(path)?, key, want)));
+    let chosen = sources
+        .iter()
+        .map(|(key, source)| (source.path(), *key, ColumnRequest::source(*key, source)));
+    let wanted = named
+        .chain(chosen)
+        .map(|(path, key, request)| Ok((path, FileFormat::of(path)?, key, request)));
     let wanted: Vec<_> = wanted.collect::<Result<_, FileError>>()?;
     let has_arrays = wanted.iter().any(|(_, format, ..)| format.is_array());
     let mut passes: Vec<FilePass> = Vec::new();
-    for (path, format, key, want) in wanted {
+    for (path, format, key, request) in wanted {
         let mut rules = reading.rules(path, Some(key));
         if !format.is_array() {
             // Beside arrays, a table is transposed only if it is named.
             rules.transpose &= !has_arrays || rules.own.contains(&"transpose");
-            rules.sheet = sheet(&want, path, format)?.or(rules.sheet);
+            rules.sheet = sheet(&request, path, format)?.or(rules.sheet);
         }
         match passes.iter_mut().find(|pass| pass.path == path && pass.rules == rules) {
-            Some(pass) => pass.wants.push(want),
-            None => passes.push(FilePass { path, format, rules, wants: vec![want] }),
+            Some(pass) => pass.requests.push(request),
+            None => passes.push(FilePass { path, format, rules, requests: vec![request] }),
         }
     }
     if let Some(pass) = passes.iter_mut().find(|p| Some(p.path) == table && !p.format.is_array()) {
-        pass.wants.extend(
-            ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, Role::Label)),
+        pass.requests.extend(
+            ["instance", "slot"]
+                .map(|name| ColumnRequest::named(name, Dimension::Number, Role::Label)),
         );
     }
     Ok(passes)
 }
 
 /// The sheet that a source names before its column.
-fn sheet(want: &Want, path: &Path, format: FileFormat) -> Result<Option<String>, FileError> {
+fn sheet(
+    request: &ColumnRequest,
+    path: &Path,
+    format: FileFormat,
+) -> Result<Option<String>, FileError> {
     let is_json = matches!(inner_extension(path).as_str(), "json" | "jsonl");
-    match (&want.selectors[..], format) {
+    match (&request.selectors[..], format) {
         ([] | [_], _) if !is_json => Ok(None),
         ([sheet, _], FileFormat::Workbook) => Ok(Some(sheet.clone())),
-        ([_, unit], _) => Err(format!("{} is no unit that hotx knows", quoted(unit))),
+        ([_, unit], _) => Err(format!("unknown unit {}", quoted(unit))),
         _ => Err("a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT".into()),
     }
     .map_err(|cause: String| FileError::new(cause).in_file(path))
 }
 
-/// Tells of each heading that starts like a key, but was not read.
+/// Warns about each heading that starts like a key but was not read.
 fn check_unused(
     headings: &[String],
     is_given: &dyn Fn(Key) -> bool,
@@ -156,23 +168,24 @@ fn check_unused(
         else {
             continue;
         };
-        let (flag, heading_in_full) = (Want::key(key).flag(), squeezed(heading));
+        let (flag, heading_in_full) = (ColumnRequest::key(key).flag(), simplified(heading));
         let heading = quoted(heading);
         let as_source = format!("give it with its unit, as {flag} FILE:COLUMN:UNIT");
-        let said = if !Key::PER_SLOT.contains(&key) {
+        let message = if !Key::PER_SLOT.contains(&key) {
             format!("the column {heading} is ignored; give its one value as {flag}")
-        } else if is_read(key) && !heading_in_full.starts_with(&squeezed(key.name())) {
+        } else if is_read(key) && !heading_in_full.starts_with(&simplified(key.name())) {
             continue;
         } else if is_read(key) {
             format!("the column {heading} is ignored, since another is `{key}`")
         } else if is_garbled {
             return Err(FileError::new(format!(
-                "the column {heading} seems to be `{key}` in a unit that cannot be read; {as_source}"
+                "the column {heading} seems to be `{key}` in a unit that cannot be read; \
+                 {as_source}"
             )));
         } else {
             format!("the column {heading} is ignored; if it is `{key}`, {as_source}")
         };
-        notes.warn(FileError::new(said));
+        notes.warn(FileError::new(message));
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The instances in a file, one at a time, with flags and other files laid over them.
+//! The instances in a file, one at a time, with overrides from flags and other files.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::error::quoted;
 use crate::format::FileFormat;
 use crate::json::{Fields, locate, read_object};
 use crate::notes::Notes;
-use crate::text::{LineReader, MOST_BYTES, inner_extension};
+use crate::text::{LineReader, MAX_BYTES, inner_extension};
 use crate::{
     Draft, FileError, Key, Reading, Source, Trace, Value, error_at, parse_value, plain_syntax,
     read_text,
@@ -102,7 +102,7 @@ impl Input {
         let (mut lines, mut object, mut table) = (None, None, None);
         if let Some(path) = &self.path {
             match inner_extension(path).as_str() {
-                "json" => object = Some(Arc::new(read_text(path, MOST_BYTES)?)),
+                "json" => object = Some(Arc::new(read_text(path, MAX_BYTES)?)),
                 kind if matches!(kind, "jsonl" | "ndjson") || !path.is_file() => {
                     lines = Some(LineReader::open(path).map_err(|error| error.in_file(path))?);
                 }
@@ -145,10 +145,10 @@ impl Input {
 }
 
 impl Instances {
-    /// What is left out that the user may have meant to count.
+    /// Warnings about data that was skipped or filled in.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let left = self.trace.rows() - self.edges[self.edges.len() - 1];
-        let rows = format!("the last {left} rows make no whole episode, and are left out");
+        let rows = format!("the last {left} rows do not fill an episode, and are left out");
         self.trace.warnings().iter().cloned().chain((left > 0).then_some(rows))
     }
 
@@ -219,7 +219,7 @@ impl Pending {
         let own = self.text.map(|(line, text)| {
             parse_draft(&text).map_err(|error| self.shared.place(error.counted_from(line)))
         });
-        Ok(laid_over(own.transpose()?.unwrap_or_default(), overrides))
+        Ok(with_overrides(own.transpose()?.unwrap_or_default(), overrides))
     }
 
     /// Parses and checks the instance.
@@ -229,7 +229,7 @@ impl Pending {
         overrides.override_with(&shared.values);
         let Some((first_line, text)) = text else {
             let is_set: Vec<_> = Key::ALL.iter().map(|&key| overrides.has(key)).collect();
-            return laid_over(Draft::default(), overrides).build().map_err(|invalid| {
+            return with_overrides(Draft::default(), overrides).build().map_err(|invalid| {
                 let flag = invalid.key.replace('_', "-");
                 shared.place(match invalid.key.parse::<Key>() {
                     Ok(Key::HSs) if shared.values.has(Key::HSs) && !has_columns => FileError::new(
@@ -245,7 +245,7 @@ impl Pending {
             });
         };
         let place = |error: FileError| shared.place(error.counted_from(first_line));
-        let draft = laid_over(parse_draft(&text).map_err(place)?, overrides.clone());
+        let draft = with_overrides(parse_draft(&text).map_err(place)?, overrides.clone());
         draft.build().map_err(|invalid| match invalid.key.parse() {
             Ok(key) if overrides.has(key) => shared.place(about_a_flag(&invalid)),
             _ => place(located(&text, &invalid)),
@@ -254,7 +254,7 @@ impl Pending {
 }
 
 /// `draft` with `overrides`, in which a constant `h_ss` takes the length of another column.
-fn laid_over(mut draft: Draft, mut overrides: Draft) -> Draft {
+fn with_overrides(mut draft: Draft, mut overrides: Draft) -> Draft {
     if let Some(&Value::Number(gain)) = overrides.get(Key::HSs) {
         let lists =
             [&overrides, &draft].into_iter().flat_map(|d| Key::PER_SLOT.map(|key| d.get(key)));
@@ -303,7 +303,7 @@ impl Fields for InstanceFields {
 }
 
 fn parse_draft(text: &str) -> Result<Draft, FileError> {
-    // Text that is JSON as it stands has no typographic marks to undo, and is spared the search.
+    // Valid JSON has no typographic characters to replace, so try the text unchanged first.
     let read = read_object::<InstanceFields>;
     read(text).or_else(|_| read(&plain_syntax(text))).map(Draft::of)
 }

@@ -38,12 +38,12 @@ pub(crate) trait Fields {
 pub(crate) fn read_object<F: Fields>(text: &str) -> Result<Vec<(F::Key, Value)>, FileError> {
     let mut reader =
         Reader::<F> { rest: text, parser: parser(text), key: None, entry: None, last_length: 16 };
-    reader.object().map_err(|fault| {
+    reader.object().map_err(|error| {
         // A newer format explains whatever else seems wrong, wherever in the object it stands.
         let format = seek(text, "format", None).and_then(|mut parser| parser.next_float().ok());
         match format.map(check_format) {
             Some(Err(cause)) => FileError::new(cause).on_line(locate(text, "format", None)),
-            _ => reader.explain(fault, text),
+            _ => reader.explain(error, text),
         }
     })
 }
@@ -225,8 +225,8 @@ impl<F: Fields> Reader<'_, F> {
         }
     }
 
-    fn explain(&self, fault: ReadError, text: &str) -> FileError {
-        let (index, cause) = match fault {
+    fn explain(&self, error: ReadError, text: &str) -> FileError {
+        let (index, cause) = match error {
             ReadError::Syntax(error) => (error.index, syntax_cause(&error, self.rest, text)),
             ReadError::Meaning(cause) => (self.parser.current_index(), cause),
         };
@@ -241,13 +241,14 @@ impl<F: Fields> Reader<'_, F> {
     }
 }
 
-/// The quick way through the usual list, of unsigned numbers alone, which is most of a file. Given
-/// text that starts with `[`, it returns what follows the list; `None` leaves the list to the parser.
+/// A fast path for a list of unsigned numbers, which is most of a typical file. Given
+/// text that starts with `[`, it returns what follows the list; `None` leaves the list to the
+/// parser.
 fn plain_numbers<'a>(text: &'a str, list: &mut Vec<f64>) -> Option<&'a str> {
     let mut rest = &text.as_bytes()[1..];
     while list.len() < MAX_SLOTS {
         rest = rest.trim_ascii_start();
-        // JSON has no leading zeros, which is what gives a decimal comma away in `0,05`.
+        // JSON has no leading zeros, which reveals the decimal comma in `0,05`.
         let ([b'0', b'.' | b',' | b']', ..] | [b'1'..=b'9', ..]) = rest else { return None };
         let (number, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
         list.push(Some(number).filter(|number| number.is_finite())?);
@@ -282,7 +283,7 @@ fn syntax_cause(error: &JiterError, rest: &str, text: &str) -> String {
             "expected a JSON value; JSON has no comments, and text goes in straight double quotes"
         }
         TrailingCharacters => {
-            "more follows the object; a file of several, one a line, is named .jsonl"
+            "there is more text after the object; for one object per line, name the file .jsonl"
         }
         other => return other.to_string(),
     }
@@ -323,7 +324,7 @@ mod tests {
     }
 
     #[test]
-    fn only_a_list_of_unsigned_numbers_takes_the_quick_way() {
+    fn only_a_list_of_unsigned_numbers_takes_the_fast_path() {
         let mut list = Vec::new();
         assert_eq!(plain_numbers("[ 1e-3 ,0,\n0.5], µ", &mut list), Some(", µ"));
         assert_eq!(list, [1e-3, 0.0, 0.5]);

@@ -3,8 +3,8 @@
 //!
 //! ```
 //! let text = r#"{"h_ss": [0.1, 0.2], "h_ps": 0.1, "h_sp": "-10 dB", "noise_power": "20dBm",
-//!     "primary_power": 1, "efficiency": 0.9, "initial_energy": "2 mJ", "interference_limit": 0.1}"#;
-//! let instance = hotx_files::parse_instance(text).unwrap();
+//!     "primary_power": 1, "efficiency": 0.9, "initial_energy": "2 mJ", "interference_limit":
+//! 0.1}"#; let instance = hotx_files::parse_instance(text).unwrap();
 //! assert_eq!(instance.initial_energy(), 0.002);
 //! ```
 

@@ -1,4 +1,4 @@
-//! What is learnt while reading, beside the numbers.
+//! Warnings and other facts that are collected while reading.
 
 use std::path::Path;
 
@@ -27,14 +27,14 @@ impl Notes {
         self.unapplied.push((condition.column.clone(), FileError::new(cause)));
     }
 
-    /// Names the file in all that names none yet.
+    /// Adds the file's name to each warning and error that has none yet.
     pub(crate) fn place(&mut self, path: &Path) {
         for note in self.warnings.iter_mut().chain(self.unapplied.iter_mut().map(|(_, e)| e)) {
             *note = note.clone().in_file(path);
         }
     }
 
-    /// The warnings, each once.
+    /// The warnings, without duplicates.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let mut unique = Vec::new();
         for warning in self.warnings.iter().map(FileError::to_string) {

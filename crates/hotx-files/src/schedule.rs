@@ -4,20 +4,19 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::array::{ArrayFormat, Arrays, Matrix};
-use crate::column::{Role, Want};
+use crate::column::{ColumnRequest, Role};
 use crate::format::FileFormat;
 use crate::json::{Fields, read_object};
 use crate::notes::Notes;
 use crate::reading::{Missing, Rules};
-use crate::text::{LineReader, MOST_BYTES, inner_extension};
+use crate::text::{LineReader, MAX_BYTES, inner_extension};
 use crate::typed::parse_flag;
 use crate::{Dimension, FileError, Reading, Value, gaps, parse_quantity, read_text};
 
-/// How far from 0 or 1 a solver leaves a variable that it calls whole: Gurobi's default, the
-/// loosest among the usual ones.
+/// The tolerance for a binary variable. It is Gurobi's default, the loosest among common solvers.
 const INTEGRALITY: f64 = 1e-5;
 
-/// A schedule as given. Whether it is feasible is for the replay to say.
+/// A schedule as given. The replay checks later whether it is feasible.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
     /// The share of each slot spent harvesting: 0 or 1 unless slots are split.
@@ -73,7 +72,7 @@ impl Schedules {
                 LineReader::open(path).map(Store::Lines)
             }
             "json" => {
-                let text = read_text(path, MOST_BYTES)?;
+                let text = read_text(path, MAX_BYTES)?;
                 // `hotx solve --json > FILE.json` writes one line for each instance.
                 let is_lines = text.lines().filter(|line| line.starts_with('{')).count() > 1;
                 if is_lines {
@@ -92,7 +91,7 @@ impl Schedules {
         Ok(Self { path: path.into(), store, taken: 0, warnings: notes.warnings() })
     }
 
-    /// What was filled in, left out or taken on doubtful grounds.
+    /// Warnings about data that was filled in, skipped or ambiguous.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -120,7 +119,7 @@ impl Schedules {
         let rest = self.next(1).and_then(|next| match next {
             None => Ok(()),
             Some(_) => Err(FileError::new(format!(
-                "it goes on after the schedule of the last instance, number {}",
+                "it has more schedules after that of the last instance, number {}",
                 self.taken
             ))),
         });
@@ -181,7 +180,7 @@ impl Schedules {
     }
 }
 
-/// Rows are matched to slots by their order, so labels that tell another story are refused.
+/// Rows are matched to slots by their order, so labels that are out of order are refused.
 fn check_order(name: &str, labels: &Option<Vec<f64>>, rows: Range<usize>) -> Result<(), FileError> {
     let Some(labels) = labels else { return Ok(()) };
     match rows.skip(1).find(|&row| labels[row] <= labels[row - 1]) {
@@ -226,34 +225,34 @@ fn parse_object(text: &str) -> Result<Schedule, FileError> {
     {
         None => Ok(None),
         Some(Value::List(list)) => Ok(Some(list)),
-        Some(_) => Err(FileError::new(format!("`{key}` must be a list of one value a slot"))),
+        Some(_) => Err(FileError::new(format!("`{key}` must be a list of one value per slot"))),
     };
     Schedule::new(list("harvest")?, list("harvest_fraction")?, list("power")?)
 }
 
 /// `harvest`, `harvest_fraction` and `power`.
-fn wants() -> [Want; 3] {
-    let share = |name| Want::named(name, Dimension::Number, Role::Schedule);
-    let power = Want::named("power", Dimension::Power, Role::Schedule).required();
+fn requests() -> [ColumnRequest; 3] {
+    let share = |name| ColumnRequest::named(name, Dimension::Number, Role::Schedule);
+    let power = ColumnRequest::named("power", Dimension::Power, Role::Schedule).required();
     [share("harvest"), share("harvest_fraction"), power]
 }
 
 /// A schedule keeps its rows, since each is a slot of its instance.
 fn fill_gaps(
-    want: &Want,
+    request: &ColumnRequest,
     values: &mut [f64],
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<(), FileError> {
     let Some(missing) = rules.missing else { return Ok(()) };
-    let said = gaps::fill(want.name, values, missing, || None).map_err(FileError::new)?;
-    if said.is_some() && missing == Missing::Drop {
+    let message = gaps::fill(request.name, values, missing, || None).map_err(FileError::new)?;
+    if message.is_some() && missing == Missing::Drop {
         return Err(FileError::new(format!(
             "`{}` has gaps, but a schedule's rows cannot be dropped; give --missing FILE:zero",
-            want.name
+            request.name
         )));
     }
-    said.into_iter().for_each(|said| notes.warn(FileError::new(said)));
+    message.into_iter().for_each(|message| notes.warn(FileError::new(message)));
     Ok(())
 }
 
@@ -263,12 +262,12 @@ fn read_table(
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<Store, FileError> {
-    let labels =
-        ["instance", "slot"].map(|name| Want::named(name, Dimension::Number, Role::Schedule));
-    let wants = [&wants()[..], &labels].concat();
-    let mut columns = format.read(path, &wants, rules, notes)?.columns;
-    for (want, column) in wants.iter().zip(&mut columns) {
-        column.iter_mut().try_for_each(|values| fill_gaps(want, values, rules, notes))?;
+    let labels = ["instance", "slot"]
+        .map(|name| ColumnRequest::named(name, Dimension::Number, Role::Schedule));
+    let requests = [&requests()[..], &labels].concat();
+    let mut columns = format.read(path, &requests, rules, notes)?.columns;
+    for (request, column) in requests.iter().zip(&mut columns) {
+        column.iter_mut().try_for_each(|values| fill_gaps(request, values, rules, notes))?;
     }
     let mut columns = columns.into_iter();
     let mut next = || columns.next().flatten();
@@ -293,10 +292,10 @@ fn read_arrays(
         ));
     }
     let (mut arrays, mut shapes, mut lists) = (Arrays::open(path, format)?, Vec::new(), Vec::new());
-    for want in wants() {
-        let mut matrix = arrays.matrix(&want, rules, notes)?;
+    for request in requests() {
+        let mut matrix = arrays.matrix(&request, rules, notes)?;
         if let Some(Matrix { values, shape }) = &mut matrix {
-            fill_gaps(&want, values, rules, notes)?;
+            fill_gaps(&request, values, rules, notes)?;
             shapes.push(shape.clone());
         }
         lists.push(matrix.map(|matrix| matrix.values));
@@ -325,7 +324,8 @@ fn assemble(
     }
     if let Some(index) = harvest.iter().flatten().position(|&flag| flag != 0.0 && flag != 1.0) {
         return refuse(format!(
-            "`harvest` in {entry} {} must be true, false, 1 or 0; for a share, use `harvest_fraction`",
+            "`harvest` in {entry} {} must be true, false, 1 or 0; for a share, use \
+             `harvest_fraction`",
             index + 1
         ));
     }

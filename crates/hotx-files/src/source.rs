@@ -17,7 +17,7 @@ pub struct Source {
 impl Source {
     /// Parses a source. A relative path starts from `folder`.
     pub fn parse(text: &str, folder: &Path) -> Result<Self, String> {
-        // A path may hold colons itself, so it is the longest start that names a file.
+        // A path may hold colons itself, so it is the longest prefix that names a file.
         let mut ends = text.rmatch_indices(':').map(|(at, _)| at);
         let is_file = |end: &usize| folder.join(&text[..*end]).is_file();
         let Some(end) = Some(text.len()).filter(is_file).or_else(|| ends.find(is_file)) else {
@@ -28,7 +28,8 @@ impl Source {
         // Alone, `V` or `volts` is more likely a name. It is a unit if no column has that name.
         let is_after_name = selectors.len() > 1;
         let unit = selectors.last().and_then(|name| ColumnUnit::parse(name));
-        let unit = unit.filter(|unit| unit.is_radio() || (is_after_name && unit.is_of_column()));
+        let unit = unit
+            .filter(|unit| unit.is_gain_or_power() || (is_after_name && unit.is_per_slot_unit()));
         let unit = unit.and_then(|unit| Some((selectors.pop()?, unit)));
         selectors.retain(|selector| !selector.is_empty());
         Ok(Self { path: folder.join(&text[..end]), selectors, unit })
@@ -52,7 +53,9 @@ impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.path.display())?;
         let unit = self.unit.as_ref().map(|(name, _)| name);
-        if self.selectors.is_empty() && self.unit.as_ref().is_some_and(|(_, u)| !u.is_radio()) {
+        if self.selectors.is_empty()
+            && self.unit.as_ref().is_some_and(|(_, u)| !u.is_gain_or_power())
+        {
             f.write_str(":")?;
         }
         self.selectors.iter().chain(unit).try_for_each(|part| write!(f, ":{part}"))

@@ -1,4 +1,4 @@
-//! The one place where bytes become text.
+//! Opens files and decodes them as text.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -10,8 +10,8 @@ use crate::FileError;
 #[cfg(feature = "all-formats")]
 use crate::encoding::decode;
 
-/// The most bytes in a file that is read whole, in one line of a stream, or in one array.
-pub(crate) const MOST_BYTES: u64 = 2 << 30;
+/// The maximum size of a file that is read whole, in one line of a stream, or in one array.
+pub(crate) const MAX_BYTES: u64 = 2 << 30;
 
 /// How a file compressed with gzip begins.
 pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
@@ -44,7 +44,8 @@ pub(crate) fn inner_extension(path: &Path) -> String {
     }
 }
 
-/// A key or a heading with its letter case and spacing undone: `Noise Power` is `noise_power`.
+/// A key or a heading in lower case, with underscores between words: `Noise Power` is
+/// `noise_power`.
 pub fn normal_name(name: &str) -> String {
     let words = name.split(|c: char| c.is_whitespace() || "_-\u{feff}".contains(c));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
@@ -71,7 +72,7 @@ pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileErro
     let refuse = |what: &str| Err(FileError::new(format!("this is {what}; save it as UTF-8 text")));
     let (mark, encoding) = match head[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return refuse("UTF-32"),
-        [0xd0, 0xcf, 0x11, 0xe0] => return refuse("a workbook of the old kind, not .xlsx"),
+        [0xd0, 0xcf, 0x11, 0xe0] => return refuse("an old Excel workbook, not .xlsx"),
         [b'P', b'K', 3, 4]
         | [0x1f, 0x8b, ..]
         | [0xfd, b'7', b'z', b'X']
@@ -120,7 +121,8 @@ pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<
         if bytes.len() as u64 > limit {
             return Err(too_large("the file", limit));
         }
-        // DOS programs end a file with Ctrl-Z, and old Macs end a line with a bare return.
+        // DOS programs end a file with Ctrl-Z, and old Macs end a line with a carriage return
+        // alone.
         bytes.pop_if(|last| *last == 0x1a);
         let mut at = 0;
         while let Some(found) = memchr::memchr(b'\r', &bytes[at..]) {
@@ -138,7 +140,7 @@ pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<
 pub(crate) struct LineReader {
     reader: Box<dyn BufRead + Send>,
     number: usize,
-    /// What followed a bare return in the last read.
+    /// What followed a lone carriage return in the last read.
     rest: Cursor<Vec<u8>>,
 }
 
@@ -154,8 +156,8 @@ impl LineReader {
             if self.rest.read_until(b'\r', &mut line).map_err(unreadable)? == 0 {
                 match read_line(&mut self.reader, &mut line).map_err(unreadable)? as u64 {
                     0 => return Ok(None),
-                    1..=MOST_BYTES => {}
-                    _ => return Err(too_large("the line", MOST_BYTES).on_line(self.number)),
+                    1..=MAX_BYTES => {}
+                    _ => return Err(too_large("the line", MAX_BYTES).on_line(self.number)),
                 }
                 if let Some(end) = memchr::memchr(b'\r', line.trim_ascii_end()) {
                     self.rest = Cursor::new(line.split_off(end + 1));
@@ -182,7 +184,7 @@ fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> std::io::Result<us
         buffered => buffered?,
     };
     let Some(end) = memchr::memchr(b'\n', buffered) else {
-        return reader.take(MOST_BYTES + 1).read_until(b'\n', line);
+        return reader.take(MAX_BYTES + 1).read_until(b'\n', line);
     };
     line.extend_from_slice(&buffered[..=end]);
     reader.consume(end + 1);

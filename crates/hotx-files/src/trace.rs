@@ -86,7 +86,7 @@ impl Trace {
         self.columns().find(|(own, _)| *own == key).map(|(_, column)| column)
     }
 
-    /// What was filled in, left out or taken on doubtful grounds.
+    /// Warnings about data that was filled in, skipped or ambiguous.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -94,7 +94,8 @@ impl Trace {
     /// The number of whole episodes of this length, which must be at least one.
     pub fn episodes(&self, length: usize) -> Result<usize, FileError> {
         self.rows().checked_div(length).filter(|&episodes| episodes > 0).ok_or_else(|| {
-            let cause = format!("its {} rows make no episode of {length} slots", self.rows());
+            let cause =
+                format!("its {} rows are too few for an episode of {length} slots", self.rows());
             FileError::new(cause).in_file(&self.path)
         })
     }
@@ -105,7 +106,7 @@ impl Trace {
     }
 }
 
-/// An option that had no effect was meant for something that the reading has missed.
+/// Reports options that had no effect, since the user expected something that was not found.
 fn check_options(
     reading: &Reading,
     columns: &[KeyColumn],
@@ -139,14 +140,13 @@ fn check_options(
             _ => continue,
         };
         return Err(FileError::new(format!(
-            "`{option}` has no effect, since `harvest_power` is no column of {need}; give one, as \
-             in --harvest-power FILE:COLUMN"
+            "`{option}` has no effect, since `harvest_power` is not a column of {need}; give one, as in --harvest-power FILE:COLUMN"
         )));
     }
     Ok(())
 }
 
-/// Columns must have one length. What was doubtful about them may be why they have not.
+/// Columns must have the same length. The error includes the warnings, which may explain it.
 fn check_lengths(columns: &[KeyColumn], notes: &Notes) -> Result<(), FileError> {
     let Some(shortest) = columns.iter().min_by_key(|column| column.values.len()) else {
         return Ok(());

@@ -72,7 +72,7 @@ mod tests {
     }
 
     #[test]
-    fn doubtful_text_is_refused() {
+    fn ambiguous_text_is_refused() {
         for (key, text, cause) in [
             (Key::StepSnr, "3, 6 dB", "every entry its unit"),
             (Key::StepSnr, "3,,6", "not a number"),

@@ -12,7 +12,8 @@ pub(crate) fn plain_char(character: char) -> char {
     }
 }
 
-/// TOML or JSON with no-break spaces, full-width digits and the like undone outside its strings.
+/// TOML or JSON with no-break spaces, full-width digits and similar characters replaced by ASCII,
+/// except in strings and comments.
 pub fn plain_syntax(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return text.into();

@@ -25,7 +25,7 @@ enum UnitScale {
     Decibels(i32),
 }
 
-/// A unit, and how to take it to the base unit of its dimension.
+/// A unit, and how to convert it to the base unit of its dimension.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Unit {
     pub(crate) dimension: Dimension,
@@ -78,7 +78,7 @@ impl Unit {
     }
 }
 
-/// Undoes typographic minus signs and spaces, and full-width digits and letters.
+/// Replaces typographic minus signs and spaces, and full-width characters, with ASCII.
 pub(crate) fn plain(text: &str) -> String {
     text.trim().chars().map(crate::typography::plain_char).collect()
 }
@@ -141,7 +141,7 @@ mod tests {
     }
 
     #[test]
-    fn wrong_and_doubtful_units_are_refused() {
+    fn wrong_and_ambiguous_units_are_refused() {
         for text in ["-95dB", "2mJ", "10MW", "0,5", "mW", "", "1é", "3 furlongs"] {
             assert!(parse_quantity(text, Power).is_err(), "{text}");
         }

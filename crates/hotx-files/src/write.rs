@@ -11,7 +11,7 @@ use serde_json::ser::{CompactFormatter, Formatter};
 
 use crate::FORMAT;
 
-const ALWAYS: &str = "numbers, lists and strings always serialise";
+const CANNOT_FAIL: &str = "numbers, lists and strings always serialise";
 
 /// An instance as one line of JSON.
 pub fn instance_json(instance: &Instance) -> String {
@@ -27,21 +27,21 @@ pub fn solution_json(solution: &Solution) -> String {
 pub fn solution_line(solution: &Solution) -> Vec<u8> {
     let mut line = Vec::with_capacity(200 + 48 * solution.power.len());
     let mut serializer = serde_json::Serializer::with_formatter(&mut line, Repeats::default());
-    SolutionObject::of(solution).serialize(&mut serializer).expect(ALWAYS);
+    SolutionObject::of(solution).serialize(&mut serializer).expect(CANNOT_FAIL);
     line.push(b'\n');
     line
 }
 
 fn to_line(object: &impl Serialize) -> String {
-    serde_json::to_string(object).expect(ALWAYS)
+    serde_json::to_string(object).expect(CANNOT_FAIL)
 }
 
 fn push(out: &mut Vec<u8>, value: impl Serialize) {
-    serde_json::to_writer(out, &value).expect(ALWAYS);
+    serde_json::to_writer(out, &value).expect(CANNOT_FAIL);
 }
 
-/// Compact JSON that finds a number's digits only once for a run of it. Most of a result is runs of
-/// one price, and zeros.
+/// Compact JSON that formats a repeated number only once. Most of a result is zeros and runs of the
+/// same price.
 #[derive(Default)]
 struct Repeats {
     last: Option<u64>,

@@ -5,14 +5,14 @@ use hotx_problem::{Choice, UnknownName};
 use crate::PlotError;
 use crate::text::EM;
 
-const MILLIMETRES_A_POINT: f64 = 25.4 / 72.0;
+const MILLIMETRES_PER_POINT: f64 = 25.4 / 72.0;
 /// The columns of IEEE's journals, 3.5 and 7.16 inches, rounded down to the millimetre.
 const COLUMNS: [(&str, f64); 3] =
     [("one-column", 88.0), ("two-column", 181.0), ("two-columns", 181.0)];
-/// The least width, in multiples of the font's size.
-const NARROWEST: f64 = 14.0;
+/// The minimum width, in multiples of the font's size.
+const MIN_WIDTH: f64 = 14.0;
 
-/// Where a legend stands. In a corner it lies inside the axes, which make room for it.
+/// The position of a legend. In a corner it lies inside the axes, which make room for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[derive(strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -38,7 +38,7 @@ impl Place {
     }
 }
 
-/// A plot's size, its font's and its legend's place. The default suits a screen.
+/// A plot's size, font size and legend position. The default suits a screen.
 #[derive(Clone, Debug, Default)]
 pub struct Appearance {
     /// In millimetres, as is the height.
@@ -77,7 +77,7 @@ pub static APPEARANCE_OPTIONS: [AppearanceOption; 4] = [
     AppearanceOption {
         name: "font_size",
         value_name: "POINTS",
-        help: "The size of its text, from 4 to 40 points: 8 if a size is given, and else 9",
+        help: "The font size, from 4 to 40 points; by default 8 if a size is given, otherwise 9",
         set: |appearance, text| {
             parse_font_size(text).map(|points| appearance.font_size = Some(points))
         },
@@ -85,14 +85,15 @@ pub static APPEARANCE_OPTIONS: [AppearanceOption; 4] = [
     AppearanceOption {
         name: "legend",
         value_name: "PLACE",
-        help: "Its legend's place: below, above, right, top-left, top-right, bottom-left, \
+        help: "The legend's position: below, above, right, top-left, top-right, bottom-left, \
                bottom-right or none",
         set: |appearance, text| parse_place(text).map(|place| appearance.legend = Some(place)),
     },
     AppearanceOption {
         name: "caption",
         value_name: "BOOL",
-        help: "Whether it carries its title and notes: true, or false for a paper's own caption",
+        help: "Whether to draw the title and notes: true, or false if your paper has its own \
+            caption",
         set: |appearance, text| match normal(text).parse::<bool>() {
             Ok(has_caption) => {
                 appearance.omits_caption = !has_caption;
@@ -141,14 +142,14 @@ fn parse_place(text: &str) -> Result<Place, String> {
     name.parse().map_err(|unknown: UnknownName| unknown.to_string())
 }
 
-/// What a plot is drawn on, in the canvas's pixels.
+/// The page that a plot is drawn on. Sizes are in canvas pixels.
 #[derive(Clone, Copy)]
-pub(crate) struct Paper {
+pub(crate) struct PageSize {
     pub(crate) width: f64,
     /// With none, it is as high as the plot needs.
     pub(crate) height: Option<f64>,
-    pub(crate) millimetres_a_pixel: f64,
-    pub(crate) dots_an_inch: f32,
+    pub(crate) millimetres_per_pixel: f64,
+    pub(crate) dots_per_inch: f32,
 }
 
 impl Appearance {
@@ -160,7 +161,7 @@ impl Appearance {
     /// Refuses a font that is too large for the width, whatever is plotted.
     pub fn check(&self) -> Result<(), PlotError> {
         let (points, width) = (self.points(), self.width.unwrap_or(f64::INFINITY));
-        match NARROWEST * points * MILLIMETRES_A_POINT {
+        match MIN_WIDTH * points * MILLIMETRES_PER_POINT {
             least if width < least => Err(PlotError::new(format!(
                 "text of {points} points needs a width of {} mm or more, not {width}",
                 least.ceil()
@@ -173,14 +174,14 @@ impl Appearance {
         self.font_size.unwrap_or(if self.width.is_some() { 8.0 } else { 9.0 })
     }
 
-    /// `screen_width`, in millimetres, holds when no size is given.
-    pub(crate) fn paper(&self, screen_width: f64) -> Paper {
-        let millimetres_a_pixel = self.points() * MILLIMETRES_A_POINT / EM;
-        Paper {
-            width: self.width.unwrap_or(screen_width) / millimetres_a_pixel,
-            height: self.height.map(|height| height / millimetres_a_pixel),
-            millimetres_a_pixel,
-            dots_an_inch: if self.width.is_some() { 600.0 } else { 240.0 },
+    /// `screen_width`, in millimetres, applies when no size is given.
+    pub(crate) fn page_size(&self, screen_width: f64) -> PageSize {
+        let millimetres_per_pixel = self.points() * MILLIMETRES_PER_POINT / EM;
+        PageSize {
+            width: self.width.unwrap_or(screen_width) / millimetres_per_pixel,
+            height: self.height.map(|height| height / millimetres_per_pixel),
+            millimetres_per_pixel,
+            dots_per_inch: if self.width.is_some() { 600.0 } else { 240.0 },
         }
     }
 }

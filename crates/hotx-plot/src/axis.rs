@@ -3,7 +3,7 @@
 use plotters::coord::ranged1d::{BoldPoints, Ranged};
 use plotters::coord::types::RangedCoordf64;
 
-use crate::canvas::At;
+use crate::canvas::Xy;
 
 /// One axis of a chart.
 #[derive(Clone, Debug, Default)]
@@ -27,7 +27,7 @@ impl Axis {
         Self { is_log: true, ..Self::linear(label) }
     }
 
-    pub(crate) fn holds(&self, value: f64) -> bool {
+    pub(crate) fn can_show(&self, value: f64) -> bool {
         value.abs() < 1e300 && (value > 0.0 || !self.is_log)
     }
 }
@@ -36,19 +36,19 @@ impl Axis {
 #[derive(Clone, Debug)]
 pub(crate) struct Extent {
     /// In decades if it is logarithmic.
-    range: At,
+    range: Xy,
     is_log: bool,
     are_whole: bool,
     /// Ticks beyond these would mean nothing, as a negative rate does.
-    limits: At,
+    limits: Xy,
     categories: Vec<String>,
 }
 
 impl Extent {
-    /// Holds `values`, with a small margin.
+    /// Covers `values`, with a small margin.
     pub(crate) fn of(axis: &Axis, values: impl Iterator<Item = f64>) -> Self {
         let (mut low, mut high, mut are_whole) = (f64::INFINITY, f64::NEG_INFINITY, true);
-        for value in values.filter(|&value| axis.holds(value)) {
+        for value in values.filter(|&value| axis.can_show(value)) {
             are_whole &= value.fract() == 0.0;
             let value = if axis.is_log { value.log10() } else { value };
             (low, high) = (low.min(value), high.max(value));
@@ -71,12 +71,12 @@ impl Extent {
     }
 
     /// A linear range with no margin.
-    pub(crate) fn exact(range: At, are_whole: bool) -> Self {
+    pub(crate) fn exact(range: Xy, are_whole: bool) -> Self {
         Self { range, is_log: false, are_whole, limits: range, categories: Vec::new() }
     }
 
-    /// Lays it over `pixels`. `spare` pixels at its low and its high end lie beyond its range.
-    pub(crate) fn over(&self, pixels: At, spare: At) -> AxisScale {
+    /// Maps it to `pixels`. `spare` pixels at its low and its high end lie beyond its range.
+    pub(crate) fn over(&self, pixels: Xy, spare: Xy) -> AxisScale {
         let used = (pixels.1 - pixels.0).abs() - spare.0 - spare.1;
         let step = (self.range.1 - self.range.0) / used;
         let range = (self.range.0 - step * spare.0, self.range.1 + step * spare.1);
@@ -87,7 +87,7 @@ impl Extent {
         AxisScale { range, pixels, is_log: self.is_log, ticks }
     }
 
-    fn ticks(&self, range: At, pixels: At) -> Vec<(f64, String)> {
+    fn ticks(&self, range: Xy, pixels: Xy) -> Vec<(f64, String)> {
         let Self { is_log, are_whole, .. } = *self;
         let spacing = if pixels.1 < pixels.0 { 22.0 } else { 40.0 };
         let room = ((pixels.1 - pixels.0).abs() / spacing).clamp(3.0, 11.0) as usize;
@@ -114,7 +114,7 @@ impl Extent {
             true => range.0 > -3.5 && range.1 < 4.5,
             false => (1e-3..=1e7).contains(&largest) || tick == 0.0,
         };
-        // Stepping leaves a trace of rounding where there should be 0.
+        // Stepping leaves a rounding error where there should be 0.
         let cleaned =
             ticks.iter().map(|&t| if !is_log && t.abs() < 1e-9 * largest { 0.0 } else { t });
         let meant = cleaned.filter(|tick| (self.limits.0..=self.limits.1).contains(tick));
@@ -122,17 +122,17 @@ impl Extent {
     }
 }
 
-/// An axis laid over a stretch of pixels.
+/// An axis mapped to a range of pixels.
 pub(crate) struct AxisScale {
-    range: At,
-    /// Of its low end and its high one.
-    pub(crate) pixels: At,
+    range: Xy,
+    /// The pixels of its low and high ends.
+    pub(crate) pixels: Xy,
     is_log: bool,
     pub(crate) ticks: Vec<(f64, String)>,
 }
 
 impl AxisScale {
-    /// The pixel of a value, held within the axis.
+    /// The pixel of a value, clamped to the axis.
     pub(crate) fn at(&self, value: f64) -> f64 {
         let value = if self.is_log { value.max(1e-300).log10() } else { value };
         let share = ((value - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0);

@@ -4,26 +4,26 @@ use plotters::style::BLACK;
 
 use crate::appearance::Place;
 use crate::axis::Extent;
-use crate::canvas::{At, Canvas};
+use crate::canvas::{Canvas, Xy};
 use crate::figure::{Figure, Panel};
 use crate::frame::Frame;
 use crate::legend::SAMPLE_WIDTH;
 use crate::style::{Style, regular_polygon};
 use crate::{Appearance, Axis, Picture, PlotError};
 
-/// The least distance between a curve's markers, in pixels, were they evenly spread.
+/// The minimum mean distance between a curve's markers, in pixels.
 const MARKER_SPACING: f64 = 13.0;
 
 /// One point of a curve.
 #[derive(Clone, Copy, Debug)]
 pub struct ChartPoint {
-    /// Its place across.
+    /// The horizontal coordinate.
     pub x: f64,
-    /// Its place up.
+    /// The vertical coordinate.
     pub y: f64,
     /// Half the height of its interval; 0 for none.
     pub margin: f64,
-    /// Whether it is ringed, as a point not to be taken at face value.
+    /// Whether it is circled, to show that its value is unreliable.
     pub is_flagged: bool,
 }
 
@@ -46,7 +46,7 @@ pub struct Series {
 /// Curves on one pair of axes.
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
-    /// Stands above the axes.
+    /// Drawn above the axes.
     pub title: String,
     /// The horizontal axis.
     pub x: Axis,
@@ -54,9 +54,9 @@ pub struct Chart {
     pub y: Axis,
     /// The curves.
     pub series: Vec<Series>,
-    /// Stand at the foot.
+    /// Drawn at the bottom.
     pub notes: Vec<String>,
-    /// Its size, its font's and its legend's place.
+    /// Its size, font size and legend position.
     pub appearance: Appearance,
 }
 
@@ -78,7 +78,7 @@ impl Chart {
         .draw(&self.appearance, Self::SCREEN_WIDTH)
     }
 
-    /// The points that the axes can hold. Those of one category stand side by side.
+    /// The points that the axes can show. Points of one category are drawn side by side.
     fn curves(&self) -> impl Iterator<Item = Vec<ChartPoint>> {
         let spread = match self.x.categories.len() {
             0 => 0.0,
@@ -87,7 +87,8 @@ impl Chart {
         };
         self.series.iter().enumerate().map(move |(index, series)| {
             let shift = spread * ((index as f64 + 0.5) / self.series.len() as f64 - 0.5);
-            let held = series.points.iter().filter(|p| self.x.holds(p.x) && self.y.holds(p.y));
+            let held =
+                series.points.iter().filter(|p| self.x.can_show(p.x) && self.y.can_show(p.y));
             held.map(|point| ChartPoint { x: point.x + shift, ..*point }).collect()
         })
     }
@@ -111,7 +112,7 @@ impl Panel for Chart {
         self.series.iter().map(|series| &*series.label).collect()
     }
 
-    fn segments(&self, frame: &Frame) -> Vec<[At; 2]> {
+    fn segments(&self, frame: &Frame) -> Vec<[Xy; 2]> {
         let mut segments = Vec::new();
         for curve in self.curves() {
             let at = |point: &ChartPoint| frame.at(point.x, point.y);
@@ -128,7 +129,7 @@ impl Panel for Chart {
         }
     }
 
-    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): At) {
+    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): Xy) {
         if self.series[index].points.len() > 1 {
             Style(index).line(canvas, &[(x, y), (x + SAMPLE_WIDTH, y)]);
         }
@@ -136,7 +137,7 @@ impl Panel for Chart {
     }
 }
 
-fn interval(frame: &Frame, point: &ChartPoint) -> [At; 2] {
+fn interval(frame: &Frame, point: &ChartPoint) -> [Xy; 2] {
     [-point.margin, point.margin].map(|end| frame.at(point.x, point.y + end))
 }
 

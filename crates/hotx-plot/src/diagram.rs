@@ -2,17 +2,17 @@
 
 use plotters::style::{BLACK, RGBColor, WHITE};
 
-use crate::canvas::{Align, At, Canvas, paint};
+use crate::canvas::{Align, Canvas, Xy, paint};
 use crate::style::{BLUE, GREEN, RED, regular_polygon};
 use crate::{Appearance, Chart, Picture, PlotError, subscript};
 
 const RADIUS: f64 = 24.0;
-const LINKS: [(&str, RGBColor, At); 3] =
+const LINKS: [(&str, RGBColor, Xy); 3] =
     [("data", BLUE, (1.0, 0.0)), ("interference", RED, (7.0, 4.0)), ("energy", GREEN, (2.0, 3.0))];
 
 /// The system model.
 pub fn system_diagram() -> Result<Picture, PlotError> {
-    paint(Appearance::default().paper(Chart::SCREEN_WIDTH), 440.0, |canvas| {
+    paint(Appearance::default().page_size(Chart::SCREEN_WIDTH), 440.0, |canvas| {
         nodes(canvas);
         slots(canvas);
     })
@@ -58,7 +58,7 @@ fn nodes(canvas: &mut Canvas) {
     }
 }
 
-fn arrow(canvas: &mut Canvas, from: At, to: At, kind: usize) {
+fn arrow(canvas: &mut Canvas, from: Xy, to: Xy, kind: usize) {
     let (_, colour, dashes) = LINKS[kind];
     let length = f64::hypot(to.0 - from.0, to.1 - from.1);
     let (dx, dy) = (10.0 * (to.0 - from.0) / length, 10.0 * (to.1 - from.1) / length);

@@ -3,7 +3,7 @@
 use plotters::style::{BLACK, RGBColor};
 
 use crate::axis::AxisScale;
-use crate::canvas::{Align, At, Canvas};
+use crate::canvas::{Align, Canvas, Xy};
 use crate::text::{EM, LINE, WrappedText, widest_word, width};
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
@@ -11,7 +11,7 @@ const TICK: f64 = 3.5;
 /// From the border to the ticks' labels.
 const TICK_ROOM: f64 = TICK + 2.5;
 /// A longer word under a tick is broken.
-const WIDEST_TICK: f64 = 8.0 * EM;
+const MAX_TICK_WIDTH: f64 = 8.0 * EM;
 
 /// Two scales that make a rectangle.
 pub(crate) struct Frame {
@@ -20,7 +20,7 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub(crate) fn at(&self, x: f64, y: f64) -> At {
+    pub(crate) fn at(&self, x: f64, y: f64) -> Xy {
         (self.x.at(x), self.y.at(y))
     }
 
@@ -57,22 +57,22 @@ impl Frame {
     }
 }
 
-/// The least distance between two ticks, in pixels.
+/// The smallest distance between two ticks, in pixels.
 fn closest_ticks(scale: &AxisScale) -> f64 {
     let distance = |pair: &[(f64, String)]| (scale.at(pair[1].0) - scale.at(pair[0].0)).abs();
     scale.ticks.windows(2).map(distance).fold(f64::INFINITY, f64::min)
 }
 
-/// What stands under the lowest frame: as many of the ticks' labels as fit, and the axis's.
-pub(crate) struct Foot {
+/// The labels under the lowest frame: as many tick labels as fit, and the axis label.
+pub(crate) struct BottomLabels {
     /// Each with its centre.
     ticks: Vec<(WrappedText, f64)>,
     label: (WrappedText, f64),
 }
 
-impl Foot {
+impl BottomLabels {
     /// It stays between the two ends of `page`.
-    pub(crate) fn new(x: &AxisScale, label: &str, page: At) -> Self {
+    pub(crate) fn new(x: &AxisScale, label: &str, page: Xy) -> Self {
         let centred = |text: &str, centre: f64, room: f64| {
             let lines = WrappedText::new(text, room.min(page.1 - page.0));
             let half = 0.5 * lines.width();
@@ -80,7 +80,7 @@ impl Foot {
         };
         let word = x.ticks.iter().map(|(_, text)| widest_word(text)).fold(0.0, f64::max);
         let thinned = |every: usize| {
-            let room = (every as f64 * closest_ticks(x) - 0.5 * EM).max(word.min(WIDEST_TICK));
+            let room = (every as f64 * closest_ticks(x) - 0.5 * EM).max(word.min(MAX_TICK_WIDTH));
             let kept = x.ticks.iter().step_by(every);
             kept.map(|(tick, text)| centred(text, x.at(*tick), room)).collect::<Vec<_>>()
         };

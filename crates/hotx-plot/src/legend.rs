@@ -1,6 +1,6 @@
 //! A legend's entries, in as many columns as fit.
 
-use crate::canvas::{Align, At, Canvas};
+use crate::canvas::{Align, Canvas, Xy};
 use crate::text::{EM, WrappedText};
 
 /// The width of the piece of curve beside a label.
@@ -11,8 +11,8 @@ const COLUMN_GAP: f64 = 0.9 * EM;
 /// The labels, each with the top left corner of its entry.
 #[derive(Default)]
 pub(crate) struct Legend {
-    entries: Vec<(WrappedText, At)>,
-    pub(crate) size: At,
+    entries: Vec<(WrappedText, Xy)>,
+    pub(crate) size: Xy,
 }
 
 impl Legend {
@@ -32,8 +32,8 @@ impl Legend {
     pub(crate) fn draw(
         &self,
         canvas: &mut Canvas,
-        corner: At,
-        sample: impl Fn(&mut Canvas, usize, At),
+        corner: Xy,
+        sample: impl Fn(&mut Canvas, usize, Xy),
     ) {
         for (index, (label, (x, y))) in self.entries.iter().enumerate() {
             let (x, y) = (corner.0 + x, corner.1 + y);
@@ -44,7 +44,7 @@ impl Legend {
 }
 
 /// The corner of each entry in columns of `rows`, and the size of them all.
-fn arrange(sizes: &[At], rows: usize) -> (Vec<At>, At) {
+fn arrange(sizes: &[Xy], rows: usize) -> (Vec<Xy>, Xy) {
     let (mut corners, mut left, mut whole) = (Vec::new(), 0.0, (0.0, 0.0));
     for column in sizes.chunks(rows) {
         let mut top = 0.0;

@@ -1,4 +1,4 @@
-//! Plots fit for a paper, as SVG, PNG or PDF. It does no I/O, and carries its own font.
+//! Publication-quality plots, as SVG, PNG or PDF. It does no I/O, and carries its own font.
 //!
 //! ```
 //! use hotx_plot::{Axis, Chart, ImageFormat, ChartPoint, Series};

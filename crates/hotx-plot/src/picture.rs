@@ -56,7 +56,7 @@ pub struct Picture {
     pub(crate) svg: String,
     /// The resolution of its PNG.
     #[cfg_attr(not(feature = "all-formats"), expect(dead_code))]
-    pub(crate) dots_an_inch: f32,
+    pub(crate) dots_per_inch: f32,
 }
 
 impl Picture {

@@ -7,8 +7,8 @@ use crate::{Picture, PlotError};
 
 /// The pixels in an inch of SVG.
 const SVG_DOTS: f32 = 96.0;
-/// A larger PNG gets fewer dots an inch.
-const MOST_PIXELS: f32 = 3e7;
+/// A larger PNG gets a lower resolution.
+const MAX_PIXELS: f32 = 3e7;
 
 /// A plot as pixels.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub struct Raster {
 }
 
 impl Picture {
-    /// Its pixels, at 96 an inch.
+    /// Its pixels, at 96 per inch.
     pub fn raster(&self) -> Result<Raster, PlotError> {
         render(&self.tree()?, SVG_DOTS)
     }
@@ -31,13 +31,17 @@ impl Picture {
     pub(crate) fn png(&self) -> Result<Vec<u8>, PlotError> {
         let tree = self.tree()?;
         let square_inches = tree.size().width() * tree.size().height() / SVG_DOTS.powi(2);
-        let dots = self.dots_an_inch.min((MOST_PIXELS / square_inches).sqrt());
+        let dots = self.dots_per_inch.min((MAX_PIXELS / square_inches).sqrt());
         let (raster, mut bytes) = (render(&tree, dots)?, Vec::new());
         let mut encoder = png::Encoder::new(&mut bytes, raster.width as u32, raster.height as u32);
         encoder.set_color(png::ColorType::Rgb);
-        let a_metre = (dots / 0.0254).round() as u32;
+        let per_metre = (dots / 0.0254).round() as u32;
         let unit = png::Unit::Meter;
-        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: a_metre, yppu: a_metre, unit }));
+        encoder.set_pixel_dims(Some(png::PixelDimensions {
+            xppu: per_metre,
+            yppu: per_metre,
+            unit,
+        }));
         let mut writer = encoder.write_header().map_err(PlotError::new)?;
         writer.write_image_data(&raster.rgb).map_err(PlotError::new)?;
         writer.finish().map_err(PlotError::new)?;
@@ -56,8 +60,8 @@ impl Picture {
     }
 }
 
-fn render(tree: &usvg::Tree, dots_an_inch: f32) -> Result<Raster, PlotError> {
-    let (size, scale) = (tree.size(), dots_an_inch / SVG_DOTS);
+fn render(tree: &usvg::Tree, dots_per_inch: f32) -> Result<Raster, PlotError> {
+    let (size, scale) = (tree.size(), dots_per_inch / SVG_DOTS);
     let [width, height] = [size.width(), size.height()].map(|side| (side * scale).round() as u32);
     let mut pixels =
         tiny_skia::Pixmap::new(width, height).ok_or_else(|| PlotError::new("it is too large"))?;

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use plotters::style::{RGBColor, WHITE};
 
-use crate::canvas::{At, Canvas};
+use crate::canvas::{Canvas, Xy};
 
 pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(crate) const RED: RGBColor = RGBColor(213, 94, 0);
@@ -21,7 +21,7 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(205, 140, 0),
     RGBColor(70, 160, 215),
 ];
-const DASHES: [At; 3] = [(1.0, 0.0), (7.0, 4.0), (2.0, 3.0)];
+const DASHES: [Xy; 3] = [(1.0, 0.0), (7.0, 4.0), (2.0, 3.0)];
 /// Corners, radius and turn of each marker. Every other series has a hollow one.
 const MARKERS: [(u32, f64, f64); 5] =
     [(16, 3.2, 0.0), (4, 4.0, 0.125), (3, 4.4, 0.0), (4, 4.2, 0.0), (3, 4.4, 0.5)];
@@ -35,16 +35,16 @@ impl Style {
         COLOURS[self.0 % COLOURS.len()]
     }
 
-    pub(crate) fn line(self, canvas: &mut Canvas, points: &[At]) {
+    pub(crate) fn line(self, canvas: &mut Canvas, points: &[Xy]) {
         canvas.dashed(points, self.colour(), 1.5, self.shape().0);
     }
 
-    /// What is left of it in grey: its dashes, its marker, and whether that is hollow.
-    fn shape(self) -> (At, (u32, f64, f64), bool) {
+    /// What identifies it in greyscale: its dashes, its marker, and whether that is hollow.
+    fn shape(self) -> (Xy, (u32, f64, f64), bool) {
         (DASHES[self.0 % DASHES.len()], MARKERS[self.0 % MARKERS.len()], self.0 % 2 == 1)
     }
 
-    pub(crate) fn marker(self, canvas: &mut Canvas, at: At) {
+    pub(crate) fn marker(self, canvas: &mut Canvas, at: Xy) {
         let (_, (corners, radius, turn), is_hollow) = self.shape();
         let outline = regular_polygon(at, corners, radius, turn);
         canvas.polygon(&outline, if is_hollow { WHITE } else { self.colour() });
@@ -53,7 +53,7 @@ impl Style {
 }
 
 /// A closed outline, with a corner at the top unless it is turned.
-pub(crate) fn regular_polygon((x, y): At, corners: u32, radius: f64, turn: f64) -> Vec<At> {
+pub(crate) fn regular_polygon((x, y): Xy, corners: u32, radius: f64, turn: f64) -> Vec<Xy> {
     let angle = |corner: u32| TAU * (f64::from(corner) / f64::from(corners) + turn);
     (0..=corners + 1).map(|c| (x + radius * angle(c).sin(), y - radius * angle(c).cos())).collect()
 }

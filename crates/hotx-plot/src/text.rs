@@ -10,25 +10,27 @@ pub(crate) const EM: f64 = 12.0;
 /// From one line of text to the next.
 pub(crate) const LINE: f64 = 1.25 * EM;
 /// A subscript's size, as a share of the font's.
-pub(crate) const SUBSCRIPT: f64 = 0.75;
-/// Private-use characters that stand around a subscript.
-pub(crate) const LOWER: char = '\u{e000}';
-pub(crate) const RAISE: char = '\u{e001}';
+pub(crate) const SUBSCRIPT_SIZE: f64 = 0.75;
+/// Private-use characters that mark the start and end of a subscript.
+pub(crate) const SUBSCRIPT_START: char = '\u{e000}';
+pub(crate) const SUBSCRIPT_END: char = '\u{e001}';
 
 static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the font is built in"));
 
 /// `base` with a subscript, for any label.
 pub fn subscript(base: &str, lowered: &str) -> String {
-    format!("{base}{LOWER}{lowered}{RAISE}")
+    format!("{base}{SUBSCRIPT_START}{lowered}{SUBSCRIPT_END}")
 }
 
 /// Drops what XML cannot hold, and subscript marks that are not in pairs.
 pub(crate) fn printable(text: &str) -> String {
-    let marks: String = text.chars().filter(|c| [LOWER, RAISE].contains(c)).collect();
+    let marks: String =
+        text.chars().filter(|c| [SUBSCRIPT_START, SUBSCRIPT_END].contains(c)).collect();
     let is_paired = marks.replace(&subscript("", ""), "").is_empty();
     let is_kept = |c: &char| {
-        !matches!(c, '\u{fffe}' | '\u{ffff}') && (is_paired || ![LOWER, RAISE].contains(c))
+        !matches!(c, '\u{fffe}' | '\u{ffff}')
+            && (is_paired || ![SUBSCRIPT_START, SUBSCRIPT_END].contains(c))
     };
     text.chars().filter(is_kept).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
@@ -37,7 +39,7 @@ pub(crate) fn printable(text: &str) -> String {
 fn advance(c: char) -> f64 {
     let of_glyph = |glyph: GlyphId| f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0));
     match FACE.glyph_index(c) {
-        _ if [LOWER, RAISE].contains(&c) => 0.0,
+        _ if [SUBSCRIPT_START, SUBSCRIPT_END].contains(&c) => 0.0,
         Some(glyph) => EM * of_glyph(glyph) / f64::from(FACE.units_per_em()),
         None => EM,
     }
@@ -46,17 +48,17 @@ fn advance(c: char) -> f64 {
 /// In pixels. Kerning makes it a little less.
 pub(crate) fn width(text: &str) -> f64 {
     let of_part = |part: &str| {
-        let size = if part.ends_with(RAISE) { SUBSCRIPT } else { 1.0 };
+        let size = if part.ends_with(SUBSCRIPT_END) { SUBSCRIPT_SIZE } else { 1.0 };
         size * part.chars().map(advance).sum::<f64>()
     };
-    text.split_inclusive([LOWER, RAISE]).map(of_part).sum()
+    text.split_inclusive([SUBSCRIPT_START, SUBSCRIPT_END]).map(of_part).sum()
 }
 
 pub(crate) fn widest_word(text: &str) -> f64 {
     text.split_whitespace().map(width).fold(0.0, f64::max)
 }
 
-/// A text in lines.
+/// A text broken into lines.
 pub(crate) struct WrappedText(pub(crate) Vec<String>);
 
 impl WrappedText {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_problem::SolveError;
 use hotx_solve::Method;
 
@@ -32,7 +32,7 @@ pub struct PolicyDescription {
     /// Whether its results have a `discretisation_error`.
     pub is_discretised: bool,
     /// What a reader of its results must know, given the law and whether a trace stands in for it.
-    pub note: fn(&InstanceLaw, bool) -> Option<String>,
+    pub note: fn(&InstanceDistribution, bool) -> Option<String>,
     pub(crate) start: Start,
 }
 

@@ -3,7 +3,7 @@
 //! ```
 //! use hotx_policy::{Greedy, simulate};
 //!
-//! let instance = hotx_channel::InstanceLaw::default().draw(1, 0).unwrap();
+//! let instance = hotx_channel::InstanceDistribution::default().draw(1, 0).unwrap();
 //! let solution = simulate(&instance, &mut Greedy);
 //! assert!(solution.rate > 0.0);
 //! assert!(instance.replay(solution.harvest.as_ref().unwrap(), &solution.power).is_ok());

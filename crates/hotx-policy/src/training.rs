@@ -1,6 +1,6 @@
 //! What policies are fitted to, and the search for a policy's one number.
 
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Interrupt, Slots, SolveError};
 
@@ -13,9 +13,9 @@ const MOST_DRAWS: usize = 20_000;
 /// One point of an experiment, as far as a policy may know it before it plays.
 pub struct Setup<'a> {
     /// The law of the instances.
-    pub law: &'a InstanceLaw,
+    pub law: &'a InstanceDistribution,
     /// Training draw number k of a law like `law`. No such draw is ever scored.
-    pub draw: &'a dyn Fn(&InstanceLaw, u64) -> Result<Instance, SolveError>,
+    pub draw: &'a dyn Fn(&InstanceDistribution, u64) -> Result<Instance, SolveError>,
     /// The parameter of that name.
     pub lookahead_slots: usize,
     /// The parameter of that name, in dB.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use hotx_experiment::{
-    Cell, Document, OwnPlayer, OwnPolicy, Results, RunError, RunOptions, Tally, Tasks, draws_of,
+    Cell, Document, Results, RunError, RunOptions, Tally, Tasks, UserPlayer, UserPolicy, draws_of,
     results_table, seed_of,
 };
 use hotx_problem::Interrupt;
@@ -84,7 +84,10 @@ impl Experiment {
             document.set(&["plot", &hotx_files::normal_name(&key)], value);
         }
         let own = |(name, checked): (Bound<'_, PyAny>, _)| {
-            OwnPolicy::new(&name.to_string(), OwnPlayer::Batched(Arc::new(Function::new(checked))))
+            UserPolicy::new(
+                &name.to_string(),
+                UserPlayer::Batched(Arc::new(Function::new(checked))),
+            )
         };
         let own = policies.iter().map(own).collect::<Result<Vec<_>, _>>().map_err(bad_input)?;
         let experiment =

@@ -15,7 +15,7 @@ use crate::interrupt::interruptible;
 
 /// A law of instances.
 #[pyclass(frozen, module = "hotx._hotx")]
-pub(crate) struct Sampler(pub(crate) hotx_channel::InstanceLaw);
+pub(crate) struct Sampler(pub(crate) hotx_channel::InstanceDistribution);
 
 #[pymethods]
 impl Sampler {

@@ -72,8 +72,9 @@ impl Moments {
         let standard_error =
             if self.count > 1 { (squares / (count - 1.0) / count).sqrt() } else { f64::NAN };
         // Beyond this many degrees of freedom the quantile moves only in its fifth digit.
-        let law = StudentsT::new(0.0, 1.0, (count - 1.0).min(1e5));
-        let margin = law.map_or(f64::NAN, |law| law.inverse_cdf(0.975) * standard_error);
+        let distribution = StudentsT::new(0.0, 1.0, (count - 1.0).min(1e5));
+        let margin = distribution
+            .map_or(f64::NAN, |distribution| distribution.inverse_cdf(0.975) * standard_error);
         Estimate { mean, standard_error, ci_low: mean - margin, ci_high: mean + margin }
     }
 }

@@ -1,10 +1,10 @@
-//! The paper's claims, held against the numbers.
+//! Checks the paper's claims against the computed points.
 
 use anyhow::Result;
 
 use super::points::{FigurePoint, reference};
 
-/// Whether the numbers bear a claim out, and the numbers that decide it.
+/// Whether a claim holds, and the evidence.
 type Verdict = (bool, String);
 type Check = fn(&[&FigurePoint]) -> Verdict;
 
@@ -58,7 +58,7 @@ const CLAIMS: [(u32, &str, Check); 11] = [
         let (weak, strong) = (last([0.1, 0.01, 0.01]), last([0.1; 3]));
         (
             weak < strong,
-            format!("{weak:.2} against {strong:.2} with strong ones; a slip in the paper"),
+            format!("{weak:.2} against {strong:.2} with strong ones; an error in the paper"),
         )
     }),
 ];
@@ -89,7 +89,8 @@ pub(super) fn print(all: &[FigurePoint]) -> Result<()> {
         );
     }
     println!(
-        "\n{} of {} reference means are within four combined standard errors; the furthest is at {:.1}.",
+        "\n{} of {} reference means are within four combined standard errors; the furthest is at \
+         {:.1}.",
         distances.iter().filter(|&&distance| distance <= 4.0).count(),
         distances.len(),
         distances.iter().copied().fold(0.0, f64::max)
@@ -140,7 +141,7 @@ fn crossing(points: &[&FigurePoint], silent: usize) -> Verdict {
     }
 }
 
-/// Whether the series with these links stands in `order` to every other, at every N.
+/// Whether the series with these links satisfies `order` against every other, at every N.
 fn extreme(points: &[&FigurePoint], wanted: [f64; 3], order: fn(f64, f64) -> bool) -> Verdict {
     let own: Vec<_> = points.iter().filter(|point| links(point) == wanted).collect();
     let is_extreme = |own: &&&&FigurePoint| {

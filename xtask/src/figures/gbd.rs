@@ -53,7 +53,11 @@ pub(super) fn bounds(seed: u64) -> Result<Chart> {
         x: Axis::linear("iteration"),
         y: Axis::log("rate (bit/s/Hz)"),
         series,
-        notes: vec!["N = 14, M = 10: a median draw among those that take strong cuts more than one iteration.".into()],
+        notes: vec![
+            "N = 14, M = 10: a median draw among those that take strong cuts more than \
+            one iteration."
+                .into(),
+        ],
         ..Chart::default()
     })
 }

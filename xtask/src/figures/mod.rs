@@ -51,10 +51,10 @@ pub(crate) struct Figures {
     /// The folder for the plots and tables
     #[arg(long, value_name = "DIR", default_value = "figures")]
     out: PathBuf,
-    /// Make only these
+    /// Make only these figures
     #[arg(long, value_name = "N", value_parser = NAMES, value_delimiter = ',')]
     only: Vec<String>,
-    /// The draws at each point
+    /// The number of draws per point
     #[arg(long, value_name = "K", default_value_t = 10_000, value_parser = clap::value_parser!(i64).range(2..))]
     draws: i64,
     /// The seed
@@ -68,10 +68,10 @@ pub(crate) struct Figures {
     /// The relative gap to prove [default: 1e-6]
     #[arg(long, value_name = "G")]
     gap: Option<f64>,
-    /// The time for each instance [default: 60]
+    /// The time limit per instance [default: 60]
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<f64>,
-    /// The number of threads [default: one a core]
+    /// The number of threads [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
 }
@@ -130,7 +130,8 @@ impl Figures {
         let results = run_with_progress(name, &experiment, &options)?;
         if let flagged @ 1.. = results.rows.iter().filter(|row| row.unproven > 0).count() {
             eprintln!(
-                "warning: {flagged} points of {name} include solves that proved no optimum; they are ringed"
+                "warning: {flagged} points of {name} include solves that did not prove \
+                 optimality; they are circled"
             );
         }
         save_svg(&self.out, name, &results_chart(&experiment, &results).draw()?)?;

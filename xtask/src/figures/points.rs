@@ -63,7 +63,7 @@ pub(super) fn to_csv(points: &[FigurePoint]) -> Result<Vec<u8>> {
     Ok(writer.into_inner()?)
 }
 
-/// The means that were computed apart from hotx.
+/// The means that were computed independently of hotx.
 pub(super) fn reference() -> Result<Vec<FigurePoint>> {
     let text = hotx_data::FIGURE_MEANS;
     Ok(csv::Reader::from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use hotx_channel::{Family, SlowFamily, WiderFamily};
+use hotx_channel::{ExtensionFamily, Family, SlowFamily};
 use hotx_problem::Instance;
 
 /// The seed of all timed draws.
@@ -12,9 +12,9 @@ pub(super) const SEED: u64 = 1;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Case {
     Independent(Family),
-    /// With the battery's capacity in incomes.
+    /// With the battery's capacity as a multiple of one slot's harvest.
     Slow(SlowFamily, f64),
-    Wider(WiderFamily),
+    Extensions(ExtensionFamily),
 }
 
 impl Case {
@@ -27,15 +27,15 @@ impl Case {
         SlowFamily::ALL.iter().flat_map(batteries)
     }
 
-    pub(super) fn wider() -> impl Iterator<Item = Self> {
-        WiderFamily::ALL.iter().copied().map(Self::Wider)
+    pub(super) fn extensions() -> impl Iterator<Item = Self> {
+        ExtensionFamily::ALL.iter().copied().map(Self::Extensions)
     }
 
     pub(super) fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
         match self {
             Self::Independent(family) => family.draw(slots, seed, draw),
             Self::Slow(family, incomes) => family.draw(incomes, slots, seed, draw),
-            Self::Wider(family) => family.draw(slots, seed, draw),
+            Self::Extensions(family) => family.draw(slots, seed, draw),
         }
     }
 
@@ -51,7 +51,7 @@ impl fmt::Display for Case {
             Self::Independent(family) => family.fmt(f),
             Self::Slow(family, f64::INFINITY) => write!(f, "{family}/unlimited"),
             Self::Slow(family, incomes) => write!(f, "{family}/{incomes}"),
-            Self::Wider(family) => family.fmt(f),
+            Self::Extensions(family) => family.fmt(f),
         }
     }
 }
@@ -60,7 +60,7 @@ impl FromStr for Case {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let mut all = Self::independent().chain(Self::slow()).chain(Self::wider());
+        let mut all = Self::independent().chain(Self::slow()).chain(Self::extensions());
         all.find(|case| case.to_string() == name).ok_or_else(|| format!("no family is `{name}`"))
     }
 }

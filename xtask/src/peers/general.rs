@@ -66,7 +66,8 @@ pub(super) fn against_scip(
         print_row(case, [median_and_worst(&own, time), scip, ratio, proved.to_string()]);
     }
     println!(
-        "\nAll rates agree to {AGREEMENT:e}; where SCIP ran out of time, its bounds hold hotx's rate.\n"
+        "\nAll rates agree to {AGREEMENT:e}; where SCIP ran out of time, its bounds contain \
+         hotx's rate.\n"
     );
     Ok(())
 }
@@ -86,7 +87,8 @@ pub(super) fn solve(
     Ok(instances.iter().map(|instance| solver.solve(instance)).collect::<Result<_, _>>()?)
 }
 
-/// Checks that each of a peer's brackets holds hotx's optimum, and counts those that are closed.
+/// Checks that hotx's optimum lies between a peer's bounds, and counts the instances that the peer
+/// proved.
 pub(super) fn agree(family: Case, solutions: &[Solution], answers: &[Answer]) -> Result<usize> {
     for (draw, (own, peer)) in solutions.iter().zip(answers).enumerate() {
         let margin = AGREEMENT * own.rate;

@@ -1,4 +1,4 @@
-//! hotx alone, at the horizons that no peer reaches.
+//! hotx alone, at sizes that no other solver reaches.
 
 use anyhow::Result;
 
@@ -12,7 +12,8 @@ const LONG_DRAWS: u64 = 3;
 /// A table of the time to prove 1e-6 on one core, at each of `sizes`.
 pub(super) fn print(cases: impl Iterator<Item = Case>, sizes: &[usize], draws: u64) -> Result<()> {
     println!(
-        "The median (and worst) time to prove 1e-6, over {draws} draws, and {LONG_DRAWS} from 100,000 slots up.\n"
+        "The median (and worst) time to prove 1e-6, over {draws} draws, and {LONG_DRAWS} from \
+         100,000 slots up.\n"
     );
     let columns = sizes.iter().map(|slots| format!("{slots} slots"));
     print_head("family", columns.chain(["peak memory".into()]));

@@ -1,4 +1,4 @@
-//! One cell of a table, in a process of its own so that its peak memory is its own.
+//! One cell of a table, in a process of its own so that its peak memory can be measured.
 
 use std::process::Command;
 

@@ -29,8 +29,9 @@ enum Part {
     Hundred,
     /// 100 slow slots, against SCIP
     Slow,
-    /// The wider model: against SCIP at 20 and 100 slots, and alone at 10,000
-    Wider,
+    /// The extensions: against SCIP at 20 and 100 slots, and alone at 10,000
+    #[value(alias = "wider")]
+    Extensions,
     /// Up to a million independent slots and 10,000 slow ones, alone
     Long,
     /// Slow and independent slots, against the released commit
@@ -46,10 +47,11 @@ pub(crate) struct Peers {
     /// Run only these parts
     #[arg(long, value_name = "PART", value_delimiter = ',')]
     only: Vec<Part>,
-    /// The draws of each family, below 100,000 slots
+    /// The number of draws per family, below 100,000 slots
     #[arg(long, value_name = "K", default_value_t = 21, value_parser = clap::value_parser!(u64).range(1..))]
     draws: u64,
-    /// The time that SCIP gets for an instance of 20 or 100 slots; a median at this limit is marked >
+    /// The time that SCIP gets for an instance of 20 or 100 slots; a median at this limit is marked
+    /// >
     #[arg(long, value_name = "SECONDS", default_value_t = 1.0)]
     time_limit: f64,
     /// The folder for the plot
@@ -69,11 +71,11 @@ impl Peers {
             Part::Short => ten_slots(&Python::install()?, self.draws),
             Part::Hundred => against_scip(&Python::install()?, Case::independent(), 100, limits),
             Part::Slow => against_scip(&Python::install()?, Case::slow(), 100, limits),
-            Part::Wider => {
+            Part::Extensions => {
                 let python = Python::install()?;
-                against_scip(&python, Case::wider(), 20, limits)?;
-                against_scip(&python, Case::wider(), 100, limits)?;
-                horizons::print(Case::wider(), &[10_000], self.draws)
+                against_scip(&python, Case::extensions(), 20, limits)?;
+                against_scip(&python, Case::extensions(), 100, limits)?;
+                horizons::print(Case::extensions(), &[10_000], self.draws)
             }
             Part::Long => {
                 let sizes = [1000, 10_000, 100_000, 1_000_000];

@@ -1,4 +1,5 @@
-//! This checkout against the released commit: slow channels in its units, and all else in its times.
+//! This checkout against the released commit: slow channels in its units, and all else in its
+//! times.
 
 use anyhow::Result;
 use hotx_channel::Family;
@@ -45,7 +46,8 @@ fn unit(commands: &Commands, slots: usize) -> Result<f64> {
 
 fn slow(commands: &Commands, draws: u64) -> Result<Vec<Verdict>> {
     println!(
-        "Slow channels: the median (and worst) of {draws} draws, in units of commit {RELEASED}'s median time on large-battery. A million slots are one draw, on two cores.\n"
+        "Slow channels: the median (and worst) of {draws} draws, in units of commit {RELEASED}'s \
+         median time on large-battery. A million slots are one draw, on two cores.\n"
     );
     let columns = SLOW_COLUMNS.map(|(slots, gap)| format!("{slots} to {gap:e}"));
     print_head("family/battery", columns.iter().map(String::as_str).chain(["a million to 1e-3"]));

@@ -64,7 +64,8 @@ pub(super) fn chart(python: &Python) -> Result<Chart> {
         y: Axis::log("time (s)"),
         series,
         notes: vec![format!(
-            "The paper's setting with M = N − 2; medians of {DRAWS} draws. A curve ends where it passes {TIME_LIMIT} s."
+            "The paper's setting with M = N − 2; medians of {DRAWS} draws. A curve ends where it \
+             passes {TIME_LIMIT} s."
         )],
         ..Chart::default()
     })

@@ -1,4 +1,4 @@
-//! Figures as text, and tables in Markdown.
+//! Numbers as text, and tables in Markdown.
 
 use std::fmt::Display;
 
@@ -28,7 +28,7 @@ pub(super) fn median_and_worst(values: &[f64], text: fn(f64) -> String) -> Strin
     format!("{} ({})", text(median(values.iter().copied())), text(greatest(values)))
 }
 
-/// A column of names, and then columns of figures.
+/// A column of names, and then columns of numbers.
 pub(super) fn print_head(names: &str, columns: impl IntoIterator<Item = impl Display>) {
     let columns: Vec<_> = columns.into_iter().collect();
     print_row(names, &columns);

@@ -1,16 +1,16 @@
-//! The way to an array inside a file: `log.link.gain`, `runs{2}`, `trial(3).h` or `run/gains`.
+//! The address of an array inside a file: `log.link.gain`, `runs{2}`, `trial(3).h` or `run/gains`.
 
 use crate::FileError;
-use crate::column::{IfAbsent, Want, names};
+use crate::column::{ColumnRequest, IfAbsent, names};
 use crate::error::{listed, quoted};
 
-/// The most structs, cells and groups that lie inside one another.
-pub(super) const MOST_DEPTH: usize = 64;
+/// The maximum nesting depth of structs, cells and groups.
+pub(super) const MAX_DEPTH: usize = 64;
 
 /// An address that is followed step by step, since only the file tells where a name ends.
 pub(super) struct Address<'a> {
     rest: &'a str,
-    want: &'a Want,
+    request: &'a ColumnRequest,
     depth: usize,
     /// The steps taken, as they would be typed.
     pub(super) taken: String,
@@ -21,14 +21,14 @@ pub(super) struct Address<'a> {
 const STEPS: [char; 4] = ['.', '/', '{', '('];
 
 impl<'a> Address<'a> {
-    pub(super) fn new(text: &'a str, want: &'a Want) -> Self {
-        Self { rest: text.trim(), want, depth: 0, taken: String::new(), name: String::new() }
+    pub(super) fn new(text: &'a str, request: &'a ColumnRequest) -> Self {
+        Self { rest: text.trim(), request, depth: 0, taken: String::new(), name: String::new() }
     }
 
     fn descend(&mut self) -> Result<(), FileError> {
         self.depth += 1;
-        match self.depth > MOST_DEPTH {
-            true => Err(FileError::new(format!("the limit of nesting is {MOST_DEPTH}"))),
+        match self.depth > MAX_DEPTH {
+            true => Err(FileError::new(format!("the limit of nesting is {MAX_DEPTH}"))),
             false => Ok(()),
         }
     }
@@ -58,23 +58,24 @@ impl<'a> Address<'a> {
         Ok(index)
     }
 
-    /// The member that is `typed` but for its spelling and unit. If nothing is typed, the one that
-    /// is named for the key, or the only one.
+    /// The member that matches `typed`, ignoring case, punctuation and units. If nothing is typed,
+    /// it is the member named after the key, or the only member.
     fn nearest(&self, typed: &str, members: &[String], is_top: bool) -> Result<usize, String> {
-        let name = if typed.is_empty() { self.want.name } else { typed };
+        let name = if typed.is_empty() { self.request.name } else { typed };
         let exact = members.iter().position(|member| member == name);
         let mut alike =
-            (0..members.len()).filter(|&i| names(&members[i], name, self.want.dimension));
+            (0..members.len()).filter(|&i| names(&members[i], name, self.request.dimension));
         let there = listed(members.iter().map(String::as_str));
         let kind = if is_top { "variable" } else { "field" };
-        let takes_only = typed.is_empty() && (!is_top || self.want.if_absent == IfAbsent::TakeOnly);
+        let takes_only =
+            typed.is_empty() && (!is_top || self.request.if_absent == IfAbsent::TakeOnly);
         match (exact.or(alike.next()), exact.is_none() && alike.next().is_some(), members) {
             (Some(index), false, _) => Ok(index),
             (None, _, [_]) if takes_only => Ok(0),
-            (_, _, []) => Err(format!("it holds no {kind}s")),
+            (_, _, []) => Err(format!("it contains no {kind}s")),
             (_, _, [only]) if only.is_empty() => Err(format!(
                 "it holds one array with no name; give it as {} FILE or FILE:NUMBER",
-                self.want.flag()
+                self.request.flag()
             )),
             (None, _, _) if !takes_only => {
                 Err(format!("there is no {kind} {}; it holds {there}", quoted(name)))
@@ -142,9 +143,9 @@ mod tests {
 
     #[test]
     fn the_longest_name_is_taken_even_with_a_dot_in_it() {
-        let want = Want::key(Key::HSs);
+        let request = ColumnRequest::key(Key::HSs);
         let members = |names: &[&str]| names.iter().map(|&name| name.into()).collect::<Vec<_>>();
-        let mut address = Address::new("/2.4GHz/runs{2,3}.rssi", &want);
+        let mut address = Address::new("/2.4GHz/runs{2,3}.rssi", &request);
         assert_eq!(address.member(&members(&["2", "2.4GHz"])), Ok(1));
         assert_eq!(address.member(&members(&["run", "runs"])), Ok(1));
         assert_eq!(address.element(&[2, 3], ['{', '}']), Ok(5));
@@ -155,9 +156,9 @@ mod tests {
 
     #[test]
     fn a_cell_must_be_chosen_from_those_there() {
-        let want = Want::key(Key::HSs);
+        let request = ColumnRequest::key(Key::HSs);
         for text in ["", "{0}", "{7}", "{3,1}", "{1,1,1}", "{x}", "(1)"] {
-            assert!(Address::new(text, &want).element(&[2, 3], ['{', '}']).is_err(), "{text}");
+            assert!(Address::new(text, &request).element(&[2, 3], ['{', '}']).is_err(), "{text}");
         }
     }
 }

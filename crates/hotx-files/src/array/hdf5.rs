@@ -12,11 +12,11 @@ use hdf5_pure::{
 use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers};
-use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use super::{Archive, MAX_VARIABLES, not_numeric, too_many_variables};
 use crate::FileError;
-use crate::binary::guarded;
+use crate::binary::catch_panic;
 use crate::column::ColumnUnit;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 
 type Attributes = HashMap<String, AttrValue>;
 
@@ -27,7 +27,7 @@ pub(super) struct Hdf5 {
     is_matlab: bool,
 }
 
-fn unsound(error: impl Display) -> FileError {
+fn invalid_hdf5(error: impl Display) -> FileError {
     let advice = "if other programs read it, save it with no filter but gzip, and without \
                   libver=\"latest\"";
     FileError::new(format!("it cannot be read as HDF5 ({error}); {advice}"))
@@ -35,14 +35,15 @@ fn unsound(error: impl Display) -> FileError {
 
 /// A group's members, without those in which MATLAB keeps the insides of cells and objects.
 fn members(group: &Group) -> Result<Vec<String>, FileError> {
-    let mut names = [group.datasets().map_err(unsound)?, group.groups().map_err(unsound)?].concat();
+    let mut names =
+        [group.datasets().map_err(invalid_hdf5)?, group.groups().map_err(invalid_hdf5)?].concat();
     names.retain(|name| !matches!(name.as_str(), "#refs#" | "#subsystem#"));
-    if names.len() > MOST_VARIABLES { Err(too_many_variables()) } else { Ok(names) }
+    if names.len() > MAX_VARIABLES { Err(too_many_variables()) } else { Ok(names) }
 }
 
 fn member(group: &Group, name: &str) -> Result<Object, FileError> {
     let dataset = group.dataset(name).map(|dataset| Object::Dataset(Box::new(dataset)));
-    dataset.or_else(|_| group.group(name).map(Object::Group)).map_err(unsound)
+    dataset.or_else(|_| group.group(name).map(Object::Group)).map_err(invalid_hdf5)
 }
 
 fn text<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
@@ -54,21 +55,22 @@ impl Hdf5 {
         file: impl Read + Seek + Send + 'static,
         is_matlab: bool,
     ) -> Result<Self, FileError> {
-        guarded(|| {
-            let source = ReadSeekSource::new(file).map_err(unsound)?;
-            let root = File::from_source(source).map_err(unsound)?.root();
+        catch_panic(|| {
+            let source = ReadSeekSource::new(file).map_err(invalid_hdf5)?;
+            let root = File::from_source(source).map_err(invalid_hdf5)?.root();
             Ok(Self { names: members(&root)?, root, is_matlab })
         })
     }
 
-    /// A dataset's shape as its writer saw it. Its size, and that of a chunk, must be in the limit.
+    /// A dataset's shape as its writer saw it. Its size and its chunk size must be within the
+    /// limit.
     fn shape(&self, dataset: &Dataset) -> Result<Vec<u64>, FileError> {
-        let mut shape = dataset.shape().map_err(unsound)?;
-        let chunk = dataset.chunk_shape().map_err(unsound)?.unwrap_or_default();
-        let entry = dataset.element_size().map_err(unsound)?;
+        let mut shape = dataset.shape().map_err(invalid_hdf5)?;
+        let chunk = dataset.chunk_shape().map_err(invalid_hdf5)?.unwrap_or_default();
+        let entry = dataset.element_size().map_err(invalid_hdf5)?;
         let bytes = |shape: &[u64]| shape.iter().fold(entry, |all, &n| all.saturating_mul(n));
-        if bytes(&shape).max(bytes(&chunk)) > MOST_BYTES {
-            return Err(too_large("the array", MOST_BYTES));
+        if bytes(&shape).max(bytes(&chunk)) > MAX_BYTES {
+            return Err(too_large("the array", MAX_BYTES));
         }
         if self.is_matlab {
             shape.reverse();
@@ -84,12 +86,12 @@ impl Hdf5 {
         brackets: [char; 2],
     ) -> Result<Object, FileError> {
         let shape = self.shape(dataset)?;
-        if shape.iter().product::<u64>() > 100 * MOST_VARIABLES as u64 {
-            return Err(FileError::new(format!("the limit is {} cells", 100 * MOST_VARIABLES)));
+        if shape.iter().product::<u64>() > 100 * MAX_VARIABLES as u64 {
+            return Err(FileError::new(format!("the limit is {} cells", 100 * MAX_VARIABLES)));
         }
         let place = address.element(&shape, brackets)? as usize;
-        let objects = dataset.dereference().map_err(unsound)?;
-        objects.into_iter().nth(place).ok_or_else(|| unsound("a cell is missing"))
+        let objects = dataset.dereference().map_err(invalid_hdf5)?;
+        objects.into_iter().nth(place).ok_or_else(|| invalid_hdf5("a cell is missing"))
     }
 
     /// Steps into a group. In an array of structs each field refers to one value for each struct.
@@ -112,8 +114,8 @@ impl Hdf5 {
             None => member(group, name),
             Some(dataset) => {
                 self.shape(&dataset)?;
-                let mut objects = dataset.dereference().map_err(unsound)?.into_iter();
-                objects.nth(place as usize).ok_or_else(|| unsound("a struct is missing"))
+                let mut objects = dataset.dereference().map_err(invalid_hdf5)?.into_iter();
+                objects.nth(place as usize).ok_or_else(|| invalid_hdf5("a struct is missing"))
             }
         }
     }
@@ -138,13 +140,13 @@ impl Hdf5 {
                 "it is packed with `scale_factor` or `add_offset`; save it unpacked",
             ));
         }
-        let datatype = dataset.datatype().map_err(unsound)?;
+        let datatype = dataset.datatype().map_err(invalid_hdf5)?;
         let (real, imaginary) = parts(&datatype, 0, address)?;
         address.end()?;
         let shape = self.shape(dataset)?;
         let at = selection.stride(&shape, self.is_matlab)?;
         let (bytes, entry) =
-            (dataset.read_raw().map_err(unsound)?, u64::from(datatype.type_size()));
+            (dataset.read_raw().map_err(invalid_hdf5)?, u64::from(datatype.type_size()));
         let gather = |(element, offset): NumberField| {
             let read = |index: u64| {
                 let start = usize::try_from((index * entry).checked_add(offset)?).ok()?;
@@ -153,7 +155,7 @@ impl Hdf5 {
             at.indices()
                 .map(read)
                 .collect::<Option<Vec<_>>>()
-                .ok_or_else(|| unsound("data is missing"))
+                .ok_or_else(|| invalid_hdf5("data is missing"))
         };
         let unit = text(&attributes, "units").or(text(&attributes, "unit"));
         Ok(Numbers {
@@ -169,7 +171,7 @@ impl Hdf5 {
 /// How a number is stored, and where in an entry.
 type NumberField = (Element, u64);
 
-/// An entry's real and imaginary parts. Of a record, the address names the field.
+/// An entry's real and imaginary parts. For a compound type, the address names the field.
 fn parts(
     datatype: &Datatype,
     offset: u64,
@@ -217,12 +219,12 @@ impl Archive for Hdf5 {
         address: &mut Address,
         selection: &Selection,
     ) -> Result<Numbers, FileError> {
-        guarded(|| {
+        catch_panic(|| {
             let mut object = member(&self.root, &self.names[index])?;
             loop {
                 object = match &object {
                     Object::Group(group) => self.field(group, address)?,
-                    Object::Dataset(dataset) => match dataset.datatype().map_err(unsound)? {
+                    Object::Dataset(dataset) => match dataset.datatype().map_err(invalid_hdf5)? {
                         Datatype::Reference { .. } => self.element(dataset, address, ['{', '}'])?,
                         _ => return self.numbers(dataset, address, selection),
                     },

@@ -10,9 +10,9 @@ use flate2::read::ZlibDecoder;
 use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers, damaged, skip, verify};
-use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use super::{Archive, MAX_VARIABLES, not_numeric, too_many_variables};
 use crate::FileError;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -29,7 +29,7 @@ pub(super) struct Mat<R> {
     variables: Vec<(String, u64)>,
 }
 
-/// One variable's bytes, inflated if need be.
+/// One variable's bytes, decompressed if necessary.
 struct Stream<'a> {
     reader: Box<dyn Read + 'a>,
     is_big_endian: bool,
@@ -63,14 +63,14 @@ impl<R: Read + Seek> Mat<R> {
             (true, b"\x01\x00MI") => true,
             _ => {
                 return Err(FileError::new(format!(
-                    "it is no MAT-file of version 5 to 7.3; {HOW_TO_SAVE}"
+                    "it is not a MAT-file of version 5 to 7.3; {HOW_TO_SAVE}"
                 )));
             }
         };
         let mut mat = Self { file, is_big_endian, variables: Vec::new() };
         let end = mat.file.seek(SeekFrom::End(0)).map_err(damaged)?;
         let mut place = 128;
-        for _ in 0..MOST_VARIABLES {
+        for _ in 0..MAX_VARIABLES {
             if place >= end {
                 return Ok(mat);
             }
@@ -103,7 +103,7 @@ impl<R: Read + Seek> Mat<R> {
         if kind == MATRIX {
             Ok((stream, tag.size))
         } else {
-            Err(invalid("a variable is no matrix"))
+            Err(invalid("a variable is not a matrix"))
         }
     }
 }
@@ -161,7 +161,7 @@ fn element(kind: u32, is_big_endian: bool) -> Option<Element> {
 }
 
 impl Stream<'_> {
-    /// Reads on through cells and structs, to the start of the array at the end of the address.
+    /// Reads through cells and structs, to the start of the array at the end of the address.
     fn follow(&mut self, address: &mut Address) -> Result<MatrixHeader, FileError> {
         let mut skipped = 0;
         loop {
@@ -181,15 +181,15 @@ impl Stream<'_> {
             for _ in 0..before {
                 let tag = self.tag().map_err(damaged)?;
                 skipped += 8 + tag.size;
-                if skipped > MOST_BYTES {
-                    return Err(too_large("the variable", MOST_BYTES));
+                if skipped > MAX_BYTES {
+                    return Err(too_large("the variable", MAX_BYTES));
                 }
                 skip(&mut self.reader, tag.size + tag.padding).map_err(damaged)?;
             }
             match self.tag().map_err(damaged)? {
                 Tag { kind: MATRIX, size: 0, .. } => return Err(FileError::new("it is empty")),
                 Tag { kind: MATRIX, .. } => {}
-                _ => return Err(damaged(invalid("a member is no matrix"))),
+                _ => return Err(damaged(invalid("a member is not a matrix"))),
             }
         }
     }
@@ -230,7 +230,7 @@ impl Stream<'_> {
     /// The bytes of one of the small elements that describe a variable.
     fn field(&mut self) -> io::Result<Vec<u8>> {
         let tag = self.tag()?;
-        if tag.size > 64 * MOST_VARIABLES as u64 {
+        if tag.size > 64 * MAX_VARIABLES as u64 {
             return Err(invalid("a variable's description is too long"));
         }
         let mut bytes = vec![0; tag.size as usize];

@@ -16,18 +16,18 @@ use std::path::Path;
 use hotx_problem::Shape;
 
 use crate::binary::open_binary;
-use crate::column::{Converter, FoundColumns, IfAbsent, Want, names};
+use crate::column::{ColumnRequest, Converter, FoundColumns, IfAbsent, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::{Condition, Rules};
-use crate::text::MOST_BYTES;
+use crate::text::MAX_BYTES;
 use crate::{Dimension, FileError, Key, Value, read_text};
 use address::Address;
 use selection::{ArrayPart, Selection};
 use values::Numbers;
 
-/// The most variables in one file.
-const MOST_VARIABLES: usize = 10_000;
+/// The maximum number of variables in one file.
+const MAX_VARIABLES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ArrayFormat {
@@ -55,7 +55,7 @@ trait Archive {
 }
 
 fn too_many_variables() -> FileError {
-    FileError::new(format!("the limit is {MOST_VARIABLES} variables"))
+    FileError::new(format!("the limit is {MAX_VARIABLES} variables"))
 }
 
 fn not_numeric() -> FileError {
@@ -101,7 +101,7 @@ impl Arrays {
             ArrayFormat::Mat => Box::new(mat::Mat::open(file()?)?),
             #[cfg(feature = "all-formats")]
             ArrayFormat::Hdf5 { is_matlab } => Box::new(hdf5::Hdf5::open(file()?, is_matlab)?),
-            ArrayFormat::Octave => Box::new(octave::Octave::parse(read_text(path, MOST_BYTES)?)?),
+            ArrayFormat::Octave => Box::new(octave::Octave::parse(read_text(path, MAX_BYTES)?)?),
             #[cfg(feature = "all-formats")]
             ArrayFormat::Npy => Box::new(numpy::Npy(file()?)),
             #[cfg(feature = "all-formats")]
@@ -116,25 +116,28 @@ impl Arrays {
         self.names.iter().any(|own| names(own, name, dimension))
     }
 
-    fn lacks(&self, want: &Want) -> bool {
-        want.if_absent == IfAbsent::Skip && !self.has(want.name, want.dimension)
+    fn lacks(&self, request: &ColumnRequest) -> bool {
+        request.if_absent == IfAbsent::Skip && !self.has(request.name, request.dimension)
     }
 
     pub(crate) fn read(
         &mut self,
-        wants: &[Want],
+        requests: &[ColumnRequest],
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<FoundColumns, FileError> {
         let mut columns = Vec::new();
-        for want in wants {
-            let as_unit = want.with_selector_as_unit();
-            let as_unit = as_unit.filter(|_| !self.has(&want.selectors[0], want.dimension));
-            let want = as_unit.as_ref().unwrap_or(want);
-            columns.push((!self.lacks(want)).then(|| self.column(want, rules, notes)).transpose()?);
+        for request in requests {
+            let as_unit = request.with_selector_as_unit();
+            let as_unit = as_unit.filter(|_| !self.has(&request.selectors[0], request.dimension));
+            let request = as_unit.as_ref().unwrap_or(request);
+            columns.push(
+                (!self.lacks(request)).then(|| self.column(request, rules, notes)).transpose()?,
+            );
         }
-        let is_used =
-            |name: &String| wants.iter().any(|want| names(name, want.name, want.dimension));
+        let is_used = |name: &String| {
+            requests.iter().any(|request| names(name, request.name, request.dimension))
+        };
         Ok(FoundColumns {
             columns,
             unused: self.names.iter().filter(|name| !is_used(name)).cloned().collect(),
@@ -144,10 +147,10 @@ impl Arrays {
     fn variable(
         &mut self,
         address: &str,
-        want: &Want,
+        request: &ColumnRequest,
         selection: &Selection,
     ) -> Result<Variable, FileError> {
-        let mut address = Address::new(address, want);
+        let mut address = Address::new(address, request);
         let index = address.member(&self.names)?;
         match self.archive.read(index, &mut address, selection) {
             Ok(numbers) => Ok(Variable { numbers, address: address.taken, name: address.name }),
@@ -157,13 +160,13 @@ impl Arrays {
 
     fn column(
         &mut self,
-        want: &Want,
+        request: &ColumnRequest,
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<Vec<f64>, FileError> {
         let (address, part) = match (
-            &want.selectors[..],
-            want.selectors.last().map(|last| last.parse()),
+            &request.selectors[..],
+            request.selectors.last().map(|last| last.parse()),
         ) {
             ([], _) => ("", ArrayPart::Vector),
             ([_], Some(Ok(part))) => ("", part),
@@ -180,13 +183,13 @@ impl Arrays {
         let is_filtered = !rules.conditions.is_empty();
         let selection =
             Selection { part: &part, rules: if is_filtered { &every_row } else { rules } };
-        let variable = self.variable(address, want, &selection)?;
-        let doubt = selection.doubt(&variable.numbers.shape);
-        doubt.into_iter().for_each(|doubt| notes.warn(about(&variable.address, doubt)));
+        let variable = self.variable(address, request, &selection)?;
+        let warning = selection.warning(&variable.numbers.shape);
+        warning.into_iter().for_each(|warning| notes.warn(about(&variable.address, warning)));
         notes.used.extend(rules.transpose.then_some("transpose"));
         let count = variable.numbers.real.len();
         if !is_filtered {
-            return convert(&variable, 0..count, rules.wanted().start, want, rules, notes);
+            return convert(&variable, 0..count, rules.wanted().start, request, rules, notes);
         }
         let mut rows: Vec<_> = (0..count).collect();
         for condition in &rules.conditions {
@@ -199,7 +202,7 @@ impl Arrays {
             }
         }
         let within = rules.within(rows.len())?;
-        convert(&variable, rows[within].iter().copied(), 0, want, rules, notes)
+        convert(&variable, rows[within].iter().copied(), 0, request, rules, notes)
     }
 
     /// The numbers that a condition tests: a column of the same matrix, or a vector beside it.
@@ -215,8 +218,9 @@ impl Arrays {
             Ok(column) => (&of.address, ArrayPart::Column(column)),
             Err(_) => (&beside, ArrayPart::Vector),
         };
-        let want = Want { if_absent: IfAbsent::TakeOnly, ..Want::key(Key::HSs) };
-        let labels = self.variable(address, &want, &Selection { part: &part, rules });
+        let request =
+            ColumnRequest { if_absent: IfAbsent::TakeOnly, ..ColumnRequest::key(Key::HSs) };
+        let labels = self.variable(address, &request, &Selection { part: &part, rules });
         match labels.map(|labels| labels.numbers.real) {
             Ok(labels) if labels.len() == of.numbers.real.len() => {
                 notes.applied.push(condition.column.clone());
@@ -241,21 +245,21 @@ impl Arrays {
     /// All of the variable that has the name wanted, if there is one.
     pub(crate) fn matrix(
         &mut self,
-        want: &Want,
+        request: &ColumnRequest,
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<Option<Matrix>, FileError> {
-        if self.lacks(want) {
+        if self.lacks(request) {
             return Ok(None);
         }
-        let variable = self.variable("", want, &Selection { part: &ArrayPart::Whole, rules })?;
+        let variable = self.variable("", request, &Selection { part: &ArrayPart::Whole, rules })?;
         let Numbers { shape, is_column_major, real, .. } = &variable.numbers;
         let shape: Vec<_> = shape.iter().filter(|&&n| n != 1).map(|&n| n as usize).collect();
         let stored = |index: usize| match shape[..] {
             [rows, columns] if *is_column_major => index % columns * rows + index / columns,
             _ => index,
         };
-        let values = convert(&variable, (0..real.len()).map(stored), 0, want, rules, notes)?;
+        let values = convert(&variable, (0..real.len()).map(stored), 0, request, rules, notes)?;
         Ok(Some(Matrix { values, shape }))
     }
 
@@ -266,21 +270,25 @@ impl Arrays {
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<Option<Value>, FileError> {
-        let (want, rules) = (Want::key(key), &Rules { missing: None, ..rules.clone() });
+        let (request, rules) = (ColumnRequest::key(key), &Rules { missing: None, ..rules.clone() });
         let is_column = |arrays: &mut Self| {
             let top = Selection { part: &ArrayPart::Vector, rules: &Rules::first_row() };
-            !arrays.variable("", &want, &top).is_ok_and(|v| v.numbers.shape.iter().all(|&n| n == 1))
+            !arrays
+                .variable("", &request, &top)
+                .is_ok_and(|v| v.numbers.shape.iter().all(|&n| n == 1))
         };
         let refusal = |rule: &str| Err(FileError::new(format!("variable `{key}` must be {rule}")));
         match key.shape() {
-            _ if self.lacks(&want) => Ok(None),
+            _ if self.lacks(&request) => Ok(None),
             Shape::EachSlot => Ok(None),
             Shape::PerSlot if is_column(self) => Ok(None),
-            Shape::Name(_) => refusal(&format!("given as {}, since text is not read", want.flag())),
+            Shape::Name(_) => {
+                refusal(&format!("given as {}, since text is not read", request.flag()))
+            }
             shape => {
-                // A mark of no reading is for columns alone.
+                // Missing-value markers apply only to columns.
                 let rules = &Rules { missing_numbers: Vec::new(), ..rules.clone() };
-                let values = self.matrix(&want, rules, notes)?.map_or(Vec::new(), |m| m.values);
+                let values = self.matrix(&request, rules, notes)?.map_or(Vec::new(), |m| m.values);
                 match (shape, &values[..]) {
                     (Shape::List, _) => Ok(Some(Value::List(values))),
                     (Shape::Flag, [flag]) => Ok(Some(Value::Flag(*flag != 0.0))),
@@ -292,17 +300,17 @@ impl Arrays {
     }
 }
 
-/// Takes these entries of a variable, which begins after `skipped` rows, to base units.
+/// Converts these entries of a variable to base units. The variable begins after `skipped` rows.
 fn convert(
     variable: &Variable,
     entries: impl Iterator<Item = usize>,
     skipped: usize,
-    want: &Want,
+    request: &ColumnRequest,
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<Vec<f64>, FileError> {
     let Variable { numbers: Numbers { real, imaginary, unit, .. }, address, name } = variable;
-    let mut converter = Converter::new(want, name, unit.as_deref(), rules)
+    let mut converter = Converter::new(request, name, unit.as_deref(), rules)
         .map_err(|cause| about(address, cause))?;
     let convert = |entry: usize| {
         let value = match imaginary {
@@ -312,6 +320,6 @@ fn convert(
         value.map_err(|cause| about(address, format!("row {}: {cause}", skipped + entry + 1)))
     };
     let values = entries.map(convert).collect::<Result<_, _>>()?;
-    converter.finish(notes).into_iter().for_each(|doubt| notes.warn(about(address, doubt)));
+    converter.finish(notes).into_iter().for_each(|warning| notes.warn(about(address, warning)));
     Ok(values)
 }

@@ -8,11 +8,11 @@ use zip::ZipArchive;
 use super::address::Address;
 use super::selection::Selection;
 use super::values::{Element, Kind, Numbers, damaged, verify};
-use super::{Archive, MOST_VARIABLES, too_many_variables};
+use super::{Archive, MAX_VARIABLES, too_many_variables};
 use crate::FileError;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 
-const NOT_NUMBERS: &str = "it holds no plain numbers; save it with array.astype(float)";
+const NOT_NUMBERS: &str = "it is not a plain numeric array; save it with array.astype(float)";
 
 pub(super) struct Npy<R>(pub(super) R);
 
@@ -78,7 +78,7 @@ fn read_header(reader: &mut dyn Read) -> Result<NpyHeader, FileError> {
         [0x93, b'N', b'U', b'M', b'P', b'Y', _, _, a, b, c, d] => {
             12 + u64::from(u32::from_le_bytes([a, b, c, d]))
         }
-        _ => return Err(FileError::new("it is no NumPy array; save it with numpy.save")),
+        _ => return Err(FileError::new("invalid NumPy array file; save it with numpy.save")),
     };
     if !(12..=4096).contains(&end) {
         return Err(FileError::new(NOT_NUMBERS));
@@ -92,7 +92,7 @@ fn read_header(reader: &mut dyn Read) -> Result<NpyHeader, FileError> {
     let mut numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
     numbers
         .try_fold(1_u64, |product, digits| product.checked_mul(digits.parse::<u64>().ok()?.max(1)))
-        .ok_or_else(|| too_large("the array", MOST_BYTES))?;
+        .ok_or_else(|| too_large("the array", MAX_BYTES))?;
     NpyHeader::from_reader(&bytes[..]).map_err(|_| FileError::new("the array's header is damaged"))
 }
 
@@ -103,13 +103,13 @@ pub(super) struct Npz<R> {
 }
 
 fn not_an_archive(error: zip::result::ZipError) -> FileError {
-    FileError::new(format!("it is no sound .npz archive: {error}"))
+    FileError::new(format!("invalid .npz archive: {error}"))
 }
 
 impl<R: Read + Seek> Npz<R> {
     pub(super) fn open(file: R) -> Result<Self, FileError> {
         let mut archive = ZipArchive::new(file).map_err(not_an_archive)?;
-        if archive.len() > MOST_VARIABLES {
+        if archive.len() > MAX_VARIABLES {
             return Err(too_many_variables());
         }
         let mut arrays = Vec::new();

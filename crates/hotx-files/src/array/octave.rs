@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use hotx_problem::MAX_SLOTS;
 
-use super::address::{Address, MOST_DEPTH};
+use super::address::{Address, MAX_DEPTH};
 use super::selection::Selection;
 use super::values::Numbers;
-use super::{Archive, MOST_VARIABLES, not_numeric, too_many_variables};
+use super::{Archive, MAX_VARIABLES, not_numeric, too_many_variables};
 use crate::FileError;
 use crate::error::quoted;
 
@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
 
     fn refusal(&self, cause: &str) -> FileError {
         let line = 1 + self.text[..self.at].matches('\n').count();
-        FileError::new(format!("it is no sound Octave text: {cause}")).on_line(line)
+        FileError::new(format!("invalid Octave text file: {cause}")).on_line(line)
     }
 
     /// What follows `# keyword:`, if that is the present line.
@@ -81,10 +81,10 @@ impl<'a> Parser<'a> {
     fn count(&mut self, keyword: &str) -> Result<u64, FileError> {
         self.keyword(keyword)?
             .parse()
-            .map_err(|_| self.refusal(&format!("`{keyword}` is no count")))
+            .map_err(|_| self.refusal(&format!("`{keyword}` is not a whole number")))
     }
 
-    /// Passes over all up to the next variable, and returns where that stood.
+    /// Skips to the next variable, and returns the range of the skipped text.
     fn body(&mut self) -> Range<usize> {
         let start = self.at;
         while self.at < self.text.len() && self.peek("name").is_none() {
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         start..self.at
     }
 
-    /// A shape, and whether it was given in the way that has its numbers column by column.
+    /// A shape, and whether its numbers are stored in column-major order.
     fn shape(&mut self) -> Result<(Vec<u64>, bool), FileError> {
         if self.peek("ndims").is_none() {
             return Ok((vec![self.count("rows")?, self.count("columns")?], false));
@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
         Ok((shape.ok_or_else(|| self.refusal("a shape does not fit its `ndims`"))?, true))
     }
 
-    /// Passes over strings by their lengths, since they may hold any lines.
+    /// Skips strings by their lengths, since they may hold any lines.
     fn strings(&mut self) -> Result<(), FileError> {
         if self.peek("elements").is_some() {
             for _ in 0..self.count("elements")? {
@@ -125,8 +125,8 @@ impl<'a> Parser<'a> {
     }
 
     fn variable(&mut self, depth: usize) -> Result<(String, OctaveValue), FileError> {
-        if depth > MOST_DEPTH {
-            return Err(self.refusal(&format!("the limit of nesting is {MOST_DEPTH}")));
+        if depth > MAX_DEPTH {
+            return Err(self.refusal(&format!("the limit of nesting is {MAX_DEPTH}")));
         }
         self.body();
         let name = self.keyword("name")?.into();
@@ -172,7 +172,7 @@ impl Octave {
             // After `save -append`, the last copy counts.
             variables.retain(|(own, _)| *own != name);
             variables.push((name, node));
-            if variables.len() > MOST_VARIABLES {
+            if variables.len() > MAX_VARIABLES {
                 return Err(too_many_variables());
             }
         }

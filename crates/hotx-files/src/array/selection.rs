@@ -1,4 +1,4 @@
-//! Which entries of an array are one link's, slot by slot.
+//! Selects the entries of an array that belong to one link, one per slot.
 
 use std::str::FromStr;
 
@@ -6,7 +6,7 @@ use super::size;
 use crate::FileError;
 use crate::notes::counted;
 use crate::reading::Rules;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 use crate::units::plain;
 
 /// A part of an array. Indices are counted from 1.
@@ -16,7 +16,7 @@ pub(super) enum ArrayPart {
     Vector,
     /// A column of a matrix, or a row if it is transposed.
     Column(u64),
-    /// An index in each dimension, and `None` in that of time.
+    /// An index in each dimension, and `None` in the time dimension.
     Pattern(Vec<Option<u64>>),
     /// Every entry, as it is stored.
     Whole,
@@ -69,7 +69,7 @@ impl Selection<'_> {
     pub(super) fn stride(&self, shape: &[u64], is_column_major: bool) -> Result<Stride, FileError> {
         let total = shape.iter().try_fold(1_u64, |total, &extent| total.checked_mul(extent));
         let total =
-            total.filter(|&t| t <= MOST_BYTES).ok_or_else(|| too_large("the array", MOST_BYTES))?;
+            total.filter(|&t| t <= MAX_BYTES).ok_or_else(|| too_large("the array", MAX_BYTES))?;
         if total == 0 || *self.part == ArrayPart::Whole {
             let count = Rules::default().within(total as usize)?.len() as u64;
             return Ok(Stride { first: 0, stride: 1, count, total });
@@ -122,7 +122,7 @@ impl Selection<'_> {
         };
         let [along, across] = if self.rules.transpose { [1, 0] } else { [0, 1] };
         let (time, links) = match (&long[..], column) {
-            // Only as a matrix has a vector a second column.
+            // A vector has a second column only if it is read as a matrix.
             ([_], Some(2..)) if shape.len() == 2 && shape[along] == 1 => {
                 (Some(along), Some(across))
             }
@@ -130,7 +130,8 @@ impl Selection<'_> {
             ([_, _], _) => (Some(long[along]), Some(long[across])),
             _ => {
                 return Err(format!(
-                    "it has {} dimensions, {}; give an index for each, and `*` for time, as in `{}`",
+                    "it has {} dimensions, {}; give an index for each, and `*` for time, as in \
+                     `{}`",
                     long.len(),
                     size(shape),
                     example()
@@ -157,8 +158,8 @@ impl Selection<'_> {
         Ok(pattern)
     }
 
-    /// What was taken from an array of this shape, where that may surprise.
-    pub(super) fn doubt(&self, shape: &[u64]) -> Option<String> {
+    /// A warning, if the part taken from an array of this shape may not be what the user meant.
+    pub(super) fn warning(&self, shape: &[u64]) -> Option<String> {
         let (ArrayPart::Column(column), size) = (self.part, size(shape)) else { return None };
         let extents: Vec<_> = long(shape).into_iter().map(|dimension| shape[dimension]).collect();
         match (shape, &extents[..], self.rules.transpose) {

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::selection::Stride;
 use crate::FileError;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 
 pub(super) fn damaged(error: io::Error) -> FileError {
     match error.kind() {
@@ -44,7 +44,7 @@ impl Element {
         is_known.then_some(Self { kind, size, is_big_endian })
     }
 
-    /// Reads the wanted entries, each of `parts` numbers, and passes over the rest of the array.
+    /// Reads the wanted entries, each of `parts` numbers, and skips the rest of the array.
     pub(super) fn gather(
         self,
         reader: &mut dyn Read,
@@ -52,8 +52,8 @@ impl Element {
         parts: u64,
     ) -> Result<Vec<f64>, FileError> {
         let entry = self.size * parts;
-        if at.total * entry > MOST_BYTES {
-            return Err(too_large("the array", MOST_BYTES));
+        if at.total * entry > MAX_BYTES {
+            return Err(too_large("the array", MAX_BYTES));
         }
         let mut read = || {
             let mut values = Vec::new();
@@ -94,7 +94,7 @@ pub(super) fn skip(reader: &mut dyn Read, mut bytes: u64) -> io::Result<()> {
     if bytes == 0 { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
 }
 
-/// Reads on to the end of a compressed stream, which is where its checksum is tested.
+/// Reads to the end of a compressed stream, which is where its checksum is tested.
 pub(super) fn verify(reader: &mut dyn Read) -> Result<(), FileError> {
-    io::copy(&mut reader.take(MOST_BYTES), &mut io::sink()).map(drop).map_err(damaged)
+    io::copy(&mut reader.take(MAX_BYTES), &mut io::sink()).map(drop).map_err(damaged)
 }

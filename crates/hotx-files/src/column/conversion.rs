@@ -1,8 +1,8 @@
 //! From the numbers in a column to a key's values in base units.
 
-use super::doubts::{Readings, doubt_heading, looks_like_received_power};
 use super::heading::{Stated, stated};
-use super::{ColumnUnit, Role, Want};
+use super::warnings::{ColumnStats, heading_warning, looks_like_received_power};
+use super::{ColumnRequest, ColumnUnit, Role};
 use crate::error::quoted;
 use crate::notes::Notes;
 use crate::reading::Rules;
@@ -32,10 +32,14 @@ enum Conversion {
 }
 
 impl Conversion {
-    fn new(want: &Want, unit: Option<ColumnUnit>, rules: &Rules) -> Result<Self, String> {
-        let is_harvest = want.role == Role::Key(Key::HarvestPower);
+    fn new(
+        request: &ColumnRequest,
+        unit: Option<ColumnUnit>,
+        rules: &Rules,
+    ) -> Result<Self, String> {
+        let is_harvest = request.role == Role::Key(Key::HarvestPower);
         let scale = |unit, divisor| Ok(Self::Scale { unit, divisor });
-        match (want.dimension, unit) {
+        match (request.dimension, unit) {
             (_, None) => scale(None, 1.0),
             (wanted, Some(ColumnUnit::Plain(unit))) if unit.dimension == wanted => {
                 scale(Some(unit), 1.0)
@@ -62,11 +66,11 @@ impl Conversion {
                               `harvest_load` (--harvest-load 30kohm)";
                 Ok(Self::Voltage { unit, load: rules.harvest_load.ok_or(advice)? })
             }
-            (Dimension::Gain, _) => Err("its unit is not one of gain; use dB or linear".into()),
+            (Dimension::Gain, _) => Err("its unit is not a unit of gain; use dB or linear".into()),
             (Dimension::Power, _) => {
-                Err("its unit is not one of power; use W, mW, dBm or the like".into())
+                Err("its unit is not a unit of power; use one such as W, mW or dBm".into())
             }
-            _ => Err(format!("its unit is not one that `{}` can have", want.name)),
+            _ => Err(format!("its unit is not one that `{}` can have", request.name)),
         }
     }
 
@@ -96,31 +100,33 @@ impl Conversion {
     }
 }
 
-/// Converts one column. It refuses what no instance could hold, and notes what is doubtful.
+/// Converts one column. It refuses invalid values, and warns about suspicious ones.
 pub(crate) struct Converter<'a> {
-    pub(crate) want: Want,
+    pub(crate) request: ColumnRequest,
     pub(crate) rules: &'a Rules,
     /// The unit that was asked for or that the file states.
     pub(crate) unit: Option<ColumnUnit>,
     heading: String,
     conversion: Conversion,
-    readings: Readings,
+    readings: ColumnStats,
     used: Option<&'static str>,
 }
 
 impl<'a> Converter<'a> {
-    /// For a column with this heading and, apart from the heading, perhaps this unit.
+    /// `apart` is a unit that the file states separately from the heading.
     pub(crate) fn new(
-        want: &Want,
+        request: &ColumnRequest,
         heading: &str,
         apart: Option<&str>,
         rules: &'a Rules,
     ) -> Result<Self, String> {
-        let unit = unit(want, heading, apart, rules)?;
-        let conversion = Conversion::new(want, unit.or_else(|| implied_unit(want, rules)), rules)?;
-        let (want, heading, readings) = (want.clone(), heading.into(), Readings::default());
-        let used = conversion.option(want.dimension);
-        Ok(Self { want, rules, unit, heading, conversion, readings, used })
+        let unit = unit(request, heading, apart, rules)?;
+        let conversion =
+            Conversion::new(request, unit.or_else(|| implied_unit(request, rules)), rules)?;
+        let (request, heading, readings) =
+            (request.clone(), heading.into(), ColumnStats::default());
+        let used = conversion.option(request.dimension);
+        Ok(Self { request, rules, unit, heading, conversion, readings, used })
     }
 
     /// The value that stands for a gap, if gaps are allowed. `found` says what is in its place.
@@ -140,15 +146,15 @@ impl<'a> Converter<'a> {
         if self.unit.is_some() {
             return self.real(number);
         }
-        let conversion = Conversion::new(&self.want, Some(unit), self.rules)?;
-        self.used = self.used.or(conversion.option(self.want.dimension));
+        let conversion = Conversion::new(&self.request, Some(unit), self.rules)?;
+        self.used = self.used.or(conversion.option(self.request.dimension));
         self.readings.add_in(number, unit, self.rules);
         self.checked(number, conversion)
     }
 
     /// A channel coefficient h, as the gain |h|².
     pub(crate) fn complex(&mut self, real: f64, imaginary: f64) -> Result<f64, String> {
-        if self.want.dimension != Dimension::Gain
+        if self.request.dimension != Dimension::Gain
             || self.unit.is_some_and(ColumnUnit::is_logarithmic)
         {
             return Err(
@@ -172,12 +178,12 @@ impl<'a> Converter<'a> {
 
     #[inline]
     fn accept(&self, number: f64, value: f64) -> Result<f64, String> {
-        let is_judged_later = self.want.role == Role::Schedule;
+        let is_checked_later = self.request.role == Role::Schedule;
         if (0.0..f64::INFINITY).contains(&value) {
             Ok(value)
-        } else if number.is_nan() && !(is_judged_later && self.rules.missing.is_none()) {
-            self.gap("NaN is no reading")
-        } else if is_judged_later {
+        } else if number.is_nan() && !(is_checked_later && self.rules.missing.is_none()) {
+            self.gap("the value is NaN")
+        } else if is_checked_later {
             Ok(value)
         } else {
             Err(self.refusal(number, value))
@@ -191,21 +197,22 @@ impl<'a> Converter<'a> {
             format!("{number:?} gives no finite number; {as_mark}")
         } else if matches!(self.conversion, Conversion::Irradiance { .. }) {
             format!("{number:?} is too far below 0 for a sensor's offset at night; {as_mark}")
-        } else if self.unit.is_some() || self.readings.are_positive_but_for(number) {
+        } else if self.unit.is_some() || self.readings.are_positive_except(number) {
             format!("{number:?} is negative; {as_mark}")
-        } else if self.want.dimension == Dimension::Gain && looks_like_received_power(&self.heading)
+        } else if self.request.dimension == Dimension::Gain
+            && looks_like_received_power(&self.heading)
         {
             format!(
                 "the gain {number:?} is negative; if it is a received power in dBm, say so after \
                  the column, as in FILE:COLUMN:dBm, and give the power that was sent \
                  (--sender-power 0dBm)"
             )
-        } else if self.want.dimension == Dimension::Gain {
+        } else if self.request.dimension == Dimension::Gain {
             format!(
                 "the gain {number:?} is negative; if it is in dB, say so in the heading, as in \
                  `h_ss_db`, or after the column, as in FILE:COLUMN:dB"
             )
-        } else if self.want.dimension == Dimension::Power {
+        } else if self.request.dimension == Dimension::Power {
             format!(
                 "{number:?} is negative; if it is in dBm, say so in the heading or after the \
                  column; for irradiance, give --harvest-area"
@@ -215,53 +222,54 @@ impl<'a> Converter<'a> {
         }
     }
 
-    /// Notes the option that was used, and returns the doubts about the whole column.
+    /// Notes the option that was used, and returns the warnings about the whole column.
     pub(crate) fn finish(self, notes: &mut Notes) -> Vec<String> {
         notes.used.extend(self.used);
-        if !matches!(self.want.role, Role::Key(_)) {
+        if !matches!(self.request.role, Role::Key(_)) {
             return Vec::new();
         }
-        let unit = self.unit.or(self.readings.unit).or(implied_unit(&self.want, self.rules));
-        let doubts = [
-            doubt_heading(&self.want, &self.heading, unit),
-            self.readings.doubt_sign(&self.want, &self.heading, unit),
+        let unit = self.unit.or(self.readings.unit).or(implied_unit(&self.request, self.rules));
+        let warnings = [
+            heading_warning(&self.request, &self.heading, unit),
+            self.readings.sign_warning(&self.request, &self.heading, unit),
         ];
-        doubts.into_iter().flatten().chain(self.readings.doubt_marks(unit)).collect()
+        warnings.into_iter().flatten().chain(self.readings.marker_warnings(unit)).collect()
     }
 }
 
-/// An area says that bare numbers are irradiance, and a load that they are volts.
-fn implied_unit(want: &Want, rules: &Rules) -> Option<ColumnUnit> {
+/// Numbers with no unit are irradiance if an area is given, and volts if a load is given.
+fn implied_unit(request: &ColumnRequest, rules: &Rules) -> Option<ColumnUnit> {
     let area = rules.harvest_area.map(|_| ColumnUnit::Irradiance(1.0));
     let unit = area.or(rules.harvest_load.map(|_| ColumnUnit::Voltage(1.0)));
-    unit.filter(|_| want.role == Role::Key(Key::HarvestPower))
+    unit.filter(|_| request.role == Role::Key(Key::HarvestPower))
 }
 
-/// A column's unit: the one asked for, the heading's or the one apart from it, which must agree.
+/// A column's unit: the one requested, the one in the heading, or one stated separately. They must
+/// agree.
 fn unit(
-    want: &Want,
+    request: &ColumnRequest,
     heading: &str,
     apart: Option<&str>,
     rules: &Rules,
 ) -> Result<Option<ColumnUnit>, String> {
-    let unknown = |text: &str| match want.unit {
+    let unknown = |text: &str| match request.unit {
         Some(_) => Ok(None),
         None => Err(format!(
-            "{} is no unit that hotx knows; give the unit after the column, as in FILE:COLUMN:UNIT",
+            "unknown unit {}; give the unit after the column, as in FILE:COLUMN:UNIT",
             quoted(text)
         )),
     };
-    let headed = match stated(heading, want.name, want.dimension) {
+    let headed = match stated(heading, request.name, request.dimension) {
         // What is in the brackets of `G(h)` is not hours.
-        Stated::Unit(unit) if want.unit.is_some() && !unit.is_of_column() => None,
+        Stated::Unit(unit) if request.unit.is_some() && !unit.is_per_slot_unit() => None,
         Stated::Unit(unit) => Some(unit),
         Stated::Unknown(text) => unknown(text)?,
-        Stated::Hint(_, Some(unit)) if want.unit.is_none() && apart.is_none() => {
+        Stated::Hint(_, Some(unit)) if request.unit.is_none() && apart.is_none() => {
             let is_meant = match unit {
                 ColumnUnit::Voltage(_) | ColumnUnit::Irradiance(_) => {
-                    Conversion::new(want, Some(unit), rules).is_ok()
+                    Conversion::new(request, Some(unit), rules).is_ok()
                 }
-                _ => want.dimension == Dimension::Energy && unit.gives() == Dimension::Energy,
+                _ => request.dimension == Dimension::Energy && unit.gives() == Dimension::Energy,
             };
             is_meant.then_some(unit)
         }
@@ -271,7 +279,7 @@ fn unit(
         Some((text, None)) => unknown(text)?,
         apart => apart.and_then(|(_, unit)| unit),
     };
-    let mut units = [want.unit, headed, apart].into_iter().flatten();
+    let mut units = [request.unit, headed, apart].into_iter().flatten();
     let unit = units.next();
     match unit.is_none_or(|unit| units.all(|other| unit.agrees_with(other))) {
         true => Ok(unit),
@@ -284,7 +292,7 @@ mod tests {
     use super::*;
 
     fn convert(heading: &str, rules: &Rules, number: f64) -> Result<f64, String> {
-        Converter::new(&Want::key(Key::HarvestPower), heading, None, rules)?.real(number)
+        Converter::new(&ColumnRequest::key(Key::HarvestPower), heading, None, rules)?.real(number)
     }
 
     #[test]

@@ -4,8 +4,8 @@ use super::ColumnUnit;
 use crate::typography::plain_char;
 use crate::{Dimension, Key};
 
-/// Units that hotx cannot turn into a key's.
-const FOREIGN: [&str; 26] = [
+/// Units that hotx cannot convert.
+const UNSUPPORTED_UNITS: [&str; 26] = [
     "ma", "ua", "µa", "μa", "amps", "mah", "wh", "mwh", "kwh", "lux", "lx", "klx", "klux", "dbv",
     "dbmv", "dbuv", "dbµv", "dbμv", "dbfs", "asu", "adc", "counts", "pct", "percent", "degc", "°c",
 ];
@@ -24,7 +24,7 @@ pub(super) enum Stated<'a> {
 
 /// Without case, spaces and punctuation: `H SS`, `h-ss` and `hss` are all `h_ss`. A `?` stays,
 /// since it may be what is left of a µ.
-pub(crate) fn squeezed(text: &str) -> String {
+pub(crate) fn simplified(text: &str) -> String {
     let is_filler = |c: &char| {
         c.is_whitespace()
             || c.is_control()
@@ -49,7 +49,7 @@ fn bracketed(heading: &str) -> Option<(&str, &str)> {
     Some((name, unit.trim().trim_start_matches("in ")))
 }
 
-/// Each way to part a heading into a name and its last words, with the most words first. R ends
+/// Each way to split a heading into a name and its last words, with the most words first. R ends
 /// `p (mW)` as `p..mW.`, and MATLAB as `p_mW_`.
 fn endings(heading: &str) -> impl Iterator<Item = (&str, &str)> {
     let heading = heading.trim_end_matches(['.', '_']);
@@ -63,23 +63,24 @@ fn endings(heading: &str) -> impl Iterator<Item = (&str, &str)> {
 
 /// Whether a heading is `name`, with or without a unit. `dimension` is what the column measures.
 pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
-    let (heading, name) = (trimmed(heading), squeezed(name));
-    let whole = squeezed(heading);
+    let (heading, name) = (trimmed(heading), simplified(name));
+    let whole = simplified(heading);
     !name.is_empty()
         && whole.starts_with(&name)
         && (whole == name
-            || bracketed(heading).is_some_and(|(stem, _)| squeezed(stem) == name)
+            || bracketed(heading).is_some_and(|(stem, _)| simplified(stem) == name)
             || unit_after(heading, &name, dimension).is_some())
 }
 
-/// The unit, if the heading is the squeezed `name` and then a unit that its column could have.
+/// The unit, if the heading is the simplified `name` and then a unit that its column could have.
 fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<ColumnUnit> {
-    let mut parted = endings(heading).filter(|(stem, _)| squeezed(stem) == name);
+    let mut parted = endings(heading).filter(|(stem, _)| simplified(stem) == name);
     let parted = parted.find_map(|(_, unit)| ColumnUnit::parse(unit));
     // As in `hSsDb`, with nothing between the name and its unit.
-    let joined =
-        || ColumnUnit::parse(squeezed(heading).strip_prefix(name)?).filter(|u| u.is_radio());
-    parted.filter(|unit| unit.is_radio() || unit.gives() == dimension).or_else(joined)
+    let joined = || {
+        ColumnUnit::parse(simplified(heading).strip_prefix(name)?).filter(|u| u.is_gain_or_power())
+    };
+    parted.filter(|unit| unit.is_gain_or_power() || unit.gives() == dimension).or_else(joined)
 }
 
 /// The unit that a heading states for the column that is read as the key `name`.
@@ -92,18 +93,18 @@ pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> 
             None => Stated::Unknown(unit),
         };
     }
-    if let Some(unit) = unit_after(heading, &squeezed(name), dimension) {
+    if let Some(unit) = unit_after(heading, &simplified(name), dimension) {
         return Stated::Unit(unit);
     }
     // One letter alone is more often a variable's name than a unit.
     let whole = Some(heading).filter(|heading| heading.len() > 1);
     let words = || whole.into_iter().chain(endings(heading).map(|(_, last)| last));
     match words().find_map(|word| Some((word, column_unit(word)?))) {
-        Some((_, unit)) if unit.is_radio() => Stated::Unit(unit),
+        Some((_, unit)) if unit.is_gain_or_power() => Stated::Unit(unit),
         Some((word, unit)) => Stated::Hint(word, Some(unit)),
         None => {
-            let foreign = words().find(|word| is_foreign(word)).map(|word| (word, None));
-            let hint = foreign.or_else(|| camel_ending(heading));
+            let unsupported = words().find(|word| is_unsupported(word)).map(|word| (word, None));
+            let hint = unsupported.or_else(|| camel_ending(heading));
             hint.map_or(Stated::Nothing, |(word, unit)| Stated::Hint(word, unit))
         }
     }
@@ -111,12 +112,12 @@ pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> 
 
 /// Other units are too easily part of a name: `h_ps` is not in picoseconds.
 fn column_unit(word: &str) -> Option<ColumnUnit> {
-    ColumnUnit::parse(word).filter(|unit| unit.is_of_column())
+    ColumnUnit::parse(word).filter(|unit| unit.is_per_slot_unit())
 }
 
-fn is_foreign(word: &str) -> bool {
+fn is_unsupported(word: &str) -> bool {
     let is_garbled = |prefix: &str| prefix.len() < 7 && prefix.contains(is_garbled_sign);
-    FOREIGN.contains(&word.to_lowercase().as_str())
+    UNSUPPORTED_UNITS.contains(&word.to_lowercase().as_str())
         || word.strip_suffix(['W', 'J', 'V']).is_some_and(is_garbled)
 }
 
@@ -131,15 +132,15 @@ fn camel_ending(heading: &str) -> Option<(&str, Option<ColumnUnit>)> {
     let mut words =
         starts.map(|(at, _)| &heading[at..]).filter(|word| (2..8).contains(&word.len()));
     words.find_map(|word| match column_unit(word) {
-        None => is_foreign(word).then_some((word, None)),
+        None => is_unsupported(word).then_some((word, None)),
         unit => Some((word, unit)),
     })
 }
 
 /// The key that a heading starts like, and whether the rest of it may be a garbled unit.
 pub(crate) fn resembled_key(heading: &str) -> Option<(Key, bool)> {
-    let whole = squeezed(heading);
-    let rest = |&key: &Key| Some((key, whole.strip_prefix(&squeezed(key.name()))?));
+    let whole = simplified(heading);
+    let rest = |&key: &Key| Some((key, whole.strip_prefix(&simplified(key.name()))?));
     if let Some((key, rest)) = Key::ALL.iter().filter_map(rest).min_by_key(|(_, rest)| rest.len()) {
         // A wrong code page may make one character of µ and the letter after it.
         let length = rest.chars().count();

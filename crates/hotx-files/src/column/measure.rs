@@ -1,4 +1,4 @@
-//! The units of measured columns: those of typed values, and those that need more to give a key.
+//! The units of measured columns. Irradiance and voltage need a further option to become a power.
 
 use crate::Dimension;
 use crate::error::quoted;
@@ -9,14 +9,14 @@ pub(crate) enum ColumnUnit {
     Plain(Unit),
     /// Decibels of loss: 80 is a gain of −80 dB.
     Loss,
-    /// This many watts a square metre.
+    /// This many watts per square metre.
     Irradiance(f64),
     /// This many volts.
     Voltage(f64),
 }
 
 /// A unit in lower-case ASCII, with its prefix as one letter.
-fn spelled(text: &str) -> String {
+fn normalised(text: &str) -> String {
     let text = plain(text);
     if text.is_ascii() && text.len() <= 3 {
         return text.to_lowercase();
@@ -33,8 +33,10 @@ fn spelled(text: &str) -> String {
 }
 
 /// The same with nothing but its letters and digits: `W m^-2` and `W/m²` are `wm2`.
-fn bare(spelled: &str) -> String {
-    spelled.replace("per", "").replace([' ', '_', '-', '/', '^', '*', '.', '·', '⋅', '{', '}'], "")
+fn bare(normalised: &str) -> String {
+    normalised
+        .replace("per", "")
+        .replace([' ', '_', '-', '/', '^', '*', '.', '·', '⋅', '{', '}'], "")
 }
 
 fn prefix(text: &str) -> Option<f64> {
@@ -53,14 +55,14 @@ impl ColumnUnit {
         if text.len() > 40 {
             return None;
         }
-        let spelled = spelled(text);
-        if let Some(unit) = Unit::parse(&spelled) {
+        let normalised = normalised(text);
+        if let Some(unit) = Unit::parse(&normalised) {
             return Some(Self::Plain(unit));
         }
-        if let Some(volts) = spelled.strip_suffix('v').and_then(prefix) {
+        if let Some(volts) = normalised.strip_suffix('v').and_then(prefix) {
             return Some(Self::Voltage(volts));
         }
-        let bare = bare(&spelled);
+        let bare = bare(&normalised);
         if bare == "dbloss" {
             return Some(Self::Loss);
         }
@@ -77,14 +79,14 @@ impl ColumnUnit {
         }
     }
 
-    /// Whether it is a unit of gain or of power, whose names are taken for nothing else.
-    pub(crate) fn is_radio(self) -> bool {
+    /// Whether it is a unit of gain or of power. The names of these units are unambiguous.
+    pub(crate) fn is_gain_or_power(self) -> bool {
         !matches!(self, Self::Voltage(_))
             && matches!(self.gives(), Dimension::Gain | Dimension::Power)
     }
 
-    /// Whether a column of one value a slot can be in it.
-    pub(crate) fn is_of_column(self) -> bool {
+    /// Whether a per-slot column can have this unit.
+    pub(crate) fn is_per_slot_unit(self) -> bool {
         matches!(self.gives(), Dimension::Gain | Dimension::Power | Dimension::Energy)
     }
 
@@ -117,7 +119,7 @@ fn parse_positive(text: &str, unit: fn(&str) -> Option<f64>, units: &str) -> Res
 
 /// An area, in square metres.
 pub(crate) fn parse_area(text: &str) -> Result<f64, String> {
-    parse_positive(text, |unit| area_unit(&bare(&spelled(unit))), "m2, cm2 or mm2")
+    parse_positive(text, |unit| area_unit(&bare(&normalised(unit))), "m2, cm2 or mm2")
 }
 
 /// A resistance, in ohms.
@@ -129,7 +131,7 @@ pub(crate) fn parse_load(text: &str) -> Result<f64, String> {
             "" => Some(1.0),
             "k" | "kilo" => Some(1e3),
             "meg" | "mega" => Some(1e6),
-            // A small m is likelier a slip for mega than a load of milliohms, so it is refused.
+            // A small m is more likely a typo for mega than a load in milliohms, so it is refused.
             "m" => unit.starts_with('M').then_some(1e6),
             _ => None,
         }

@@ -1,18 +1,18 @@
 //! What columns of tables and of arrays have in common: names, units and conversion.
 
 mod conversion;
-mod doubts;
 mod heading;
 mod measure;
+mod warnings;
 
 use crate::{Dimension, Key, Source};
 pub(crate) use conversion::Converter;
-pub(crate) use heading::{names, resembled_key, squeezed};
+pub(crate) use heading::{names, resembled_key, simplified};
 pub(crate) use measure::{ColumnUnit, parse_area, parse_load};
 
 /// A column to read.
 #[derive(Clone, Debug)]
-pub(crate) struct Want {
+pub(crate) struct ColumnRequest {
     /// What it is read as. With no selectors, it is found by this name too.
     pub(crate) name: &'static str,
     pub(crate) selectors: Vec<String>,
@@ -22,7 +22,7 @@ pub(crate) struct Want {
     pub(crate) role: Role,
 }
 
-/// What follows if no column has the name.
+/// What to do if no column has the name.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum IfAbsent {
     Skip,
@@ -35,13 +35,13 @@ pub(crate) enum IfAbsent {
 pub(crate) enum Role {
     /// A key's values, which are checked.
     Key(Key),
-    /// A schedule's values, which the replay judges.
+    /// A schedule's values, which the replay checks later.
     Schedule,
     /// Numbers that label rows. A column of anything else counts as absent.
     Label,
 }
 
-impl Want {
+impl ColumnRequest {
     pub(crate) fn named(name: &'static str, dimension: Dimension, role: Role) -> Self {
         Self { name, selectors: Vec::new(), if_absent: IfAbsent::Skip, dimension, unit: None, role }
     }
@@ -67,7 +67,7 @@ impl Want {
     pub(crate) fn with_selector_as_unit(&self) -> Option<Self> {
         let [selector] = &self.selectors[..] else { return None };
         let unit =
-            ColumnUnit::parse(selector).filter(|u| u.is_of_column() && self.unit.is_none())?;
+            ColumnUnit::parse(selector).filter(|u| u.is_per_slot_unit() && self.unit.is_none())?;
         Some(Self { selectors: Vec::new(), unit: Some(unit), ..self.clone() })
     }
 
@@ -77,7 +77,7 @@ impl Want {
     }
 }
 
-/// What a file gave.
+/// The columns read from a file.
 pub(crate) struct FoundColumns {
     /// For each column wanted, its values in base units, with NaN at the gaps; `None` if absent.
     pub(crate) columns: Vec<Option<Vec<f64>>>,

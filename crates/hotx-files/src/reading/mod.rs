@@ -1,4 +1,4 @@
-//! How tables and arrays are read, where they do not say so themselves.
+//! The user's options for reading tables and arrays.
 
 mod options;
 mod rules;
@@ -50,7 +50,7 @@ impl Scope {
         splits.find_map(|(name, value)| Some((named(name)?, value))).unwrap_or((Self::All, text))
     }
 
-    /// How narrowly it picks out this column, if it covers it.
+    /// How specific the scope is, if it covers this column. The highest rank wins.
     fn rank(&self, file: Option<&Path>, key: Option<Key>) -> Option<u8> {
         match self {
             Self::All => Some(0),
@@ -61,7 +61,7 @@ impl Scope {
 }
 
 impl Given {
-    /// What a narrower value of the same option takes the place of.
+    /// Of two values with the same subject, the one with the more specific scope wins.
     fn subject(&self) -> (&str, &str) {
         let column = self.value.split_once('=').filter(|_| self.option.name == "where");
         (self.option.name, column.map_or("", |(column, _)| column.trim()))
@@ -133,7 +133,7 @@ impl Reading {
         self.rules_from(path, key, |_| true)
     }
 
-    /// The rules for a file of schedules, to which most of a log's rules do not carry over.
+    /// The rules for a file of schedules, to which most general options do not apply.
     pub(crate) fn schedule_rules(&self, path: &Path) -> Rules {
         self.rules_from(path, None, |given| {
             given.scope != Scope::All || given.option.covers_schedules

@@ -1,4 +1,4 @@
-//! Each option of reading, described once for flags, `[trace]` and Python.
+//! Each reading option, described once for flags, `[trace]` and Python.
 
 use super::Rules;
 use crate::column::{parse_area, parse_load};
@@ -73,14 +73,14 @@ pub static READING_OPTIONS: &[ReadingOption] = &[
     ReadingOption::new(
         "missing",
         "hold|zero|drop",
-        "At a gap, hold the reading before it, take no gain or power, or drop the row",
+        "For a missing reading: repeat the previous one, use zero, or drop the row",
         |rules, text| choose(text).map(|missing| rules.missing = Some(missing)),
     )
     .for_schedules_too(),
     ReadingOption::new(
         "missing_value",
         "MARK",
-        "A number or a word that stands for no reading, as in 127",
+        "A number or word that marks a missing reading, such as 127",
         |rules, text| {
             rules.add_missing_value(text);
             Ok(())
@@ -90,25 +90,25 @@ pub static READING_OPTIONS: &[ReadingOption] = &[
     ReadingOption::new(
         "sender_power",
         "Q",
-        "The power that was sent, where a gain's column holds received power",
+        "The transmit power, if a gain column contains received power",
         |rules, text| parse_quantity(text, Dimension::Power).map(|p| rules.sender_power = Some(p)),
     ),
     ReadingOption::new(
         "harvest_area",
         "Q",
-        "The panel's area, as in 2cm2, where `harvest_power` holds irradiance",
+        "The panel's area, such as 2cm2, if `harvest_power` contains irradiance",
         |rules, text| parse_area(text).map(|area| rules.harvest_area = Some(area)),
     ),
     ReadingOption::new(
         "harvest_load",
         "Q",
-        "The load, as in 30kohm, where `harvest_power` holds the voltage across it",
+        "The load, such as 30kohm, if `harvest_power` contains the voltage across it",
         |rules, text| parse_load(text).map(|load| rules.harvest_load = Some(load)),
     ),
     ReadingOption::new(
         "transpose",
         "",
-        "Time runs along the rows: one row a link",
+        "Read one link per row and one slot per column",
         |rules, text| parse_flag(text).map(|transpose| rules.transpose = transpose),
     ),
     ReadingOption::new(
@@ -123,20 +123,20 @@ pub static READING_OPTIONS: &[ReadingOption] = &[
     ReadingOption::new(
         "decimal",
         "point|comma",
-        "The decimal mark, where a table leaves it in doubt",
+        "The decimal mark, if the table is ambiguous",
         |rules, text| choose(text).map(|decimal| rules.decimal = Some(decimal)),
     )
     .for_schedules_too(),
     ReadingOption::new(
         "header",
         "yes|no",
-        "Whether a first row of numbers is a header, where a table leaves it in doubt",
+        "Whether a first row of numbers is a header, if the table is ambiguous",
         |rules, text| choose(text).map(|header| rules.header = Some(header)),
     ),
     ReadingOption::new(
         "hash_rows",
         "data|comments",
-        "What rows are that start with # or % but have the shape of data",
+        "How to read rows that start with # or % but look like data",
         |rules, text| choose(text).map(|rows| rules.hash_rows = Some(rows)),
     )
     .for_schedules_too(),

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use hotx_problem::{Choice, MAX_SLOTS, UnknownName};
 
 use crate::FileError;
-use crate::column::squeezed;
+use crate::column::simplified;
 use crate::error::quoted;
 use crate::units::plain;
 
@@ -56,7 +56,7 @@ impl Choice for Missing {
     const KIND: &str = "treatment of gaps";
 }
 
-/// What a row is that starts as a comment does, but has the shape of data.
+/// How to read a row that starts like a comment but looks like data.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[derive(strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -92,7 +92,7 @@ impl FromStr for Rows {
                 Ok(Self { first, last })
             }
             _ => Err(format!(
-                "{} is no range of rows; write FIRST:LAST, counted from 1",
+                "{} is not a range of rows; write FIRST:LAST, counted from 1",
                 quoted(text)
             )),
         }
@@ -117,7 +117,7 @@ impl Condition {
         let has_markup = cell.contains(|c: char| c.is_control() || c == '<');
         let is_near = |(text, number): &(String, Option<f64>)| {
             number.is_none()
-                && (squeezed(text) == squeezed(cell) || (has_markup && cell.contains(text)))
+                && (simplified(text) == simplified(cell) || (has_markup && cell.contains(text)))
         };
         !self.holds(cell) && self.values.iter().any(is_near)
     }
@@ -170,7 +170,7 @@ impl Rules {
         let parts = text.split_once('=').filter(|(column, _)| !column.trim().is_empty());
         let Some((column, value)) = parts.filter(|(column, _)| !column.ends_with(['!', '<', '>']))
         else {
-            return Err(format!("{} is no condition; write COLUMN=VALUE", quoted(text)));
+            return Err(format!("{} is not a condition; write COLUMN=VALUE", quoted(text)));
         };
         let value = plain(value.trim_start_matches('=').trim().trim_matches(['"', '\'']));
         let (column, value) = (column.trim(), (value.clone(), value.parse().ok()));
@@ -188,7 +188,7 @@ impl Rules {
         }
     }
 
-    /// Whether a number is a mark of no reading, even if it was kept in single precision.
+    /// Whether a number marks a missing reading, even if it was stored in single precision.
     #[inline]
     pub(crate) fn marks_missing(&self, number: f64) -> bool {
         self.missing_numbers.iter().any(|&mark| mark == number || f64::from(mark as f32) == number)

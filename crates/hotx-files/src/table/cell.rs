@@ -1,4 +1,4 @@
-//! Cells as numbers: decimal commas, units, complex values and marks of no reading.
+//! Cells as numbers: decimal commas, units, complex values and missing-value markers.
 
 use crate::column::ColumnUnit;
 use crate::error::quoted;
@@ -63,7 +63,7 @@ pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
             .any(|error| error.trim_end_matches(['!', '?']) == first.trim_end_matches(['!', '?']))
 }
 
-/// Whether a cell that is no number says that there was no reading.
+/// Whether a non-numeric cell marks a missing reading.
 pub(super) fn is_gap(cell: &str, rules: &Rules) -> bool {
     let marks = [
         "",
@@ -89,8 +89,8 @@ pub(super) fn is_gap(cell: &str, rules: &Rules) -> bool {
         || rules.missing_words.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// The decimal marks met so far. One table has one.
-pub(super) struct Marks {
+/// The decimal marks seen so far. A table must use only one.
+pub(super) struct DecimalMarks {
     given: Option<Decimal>,
     has_point: bool,
     has_comma: bool,
@@ -98,7 +98,7 @@ pub(super) struct Marks {
     pub(super) comma_is_decimal: bool,
 }
 
-impl Marks {
+impl DecimalMarks {
     pub(super) fn new(given: Option<Decimal>, has_semicolons: bool) -> Self {
         let comma_is_decimal = has_semicolons || given == Some(Decimal::Comma);
         Self { given, has_point: false, has_comma: false, comma_is_decimal }

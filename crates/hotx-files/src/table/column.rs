@@ -1,6 +1,6 @@
 //! One column of a table, as it is read.
 
-use super::cell::{Marks, Number, is_gap, may_be_grouped, number};
+use super::cell::{DecimalMarks, Number, is_gap, may_be_grouped, number};
 use super::quotes::is_ditto;
 use crate::column::{Converter, Role};
 use crate::error::quoted;
@@ -20,9 +20,9 @@ pub(super) struct ColumnReader<'a> {
     /// The rows that hold complex values.
     complex: Vec<usize>,
     has_unit_in_cells: bool,
-    /// Faults that stand unless other cells explain them.
+    /// Errors that are reported unless later cells explain them.
     negative: Option<CellError>,
-    doubtful_comma: Option<CellError>,
+    ambiguous_comma: Option<CellError>,
     first_bare: Option<usize>,
 }
 
@@ -36,13 +36,13 @@ impl<'a> ColumnReader<'a> {
             complex: Vec::new(),
             has_unit_in_cells: false,
             negative: None,
-            doubtful_comma: None,
+            ambiguous_comma: None,
             first_bare: None,
         }
     }
 
     pub(super) fn is_label(&self) -> bool {
-        self.converter.want.role == Role::Label
+        self.converter.request.role == Role::Label
     }
 
     /// Adds a row that has nothing in it.
@@ -56,13 +56,13 @@ impl<'a> ColumnReader<'a> {
         &mut self,
         cell: &str,
         offset: usize,
-        marks: &mut Marks,
+        marks: &mut DecimalMarks,
     ) -> Result<(), String> {
         let value = match cell.parse() {
             Ok(label) if self.is_label() => label,
             Err(_) if self.is_label() => super::cell::real(cell).unwrap_or(f64::NAN),
             Ok(real) => marks.note(cell, false).and_then(|()| self.real(real, offset))?,
-            Err(_) => self.unusual(cell, offset, marks)?,
+            Err(_) => self.parse_slowly(cell, offset, marks)?,
         };
         self.values.push(value);
         Ok(())
@@ -75,7 +75,7 @@ impl<'a> ColumnReader<'a> {
                 self.first_bare = self.first_bare.or((!value.is_nan()).then_some(offset));
                 Ok(value)
             }
-            // Among complex coefficients, a negative real one is no fault.
+            // Among complex coefficients, a negative real one is valid.
             Err(cause) if real.is_finite() && real < 0.0 && self.may_be_coefficient(real) => {
                 self.negative.get_or_insert((offset, cause));
                 Ok(real)
@@ -85,12 +85,17 @@ impl<'a> ColumnReader<'a> {
     }
 
     fn may_be_coefficient(&self, real: f64) -> bool {
-        self.converter.want.dimension == Dimension::Gain
+        self.converter.request.dimension == Dimension::Gain
             && !self.converter.rules.marks_missing(real)
     }
 
     #[cold]
-    fn unusual(&mut self, cell: &str, offset: usize, marks: &mut Marks) -> Result<f64, String> {
+    fn parse_slowly(
+        &mut self,
+        cell: &str,
+        offset: usize,
+        marks: &mut DecimalMarks,
+    ) -> Result<f64, String> {
         let text = plain(cell);
         let pointed = text.replace(',', ".");
         let parsed = pointed.parse().ok().map(Number::Real).or_else(|| number(&pointed));
@@ -98,7 +103,7 @@ impl<'a> ColumnReader<'a> {
         let Some(parsed) = parsed.filter(|_| !is_named) else { return self.word(cell) };
         marks.note(&text, text.contains(','))?;
         if may_be_grouped(&text) {
-            self.doubtful_comma.get_or_insert_with(|| (offset, quoted(cell)));
+            self.ambiguous_comma.get_or_insert_with(|| (offset, quoted(cell)));
         } else if text.contains(',') {
             marks.comma_is_decimal = true;
         }
@@ -120,12 +125,13 @@ impl<'a> ColumnReader<'a> {
 
     /// The value of a cell that holds no number.
     fn word(&self, cell: &str) -> Result<f64, String> {
-        if let (Dimension::Number, Ok(flag)) = (self.converter.want.dimension, parse_flag(cell)) {
+        if let (Dimension::Number, Ok(flag)) = (self.converter.request.dimension, parse_flag(cell))
+        {
             Ok(f64::from(u8::from(flag)))
         } else if cell.is_empty() {
             self.converter.gap("the cell is empty")
         } else if is_gap(cell, self.converter.rules) {
-            self.converter.gap(&format!("{} is no reading", quoted(cell)))
+            self.converter.gap(&format!("{} marks a missing reading", quoted(cell)))
         } else if is_ditto(cell) {
             Err("a quote is not a number; if it is a ditto mark, give --missing-value with it, \
                  and --missing hold"
@@ -140,10 +146,10 @@ impl<'a> ColumnReader<'a> {
         }
     }
 
-    /// The values, or a fault that only the whole column shows. Labels must all be numbers.
+    /// The values, or an error that only the whole column shows. Labels must all be numbers.
     pub(super) fn finish(
         mut self,
-        marks: &Marks,
+        marks: &DecimalMarks,
         notes: &mut Notes,
     ) -> Result<Option<Vec<f64>>, CellError> {
         if self.is_label() {
@@ -151,7 +157,7 @@ impl<'a> ColumnReader<'a> {
                 Some(self.values).filter(|labels| !labels.iter().any(|label| label.is_nan()))
             );
         }
-        if let Some((offset, cell)) = self.doubtful_comma.filter(|_| !marks.comma_is_decimal) {
+        if let Some((offset, cell)) = self.ambiguous_comma.filter(|_| !marks.comma_is_decimal) {
             let cause = format!(
                 "the comma in {cell} may be a decimal mark or may group thousands; give `decimal` \
                  (--decimal comma), or save the numbers without separators"
@@ -172,8 +178,8 @@ impl<'a> ColumnReader<'a> {
                 }
             }
         }
-        for doubt in self.converter.finish(notes) {
-            notes.warn(FileError::new(doubt).in_column(&self.label));
+        for warning in self.converter.finish(notes) {
+            notes.warn(FileError::new(warning).in_column(&self.label));
         }
         Ok(Some(self.values))
     }

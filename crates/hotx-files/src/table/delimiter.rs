@@ -1,8 +1,8 @@
-//! What parts a table's cells, judged from its rows of data, which a title cannot outvote.
+//! Detects a table's delimiter. Only data rows count, so that a title cannot mislead it.
 
 use super::cell::is_data;
 use super::records::{is_marked, line_at};
-use super::sample::SAMPLE;
+use super::sample::SAMPLE_SIZE;
 use crate::FileError;
 use crate::column::ColumnUnit;
 use crate::reading::{Decimal, Rules};
@@ -21,10 +21,10 @@ const QUOTED: &str = "\u{1}";
 
 /// Makes full-width commas the delimiter, in a table that has no other.
 pub(super) fn narrow_commas(text: String) -> String {
-    let top = || text.lines().take(SAMPLE).filter(|line| !is_marked(line));
-    let is_parted_by_them = top().filter(|line| line.contains('，')).count() > 1
+    let top = || text.lines().take(SAMPLE_SIZE).filter(|line| !is_marked(line));
+    let is_separated_by_them = top().filter(|line| line.contains('，')).count() > 1
         && !top().any(|line| line.contains([',', ';', '\t', '|']));
-    if is_parted_by_them { text.replace('，', ",") } else { text }
+    if is_separated_by_them { text.replace('，', ",") } else { text }
 }
 
 fn has_number(line: &str) -> bool {
@@ -43,12 +43,16 @@ fn unquoted(line: &str) -> String {
     }
 }
 
-/// The first lines that are no comments; with those that are marked as such if they alone have
-/// numbers, since every row may have a label such as `#1`.
+/// The first lines that are not comments. Lines that start with `#` or `%` are included if only
+/// they have numbers, since every row may have a label such as `#1`.
 fn top_lines(text: &str) -> Vec<String> {
     let top = |is_skipped: fn(&str) -> bool| -> Vec<_> {
         let lines = text.lines().filter(|line| !line.trim().is_empty());
-        lines.filter(|line| !is_skipped(line.trim_start())).take(SAMPLE).map(unquoted).collect()
+        lines
+            .filter(|line| !is_skipped(line.trim_start()))
+            .take(SAMPLE_SIZE)
+            .map(unquoted)
+            .collect()
     };
     let lines = top(is_marked);
     match lines.iter().any(|line| has_number(line) || line.contains(QUOTED)) {
@@ -67,7 +71,7 @@ pub(super) fn detect(text: &str, rules: &Rules) -> Result<Delimiter, FileError> 
     let most = |test: &dyn Fn(&str) -> bool| {
         2 * data.iter().filter(|line| test(line)).count() > data.len()
     };
-    // A tab at a line's end parts off an empty cell only if the header has a tab too.
+    // A tab at the end of a line starts an empty cell only if the header has a tab too.
     let has_mark = |line: &str, mark: u8| {
         let is_headed = lines[0].trim().contains('\t');
         if is_headed { line } else { line.trim() }.contains(char::from(mark))
@@ -89,7 +93,7 @@ pub(super) fn detect(text: &str, rules: &Rules) -> Result<Delimiter, FileError> 
     if !data.iter().all(is_pair) {
         return Ok(Delimiter::Byte(b','));
     }
-    // `0,5` is one number or two. A header tells, as does a row that has no comma.
+    // `0,5` is one number or two. A header decides this, and so does a row with no comma.
     let is_one = match (rules.decimal, lines.iter().take_while(|line| !has_number(line)).last()) {
         (Some(mark), _) => mark == Decimal::Comma,
         (None, Some(header)) => !header.contains(','),
@@ -102,7 +106,7 @@ pub(super) fn detect(text: &str, rules: &Rules) -> Result<Delimiter, FileError> 
     Ok(if is_one { NONE } else { Delimiter::Byte(b',') })
 }
 
-/// Whether spaces part numbers between the tabs too.
+/// Whether spaces also separate numbers between the tabs.
 fn is_aligned(line: &str) -> bool {
     let is_numbers =
         |cell: &str| cell.split_whitespace().count() > 1 && cell.split_whitespace().all(is_data);

@@ -4,14 +4,14 @@ use super::layout::TableLayout;
 use super::quotes::is_ditto;
 use super::records::Records;
 use super::{Table, pick};
-use crate::column::squeezed;
+use crate::column::simplified;
 use crate::error::{listed, quoted};
 use crate::notes::{Notes, counted};
 use crate::reading::{Condition, Rules};
 use crate::{Dimension, FileError};
 
-/// Squeezed headings of a column that tells whose reading a row is.
-const OF_NODE: [&str; 14] = [
+/// Simplified headings of a column that names the node that took the reading.
+const NODE_HEADINGS: [&str; 14] = [
     "node",
     "nodeid",
     "nodename",
@@ -80,8 +80,8 @@ impl<'a> Filter<'a> {
                 Err(cause) => return Err(table.about(layout.top, cause)),
             }
         }
-        let is_of_node = |heading: &String| OF_NODE.contains(&squeezed(heading).as_str());
-        let watched = layout.headings.iter().position(is_of_node).filter(|_| all.is_empty());
+        let names_node = |heading: &String| NODE_HEADINGS.contains(&simplified(heading).as_str());
+        let watched = layout.headings.iter().position(names_node).filter(|_| all.is_empty());
         all.extend(watched.map(|index| labels(index, None)));
         Ok(Self(all))
     }
@@ -133,7 +133,7 @@ impl<'a> Filter<'a> {
             return Err(FileError::new(format!("no row has {each}")));
         }
         for labels in &self.0 {
-            let doubt = match labels.condition {
+            let warning = match labels.condition {
                 Some(condition) if labels.empty > 0 && !condition.holds("") => {
                     format!(
                         "it is empty in {}, which `where` leaves out",
@@ -156,7 +156,7 @@ impl<'a> Filter<'a> {
                 ),
                 None => continue,
             };
-            notes.warn(FileError::new(doubt).in_column(&labels.label));
+            notes.warn(FileError::new(warning).in_column(&labels.label));
         }
         Ok(())
     }

@@ -1,11 +1,12 @@
-//! What stands below a table's data: a legend, or a spreadsheet's sums.
+//! Rows below a table's data: a legend, or a spreadsheet's sums.
 
 use super::cell::{is_data, is_gap};
 use super::records::Records;
-use super::sample::{DataShape, SAMPLE};
+use super::sample::{DataShape, SAMPLE_SIZE};
 use crate::reading::Rules;
 
-/// Whether a row sums up others: it has such a word where they have a number or a time.
+/// Whether a row is a summary: it starts with a word such as `mean` where other rows have a number
+/// or a time.
 #[inline]
 pub(super) fn is_summary(row: &Records, shape: &DataShape) -> bool {
     let words = ["mean", "average", "avg", "median", "std", "stdev", "min", "max", "sum", "total"];
@@ -32,7 +33,7 @@ pub(super) fn legend(row: &Records, shape: &DataShape, rules: &Rules) -> Option<
     let (mut rest, mut count) = (row.clone(), 1);
     while rest.advance() {
         count += 1;
-        if count > SAMPLE || may_be_data(&rest) {
+        if count > SAMPLE_SIZE || may_be_data(&rest) {
             return None;
         }
     }

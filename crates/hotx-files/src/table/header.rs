@@ -1,38 +1,38 @@
 //! Which of a table's top rows is its header, and where its data begins.
 
 use super::cell::{is_dash, is_data, real};
-use super::sample::{DataShape, SAMPLE, SampleRow, starts_with_digit};
-use crate::column::{ColumnUnit, Role, Want, names};
+use super::sample::{DataShape, SAMPLE_SIZE, SampleRow, starts_with_digit};
+use crate::column::{ColumnRequest, ColumnUnit, Role, names};
 use crate::reading::{Header, Rules};
 
 const SAY_WHICH: &str = "say which with `header` (--header yes, or --header no)";
 
 /// Indices among the top rows.
 #[derive(Debug, PartialEq)]
-pub(super) struct Division {
+pub(super) struct HeaderSplit {
     pub(super) header: Option<usize>,
     /// The row after the header, or else the first row of data.
     pub(super) next: usize,
     /// Whether that row of data is unlike the others, but not enough to be refused.
-    pub(super) is_doubtful: bool,
+    pub(super) is_ambiguous: bool,
 }
 
-/// The row at fault, and the cause.
+/// The row with the error, and the cause.
 type RowError = (usize, String);
 
 /// The top rows, and what is known about them.
-pub(super) struct Top<'a> {
+pub(super) struct TopRows<'a> {
     pub(super) rows: &'a [SampleRow],
     pub(super) shape: &'a DataShape,
     pub(super) rules: &'a Rules,
 }
 
-fn headed_by(header: usize) -> Division {
-    Division { header: Some(header), next: header + 1, is_doubtful: false }
+fn headed_by(header: usize) -> HeaderSplit {
+    HeaderSplit { header: Some(header), next: header + 1, is_ambiguous: false }
 }
 
-fn starting_at(next: usize) -> Division {
-    Division { header: None, next, is_doubtful: false }
+fn starting_at(next: usize) -> HeaderSplit {
+    HeaderSplit { header: None, next, is_ambiguous: false }
 }
 
 /// A cell of a row of units, without its brackets.
@@ -49,24 +49,24 @@ pub(super) fn is_units(row: &SampleRow, shape: &DataShape) -> bool {
             || cells().all(|cell| cell.is_empty() || is_dash(cell)))
 }
 
-impl Top<'_> {
-    pub(super) fn divide(&self, wants: &[Want]) -> Result<Division, RowError> {
-        if let Some(header) = self.by_names(wants) {
+impl TopRows<'_> {
+    pub(super) fn divide(&self, requests: &[ColumnRequest]) -> Result<HeaderSplit, RowError> {
+        if let Some(header) = self.by_names(requests) {
             return Ok(headed_by(header));
         }
         let Some(first) = self.first_of_data() else {
             return match self.rows.len() {
                 0 => Ok(starting_at(0)),
-                SAMPLE => Err((0, format!("its first {SAMPLE} rows have no numbers"))),
+                SAMPLE_SIZE => Err((0, format!("its first {SAMPLE_SIZE} rows have no numbers"))),
                 count => Ok(headed_by(count - 1)),
             };
         };
         match self.header_above(first)? {
-            Some(division) if !self.is_comment(division.header.unwrap_or(first)) => Ok(division),
-            // A comment above numbers heads them, unless they are the header themselves.
+            Some(split) if !self.is_comment(split.header.unwrap_or(first)) => Ok(split),
+            // A comment above numbers is their header, unless they are the header themselves.
             above => Ok(match (self.header_of_numbers(first)?, above) {
-                (Division { header: None, is_doubtful, .. }, Some(above)) => {
-                    Division { is_doubtful, ..above }
+                (HeaderSplit { header: None, is_ambiguous, .. }, Some(above)) => {
+                    HeaderSplit { is_ambiguous, ..above }
                 }
                 (own, _) => own,
             }),
@@ -77,21 +77,22 @@ impl Top<'_> {
         self.shape.is_comment(&self.rows[index], self.rules)
     }
 
-    /// The first row that has most of the names wanted; rather not a comment that mentions them.
-    fn by_names(&self, wants: &[Want]) -> Option<usize> {
+    /// The first row that has most of the names wanted; a comment is taken only if no other row has
+    /// as many.
+    fn by_names(&self, requests: &[ColumnRequest]) -> Option<usize> {
         let score = |row: &SampleRow| {
-            let is_there = |want: &&Want| {
-                let name = want.selectors.last().map_or(want.name, String::as_str);
+            let is_there = |request: &&ColumnRequest| {
+                let name = request.selectors.last().map_or(request.name, String::as_str);
                 // A number is a column's place, unless there are not so many.
                 let is_place = name.trim().parse().is_ok_and(|n: usize| n <= self.shape.width);
                 let is_number = name.trim().parse::<usize>().is_ok();
                 let is_named = |cell: &String| match is_number {
                     true => cell == name.trim(),
-                    false => names(cell, name, want.dimension),
+                    false => names(cell, name, request.dimension),
                 };
-                want.role != Role::Label && !is_place && row.cells.iter().any(is_named)
+                request.role != Role::Label && !is_place && row.cells.iter().any(is_named)
             };
-            (wants.iter().filter(is_there).count(), !row.is_marked)
+            (requests.iter().filter(is_there).count(), !row.is_marked)
         };
         let scores: Vec<_> = self.rows.iter().map(score).collect();
         let best = scores.iter().max().filter(|(count, _)| *count > 0)?;
@@ -117,8 +118,8 @@ impl Top<'_> {
         Some((0..first).rev().take_while(is_gap).last().unwrap_or(first))
     }
 
-    /// The division that the row above the data gives, if it is as wide as a header would be.
-    fn header_above(&self, first: usize) -> Result<Option<Division>, RowError> {
+    /// Takes the row above the data as the header, if it is wide enough.
+    fn header_above(&self, first: usize) -> Result<Option<HeaderSplit>, RowError> {
         let is_wide = |index: usize| {
             let (row, data) = (&self.rows[index], &self.rows[first]);
             let has_row_names = row.starts_with_quote && data.starts_with_quote;
@@ -139,7 +140,8 @@ impl Top<'_> {
         match self.rules.header {
             Some(Header::No) if may_be_data => Ok(Some(starting_at(above))),
             None if may_be_data => {
-                let cause = "this row may be a header, or data with a bad value; mend it, or say \
+                let cause = "this row may be a header, or data with a bad value; correct it, or \
+                    say \
                              that it is a header with `header` (--header yes)";
                 Err((above, cause.into()))
             }
@@ -148,16 +150,17 @@ impl Top<'_> {
     }
 
     /// Whether the first row with numbers is a header itself.
-    fn header_of_numbers(&self, first: usize) -> Result<Division, RowError> {
-        // pandas heads unnamed columns 0, 1, 2 and so on, after an empty cell if it writes its index.
+    fn header_of_numbers(&self, first: usize) -> Result<HeaderSplit, RowError> {
+        // pandas labels unnamed columns 0, 1, 2 and so on, after an empty cell if it writes its
+        // index.
         let cells = &self.rows[first].cells;
         let has_index = cells[0].is_empty();
         let mut numbered = cells.iter().skip(usize::from(has_index)).enumerate();
         let counts = numbered.all(|(number, cell)| *cell == number.to_string());
-        match (self.rules.header, self.oddness(first)) {
+        match (self.rules.header, self.header_likeness(first)) {
             (Some(Header::No), _) => Ok(starting_at(first)),
             // The header that was promised is the comment above, if there is one.
-            (Some(Header::Yes), Oddness::None) if self.header_above(first)?.is_some() => {
+            (Some(Header::Yes), HeaderLikeness::None) if self.header_above(first)?.is_some() => {
                 Ok(starting_at(first))
             }
             (Some(Header::Yes), _) => Ok(headed_by(first)),
@@ -166,18 +169,19 @@ impl Top<'_> {
                 let cause = "this row may be data, or the header that pandas gives unnamed columns";
                 Err((first, format!("{cause}; {SAY_WHICH}")))
             }
-            (None, Oddness::Strong) => {
+            (None, HeaderLikeness::Strong) => {
                 let cause = "this row is so unlike the rows below that it may be a header";
                 Err((first, format!("{cause}; {SAY_WHICH}")))
             }
-            (None, oddness) => {
-                Ok(Division { is_doubtful: oddness == Oddness::Weak, ..starting_at(first) })
-            }
+            (None, header_likeness) => Ok(HeaderSplit {
+                is_ambiguous: header_likeness == HeaderLikeness::Weak,
+                ..starting_at(first)
+            }),
         }
     }
 
     /// How unlike the rows below it a row is, in all of the columns that hold numbers.
-    fn oddness(&self, first: usize) -> Oddness {
+    fn header_likeness(&self, first: usize) -> HeaderLikeness {
         let row = &self.rows[first];
         let below = (first + 1..self.rows.len()).filter(|&index| !self.is_comment(index));
         let below: Vec<_> = below.map(|index| &self.rows[index]).collect();
@@ -188,7 +192,7 @@ impl Top<'_> {
             let others: Vec<_> = below.iter().filter_map(|row| number(row)).collect();
             if let Some(top) = number(row) {
                 tops.push(top);
-                columns.push(Oddness::of(top, &others));
+                columns.push(HeaderLikeness::of(top, &others));
             }
         }
         let is_word = |cell: &str| !is_data(cell) && !super::cell::is_gap(cell, self.rules);
@@ -198,39 +202,42 @@ impl Top<'_> {
                 && !is_data(row.cell(0)));
         // Channels and frequencies rise from column to column.
         let rises = tops.len() > 1 && tops.is_sorted_by(|a, b| a < b);
-        let odd = columns.iter().filter(|&&oddness| oddness > Oddness::None).count();
+        let odd = columns
+            .iter()
+            .filter(|&&header_likeness| header_likeness > HeaderLikeness::None)
+            .count();
         let is_odd = odd > 0 && odd + usize::from(rises && tops.len() > 2) >= columns.len();
-        let is_strong = columns.contains(&Oddness::Strong);
-        // A few rows say little, unless the top one is as large as a frequency in MHz.
-        let is_telling = below.len() > 2 || (is_strong && tops.iter().any(|&top| top >= 400.0));
-        if is_odd && is_telling && (is_strong || rises || has_word) {
-            Oddness::Strong
-        } else if (is_odd && (is_telling || is_strong)) || (has_word && !tops.is_empty()) {
-            Oddness::Weak
+        let is_strong = columns.contains(&HeaderLikeness::Strong);
+        // A few rows are weak evidence, unless the top one is as large as a frequency in MHz.
+        let has_evidence = below.len() > 2 || (is_strong && tops.iter().any(|&top| top >= 400.0));
+        if is_odd && has_evidence && (is_strong || rises || has_word) {
+            HeaderLikeness::Strong
+        } else if (is_odd && (has_evidence || is_strong)) || (has_word && !tops.is_empty()) {
+            HeaderLikeness::Weak
         } else {
-            Oddness::None
+            HeaderLikeness::None
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-enum Oddness {
+enum HeaderLikeness {
     None,
     Weak,
     Strong,
 }
 
-impl Oddness {
+impl HeaderLikeness {
     /// How much a column's top number looks like a name, among the `others`.
     fn of(top: f64, others: &[f64]) -> Self {
-        let least = others.iter().copied().fold(f64::INFINITY, f64::min);
-        let most = others.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let (distance, size) = ((top - most).max(least - top), most.abs().max(least.abs()));
+        let min = others.iter().copied().fold(f64::INFINITY, f64::min);
+        let max = others.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let (distance, size) = ((top - max).max(min - top), max.abs().max(min.abs()));
         let fractions = others.iter().filter(|other| other.fract() != 0.0).count();
-        let spread = most - least;
-        let is_above_levels = most < 0.0 && (distance > 2.0 * spread || most < -20.0);
+        let spread = max - min;
+        let is_above_levels = max < 0.0 && (distance > 2.0 * spread || max < -20.0);
         // As a frequency in MHz is, above path losses.
-        let is_above_losses = top >= 400.0 && top > 10.0 * size && most < 3.0 * least;
+        let is_above_losses = top >= 400.0 && top > 10.0 * size && max < 3.0 * min;
         let is_far = distance > 3.0 * spread && (spread > 0.0 || top > 20.0 * size);
         let is_only_whole = top.fract() == 0.0 && fractions > 2 && fractions == others.len();
         if others.is_empty() || top <= 0.0 || size == 0.0 {
@@ -251,9 +258,9 @@ mod tests {
     use super::super::{Delimiter, Table};
     use super::*;
 
-    fn divide(text: &str) -> Result<Division, RowError> {
+    fn divide(text: &str) -> Result<HeaderSplit, RowError> {
         let rows = sample(&Table { text: text.into(), delimiter: Delimiter::Byte(b',') }).unwrap();
-        Top { rows: &rows, shape: &DataShape::of(&rows), rules: &Rules::default() }.divide(&[])
+        TopRows { rows: &rows, shape: &DataShape::of(&rows), rules: &Rules::default() }.divide(&[])
     }
 
     #[test]

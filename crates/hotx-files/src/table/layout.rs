@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::cell::is_dash;
-use super::header::{Top, bare_unit, is_units};
+use super::header::{TopRows, bare_unit, is_units};
 use super::sample::{DataShape, SampleRow, sample, starts_with_digit};
 use super::{Delimiter, Table};
 use crate::FileError;
-use crate::column::Want;
+use crate::column::ColumnRequest;
 use crate::notes::{Notes, counted};
 use crate::reading::Rules;
 
@@ -24,7 +24,7 @@ pub(super) struct TableLayout {
     /// The number of cells in that row, and how many up to the last that is not empty.
     pub(super) width: usize,
     pub(super) filled: usize,
-    /// Whether an empty row stands between every two, and so is no gap.
+    /// Whether an empty row stands between every two, and so is not a gap.
     pub(super) is_double_spaced: bool,
     pub(super) shape: DataShape,
 }
@@ -32,26 +32,26 @@ pub(super) struct TableLayout {
 impl TableLayout {
     pub(super) fn find(
         table: &Table,
-        wants: &[Want],
+        requests: &[ColumnRequest],
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<Self, FileError> {
         let rows = sample(table)?;
         let shape = DataShape::of(&rows);
-        let division = Top { rows: &rows, shape: &shape, rules }
-            .divide(wants)
+        let split = TopRows { rows: &rows, shape: &shape, rules }
+            .divide(requests)
             .map_err(|(index, cause)| table.about(rows[index].offset, cause))?;
-        let header = division.header.map(|index| &rows[index]);
-        let units = header.and(rows.get(division.next)).filter(|row| is_units(row, &shape));
-        let (above, data) = rows.split_at(division.next + usize::from(units.is_some()));
+        let header = split.header.map(|index| &rows[index]);
+        let units = header.and(rows.get(split.next)).filter(|row| is_units(row, &shape));
+        let (above, data) = rows.split_at(split.next + usize::from(units.is_some()));
         let top = header.or(data.first()).ok_or(FileError::new("it has no rows of numbers"))?;
         let data: Vec<_> = data.iter().filter(|row| !shape.is_comment(row, rules)).collect();
-        if let Some(first) = data.first().filter(|_| division.is_doubtful) {
-            let doubt = "this row is unlike the rows below, but is taken as data; if it is a \
+        if let Some(first) = data.first().filter(|_| split.is_ambiguous) {
+            let warning = "this row is unlike the rows below, but is taken as data; if it is a \
                          header, give --header yes, and if not, --header no";
-            notes.warn(table.about(first.offset, doubt));
+            notes.warn(table.about(first.offset, warning));
         }
-        let titles = &rows[..division.header.unwrap_or(division.next)];
+        let titles = &rows[..split.header.unwrap_or(split.next)];
         warn_of_data_among(titles, header.is_some(), &shape, table, rules, notes);
         let added = usize::from(header.is_some_and(|row| has_row_names(row, &data, table, notes)));
         let cells = |row: Option<&SampleRow>| {
@@ -85,7 +85,7 @@ impl TableLayout {
     }
 }
 
-/// The rows above the header are titles, and are passed over. Any that look like data are told of.
+/// The rows above the header are titles, and are skipped. This warns about any that look like data.
 fn warn_of_data_among(
     titles: &[SampleRow],
     has_header: bool,
@@ -101,12 +101,12 @@ fn warn_of_data_among(
     };
     let mut alike = titles.iter().filter(looks_like_data);
     if let Some(first) = alike.next() {
-        let doubt = format!(
-            "{} above the table's top, from this one, may be data but not read; a header goes \
-             above all the data, and every row has all its cells",
+        let warning = format!(
+            "{} above the table, starting here, may be data but not read; put the header above \
+             all the data, and give every row all its cells",
             counted(1 + alike.count(), "row")
         );
-        notes.warn(table.about(first.offset, doubt));
+        notes.warn(table.about(first.offset, warning));
     }
 }
 
@@ -128,14 +128,15 @@ fn has_row_names(
     if header.starts_with_quote && data.iter().all(|row| row.starts_with_quote) {
         return true;
     }
-    // With `quote = FALSE`. Among commas, a decimal comma is the likelier cause of a further cell.
+    // With `quote = FALSE`. Among commas, a decimal comma is the more likely cause of an extra
+    // cell.
     let is_number =
         |row: &&SampleRow| starts_with_digit(row.cell(0)) && row.cell(0).parse::<u64>().is_ok();
     let is_numbered = table.delimiter != Delimiter::Byte(b',') && data.iter().all(is_number);
     if is_numbered {
-        let said = "the header has one cell fewer than the rows, so their first is taken as R's \
+        let message = "the header has one cell fewer than the rows, so their first is taken as R's \
                     row number";
-        notes.warn(table.about(header.offset, said));
+        notes.warn(table.about(header.offset, message));
     }
     is_numbered
 }

@@ -1,6 +1,6 @@
 //! Tables of text, as spreadsheets and programs save them.
 //!
-//! Every line ends up as data, as something recognised, or in a message.
+//! Every line is read as data, recognised as something else, or reported in a message.
 
 mod cell;
 mod column;
@@ -20,18 +20,18 @@ mod workbook;
 use std::path::Path;
 
 use crate::FileError;
-use crate::column::{FoundColumns, Want};
+use crate::column::{ColumnRequest, FoundColumns};
 use crate::notes::Notes;
 use crate::reading::Rules;
-use crate::text::{MOST_BYTES, read_text_with};
+use crate::text::{MAX_BYTES, read_text_with};
 use delimiter::Delimiter;
 use layout::TableLayout;
 use records::Records;
 
-/// The most cells in a row.
-const MOST_COLUMNS: usize = 100_000;
+/// The maximum number of cells in a row.
+const MAX_COLUMNS: usize = 100_000;
 
-/// A table's text, and what parts its cells.
+/// A table's text, and its delimiter.
 pub(crate) struct Table {
     text: String,
     delimiter: Delimiter,
@@ -40,14 +40,14 @@ pub(crate) struct Table {
 impl Table {
     pub(crate) fn of_text(
         path: &Path,
-        wants: &[Want],
+        requests: &[ColumnRequest],
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<Self, FileError> {
-        let selectors = wants.iter().flat_map(|want| &want.selectors).map(String::as_str);
+        let selectors = requests.iter().flat_map(|request| &request.selectors).map(String::as_str);
         let typed: Vec<_> = selectors.chain(rules.typed()).filter(|w| !w.is_ascii()).collect();
-        let text = delimiter::narrow_commas(read_text_with(path, MOST_BYTES, &typed)?);
-        Self { delimiter: delimiter::detect(&text, rules)?, text }.upright(rules, notes)
+        let text = delimiter::narrow_commas(read_text_with(path, MAX_BYTES, &typed)?);
+        Self { delimiter: delimiter::detect(&text, rules)?, text }.apply_transpose(rules, notes)
     }
 
     #[cfg(feature = "all-formats")]
@@ -57,11 +57,11 @@ impl Table {
         notes: &mut Notes,
     ) -> Result<Self, FileError> {
         let text = workbook::read(path, rules, notes)?;
-        Self { text, delimiter: Delimiter::Byte(b'\t') }.upright(rules, notes)
+        Self { text, delimiter: Delimiter::Byte(b'\t') }.apply_transpose(rules, notes)
     }
 
-    /// The same table with one row a slot.
-    fn upright(self, rules: &Rules, notes: &mut Notes) -> Result<Self, FileError> {
+    /// The same table with one row per slot.
+    fn apply_transpose(self, rules: &Rules, notes: &mut Notes) -> Result<Self, FileError> {
         if !rules.transpose {
             return Ok(self);
         }
@@ -75,9 +75,9 @@ impl Table {
             if is_first {
                 lines.resize(records.len(), String::new());
             }
-            if records.len() > MOST_COLUMNS || records.filled_len() > lines.len() {
+            if records.len() > MAX_COLUMNS || records.filled_len() > lines.len() {
                 let cause = format!(
-                    "a table to transpose has at most {MOST_COLUMNS} columns, and no row longer \
+                    "a table to transpose has at most {MAX_COLUMNS} columns, and no row longer \
                      than its first"
                 );
                 return Err(FileError::new(cause).on_line(records.line()));
@@ -86,9 +86,8 @@ impl Table {
                 line.push_str(if is_first { "" } else { "\t" });
                 quotes::write_cell(line, records.cell(index));
             }
-            if lines[0].len().max(lines[lines.len() - 1].len()) * lines.len() > MOST_BYTES as usize
-            {
-                return Err(crate::text::too_large("the table", MOST_BYTES));
+            if lines[0].len().max(lines[lines.len() - 1].len()) * lines.len() > MAX_BYTES as usize {
+                return Err(crate::text::too_large("the table", MAX_BYTES));
             }
         }
         Ok(Self { text: lines.join("\n"), delimiter: Delimiter::Byte(b'\t') })
@@ -96,12 +95,12 @@ impl Table {
 
     pub(crate) fn read(
         &self,
-        wants: &[Want],
+        requests: &[ColumnRequest],
         rules: &Rules,
         notes: &mut Notes,
     ) -> Result<FoundColumns, FileError> {
-        let layout = TableLayout::find(self, wants, rules, notes)?;
-        let (mut columns, unused) = pick::columns(self, &layout, wants, rules, notes)?;
+        let layout = TableLayout::find(self, requests, rules, notes)?;
+        let (mut columns, unused) = pick::columns(self, &layout, requests, rules, notes)?;
         rows::read(self, &layout, &mut columns, rules, notes)
             .map(|columns| FoundColumns { columns, unused })
     }

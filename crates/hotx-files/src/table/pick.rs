@@ -3,7 +3,7 @@
 use super::Table;
 use super::column::ColumnReader;
 use super::layout::TableLayout;
-use crate::column::{Converter, IfAbsent, Role, Want, names};
+use crate::column::{ColumnRequest, Converter, IfAbsent, Role, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::Rules;
@@ -13,33 +13,33 @@ use crate::{Dimension, FileError};
 pub(super) fn columns<'a>(
     table: &Table,
     layout: &TableLayout,
-    wants: &[Want],
+    requests: &[ColumnRequest],
     rules: &'a Rules,
     notes: &mut Notes,
 ) -> Result<(Vec<Option<ColumnReader<'a>>>, Vec<String>), FileError> {
-    let mut column = |want: &Want| {
+    let mut column = |request: &ColumnRequest| {
         let as_unit = |cause| {
-            let want = want.with_selector_as_unit().ok_or(&cause)?;
-            pick(&want, layout).map(|index| (index, want)).map_err(|_| cause)
+            let request = request.with_selector_as_unit().ok_or(&cause)?;
+            pick(&request, layout).map(|index| (index, request)).map_err(|_| cause)
         };
-        let picked = pick(want, layout).map(|index| (index, want.clone())).or_else(as_unit);
-        let (index, want) = match picked {
-            Ok((Some(index), want)) => (index, want),
-            Err(cause) if want.role != Role::Label => return Err(table.about(layout.top, cause)),
+        let picked = pick(request, layout).map(|index| (index, request.clone())).or_else(as_unit);
+        let (index, request) = match picked {
+            Ok((Some(index), request)) => (index, request),
+            Err(cause) if request.role != Role::Label => return Err(table.about(layout.top, cause)),
             _ => return Ok(None),
         };
         let (heading, label) = (layout.heading(index), label(layout, index));
         if index == 0 && heading.is_empty() && layout.headings.len() > 1 {
-            let doubt = "it has no heading, and seems to hold the numbers of the rows";
-            notes.warn(table.about(layout.top, doubt).in_column(&label));
+            let warning = "it has no heading, and seems to hold the numbers of the rows";
+            notes.warn(table.about(layout.top, warning).in_column(&label));
         }
-        match Converter::new(&want, heading, layout.unit(index), rules) {
+        match Converter::new(&request, heading, layout.unit(index), rules) {
             Ok(converter) => Ok(Some(ColumnReader::new(index, label, converter))),
-            Err(_) if want.role == Role::Label => Ok(None),
+            Err(_) if request.role == Role::Label => Ok(None),
             Err(cause) => Err(table.about(layout.top, cause).in_column(&label)),
         }
     };
-    let columns: Vec<_> = wants.iter().map(&mut column).collect::<Result<_, _>>()?;
+    let columns: Vec<_> = requests.iter().map(&mut column).collect::<Result<_, _>>()?;
     let is_used = |index: &usize| columns.iter().flatten().any(|column| column.index == *index);
     let unused = (0..layout.headings.len()).filter(|index| !is_used(index));
     let unused = unused.map(|index| layout.heading(index).to_owned()).collect();
@@ -87,20 +87,20 @@ pub(super) fn find(
     }
 }
 
-fn pick(want: &Want, layout: &TableLayout) -> Result<Option<usize>, String> {
-    let (selector, width) = (want.selectors.last(), layout.filled);
-    let name = selector.map_or(want.name, String::as_str);
-    if let Some(index) = find(name, want.dimension, layout)? {
+fn pick(request: &ColumnRequest, layout: &TableLayout) -> Result<Option<usize>, String> {
+    let (selector, width) = (request.selectors.last(), layout.filled);
+    let name = selector.map_or(request.name, String::as_str);
+    if let Some(index) = find(name, request.dimension, layout)? {
         return Ok(Some(index));
     }
-    match (selector, want.if_absent) {
+    match (selector, request.if_absent) {
         (Some(_), _) if name.trim().parse::<usize>().is_ok() => {
             Err(format!("there is no column {}; they run from 1 to {width}", name.trim()))
         }
-        (None, IfAbsent::Refuse) if want.role != Role::Schedule => Err(format!(
+        (None, IfAbsent::Refuse) if request.role != Role::Schedule => Err(format!(
             "there is no column `{name}`; {}; choose one with {} FILE:COLUMN:UNIT",
             choices(layout),
-            want.flag()
+            request.flag()
         )),
         (Some(_), _) | (None, IfAbsent::Refuse) => {
             Err(format!("there is no column {}; {}", quoted(name), choices(layout)))

@@ -1,17 +1,17 @@
-//! Quotes: those around a cell, and those that are ditto marks, inches or slips.
+//! Quotes: those around a cell, and those that are ditto marks, inches or typos.
 //!
 //! A CSV parser takes every quote at a cell's start as an opening one, and so swallows the rows up
 //! to the next. Here a quote opens a cell only if it also closes one, and hides no rows.
 
 use std::borrow::Cow;
 
-use super::MOST_COLUMNS;
+use super::MAX_COLUMNS;
 use super::cell::is_data;
 
 /// Adds a cell. Past the limit one more is enough to tell that the row is too long.
 #[inline]
 pub(super) fn push<'a>(cells: &mut Vec<Cow<'a, str>>, cell: Cow<'a, str>) {
-    if cells.len() <= MOST_COLUMNS {
+    if cells.len() <= MAX_COLUMNS {
         cells.push(cell);
     }
 }
@@ -88,20 +88,20 @@ pub(super) fn split_words<'a>(line: &'a str, cells: &mut Vec<Cow<'a, str>>) {
     }
 }
 
-/// What several lines are that a pair of quotes makes into one row.
+/// How to read several lines that lie between a pair of quotes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum QuotedLines {
     /// A note of several lines.
     Cell,
     /// Taken as one, though some of its lines look like rows.
-    DoubtfulCell,
+    ProbablyCell,
     /// Rows with ditto marks.
     Rows,
     /// Taken as rows with stray quotes, since all look like rows.
-    DoubtfulRows,
+    ProbablyRows,
 }
 
-pub(super) fn judge(span: &str, delimiter: u8) -> QuotedLines {
+pub(super) fn classify(span: &str, delimiter: u8) -> QuotedLines {
     let cells = |line| str::split(line, char::from(delimiter)).map(str::trim).collect::<Vec<_>>();
     let is_row = |line: &&str| !line.trim().is_empty() && !line.starts_with(['#', '%']);
     let mut lines = span.lines();
@@ -117,9 +117,9 @@ pub(super) fn judge(span: &str, delimiter: u8) -> QuotedLines {
         (true, true) => QuotedLines::Rows,
         // A row with a gap has no number, but it has the width.
         (true, false) if others.all(|line| cells(line).len() == first.len()) => {
-            QuotedLines::DoubtfulRows
+            QuotedLines::ProbablyRows
         }
-        (true, false) => QuotedLines::DoubtfulCell,
+        (true, false) => QuotedLines::ProbablyCell,
         // With no numbers to tell by, ditto marks still stand one below the other.
         (false, true) if first.len() > 1 => {
             let last = cells(span.lines().last().unwrap_or_default());
@@ -158,12 +158,12 @@ mod tests {
         for (span, expected) in [
             ("-64,\"\n-86,lab\n-85,\"\n", QuotedLines::Rows),
             ("\",-64\n\",-85\n", QuotedLines::Rows),
-            ("-64,\"north\n-86,lab\n-85,12\"\n", QuotedLines::DoubtfulRows),
-            ("-64,\"moved\n2,north\nby hand\"\n", QuotedLines::DoubtfulCell),
+            ("-64,\"north\n-86,lab\n-85,12\"\n", QuotedLines::ProbablyRows),
+            ("-64,\"moved\n2,north\nby hand\"\n", QuotedLines::ProbablyCell),
             ("-64,\"moved,\nthen north\"\n", QuotedLines::Cell),
             ("-64,\"\nmoved, north\"\n", QuotedLines::Cell),
         ] {
-            assert_eq!(judge(span, b','), expected, "{span}");
+            assert_eq!(classify(span, b','), expected, "{span}");
         }
     }
 }

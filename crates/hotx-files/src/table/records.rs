@@ -1,4 +1,4 @@
-//! A table's rows, split into cells. Empty rows are counted and passed over.
+//! A table's rows, split into cells. Empty rows are counted and skipped.
 
 use std::borrow::Cow;
 
@@ -31,13 +31,13 @@ pub(super) struct Records<'a> {
     pub(super) empty_above: usize,
     /// Whether any empty row or line is just above this one.
     pub(super) is_set_apart: bool,
-    /// The first row whose quotes left a doubt, and how they were taken.
-    pub(super) doubt: Option<(usize, QuotedLines)>,
+    /// The first row whose quotes were ambiguous, and how they were read.
+    pub(super) warning: Option<(usize, QuotedLines)>,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a str, start: usize, delimiter: Delimiter) -> Self {
-        let (cells, width, empty_above, is_set_apart, doubt) = Default::default();
+        let (cells, width, empty_above, is_set_apart, warning) = Default::default();
         Self {
             text,
             delimiter,
@@ -47,7 +47,7 @@ impl<'a> Records<'a> {
             width,
             empty_above,
             is_set_apart,
-            doubt,
+            warning,
         }
     }
 
@@ -114,11 +114,11 @@ impl<'a> Records<'a> {
         self.cells.clear();
         let length = quotes::split(within, delimiter, &mut self.cells);
         if length > line.len() {
-            let span = quotes::judge(&rest[..length], delimiter);
-            if matches!(span, QuotedLines::DoubtfulCell | QuotedLines::DoubtfulRows) {
-                self.doubt.get_or_insert((self.offset, span));
+            let span = quotes::classify(&rest[..length], delimiter);
+            if matches!(span, QuotedLines::ProbablyCell | QuotedLines::ProbablyRows) {
+                self.warning.get_or_insert((self.offset, span));
             }
-            if matches!(span, QuotedLines::Cell | QuotedLines::DoubtfulCell) {
+            if matches!(span, QuotedLines::Cell | QuotedLines::ProbablyCell) {
                 self.end = self.offset + length;
                 return;
             }
@@ -159,7 +159,8 @@ impl<'a> Records<'a> {
 
     #[inline]
     pub(super) fn is_marked(&self) -> bool {
-        // Alone in a row of a wider table, `####` is a rule, and no number that is too wide.
+        // Alone in a row of a wider table, `####` is a separator line, not a number that was too
+        // wide.
         let is_rule = || self.len() == 1 && self.width > Some(1) && self.cell(0).starts_with("##");
         is_marked(self.cell(0)) || is_rule()
     }

@@ -2,7 +2,7 @@
 
 use hotx_problem::MAX_SLOTS;
 
-use super::cell::Marks;
+use super::cell::DecimalMarks;
 use super::column::ColumnReader;
 use super::filter::Filter;
 use super::layout::TableLayout;
@@ -14,7 +14,7 @@ use crate::notes::{Notes, counted};
 use crate::reading::{Rules, too_many_rows};
 use crate::{FileError, gaps};
 
-/// Rows of one doubtful kind: how many, and where the first is.
+/// Rows that get the same warning: how many, and where the first is.
 #[derive(Default)]
 struct RowCount(Option<(usize, usize)>);
 
@@ -31,9 +31,9 @@ struct RowReader<'a, 'r> {
     columns: &'a mut [Option<ColumnReader<'r>>],
     records: Records<'a>,
     filter: Filter<'a>,
-    marks: Marks,
+    marks: DecimalMarks,
     /// The fewest cells in a row.
-    least: usize,
+    min_cells: usize,
     /// The rows of data so far, among those that the filter keeps.
     count: usize,
     labelled: RowCount,
@@ -62,8 +62,8 @@ pub(super) fn read(
     records.width = Some(layout.width);
     let mut pass = RowReader {
         filter: Filter::new(table, layout, rules, notes)?,
-        marks: Marks::new(rules.decimal, table.delimiter == Delimiter::Byte(b';')),
-        least: if may_be_short { last + 1 } else { layout.filled },
+        marks: DecimalMarks::new(rules.decimal, table.delimiter == Delimiter::Byte(b';')),
+        min_cells: if may_be_short { last + 1 } else { layout.filled },
         count: 0,
         labelled: RowCount::default(),
         disabled: RowCount::default(),
@@ -108,7 +108,7 @@ impl RowReader<'_, '_> {
         let (raw, offset) = (self.records.raw(), self.records.offset());
         if self.records.is_marked() {
             let cells: Vec<_> = self.records.cells().collect();
-            let marked = self.layout.shape.judge(&cells, raw.starts_with('"'), self.rules);
+            let marked = self.layout.shape.classify(&cells, raw.starts_with('"'), self.rules);
             match marked {
                 Marked::LabelledRow => self.labelled.add(1, offset),
                 Marked::DisabledRow => self.disabled.add(1, offset),
@@ -138,7 +138,7 @@ impl RowReader<'_, '_> {
         count.inspect(|&count| self.legend.add(count, self.records.offset())).is_some()
     }
 
-    /// Rows with nothing in them are gaps if gaps are expected, and are otherwise told of.
+    /// Empty rows are gaps if `missing` is given. Otherwise they are skipped with a warning.
     #[cold]
     fn take_empty_rows(&mut self) -> Result<(), FileError> {
         if self.count == 0 || self.layout.is_double_spaced || self.filter.has_conditions() {
@@ -171,7 +171,7 @@ impl RowReader<'_, '_> {
     fn take_row(&mut self, taken: usize) -> Result<(), FileError> {
         self.check_count(taken)?;
         let (cells, width) = (self.records.len(), self.layout.width);
-        if cells < self.least || (cells > width && self.records.filled_len() > width) {
+        if cells < self.min_cells || (cells > width && self.records.filled_len() > width) {
             self.check_width()?;
         }
         self.filter.watch(&self.records);
@@ -191,7 +191,7 @@ impl RowReader<'_, '_> {
         let is_labelled = shape.has_label_like(first);
         let may_be_gap = cells < width
             && match self.table.delimiter {
-                // There is no telling which cell is missing, unless only a time or a label is left.
+                // It is unknown which cell is missing, unless only a time or a label is left.
                 Delimiter::Spaces => cells == 1 && is_labelled && !first.starts_with('-'),
                 Delimiter::Byte(_) => is_labelled || (cells > 1 && !shape.counts_first),
             };
@@ -224,27 +224,27 @@ impl RowReader<'_, '_> {
         for (tally, taken, advice) in [
             (
                 &self.labelled,
-                "with a # or % at the start but the shape of data, from this one: taken as data",
+                "with a # or % at the start that look like data, starting here: taken as data",
                 "if not, give --hash-rows comments",
             ),
             (
                 &self.disabled,
-                "with a # or % at the start but the shape of data, from this one: left out",
+                "with a # or % at the start that look like data, starting here: left out",
                 "to read such rows, give --hash-rows data",
             ),
             (
                 &self.empty,
-                "with no values, the first above this one: passed over",
+                "with no values, the first just above this line: skipped",
                 "if they are gaps, give --missing hold, zero or drop",
             ),
             (
                 &self.summaries,
-                "with a mean or the like, from this one: left out",
+                "with a summary such as a mean, starting here: left out",
                 "a # marks a comment",
             ),
             (
                 &self.legend,
-                "of text below the data, from this one: left out",
+                "of text below the data, starting here: left out",
                 "a # marks a comment",
             ),
         ] {
@@ -255,16 +255,16 @@ impl RowReader<'_, '_> {
                 );
             }
         }
-        if let Some((offset, span)) = self.records.doubt {
+        if let Some((offset, span)) = self.records.warning {
             let taken = match span {
-                QuotedLines::DoubtfulRows => {
+                QuotedLines::ProbablyRows => {
                     "as rows with stray quotes; if they are one note, shorten it to one line"
                 }
                 _ => "as one cell; if they are rows, remove the quotes",
             };
-            let doubt =
+            let warning =
                 format!("a quote opens here, and the lines until it closes are taken {taken}");
-            notes.warn(self.table.about(offset, doubt));
+            notes.warn(self.table.about(offset, warning));
         }
         let (rows, columns) = (self.count, self.layout.shape.numeric.len());
         let is_whole = self.rules.rows.is_none() && !self.filter.has_conditions();

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::cell::{is_data, is_gap};
 use super::records::Records;
-use super::{Delimiter, MOST_COLUMNS, Table};
+use super::{Delimiter, MAX_COLUMNS, Table};
 use crate::FileError;
 use crate::reading::{HashRows, Rules};
 
 /// The header is among this many rows from the top.
-pub(super) const SAMPLE: usize = 100;
+pub(super) const SAMPLE_SIZE: usize = 100;
 
 pub(super) struct SampleRow {
     pub(super) offset: usize,
@@ -36,9 +36,9 @@ impl SampleRow {
 pub(super) fn sample(table: &Table) -> Result<Vec<SampleRow>, FileError> {
     let (mut records, mut rows) = (Records::new(&table.text, 0, table.delimiter), Vec::new());
     let is_spaced = table.delimiter == Delimiter::Spaces;
-    while rows.len() < SAMPLE && records.advance() {
-        if records.len() > MOST_COLUMNS {
-            let cause = format!("the limit is {MOST_COLUMNS} columns; a table has one row a slot");
+    while rows.len() < SAMPLE_SIZE && records.advance() {
+        if records.len() > MAX_COLUMNS {
+            let cause = format!("the limit is {MAX_COLUMNS} columns; a table has one row per slot");
             return Err(table.about(records.offset(), cause));
         }
         let mut cells: Vec<String> = Vec::new();
@@ -88,7 +88,7 @@ fn pattern(label: &str) -> String {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Marked {
     Comment,
-    /// It has the shape of data, and seems to have been put out of use.
+    /// It has the shape of data, and seems to be commented out.
     DisabledRow,
     /// It has the shape of data, and the mark seems to be part of its label, as in `#2`.
     LabelledRow,
@@ -102,7 +102,7 @@ pub(super) struct DataShape {
     pub(super) width: usize,
     /// The columns that hold numbers.
     pub(super) numeric: Vec<usize>,
-    /// The patterns of the first cells, but for the top row's.
+    /// The patterns of the first cells, except the top row's.
     labels: HashSet<String>,
     /// Whether the first cells are numbers or times.
     pub(super) counts_first: bool,
@@ -150,8 +150,8 @@ impl DataShape {
             && cells().all(|cell| is_data(cell) || is_gap(cell, rules))
     }
 
-    /// Judges a row that starts with `#` or `%`.
-    pub(super) fn judge(&self, cells: &[&str], is_quoted: bool, rules: &Rules) -> Marked {
+    /// Classifies a row that starts with `#` or `%`.
+    pub(super) fn classify(&self, cells: &[&str], is_quoted: bool, rules: &Rules) -> Marked {
         let Some(label) = cells[0].strip_prefix(['#', '%']) else { return Marked::Comment };
         let numeric = || self.numeric.iter().filter(|&&index| index > 0);
         let values = || numeric().map(|&index| cells.get(index).copied().unwrap_or(""));
@@ -176,11 +176,11 @@ impl DataShape {
 
     /// Whether a row of the sample is a comment.
     pub(super) fn is_comment(&self, row: &SampleRow, rules: &Rules) -> bool {
-        let judged = || {
+        let classified = || {
             let cells: Vec<_> = row.cells.iter().map(String::as_str).collect();
-            self.judge(&cells, row.starts_with_quote, rules)
+            self.classify(&cells, row.starts_with_quote, rules)
         };
-        row.is_marked && matches!(judged(), Marked::Comment | Marked::DisabledRow)
+        row.is_marked && matches!(classified(), Marked::Comment | Marked::DisabledRow)
     }
 }
 
@@ -190,16 +190,16 @@ mod tests {
 
     #[test]
     fn a_marked_row_is_a_label_only_among_labels_unlike_it() {
-        let judge = |text: &str, row: &[&str]| {
+        let classify = |text: &str, row: &[&str]| {
             let table = Table { text: text.into(), delimiter: Delimiter::Byte(b',') };
-            DataShape::of(&sample(&table).unwrap()).judge(row, false, &Rules::default())
+            DataShape::of(&sample(&table).unwrap()).classify(row, false, &Rules::default())
         };
         let labelled = "run,x\nrun1,-70\nrun2,-71\n";
-        assert_eq!(judge(labelled, &["#2", "-64"]), Marked::LabelledRow);
-        assert_eq!(judge(labelled, &["#2", ""]), Marked::LabelledRow);
-        assert_eq!(judge(labelled, &["#run3", "-64"]), Marked::DisabledRow);
-        assert_eq!(judge(labelled, &["# moved", "north"]), Marked::Comment);
-        assert_eq!(judge("0,-70\n1,-71\n", &["#2", "-64"]), Marked::DisabledRow);
-        assert_eq!(judge("run,x\n#1,-70\n", &["#2", "-64"]), Marked::LabelledRow);
+        assert_eq!(classify(labelled, &["#2", "-64"]), Marked::LabelledRow);
+        assert_eq!(classify(labelled, &["#2", ""]), Marked::LabelledRow);
+        assert_eq!(classify(labelled, &["#run3", "-64"]), Marked::DisabledRow);
+        assert_eq!(classify(labelled, &["# moved", "north"]), Marked::Comment);
+        assert_eq!(classify("0,-70\n1,-71\n", &["#2", "-64"]), Marked::DisabledRow);
+        assert_eq!(classify("run,x\n#1,-70\n", &["#2", "-64"]), Marked::LabelledRow);
     }
 }

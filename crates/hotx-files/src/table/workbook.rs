@@ -7,27 +7,27 @@ use std::path::Path;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::MOST_COLUMNS;
+use super::MAX_COLUMNS;
 use super::quotes::write_cell;
 use crate::FileError;
-use crate::binary::{guarded, open_binary};
+use crate::binary::{catch_panic, open_binary};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::Rules;
-use crate::text::{MOST_BYTES, too_large};
+use crate::text::{MAX_BYTES, too_large};
 
-/// The most rows that a sheet can have.
-const MOST_ROWS: u32 = 1 << 20;
+/// The maximum number of rows in a sheet.
+const MAX_ROWS: u32 = 1 << 20;
 
 fn damaged(error: impl Display) -> FileError {
-    FileError::new(format!("it is no sound .xlsx workbook: {error}"))
+    FileError::new(format!("invalid .xlsx workbook: {error}"))
 }
 
 /// The sheet that the rules name, or else the first that has numbers.
 pub(super) fn read(path: &Path, rules: &Rules, notes: &mut Notes) -> Result<String, FileError> {
     let mut file = BufReader::new(open_binary(path)?);
-    check_size(&mut file, MOST_BYTES)?;
-    guarded(|| {
+    check_size(&mut file, MAX_BYTES)?;
+    catch_panic(|| {
         let mut book = Xlsx::new(file).map_err(damaged)?;
         let sheets =
             book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -50,8 +50,9 @@ pub(super) fn read(path: &Path, rules: &Rules, notes: &mut Notes) -> Result<Stri
                 ((text, true), None) => first = Some((&sheet.name, text)),
                 (_, Some((name, _))) => {
                     let (name, names) = (quoted(name), names());
-                    let said = format!("of {names}, the sheet {name} is read; choose with --sheet");
-                    notes.warn(FileError::new(said));
+                    let message =
+                        format!("of {names}, the sheet {name} is read; choose with --sheet");
+                    notes.warn(FileError::new(message));
                     break;
                 }
             }
@@ -60,7 +61,7 @@ pub(super) fn read(path: &Path, rules: &Rules, notes: &mut Notes) -> Result<Stri
     })
 }
 
-/// Inflates every part once, since the sizes that an archive states may be false.
+/// Decompresses every part once, since the sizes that an archive states may be false.
 fn check_size(file: &mut (impl Read + Seek), limit: u64) -> Result<(), FileError> {
     let (mut archive, mut left) = (ZipArchive::new(file).map_err(damaged)?, limit);
     for index in 0..archive.len() {
@@ -81,7 +82,7 @@ fn text<R: Read + Seek>(book: &mut Xlsx<R>, name: &str) -> Result<(String, bool)
         if matches!(cell.get_value(), DataRef::Empty) {
             continue;
         }
-        if row >= MOST_ROWS || column >= MOST_COLUMNS {
+        if row >= MAX_ROWS || column >= MAX_COLUMNS {
             return Err(damaged("a cell lies outside the sheet"));
         }
         lines.resize(lines.len().max(row as usize + 1), Default::default());
@@ -95,13 +96,13 @@ fn text<R: Read + Seek>(book: &mut Xlsx<R>, name: &str) -> Result<(String, bool)
         write_value(line, cell.get_value());
         has_number = has_number || super::cell::is_data(&line[start..]);
         size += (line.len() - before) as u64;
-        if size > MOST_BYTES {
-            return Err(too_large("the sheet", MOST_BYTES));
+        if size > MAX_BYTES {
+            return Err(too_large("the sheet", MAX_BYTES));
         }
     }
     let most = lines.iter().map(|(_, tabs)| *tabs).max().unwrap_or(0);
-    if size + lines.iter().map(|(_, tabs)| (most - tabs) as u64).sum::<u64>() > MOST_BYTES {
-        return Err(too_large("the sheet", MOST_BYTES));
+    if size + lines.iter().map(|(_, tabs)| (most - tabs) as u64).sum::<u64>() > MAX_BYTES {
+        return Err(too_large("the sheet", MAX_BYTES));
     }
     let whole = lines.into_iter().map(|(line, tabs)| line + &"\t".repeat(most - tabs) + "\n");
     Ok((whole.collect(), has_number))

@@ -1,8 +1,8 @@
-//! A legend inside the axes, which reach just far enough for it to hide nothing.
+//! Places a legend inside the axes, and extends the axes until the legend hides no data.
 
 use super::Panel;
 use crate::appearance::Place;
-use crate::canvas::At;
+use crate::canvas::Xy;
 use crate::frame::Frame;
 
 /// The space around the legend, which a marker beside it may reach into.
@@ -14,9 +14,9 @@ const STEPS: u32 = 16;
 pub(super) fn make_room(
     panel: &impl Panel,
     place: Place,
-    (width, height): At,
-    frame_with: impl Fn(At) -> Frame,
-) -> (Frame, At) {
+    (width, height): Xy,
+    frame_with: impl Fn(Xy) -> Frame,
+) -> (Frame, Xy) {
     let is_top = matches!(place, Place::TopLeft | Place::TopRight);
     let is_left = matches!(place, Place::TopLeft | Place::BottomLeft);
     let frame_at = |step: u32| {
@@ -33,7 +33,7 @@ pub(super) fn make_room(
 }
 
 /// Whether a segment meets the rectangle with this top left and bottom right corner.
-fn crosses([from, to]: [At; 2], [first, last]: [At; 2]) -> bool {
+fn crosses([from, to]: [Xy; 2], [first, last]: [Xy; 2]) -> bool {
     // The part of the segment, from 0 to 1, that lies between two edges.
     let between = |from: f64, to: f64, low: f64, high: f64| match to - from {
         0.0 if (low..=high).contains(&from) => (0.0, 1.0),

@@ -9,10 +9,10 @@ mod tests;
 
 use plotters::style::WHITE;
 
-use crate::appearance::{Paper, Place};
+use crate::appearance::{PageSize, Place};
 use crate::axis::Extent;
-use crate::canvas::{Align, At, Canvas, paint};
-use crate::frame::{Foot, Frame};
+use crate::canvas::{Align, Canvas, Xy, paint};
+use crate::frame::{BottomLabels, Frame};
 use crate::legend::Legend;
 use crate::text::{EM, WrappedText, widest_word};
 use crate::{Appearance, Picture, PlotError};
@@ -23,16 +23,16 @@ const EDGE: f64 = 2.0;
 /// Between the parts of the page. A tick's label reaches this far beyond its frame.
 const GAP: f64 = 0.5 * EM;
 const NOTE_GAP: f64 = 0.25 * EM;
-/// The least width and height of a frame.
-const SMALLEST: At = (6.0 * EM, 2.0 * EM);
+/// The minimum width and height of a frame.
+const MIN_FRAME_SIZE: Xy = (6.0 * EM, 2.0 * EM);
 /// The share of a panel's natural height that a legend inside it may take before the panel grows.
 const LEGEND_SHARE: f64 = 0.4;
 
-/// What stands in one frame.
+/// The contents of one frame.
 pub(crate) trait Panel {
     fn y_label(&self) -> &str;
 
-    /// Of its vertical axis.
+    /// The extent of its vertical axis.
     fn extent(&self) -> Extent;
 
     /// Its height on a page of this width, unless the page's height is fixed.
@@ -42,12 +42,12 @@ pub(crate) trait Panel {
     fn labels(&self) -> Vec<&str>;
 
     /// The lines that a legend must not hide.
-    fn segments(&self, frame: &Frame) -> Vec<[At; 2]>;
+    fn segments(&self, frame: &Frame) -> Vec<[Xy; 2]>;
 
     fn draw(&self, canvas: &mut Canvas, frame: &Frame);
 
     /// Draws the sample of an entry of the legend, from its left end.
-    fn sample(&self, canvas: &mut Canvas, index: usize, at: At);
+    fn sample(&self, canvas: &mut Canvas, index: usize, at: Xy);
 }
 
 pub(crate) struct Figure<'a, P> {
@@ -66,25 +66,25 @@ struct Margin {
     ticks: f64,
 }
 
-/// A panel in its place.
+/// A panel and its position.
 struct Placed {
     frame: Frame,
     y_label: WrappedText,
     legend: Legend,
-    legend_corner: At,
+    legend_corner: Xy,
 }
 
-/// Everything in its place.
+/// The position of everything on the page.
 struct PageLayout {
     title: WrappedText,
     panels: Vec<Placed>,
-    foot: Foot,
+    bottom_labels: BottomLabels,
     notes: Vec<WrappedText>,
     height: f64,
 }
 
 impl<P: Panel> Figure<'_, P> {
-    /// `screen_width`, in millimetres, holds when `appearance` gives no size.
+    /// `screen_width`, in millimetres, applies when `appearance` gives no size.
     pub(crate) fn draw(
         self,
         appearance: &Appearance,
@@ -93,25 +93,27 @@ impl<P: Panel> Figure<'_, P> {
         appearance.check()?;
         let figure =
             if appearance.omits_caption { Self { title: "", notes: &[], ..self } } else { self };
-        let paper = appearance.paper(screen_width);
-        // The margin narrows the frames, which can change the labels that it must hold. It only
-        // grows, so this ends.
+        let page_size = appearance.page_size(screen_width);
+        // The margin narrows the frames, which can change the labels that it must hold. The margin
+        // only grows, so the loop ends.
         let mut margin = Margin::default();
         loop {
-            let layout = figure.lay_out(paper, margin)?;
+            let layout = figure.lay_out(page_size, margin)?;
             let needed = layout.panels.iter().fold(margin, |most, panel| Margin {
                 labels: most.labels.max(panel.y_label.height() + 0.5 * GAP),
                 ticks: most.ticks.max(panel.frame.left_margin()),
             });
             if needed == margin {
-                return paint(paper, layout.height, |canvas| figure.paint(canvas, paper, &layout));
+                return paint(page_size, layout.height, |canvas| {
+                    figure.paint(canvas, page_size, &layout)
+                });
             }
             margin = needed;
         }
     }
 
-    fn lay_out(&self, paper: Paper, margin: Margin) -> Result<PageLayout, PlotError> {
-        let page = (EDGE, paper.width - EDGE);
+    fn lay_out(&self, page_size: PageSize, margin: Margin) -> Result<PageLayout, PlotError> {
+        let page = (EDGE, page_size.width - EDGE);
         let left = EDGE + margin.labels + margin.ticks;
         // Between panels, the vertical labels may reach as far as the legends.
         let legend_left = EDGE + if self.panels.len() > 1 { margin.labels } else { 0.0 };
@@ -121,13 +123,13 @@ impl<P: Panel> Figure<'_, P> {
             .map(|panel| self.legend_of(panel, page.1, left, legend_left))
             .collect();
         let right = page.1 - self.right_margin(&legends);
-        if right - left < SMALLEST.0 {
+        if right - left < MIN_FRAME_SIZE.0 {
             return Err(PlotError::new(
                 "its labels leave no room for the axes; make it wider, or the font smaller",
             ));
         }
         let x = || self.x.over((left, right), (0.0, 0.0));
-        let foot = Foot::new(&x(), self.x_label, (left - margin.ticks, page.1));
+        let bottom_labels = BottomLabels::new(&x(), self.x_label, (left - margin.ticks, page.1));
         let title = WrappedText::new(self.title, page.1 - page.0);
         let notes: Vec<_> =
             self.notes.iter().map(|n| WrappedText::new(n, page.1 - page.0)).collect();
@@ -135,7 +137,7 @@ impl<P: Panel> Figure<'_, P> {
         let notes_height = notes.iter().map(|note| note.height() + NOTE_GAP).sum::<f64>();
         let fixed = title.height()
             + strips.iter().map(|strip| strip + 2.0 * GAP).sum::<f64>()
-            + foot.height()
+            + bottom_labels.height()
             + notes_height
             + 2.0 * EDGE;
         // The vertical label may reach into the space above the frame and below it.
@@ -143,7 +145,7 @@ impl<P: Panel> Figure<'_, P> {
             Place::Above => GAP + strips.iter().copied().fold(f64::INFINITY, f64::min),
             _ => GAP,
         };
-        let heights = self.heights(paper, fixed, &legends, reach)?;
+        let heights = self.heights(page_size, fixed, &legends, reach)?;
 
         let mut panels = Vec::new();
         let mut top = EDGE + title.height();
@@ -151,7 +153,7 @@ impl<P: Panel> Figure<'_, P> {
             let (height, strip, (legend_width, _)) = (heights[index], strips[index], legend.size);
             let frame_top = top + GAP + if self.legend == Place::Above { strip } else { 0.0 };
             let pixels = (frame_top + height, frame_top);
-            let under = if index + 1 == self.panels.len() { foot.height() } else { 0.0 };
+            let under = if index + 1 == self.panels.len() { bottom_labels.height() } else { 0.0 };
             let frame_with = |spare| Frame { x: x(), y: panel.extent().over(pixels, spare) };
             let centred = (0.5 * (left + right - legend_width)).min(page.1 - legend_width);
             let outside = |corner| (frame_with((0.0, 0.0)), corner);
@@ -165,7 +167,7 @@ impl<P: Panel> Figure<'_, P> {
             panels.push(Placed { frame, y_label, legend, legend_corner });
             top += height + strip + 2.0 * GAP + under;
         }
-        Ok(PageLayout { title, panels, foot, notes, height: top + notes_height + EDGE })
+        Ok(PageLayout { title, panels, bottom_labels, notes, height: top + notes_height + EDGE })
     }
 
     /// A legend outside the frames may start at `legend_left`, which is left of theirs.
@@ -195,17 +197,18 @@ impl<P: Panel> Figure<'_, P> {
     /// The height of each frame, where all else takes `fixed`.
     fn heights(
         &self,
-        paper: Paper,
+        page_size: PageSize,
         fixed: f64,
         legends: &[Legend],
         reach: f64,
     ) -> Result<Vec<f64>, PlotError> {
         let least_and_natural = |(panel, legend): (&P, &Legend)| {
-            let mut natural = panel.natural_height(paper.width);
-            let mut least = (widest_word(panel.y_label()) - reach).min(natural).max(SMALLEST.1);
+            let mut natural = panel.natural_height(page_size.width);
+            let mut least =
+                (widest_word(panel.y_label()) - reach).min(natural).max(MIN_FRAME_SIZE.1);
             if self.legend.is_inside() {
                 let taken = legend.size.1 + 2.0 * INSET;
-                least = least.max(taken + SMALLEST.1);
+                least = least.max(taken + MIN_FRAME_SIZE.1);
                 natural += (taken - LEGEND_SHARE * natural).max(0.0);
             } else if self.legend == Place::Right {
                 least = least.max(legend.size.1);
@@ -214,13 +217,13 @@ impl<P: Panel> Figure<'_, P> {
         };
         let (least, natural): (Vec<_>, Vec<_>) =
             self.panels.iter().zip(legends).map(least_and_natural).unzip();
-        let Some(height) = paper.height else { return Ok(natural) };
+        let Some(height) = page_size.height else { return Ok(natural) };
         let [all_least, all_natural] = [&least, &natural].map(|each| each.iter().sum::<f64>());
         if fixed + all_least > height {
             return Err(PlotError::new(format!(
                 "it needs a height of about {} mm; give it more, give only the width, or make the \
                  font smaller",
-                ((fixed + all_least) * paper.millimetres_a_pixel).ceil()
+                ((fixed + all_least) * page_size.millimetres_per_pixel).ceil()
             )));
         }
         let stretch = (height - fixed - all_least) / (all_natural - all_least);
@@ -231,8 +234,8 @@ impl<P: Panel> Figure<'_, P> {
             .collect())
     }
 
-    fn paint(&self, canvas: &mut Canvas, paper: Paper, layout: &PageLayout) {
-        canvas.lines(&layout.title, (0.5 * paper.width, EDGE), Align::Centre);
+    fn paint(&self, canvas: &mut Canvas, page_size: PageSize, layout: &PageLayout) {
+        canvas.lines(&layout.title, (0.5 * page_size.width, EDGE), Align::Centre);
         for (panel, placed) in self.panels.iter().zip(&layout.panels) {
             let Placed { frame, y_label, legend, legend_corner: (x, y) } = placed;
             panel.draw(canvas, frame);
@@ -246,12 +249,12 @@ impl<P: Panel> Figure<'_, P> {
             legend.draw(canvas, (*x, *y), |canvas, index, at| panel.sample(canvas, index, at));
         }
         if let Some(last) = layout.panels.last() {
-            layout.foot.draw(canvas, last.frame.y.pixels.0);
+            layout.bottom_labels.draw(canvas, last.frame.y.pixels.0);
         }
         let mut top = layout.height - EDGE;
         for note in layout.notes.iter().rev() {
             top -= note.height();
-            canvas.lines(note, (0.5 * paper.width, top), Align::Centre);
+            canvas.lines(note, (0.5 * page_size.width, top), Align::Centre);
             top -= NOTE_GAP;
         }
     }

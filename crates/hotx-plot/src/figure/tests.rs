@@ -1,4 +1,4 @@
-//! Layouts, held to the outlines that the renderer really draws.
+//! Checks layouts against the outlines that the renderer really draws.
 
 use hotx_problem::{Choice, Instance};
 use resvg::usvg::{Node, Rect};

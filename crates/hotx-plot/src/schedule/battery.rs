@@ -1,11 +1,11 @@
-//! The course of a slot: when it sends, and where the battery stands on the way.
+//! What happens within a slot: when the radio transmits, and how the battery level changes.
 
 use hotx_problem::Switching;
 use hotx_problem::prelude::*;
 
 use super::bins::edge;
 use super::{SchedulePlot, Track};
-use crate::canvas::At;
+use crate::canvas::Xy;
 
 impl Track {
     pub(super) fn splits(&self, slot: usize) -> bool {
@@ -19,7 +19,7 @@ impl SchedulePlot {
     }
 
     /// The stretch of the axis in which a slot sends; all of it, unless it is split.
-    pub(super) fn sending(&self, track: &Track, slot: usize) -> At {
+    pub(super) fn sending(&self, track: &Track, slot: usize) -> Xy {
         let silent = if track.splits(slot) { track.harvest[slot] } else { 0.0 };
         match self.transmits_first() {
             true => (edge(slot), edge(slot + 1) - silent),
@@ -29,7 +29,7 @@ impl SchedulePlot {
 
     /// The battery, in joules: before the slot's arrival, after it, at the switch and at the end.
     /// A harvest that is spent in its own slot never shows above the capacity.
-    pub(super) fn course(&self, track: &Track, slot: usize) -> [At; 4] {
+    pub(super) fn battery_path(&self, track: &Track, slot: usize) -> [Xy; 4] {
         let (slots, duration) = (self.instance.slots(), self.instance.slot_duration());
         let capacity = self.instance.battery_capacity().unwrap_or(f64::INFINITY);
         let (before, after) = (track.battery[slot], track.battery[slot + 1]);
@@ -58,17 +58,17 @@ mod tests {
 
     #[test]
     fn the_battery_jumps_at_an_arrival_and_turns_at_the_switch() {
-        let course = |order| {
+        let battery_path = |order| {
             let builder = Instance::builder().h_ss([1.0]).noise_power(1.0).primary_power(0.0);
             let builder = builder.slot_duration(2.0).initial_energy(1.0).energy_arrival(3.0);
             let builder = builder.harvest_power(2.0).circuit_power(0.5).switching(order);
             let (harvest, power, battery) = (vec![0.25], vec![1.5], vec![1.0, 2.0]);
             let track = Track { label: String::new(), harvest, power, battery };
             let plot = SchedulePlot::new(String::new(), &builder.build().unwrap(), track);
-            plot.course(&plot.main, 0)
+            plot.battery_path(&plot.main, 0)
         };
         let with_switch = |at| [(0.5, 1.0), (0.5, 4.0), at, (1.5, 2.0)];
-        assert_eq!(course(Switching::HarvestFirst), with_switch((0.75, 5.0)));
-        assert_eq!(course(Switching::TransmitFirst), with_switch((1.25, 1.0)));
+        assert_eq!(battery_path(Switching::HarvestFirst), with_switch((0.75, 5.0)));
+        assert_eq!(battery_path(Switching::TransmitFirst), with_switch((1.25, 1.0)));
     }
 }

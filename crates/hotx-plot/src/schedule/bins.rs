@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Track;
 
 /// Up to this many slots, each has its own bar.
-const MOST_BARS: usize = 200;
+const MAX_BARS: usize = 200;
 const BINS: usize = 100;
 
 /// Where the slot with this index begins on the axis, on which slot 1 is centred on 1.
@@ -29,7 +29,7 @@ pub(super) struct Bins {
 
 impl Bins {
     pub(super) fn new(slots: Range<usize>) -> Self {
-        Self { size: if slots.len() <= MOST_BARS { 1 } else { slots.len().div_ceil(BINS) }, slots }
+        Self { size: if slots.len() <= MAX_BARS { 1 } else { slots.len().div_ceil(BINS) }, slots }
     }
 
     /// The slots shown that `track` reaches.
@@ -48,15 +48,15 @@ impl Bins {
     }
 
     /// The median of `value` over each bin's slots that transmit. A bin of one slot always counts.
-    pub(super) fn over_senders(
+    pub(super) fn transmit_medians(
         &self,
         track: &Track,
         value: impl Fn(usize) -> f64,
-        of_none: f64,
+        if_empty: f64,
     ) -> Vec<Span> {
         self.spans(track, |bin| {
             let senders = bin.filter(|&slot| self.size == 1 || track.power[slot] > 0.0);
-            median(senders.map(&value), of_none)
+            median(senders.map(&value), if_empty)
         })
     }
 }
@@ -66,10 +66,10 @@ pub(super) fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / f64::max(count, 1.0)
 }
 
-pub(super) fn median(values: impl Iterator<Item = f64>, of_none: f64) -> f64 {
+pub(super) fn median(values: impl Iterator<Item = f64>, if_empty: f64) -> f64 {
     let mut values: Vec<_> = values.collect();
     match values.len() {
-        0 => of_none,
+        0 => if_empty,
         count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
     }
 }

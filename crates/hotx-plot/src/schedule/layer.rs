@@ -4,7 +4,7 @@ use plotters::style::RGBColor;
 
 use super::bins::Span;
 use crate::axis::Extent;
-use crate::canvas::{At, Canvas};
+use crate::canvas::{Canvas, Xy};
 use crate::figure::Panel;
 use crate::frame::Frame;
 use crate::legend::SAMPLE_WIDTH;
@@ -19,11 +19,11 @@ const WIDE_BAR: f64 = 7.0;
 pub(super) enum LayerStyle {
     Bars(RGBColor),
     /// A step line with these dashes.
-    Steps(RGBColor, At),
-    /// A level stroke in each span.
+    Steps(RGBColor, Xy),
+    /// A horizontal stroke in each span.
     Strokes(RGBColor),
     /// A line through the start of each span.
-    Line(RGBColor, At),
+    Line(RGBColor, Xy),
 }
 
 pub(super) struct Layer {
@@ -31,12 +31,12 @@ pub(super) struct Layer {
     mark: LayerStyle,
     spans: Vec<Span>,
     /// How many times higher the axis may become to show it. Floors, caps and levels can be far
-    /// out of sight.
+    /// above the other values.
     stretch: f64,
 }
 
 impl Layer {
-    /// A layer that is always in sight.
+    /// A layer that is always visible.
     pub(super) fn new(label: &str, mark: LayerStyle, spans: Vec<Span>) -> Self {
         Self { label: label.into(), mark, spans, stretch: f64::INFINITY }
     }
@@ -69,7 +69,7 @@ impl SchedulePanel {
         Self { y_label: name.into(), height, layers, ceiling: 1.0, unit: 1.0 }
     }
 
-    /// Lines that lie wholly out of sight are left out, of the legend too.
+    /// Lines that lie entirely above the axis are left out, also from the legend.
     pub(super) fn new(name: &str, symbol: &str, height: f64, mut layers: Vec<Layer>) -> Self {
         let highest = |limit: &dyn Fn(&Layer) -> f64| {
             layers.iter().filter_map(|layer| layer.highest_up_to(limit(layer))).fold(0.0, f64::max)
@@ -98,7 +98,7 @@ impl SchedulePanel {
             LayerStyle::Bars(colour) => {
                 let ground = frame.y.at(0.0);
                 let corners =
-                    |[left, right]: [At; 2]| [(left.0, ground), left, right, (right.0, ground)];
+                    |[left, right]: [Xy; 2]| [(left.0, ground), left, right, (right.0, ground)];
                 let outline: Vec<_> = layer.spans.iter().map(inset).flat_map(corners).collect();
                 canvas.polygon(&outline, colour);
             }
@@ -147,7 +147,7 @@ impl Panel for SchedulePanel {
     }
 
     /// Bars may reach any height, so the whole range is kept clear.
-    fn segments(&self, frame: &Frame) -> Vec<[At; 2]> {
+    fn segments(&self, frame: &Frame) -> Vec<[Xy; 2]> {
         let (left, right) = frame.x.pixels;
         let heights = [0.0, 0.25, 0.5, 0.75, 1.0].map(|y| frame.y.at(y * self.ceiling / self.unit));
         heights.map(|y| [(left, y), (right, y)]).into()
@@ -157,7 +157,7 @@ impl Panel for SchedulePanel {
         self.layers.iter().for_each(|layer| self.draw_layer(canvas, frame, layer));
     }
 
-    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): At) {
+    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): Xy) {
         let ends = [(x, y), (x + SAMPLE_WIDTH, y)];
         match self.layers[index].mark {
             LayerStyle::Bars(colour) => {

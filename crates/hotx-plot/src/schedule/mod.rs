@@ -21,7 +21,7 @@ pub use range::SlotRange;
 /// In millimetres.
 const SCREEN_WIDTH: f64 = 217.0;
 
-/// One schedule: one value a slot. It may end early, and later slots are then left blank.
+/// One schedule: one value per slot. It may end early, and later slots are then left blank.
 #[derive(Clone, Debug)]
 pub struct Track {
     /// Its name in the legend, when two are drawn.
@@ -34,14 +34,14 @@ pub struct Track {
     pub battery: Vec<f64>,
 }
 
-/// A schedule, and perhaps another laid over it.
+/// A schedule, and optionally a second one drawn over it.
 #[derive(Clone, Debug)]
 pub struct SchedulePlot {
-    /// Stands above the panels.
+    /// Drawn above the panels.
     pub title: String,
     /// What was scheduled.
     pub instance: Instance,
-    /// In watts, one a slot. Empty for a schedule that has none.
+    /// In watts, one per slot. Empty for a schedule that has none.
     pub water_level: Vec<f64>,
     /// The schedule drawn as bars.
     pub main: Track,
@@ -49,7 +49,7 @@ pub struct SchedulePlot {
     pub overlay: Option<Track>,
     /// The slots to show.
     pub slots: SlotRange,
-    /// Its size, its font's and its legends' place.
+    /// Its size, font size and legend position.
     pub appearance: Appearance,
 }
 

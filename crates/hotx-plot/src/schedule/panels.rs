@@ -7,14 +7,14 @@ use plotters::style::{BLACK, RGBColor};
 use super::bins::{Bins, Span, edge, mean, median};
 use super::layer::{Layer, LayerStyle, SchedulePanel};
 use super::{SchedulePlot, Track};
-use crate::canvas::At;
+use crate::canvas::Xy;
 use crate::style::{GREEN, GREY};
 
 /// A shorter part of a slot cannot be seen, and so must not stretch an axis.
-const SLIVER: f64 = 1e-3;
-const SOLID: At = (1.0, 0.0);
-const DASHED: At = (4.0, 2.0);
-const DOTTED: At = (1.5, 2.5);
+const MIN_VISIBLE_SHARE: f64 = 1e-3;
+const SOLID: Xy = (1.0, 0.0);
+const DASHED: Xy = (4.0, 2.0);
+const DOTTED: Xy = (1.5, 2.5);
 const POWER: LayerStyle = LayerStyle::Bars(RGBColor(105, 165, 215));
 const HARVEST: LayerStyle = LayerStyle::Bars(RGBColor(95, 185, 150));
 const DARK_RED: RGBColor = RGBColor(160, 40, 0);
@@ -69,13 +69,16 @@ impl SchedulePlot {
     fn sent(&self, bins: &Bins, track: &Track, base: impl Fn(usize) -> f64) -> Vec<Span> {
         let top = |at: usize| if track.power[at] > 0.0 { base(at) + track.power[at] } else { 0.0 };
         if bins.size > 1 {
-            return bins.over_senders(track, top, 0.0);
+            return bins.transmit_medians(track, top, 0.0);
         }
         let parts = |slot: usize| {
             let (from, to) = self.sending(track, slot);
             [(edge(slot), from, 0.0), (from, to, top(slot)), (to, edge(slot + 1), 0.0)]
         };
-        let parts = bins.reached(track).flat_map(parts).filter(|(from, to, _)| to - from > SLIVER);
+        let parts = bins
+            .reached(track)
+            .flat_map(parts)
+            .filter(|(from, to, _)| to - from > MIN_VISIBLE_SHARE);
         parts.map(|(from, to, value)| Span { from, to, value }).collect()
     }
 
@@ -88,14 +91,14 @@ impl SchedulePlot {
         }
         let sent = |track: &Track| self.sent(bins, track, |_| 0.0);
         layers.extend(self.both("transmit power", [POWER, OVERLAY], sent));
-        let caps = bins.over_senders(&self.main, |slot| slots[slot].cap, f64::INFINITY);
+        let caps = bins.transmit_medians(&self.main, |slot| slots[slot].cap, f64::INFINITY);
         layers.push(Layer::new("cap", LayerStyle::Strokes(BLACK), caps).within(1.0));
         SchedulePanel::new("power", "W", 130.0, layers)
     }
 
     fn water(&self, bins: &Bins) -> SchedulePanel {
         let floor = |slot: usize| self.instance.slots()[slot].floor;
-        let floors = bins.over_senders(&self.main, floor, 0.0);
+        let floors = bins.transmit_medians(&self.main, floor, 0.0);
         let mut layers = vec![
             Layer::new("power", POWER, self.sent(bins, &self.main, floor)),
             Layer::new("floor", LayerStyle::Bars(GREY), floors).within(1.0),
@@ -114,7 +117,7 @@ impl SchedulePlot {
         let mut layers = Vec::new();
         if bins.size > 1 {
             let most = bins.spans(&self.main, |bin| {
-                bin.flat_map(|slot| self.course(&self.main, slot))
+                bin.flat_map(|slot| self.battery_path(&self.main, slot))
                     .map(|at| at.1)
                     .fold(0.0, f64::max)
             });
@@ -125,7 +128,7 @@ impl SchedulePlot {
         } else {
             let marks = [LayerStyle::Line(GREEN, SOLID), LayerStyle::Line(DARK_RED, DASHED)];
             layers.extend(self.both("battery", marks, |track| {
-                let points = bins.reached(track).flat_map(|slot| self.course(track, slot));
+                let points = bins.reached(track).flat_map(|slot| self.battery_path(track, slot));
                 points.map(|(x, value)| Span { from: x, to: x, value }).collect()
             }));
         }

@@ -1,6 +1,6 @@
 //! The Markov links of a law, as one chain.
 
-use hotx_channel::{Chain, Fading, InstanceLaw};
+use hotx_channel::{Chain, Fading, InstanceDistribution};
 
 use super::memory::links_in_use;
 
@@ -24,7 +24,7 @@ impl Digit {
 }
 
 impl Chains {
-    pub(super) fn of(law: &InstanceLaw) -> Self {
+    pub(super) fn of(law: &InstanceDistribution) -> Self {
         let mut chains = Self::default();
         for (index, link) in links_in_use(law).filter(|(_, link)| link.fading == Fading::Markov) {
             let (chain, block_length) = (link.chain.clone(), link.block_length);
@@ -44,7 +44,7 @@ impl Chains {
     }
 
     /// `law`, with each link's gain held at that of `state`.
-    pub(super) fn held(&self, law: &InstanceLaw, state: usize) -> InstanceLaw {
+    pub(super) fn held(&self, law: &InstanceDistribution, state: usize) -> InstanceDistribution {
         let mut law = law.clone();
         for digit in &self.0 {
             let gains = &mut law.links[digit.link].markov_gains;
@@ -55,7 +55,7 @@ impl Chains {
     }
 
     /// The joint state in each slot of a draw; empty if there are no links.
-    pub(super) fn walk(&self, law: &InstanceLaw, seed: u64, draw: u64) -> Vec<usize> {
+    pub(super) fn walk(&self, law: &InstanceDistribution, seed: u64, draw: u64) -> Vec<usize> {
         let mut states = vec![0; if self.0.is_empty() { 0 } else { law.slots }];
         for digit in &self.0 {
             let own = law.chain_states(digit.link, seed, draw).unwrap_or_default();
@@ -89,8 +89,8 @@ mod tests {
     use super::*;
 
     /// `h_ss` swaps between two gains in every slot, and `h_sp` moves among three in every other.
-    fn law() -> InstanceLaw {
-        let mut law = InstanceLaw::default();
+    fn law() -> InstanceDistribution {
+        let mut law = InstanceDistribution::default();
         let swap = Chain::new(vec![vec![0.0, 1.0], vec![1.0, 0.0]]).unwrap();
         let free = Chain::new(vec![vec![0.5, 0.25, 0.25]; 3]).unwrap();
         law.links[0] = Link::markov(vec![1.0, 2.0], swap);

@@ -1,10 +1,10 @@
 //! Where one slot tells of the next in a way that the policy does not follow.
 
-use hotx_channel::{Fading, GAINS, InstanceLaw, Link};
+use hotx_channel::{Fading, GAINS, InstanceDistribution, Link};
 use hotx_problem::{Key, ValueRef};
 
 /// The links whose gains can change a slot, each with its place in the law.
-pub(super) fn links_in_use(law: &InstanceLaw) -> impl Iterator<Item = (usize, &Link)> {
+pub(super) fn links_in_use(law: &InstanceDistribution) -> impl Iterator<Item = (usize, &Link)> {
     let has_primary = law.has_primary();
     let is_always_limited = law.value(Key::PrimaryKnown) == Some(ValueRef::Flag(false));
     let has_source = has_primary || law.value(Key::HarvestPower).is_some();
@@ -14,7 +14,7 @@ pub(super) fn links_in_use(law: &InstanceLaw) -> impl Iterator<Item = (usize, &L
 }
 
 /// Says so, if the policy is not the best causal one.
-pub(super) fn note(law: &InstanceLaw, has_trace: bool) -> Option<String> {
+pub(super) fn note(law: &InstanceDistribution, has_trace: bool) -> Option<String> {
     let parameter =
         links_in_use(law).find_map(|(_, link)| link_memory(link)).or(primary_memory(law));
     let place = if has_trace { "on a trace".into() } else { format!("under `{}`", parameter?) };
@@ -35,7 +35,7 @@ fn link_memory(link: &Link) -> Option<&'static str> {
     .find_map(|(parameter, remembers)| remembers.then_some(parameter))
 }
 
-fn primary_memory(law: &InstanceLaw) -> Option<&'static str> {
+fn primary_memory(law: &InstanceDistribution) -> Option<&'static str> {
     let (off, on) = (law.primary.off_probability, law.primary.on_probability);
     let remembers = off > 0.0 && on > 0.0 && (off + on - 1.0).abs() > 1e-9;
     (remembers && law.has_primary()).then_some("primary_off_probability")
@@ -45,8 +45,8 @@ fn primary_memory(law: &InstanceLaw) -> Option<&'static str> {
 mod tests {
     use super::*;
 
-    fn cause(change: impl FnOnce(&mut InstanceLaw)) -> Option<String> {
-        let mut law = InstanceLaw::default();
+    fn cause(change: impl FnOnce(&mut InstanceDistribution)) -> Option<String> {
+        let mut law = InstanceDistribution::default();
         change(&mut law);
         note(&law, false).map(|note| note.split('`').nth(1).unwrap().into())
     }
@@ -62,14 +62,14 @@ mod tests {
         let held =
             |link: &mut Link| (link.shadowing, link.shadowing_correlation) = (4.0, Some(1.0));
         assert_eq!(cause(|law| held(&mut law.links[3])).unwrap(), "shadowing_correlation");
-        assert!(note(&InstanceLaw::default(), true).unwrap().contains("trace"));
+        assert!(note(&InstanceDistribution::default(), true).unwrap().contains("trace"));
     }
 
     #[test]
     fn memory_that_changes_no_slot_is_none() {
         assert_eq!(cause(|law| law.links[3].block_length = 2), None);
         assert_eq!(cause(|law| (law.links[1].correlation, law.primary.power) = (0.5, 0.0)), None);
-        let coin = |law: &mut InstanceLaw| {
+        let coin = |law: &mut InstanceDistribution| {
             (law.primary.off_probability, law.primary.on_probability) = (0.3, 0.7)
         };
         assert_eq!(cause(coin), None);

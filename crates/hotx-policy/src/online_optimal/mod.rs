@@ -8,7 +8,7 @@ mod resolution;
 
 use std::sync::Arc;
 
-use hotx_channel::InstanceLaw;
+use hotx_channel::InstanceDistribution;
 use hotx_problem::{Instance, Interrupt, Radio, Solution, SolveError};
 
 use crate::catalog::Start;
@@ -95,7 +95,7 @@ impl Policy for OnlineOptimal {
 /// Plays the policy, and tells it the chains' present state in each slot.
 struct StateWatcher {
     policy: OnlineOptimal,
-    law: InstanceLaw,
+    law: InstanceDistribution,
     chains: Chains,
 }
 

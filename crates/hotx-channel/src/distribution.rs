@@ -1,28 +1,29 @@
-//! All that is needed to draw an instance.
+//! The distribution of random instances.
 
 use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, PerSlot, Value, ValueRef};
 use rand::RngExt;
 
 use crate::{Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots, stream};
 
-/// For each of [`Key::PER_SLOT`], one value a slot that stands in for what the law would give.
+/// For each of [`Key::PER_SLOT`], one value per slot that replaces the drawn values.
 pub type Measured = [Option<Vec<f64>>; Key::PER_SLOT.len()];
 
-/// The keys that the first three of [`InstanceLaw::links`] draw.
+/// The keys that the first three of [`InstanceDistribution::links`] draw.
 pub const GAINS: [Key; 3] = [Key::HSs, Key::HPs, Key::HSp];
 const HARVEST_LINK: usize = 3;
 
 /// The keys that have a model of their own.
 const DRAWN: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 
-/// The purposes of the random streams. Changing one would change stored experiments' numbers.
-const STREAMS_A_LINK: u64 = 4;
+/// The ids of the random streams. Changing one would change stored experiments' numbers.
+const STREAMS_PER_LINK: u64 = 4;
 const PRIMARY_STREAM: u64 = 16;
 const ARRIVAL_STREAM: u64 = 20;
 
-/// A law of instances. The default is the paper's setting, with 10 slots and the primary in all.
+/// A distribution of instances. The default is the paper's setting, with 10 slots and the primary
+/// in all.
 #[derive(Clone, Debug, PartialEq)]
-pub struct InstanceLaw {
+pub struct InstanceDistribution {
     /// N.
     pub slots: usize,
     /// M.
@@ -31,7 +32,7 @@ pub struct InstanceLaw {
     /// slot. A gain here replaces its link, a `primary_power` replaces that of `primary`, and a
     /// `harvest_power` is an ambient source that passes through the last link and the harvester.
     pub fixed: InstanceBuilder,
-    /// The chance that a slot gets its `energy_arrival`.
+    /// The probability that a slot gets its `energy_arrival`.
     pub arrival_probability: f64,
     /// The primary's power.
     pub primary: Activity,
@@ -41,7 +42,7 @@ pub struct InstanceLaw {
     pub harvester: Harvester,
 }
 
-impl Default for InstanceLaw {
+impl Default for InstanceDistribution {
     fn default() -> Self {
         let radio = || Link::new(Fading::Rayleigh, 0.1);
         let fixed = Instance::builder().noise_power(0.1).interference_limit(0.1);
@@ -62,8 +63,8 @@ impl Default for InstanceLaw {
     }
 }
 
-impl InstanceLaw {
-    /// Changes the keys that are not drawn, as in `law.fix(|keys| keys.peak_power(0.8))`.
+impl InstanceDistribution {
+    /// Changes the keys that are not drawn, as in `distribution.fix(|keys| keys.peak_power(0.8))`.
     pub fn fix(&mut self, change: impl FnOnce(InstanceBuilder) -> InstanceBuilder) {
         self.fixed = change(std::mem::take(&mut self.fixed));
     }
@@ -82,7 +83,7 @@ impl InstanceLaw {
 
     /// The state in each slot of one of the links, if its fading is a Markov chain.
     pub fn chain_states(&self, link: usize, seed: u64, draw: u64) -> Option<Vec<usize>> {
-        self.links[link].states(self.slots, seed, draw, STREAMS_A_LINK * link as u64)
+        self.links[link].states(self.slots, seed, draw, STREAMS_PER_LINK * link as u64)
     }
 
     /// Draw number `draw` of `seed`.
@@ -98,7 +99,7 @@ impl InstanceLaw {
         draw: u64,
         measured: Measured,
     ) -> Result<Instance, InvalidInstance> {
-        let mut drawing = Drawing { law: self, seed, draw, measured };
+        let mut drawing = Drawing { distribution: self, seed, draw, measured };
         let primary_power = drawing.primary_power();
         let mut builder = (self.fixed.clone())
             .h_ss(drawing.gains(0))
@@ -108,7 +109,7 @@ impl InstanceLaw {
         if let Some(power) = drawing.harvest_power(&primary_power) {
             builder = builder.harvest_power(power);
         }
-        if self.harvester.holds_its_losses() {
+        if self.harvester.includes_losses() {
             builder = builder.efficiency(1.0);
         }
         drawing.set_lists(&mut builder)?;
@@ -116,9 +117,9 @@ impl InstanceLaw {
     }
 }
 
-/// One draw in the making.
+/// One draw in progress.
 struct Drawing<'a> {
-    law: &'a InstanceLaw,
+    distribution: &'a InstanceDistribution,
     seed: u64,
     draw: u64,
     measured: Measured,
@@ -133,11 +134,11 @@ impl Drawing<'_> {
     /// A fixed key's value in each slot.
     #[inline]
     fn repeated(&self, key: Key) -> Option<Vec<f64>> {
-        match self.law.value(key)? {
+        match self.distribution.value(key)? {
             ValueRef::List(list) => {
-                Some(list.iter().copied().cycle().take(self.law.slots).collect())
+                Some(list.iter().copied().cycle().take(self.distribution.slots).collect())
             }
-            constant => Some(vec![constant.at(0)?; self.law.slots]),
+            constant => Some(vec![constant.at(0)?; self.distribution.slots]),
         }
     }
 
@@ -147,8 +148,8 @@ impl Drawing<'_> {
     }
 
     fn link(&self, link: usize) -> Vec<f64> {
-        let purpose = STREAMS_A_LINK * link as u64;
-        self.law.links[link].draw(self.law.slots, self.seed, self.draw, purpose)
+        let stream_id = STREAMS_PER_LINK * link as u64;
+        self.distribution.links[link].draw(self.distribution.slots, self.seed, self.draw, stream_id)
     }
 
     #[inline]
@@ -160,49 +161,53 @@ impl Drawing<'_> {
         if let Some(measured) = self.take_measured(Key::PrimaryPower) {
             return PerSlot::Each(measured);
         }
-        let draw = |of: &Activity| of.draw(self.law.slots, self.seed, self.draw, PRIMARY_STREAM);
+        let draw =
+            |of: &Activity| of.draw(self.distribution.slots, self.seed, self.draw, PRIMARY_STREAM);
         let Some(mut powers) = self.repeated(Key::PrimaryPower) else {
-            return draw(&self.law.primary);
+            return draw(&self.distribution.primary);
         };
-        let is_on = draw(&Activity { power: 1.0, power_max: None, ..self.law.primary });
+        let is_on = draw(&Activity { power: 1.0, power_max: None, ..self.distribution.primary });
         powers.iter_mut().enumerate().for_each(|(slot, power)| *power *= is_on.at(slot));
         PerSlot::Each(powers)
     }
 
     /// `None` where the harvester gets the primary's power as it is sent.
     fn harvest_power(&mut self, primary_power: &PerSlot) -> Option<Vec<f64>> {
-        let (law, ambient) = (self.law, self.repeated(Key::HarvestPower));
+        let (distribution, ambient) = (self.distribution, self.repeated(Key::HarvestPower));
         let is_direct = ambient.is_none()
-            && law.links[HARVEST_LINK].changes_nothing()
-            && law.harvester.kind == HarvesterKind::Linear;
+            && distribution.links[HARVEST_LINK].is_unit_gain()
+            && distribution.harvester.kind == HarvesterKind::Linear;
         let mut arriving = match self.take_measured(Key::HarvestPower) {
             Some(measured) => measured,
             None if is_direct => return None,
             None => {
-                let active = law.primary_slots.of(law.slots);
+                let active = distribution.primary_slots.of(distribution.slots);
                 let sent = |slot| if slot < active { primary_power.at(slot) } else { 0.0 };
                 let source = |slot| ambient.as_ref().map_or_else(|| sent(slot), |all| all[slot]);
                 let gains = self.link(HARVEST_LINK).into_iter().enumerate();
                 gains.map(|(slot, gain)| gain * source(slot)).collect()
             }
         };
-        arriving.iter_mut().for_each(|power| *power = law.harvester.harvest_power(*power));
+        arriving.iter_mut().for_each(|power| *power = distribution.harvester.harvest_power(*power));
         Some(arriving)
     }
 
     fn random_arrivals(&mut self) -> Option<Vec<f64>> {
-        let chance = self.law.arrival_probability;
+        let probability = self.distribution.arrival_probability;
         let mut arrivals = self.given(Key::EnergyArrival)?;
         let mut random = stream(self.seed, self.draw, ARRIVAL_STREAM);
-        arrivals.iter_mut().filter(|_| random.random::<f64>() >= chance).for_each(|a| *a = 0.0);
+        arrivals
+            .iter_mut()
+            .filter(|_| random.random::<f64>() >= probability)
+            .for_each(|a| *a = 0.0);
         Some(arrivals)
     }
 
     /// Gives each key that is not drawn its measured values, or its list at full length.
     fn set_lists(&mut self, builder: &mut InstanceBuilder) -> Result<(), InvalidInstance> {
         for key in Key::PER_SLOT.into_iter().filter(|key| !DRAWN.contains(key)) {
-            let list = match self.law.value(key) {
-                _ if key == Key::EnergyArrival && self.law.arrival_probability < 1.0 => {
+            let list = match self.distribution.value(key) {
+                _ if key == Key::EnergyArrival && self.distribution.arrival_probability < 1.0 => {
                     self.random_arrivals()
                 }
                 Some(ValueRef::List(_)) => self.given(key),
@@ -218,10 +223,12 @@ impl Drawing<'_> {
 mod tests {
     use super::*;
 
-    fn law(change: impl FnOnce(InstanceBuilder) -> InstanceBuilder) -> InstanceLaw {
-        let mut law = InstanceLaw { slots: 5, ..InstanceLaw::default() };
-        law.fix(change);
-        law
+    fn distribution(
+        change: impl FnOnce(InstanceBuilder) -> InstanceBuilder,
+    ) -> InstanceDistribution {
+        let mut distribution = InstanceDistribution { slots: 5, ..InstanceDistribution::default() };
+        distribution.fix(change);
+        distribution
     }
 
     fn turns(first: f64, second: f64) -> PerSlot {
@@ -234,7 +241,7 @@ mod tests {
             let keys = keys.h_ps([1.0, 2.0]).primary_power([3.0, 4.0]).harvest_power([5.0, 6.0]);
             keys.energy_arrival([7.0, 8.0]).weight([9.0, 0.0])
         };
-        let drawn = law(keys).draw(1, 0).unwrap();
+        let drawn = distribution(keys).draw(1, 0).unwrap();
         assert_eq!((drawn.h_ps(), drawn.primary_power()), (&turns(1.0, 2.0), &turns(3.0, 4.0)));
         assert_eq!(drawn.harvest_power(), Some(&turns(5.0, 6.0)));
         assert_eq!((drawn.energy_arrival(), drawn.weight()), (&turns(7.0, 8.0), &turns(9.0, 0.0)));
@@ -245,17 +252,19 @@ mod tests {
         for (index, key) in Key::PER_SLOT.into_iter().enumerate() {
             let mut measured = Measured::default();
             measured[index] = Some(vec![0.25; 5]);
-            let drawn = law(|keys| keys.weight([1.0, 2.0])).draw_with(1, 0, measured).unwrap();
+            let drawn =
+                distribution(|keys| keys.weight([1.0, 2.0])).draw_with(1, 0, measured).unwrap();
             assert_eq!(key.get(&drawn.to_builder()), Some(ValueRef::List(&[0.25; 5])), "{key}");
         }
     }
 
     #[test]
-    fn arrivals_come_by_chance_and_leave_the_gains_alone() {
-        let mut law = InstanceLaw { slots: 10_000, ..law(|keys| keys.energy_arrival(1.5)) };
-        let sure = law.draw(1, 0).unwrap();
-        law.arrival_probability = 0.3;
-        let drawn = law.draw(1, 0).unwrap();
+    fn arrivals_come_at_random_and_leave_the_gains_alone() {
+        let mut distribution =
+            InstanceDistribution { slots: 10_000, ..distribution(|keys| keys.energy_arrival(1.5)) };
+        let sure = distribution.draw(1, 0).unwrap();
+        distribution.arrival_probability = 0.3;
+        let drawn = distribution.draw(1, 0).unwrap();
         let count =
             |energy| (0..10_000).filter(|&i| drawn.energy_arrival().at(i) == energy).count();
         assert!((2850..3150).contains(&count(1.5)) && count(0.0) + count(1.5) == 10_000);
@@ -264,11 +273,13 @@ mod tests {
 
     #[test]
     fn the_chains_states_are_those_of_the_drawn_gains() {
-        let mut law = InstanceLaw { slots: 50, ..InstanceLaw::default() };
+        let mut distribution =
+            InstanceDistribution { slots: 50, ..InstanceDistribution::default() };
         let chain = crate::Chain::new(vec![vec![0.5, 0.5]; 2]).unwrap();
-        law.links[2] = Link { block_length: 3, ..Link::markov(vec![0.1, 2.0], chain) };
-        let gains = law.chain_states(2, 4, 9).unwrap().into_iter().map(|state| [0.1, 2.0][state]);
-        assert_eq!(law.draw(4, 9).unwrap().h_sp(), &PerSlot::Each(gains.collect()));
-        assert_eq!(law.chain_states(0, 4, 9), None);
+        distribution.links[2] = Link { block_length: 3, ..Link::markov(vec![0.1, 2.0], chain) };
+        let gains =
+            distribution.chain_states(2, 4, 9).unwrap().into_iter().map(|state| [0.1, 2.0][state]);
+        assert_eq!(distribution.draw(4, 9).unwrap().h_sp(), &PerSlot::Each(gains.collect()));
+        assert_eq!(distribution.chain_states(0, 4, 9), None);
     }
 }

@@ -1,4 +1,4 @@
-//! The methods that an experiment compares: built-in ones, and policies of the user's own.
+//! The methods that an experiment compares: built-in ones, and the user's policies.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -10,37 +10,37 @@ use hotx_solve::Method;
 
 use crate::Document;
 
-const MOST_CHARACTERS: usize = 100;
+const MAX_CHARACTERS: usize = 100;
 
 /// One method of an experiment.
 #[derive(Clone, Debug)]
-pub(crate) enum Contender {
+pub(crate) enum ComparedMethod {
     BuiltIn(BuiltIn),
-    Own(OwnPolicy),
+    User(UserPolicy),
 }
 
 /// A user's policy, and its name in the results.
 #[derive(Clone)]
-pub struct OwnPolicy {
+pub struct UserPolicy {
     name: &'static str,
-    pub(crate) player: OwnPlayer,
+    pub(crate) player: UserPlayer,
 }
 
 /// How a user's policy plays.
 #[derive(Clone)]
-pub enum OwnPlayer {
+pub enum UserPlayer {
     /// An episode at a time, on the workers.
     Single(Arc<dyn Player>),
     /// Many episodes at a time, in order, on the thread that runs the experiment.
     Batched(Arc<dyn BatchPlayer>),
 }
 
-impl OwnPolicy {
+impl UserPolicy {
     /// Refuses a name that is blank, too long or a built-in method's.
-    pub fn new(name: &str, player: OwnPlayer) -> Result<Self, FileError> {
-        if name.trim().is_empty() || name.chars().count() > MOST_CHARACTERS {
+    pub fn new(name: &str, player: UserPlayer) -> Result<Self, FileError> {
+        if name.trim().is_empty() || name.chars().count() > MAX_CHARACTERS {
             return Err(input_error(format!(
-                "a policy's name must have from 1 to {MOST_CHARACTERS} characters"
+                "a policy's name must have from 1 to {MAX_CHARACTERS} characters"
             )));
         }
         if name.parse::<BuiltIn>().is_ok() {
@@ -52,13 +52,13 @@ impl OwnPolicy {
     }
 }
 
-impl fmt::Debug for OwnPolicy {
+impl fmt::Debug for UserPolicy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name)
     }
 }
 
-/// A row's method is a `&'static str`, so each name is kept for good, but only once.
+/// A row's method is a `&'static str`, so each distinct name is leaked once.
 fn interned(name: &str) -> &'static str {
     static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
@@ -67,18 +67,18 @@ fn interned(name: &str) -> &'static str {
     kept
 }
 
-impl Contender {
+impl ComparedMethod {
     pub(crate) const AUTO: Self = Self::BuiltIn(BuiltIn::Offline(Method::Auto));
     pub(crate) const ONLINE_OPTIMAL: Self = Self::BuiltIn(BuiltIn::ONLINE_OPTIMAL);
 
     /// Those under `methods`, and then the policies of `own` that it does not name.
-    pub(crate) fn read(document: &Document, own: &[OwnPolicy]) -> Result<Vec<Self>, FileError> {
+    pub(crate) fn read(document: &Document, own: &[UserPolicy]) -> Result<Vec<Self>, FileError> {
         let parse = |name: &str| match own.iter().find(|policy| policy.name == name) {
-            Some(policy) => Ok(Self::Own(policy.clone())),
+            Some(policy) => Ok(Self::User(policy.clone())),
             None => name.parse().map(Self::BuiltIn),
         };
         let mut methods = names(document, "methods", Self::AUTO, parse)?;
-        for policy in own.iter().cloned().map(Self::Own) {
+        for policy in own.iter().cloned().map(Self::User) {
             if !methods.contains(&policy) {
                 methods.push(policy);
             }
@@ -89,12 +89,12 @@ impl Contender {
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::BuiltIn(method) => method.name(),
-            Self::Own(policy) => policy.name,
+            Self::User(policy) => policy.name,
         }
     }
 
-    pub(crate) fn is_own(&self) -> bool {
-        matches!(self, Self::Own(_))
+    pub(crate) fn is_user_policy(&self) -> bool {
+        matches!(self, Self::User(_))
     }
 
     /// Whether it finds the offline optimum.
@@ -108,7 +108,7 @@ impl Contender {
     }
 }
 
-impl PartialEq for Contender {
+impl PartialEq for ComparedMethod {
     fn eq(&self, other: &Self) -> bool {
         self.name() == other.name()
     }
@@ -136,15 +136,15 @@ pub(crate) fn names<T: PartialEq, E: fmt::Display>(
 mod tests {
     use super::*;
 
-    fn own(name: &str) -> Result<OwnPolicy, FileError> {
-        OwnPolicy::new(name, OwnPlayer::Single(Arc::new(hotx_policy::Greedy)))
+    fn own(name: &str) -> Result<UserPolicy, FileError> {
+        UserPolicy::new(name, UserPlayer::Single(Arc::new(hotx_policy::Greedy)))
     }
 
     #[test]
     fn own_policies_come_where_they_are_named_and_else_last() {
         let document = Document::parse("methods = ['B', 'greedy']").unwrap();
-        let methods = Contender::read(&document, &["a", "B"].map(|name| own(name).unwrap()));
-        let names: Vec<_> = methods.unwrap().iter().map(Contender::name).collect();
+        let methods = ComparedMethod::read(&document, &["a", "B"].map(|name| own(name).unwrap()));
+        let names: Vec<_> = methods.unwrap().iter().map(ComparedMethod::name).collect();
         assert_eq!(names, ["B", "greedy", "a"]);
     }
 

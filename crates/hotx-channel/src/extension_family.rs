@@ -1,18 +1,18 @@
-//! The families of the wider model that tests and benchmarks draw from.
+//! The families that use extensions of the paper's model, for tests and benchmarks.
 
 use hotx_problem::{Choice, Instance, Switching, UnknownName};
 use rand::RngExt;
 
 use crate::family::FAMILY_STREAM;
-use crate::{InstanceLaw, PrimarySlots, stream};
+use crate::{InstanceDistribution, PrimarySlots, stream};
 
 /// A change to the paper's setting, with M = N. *Alone* means no primary, an empty battery, and an
-/// arrival of 1.5 J with probability 0.3 a slot.
+/// arrival of 1.5 J with probability 0.3 per slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
-pub enum WiderFamily {
+pub enum ExtensionFamily {
     /// Alone.
     Arrivals,
     /// Alone, with capacity 2.
@@ -37,26 +37,27 @@ pub enum WiderFamily {
     Bursts,
 }
 
-impl Choice for WiderFamily {
+impl Choice for ExtensionFamily {
     const KIND: &str = "family";
 }
 
-impl WiderFamily {
-    /// Every family of the wider model.
+impl ExtensionFamily {
+    /// Every family that uses an extension.
     pub const ALL: &'static [Self] = <Self as Choice>::ALL;
 
-    /// The family's law for this many slots. The weights of `Weighted` come with each draw.
-    pub fn law(self, slots: usize) -> InstanceLaw {
-        let mut law = InstanceLaw { slots, ..InstanceLaw::default() };
+    /// The family's distribution for this many slots. The weights of `Weighted` come with each
+    /// draw.
+    pub fn distribution(self, slots: usize) -> InstanceDistribution {
+        let mut distribution = InstanceDistribution { slots, ..InstanceDistribution::default() };
         if let Self::Arrivals | Self::ArrivalsBattery | Self::CircuitBattery | Self::Bursts = self {
-            (law.primary.power, law.arrival_probability) = (0.0, 0.3);
-            law.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
+            (distribution.primary.power, distribution.arrival_probability) = (0.0, 0.3);
+            distribution.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
         }
         if self == Self::Circuit {
-            law.primary_slots = PrimarySlots { share: 1.0, offset: -2.0 };
+            distribution.primary_slots = PrimarySlots { share: 1.0, offset: -2.0 };
         }
         let sunshine = (0..slots).map(|index| 0.2 * (1.0 + (index as f64 / 5.0).sin()));
-        law.fix(|keys| match self {
+        distribution.fix(|keys| match self {
             Self::Arrivals => keys,
             Self::ArrivalsBattery => keys.battery_capacity(2.0),
             Self::SolarAndRf => {
@@ -80,7 +81,7 @@ impl WiderFamily {
                 keys.switching(Switching::TransmitFirst).circuit_power(0.5).battery_capacity(3.0)
             }
         });
-        law
+        distribution
     }
 
     /// Draw number `draw` of `seed`.
@@ -88,12 +89,12 @@ impl WiderFamily {
     /// # Panics
     /// If `slots` is 0 or beyond the limit for an instance.
     pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
-        let mut law = self.law(slots);
+        let mut distribution = self.distribution(slots);
         if self == Self::Weighted {
             let mut random = stream(seed, draw, FAMILY_STREAM);
             let weights: Vec<_> = (0..slots).map(|_| 2.0 * random.random::<f64>()).collect();
-            law.fix(|keys| keys.weight(weights));
+            distribution.fix(|keys| keys.weight(weights));
         }
-        law.draw(seed, draw).expect("a family's settings are valid")
+        distribution.draw(seed, draw).expect("a family's settings are valid")
     }
 }
