@@ -4,6 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+# The keys that `read` models. Any other is refused, since ignoring it would change the problem.
+KEYS = frozenset(
+    """format h_ss h_ps h_sp noise_power primary_power primary_slots primary_known efficiency
+    initial_energy interference_limit slot_duration peak_power battery_capacity harvest_power
+    energy_arrival circuit_power weight discount allowed_powers step_snr step_rate switching
+    """.split()
+)
+
 
 @dataclass(frozen=True)
 class Level:
@@ -43,6 +51,8 @@ class Answer:
 
 def read(instance: dict[str, Any]) -> Problem:
     """The problem of one parsed instance line."""
+    if unknown := instance.keys() - KEYS:
+        raise ValueError(f"the peers do not model {sorted(unknown)}")
     count = len(instance["h_ss"])
 
     def each(value: float | list[float]) -> list[float]:

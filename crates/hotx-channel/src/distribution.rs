@@ -12,7 +12,8 @@ pub type Measured = [Option<Vec<f64>>; Key::PER_SLOT.len()];
 pub const GAINS: [Key; 3] = [Key::HSs, Key::HPs, Key::HSp];
 const HARVEST_LINK: usize = 3;
 
-/// The keys that have a model of their own.
+/// The keys that have a model of their own. Every other per-slot key, also a new one, is copied
+/// from `fixed` or from the measured values.
 const DRAWN: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 
 /// The ids of the random streams. Changing one would change stored experiments' numbers.

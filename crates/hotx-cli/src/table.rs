@@ -52,12 +52,39 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
     text + "\n" + &slot_rows(instance, solution)
 }
 
-/// The keys that explain a row's battery and rate, shown if the instance has them.
-const EXPLAINING: [(Key, &str); 2] = [(Key::EnergyArrival, "arrival (J)"), (Key::Weight, "weight")];
+/// The heading of a key's own column, if the key is needed to explain a row's battery or rate.
+fn column_heading(key: Key) -> Option<&'static str> {
+    match key {
+        Key::EnergyArrival => Some("arrival (J)"),
+        Key::Weight => Some("weight"),
+        Key::HSs
+        | Key::HPs
+        | Key::HSp
+        | Key::NoisePower
+        | Key::PrimaryPower
+        | Key::PrimarySlots
+        | Key::PrimaryKnown
+        | Key::Efficiency
+        | Key::InitialEnergy
+        | Key::InterferenceLimit
+        | Key::SlotDuration
+        | Key::PeakPower
+        | Key::BatteryCapacity
+        | Key::HarvestPower
+        | Key::CircuitPower
+        | Key::Discount
+        | Key::AllowedPowers
+        | Key::StepSnr
+        | Key::StepRate
+        | Key::Switching => None,
+    }
+}
 
 fn slot_rows(instance: &Instance, solution: &Solution) -> String {
-    let explaining: Vec<_> =
-        EXPLAINING.iter().filter_map(|&(key, title)| Some((title, instance.value(key)?))).collect();
+    let explaining: Vec<_> = Key::ALL
+        .iter()
+        .filter_map(|&key| Some((column_heading(key)?, instance.value(key)?)))
+        .collect();
     let mut text = "    slot  action           power (W)   battery (J)  rate (bit/s/Hz)".to_owned();
     text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
     text += "\n";

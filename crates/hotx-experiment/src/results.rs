@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use hotx_files::spreadsheet_text;
+use hotx_problem::Shape;
 use hotx_score::Estimate;
 
 use crate::compared_method::ComparedMethod;
+use crate::parameters::numeric;
 use crate::{Experiment, Quantity, Setting, Tally};
 
 /// One quantity of one method at one point.
@@ -125,7 +127,7 @@ pub fn results_table(results: &Results) -> (Vec<&str>, impl Iterator<Item = Vec<
     names.extend(["draws", "unproven", "discretisation_error"]);
     let has_notes = !results_notes(results).is_empty();
     names.extend(has_notes.then_some("note"));
-    let is_count = |key: &String| key.ends_with("slots") || key.starts_with("block_length");
+    let is_count = |key: &String| numeric(key).is_some_and(|about| about.shape == Shape::Whole);
     let cells = move |row: &Row| {
         let values = row.values.iter().zip(&results.parameters).map(|(value, key)| match value {
             Setting::Number(number) if is_count(key) => Cell::Count(*number as u64),
