@@ -20,6 +20,14 @@ use crate::{Document, FORMAT, Quantity, Scenario, UserPlayer, UserPolicy, trace}
 const MAX_DRAWS: u64 = 1_000_000_000;
 
 /// A sweep, its series, its methods and its draws, as a TOML file defines them.
+///
+/// ```
+/// # use hotx_experiment::{Experiment, RunOptions};
+/// let experiment = Experiment::parse("draws = 20\n[sweep]\nslots = [2, 8]")?;
+/// let rows = experiment.run(&RunOptions::new())?.rows;
+/// assert!(rows[0].estimate.mean < rows[1].estimate.mean);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Experiment {
     pub(crate) methods: Vec<ComparedMethod>,

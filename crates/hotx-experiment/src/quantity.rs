@@ -4,6 +4,12 @@ use hotx_problem::prelude::*;
 use hotx_problem::{Choice, Instance, Solution, UnknownName};
 
 /// What is averaged over the draws.
+///
+/// ```
+/// # use hotx_experiment::Quantity;
+/// assert_eq!("harvest-slots".parse::<Quantity>()?, Quantity::HarvestSlots);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]

@@ -11,6 +11,15 @@ use crate::parameters::numeric;
 use crate::{Experiment, Quantity, Setting, Tally};
 
 /// One quantity of one method at one point.
+///
+/// ```
+/// # use hotx_experiment::{Experiment, Quantity, RunOptions};
+/// let experiment = Experiment::parse("draws = 5\nmethods = ['greedy']\nquantities = ['ratio']")?;
+/// let row = &experiment.run(&RunOptions::new())?.rows[0];
+/// assert_eq!((row.method, row.quantity, row.draws), ("greedy", Quantity::Ratio, 5));
+/// assert!(row.estimate.mean < 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Row {
@@ -34,6 +43,15 @@ pub struct Row {
 }
 
 /// The results of an experiment.
+///
+/// ```
+/// # use hotx_experiment::{Experiment, RunOptions};
+/// let experiment = Experiment::parse("draws = 5\n[sweep]\nslots = [2, 8]")?;
+/// let results = experiment.run(&RunOptions::new())?;
+/// assert_eq!(results.parameters, ["slots"]);
+/// assert!(results.to_csv().starts_with("slots,method,quantity,mean,"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Results {

@@ -40,6 +40,14 @@ pub enum RunError {
 }
 
 /// Where and how to run. None of it changes the numbers.
+///
+/// ```
+/// # use hotx_experiment::{Experiment, RunOptions};
+/// let experiment = Experiment::parse("draws = 20")?;
+/// let on_one_thread = experiment.run(&RunOptions::new().threads(1))?;
+/// assert_eq!(on_one_thread.rows, experiment.run(&RunOptions::new().threads(2))?.rows);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct RunOptions {

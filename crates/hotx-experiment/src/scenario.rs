@@ -12,6 +12,14 @@ use crate::parameters::{LINKS, ParameterTarget, names, per_link_key, split_link}
 /// A distribution of instances: the channels, the primary, the harvester and the limits.
 ///
 /// It starts as the paper's setting, with 10 slots and the primary in all of them.
+///
+/// ```
+/// # use hotx_experiment::Scenario;
+/// let scenario = Scenario::new().set("slots", 20)?.set("noise_power", "10 mW")?;
+/// let instance = scenario.draw(1, 0)?;
+/// assert_eq!((instance.h_ss().len(), instance.noise_power()), (20, 0.01));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
     pub(crate) model: InstanceDistribution,

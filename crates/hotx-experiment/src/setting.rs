@@ -5,6 +5,12 @@ use std::fmt;
 use hotx_problem::ValueRef;
 
 /// A parameter's value. Numbers, strings, booleans and lists of them convert into it.
+///
+/// ```
+/// # use hotx_experiment::Setting;
+/// assert_eq!(Setting::from(0.5), Setting::Number(0.5));
+/// assert_eq!(Setting::from(["3 dB", "6 dB"]).to_string(), "[3 dB, 6 dB]");
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Setting {

@@ -4,6 +4,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// What is wrong with an input, and where.
+///
+/// ```
+/// # use hotx_files::parse_instance;
+/// let error = parse_instance("{\n\"h_ss\": [1, NaN]}").unwrap_err();
+/// assert_eq!(error.line(), Some(2));
+/// assert_eq!(error.to_string(), "line 2: `h_ss` in slot 2: it must be a finite number");
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct FileError {
     path: Option<PathBuf>,

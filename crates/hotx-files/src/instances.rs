@@ -309,11 +309,30 @@ fn parse_draft(text: &str) -> Result<Draft, FileError> {
 }
 
 /// The instance that a JSON object describes.
+///
+/// ```
+/// # use hotx_files::parse_instance;
+/// let json = r#"{"h_ss": [0.1, "-10 dB"], "noise_power": 0.1, "initial_energy": "2 mJ"}"#;
+/// let instance = parse_instance(json)?;
+/// assert_eq!((instance.h_ss().len(), instance.initial_energy()), (2, 0.002));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn parse_instance(json: &str) -> Result<Instance, FileError> {
     parse_draft(json)?.build().map_err(|invalid| located(json, &invalid))
 }
 
 /// The instance of a `.json` file, or those of a `.jsonl` file, which is read a line at a time.
+///
+/// ```
+/// # use hotx_files::read_instances;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("instances.jsonl");
+/// let line = r#"{"h_ss": [1], "noise_power": 1, "initial_energy": 3}"#;
+/// std::fs::write(&path, [line, line].join("\n"))?;
+/// let instances = read_instances(&path)?.collect::<Result<Vec<_>, _>>()?;
+/// assert_eq!(instances.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read_instances(
     path: impl AsRef<Path>,
 ) -> Result<impl Iterator<Item = Result<Instance, FileError>>, FileError> {

@@ -14,6 +14,13 @@ use crate::FORMAT;
 const CANNOT_FAIL: &str = "numbers, lists and strings always serialise";
 
 /// An instance as one line of JSON.
+///
+/// ```
+/// # use hotx_files::{instance_json, parse_instance};
+/// let instance = parse_instance(r#"{"h_ss": [1], "noise_power": 1, "initial_energy": 3}"#)?;
+/// assert_eq!(parse_instance(&instance_json(&instance))?, instance);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn instance_json(instance: &Instance) -> String {
     to_line(&InstanceObject(instance))
 }

@@ -54,6 +54,15 @@ pub mod experiment {
 }
 
 /// Instance and result files.
+///
+/// ```
+/// use hotx::files::{parse_instance, solution_json};
+///
+/// let instance = parse_instance(r#"{"h_ss": [1], "noise_power": 1, "initial_energy": 3}"#)?;
+/// let line = solution_json(&hotx::solve(&instance)?);
+/// assert!(line.starts_with(r#"{"format":1,"status":"optimal","rate":2"#));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub mod files {
     pub use hotx_files::{FileError, instance_json, parse_instance, read_instances, solution_json};
 }
