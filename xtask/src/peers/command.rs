@@ -12,7 +12,10 @@ use tempfile::TempDir;
 
 use super::{output_of, root};
 
-pub(super) const RELEASED: &str = "1f78a58";
+pub(super) const RELEASED: &str = "e2e099a";
+
+/// Each time is the best of this many runs.
+const ROUNDS: usize = 3;
 
 /// The part of a result line that is compared.
 #[derive(Deserialize)]
@@ -22,7 +25,7 @@ struct ResultLine {
     seconds: f64,
 }
 
-/// The least times over some rounds.
+/// The best times over all rounds.
 #[derive(Clone)]
 pub(super) struct Times {
     /// What each solve reports.
@@ -59,27 +62,15 @@ impl Commands {
         })
     }
 
-    /// The released command's times on `instances`.
-    pub(super) fn released(&self, instances: &[Instance], rounds: usize) -> Result<Times> {
-        let [times] = self.in_turns([&self.released], instances, rounds)?;
-        Ok(times)
-    }
-
     /// The released command's times and this one's. They take turns, so that a machine whose speed
-    /// drifts slows both alike, and their rates must agree.
-    pub(super) fn both(&self, instances: &[Instance], rounds: usize) -> Result<[Times; 2]> {
-        let [old, new] = self.in_turns([&self.released, &self.current], instances, rounds)?;
-        let agree = |(old, new): (&f64, &f64)| (old - new).abs() <= 1e-6 * old.max(*new);
-        ensure!(old.rates.iter().zip(&new.rates).all(agree), "the two commands disagree");
-        Ok([old, new])
-    }
-
-    fn in_turns<const N: usize>(
+    /// drifts slows both alike. Their rates must agree to within `gap`; `work` is for that error.
+    pub(super) fn compare(
         &self,
-        programs: [&Path; N],
+        work: &str,
         instances: &[Instance],
-        rounds: usize,
-    ) -> Result<[Times; N]> {
+        gap: f64,
+    ) -> Result<[Times; 2]> {
+        let programs = [&self.released, &self.current];
         let input = self.folder.path().join("instances.jsonl");
         let mut file = BufWriter::new(std::fs::File::create(&input)?);
         instances
@@ -89,9 +80,9 @@ impl Commands {
         let solves = vec![f64::INFINITY; instances.len()];
         let mut best =
             programs.map(|_| Times { solves: solves.clone(), whole: f64::INFINITY, rates: vec![] });
-        for _ in 0..rounds {
+        for _ in 0..ROUNDS {
             for (program, best) in programs.iter().zip(&mut best) {
-                let (whole, lines) = self.solve(program, &input)?;
+                let (whole, lines) = self.solve(program, &input, gap)?;
                 ensure!(lines.len() == instances.len(), "{} lost instances", program.display());
                 best.whole = best.whole.min(whole);
                 best.solves
@@ -101,13 +92,23 @@ impl Commands {
                 best.rates = lines.iter().map(|line| line.rate).collect();
             }
         }
+        for (draw, (old, new)) in best[0].rates.iter().zip(&best[1].rates).enumerate() {
+            let agree = (old - new).abs() <= gap * old.max(*new);
+            ensure!(agree, "{work}, draw {draw}: the rate was {old}, and is now {new}");
+        }
         Ok(best)
     }
 
-    fn solve(&self, program: &Path, input: &Path) -> Result<(f64, Vec<ResultLine>)> {
+    fn solve(&self, program: &Path, input: &Path, gap: f64) -> Result<(f64, Vec<ResultLine>)> {
         let output = self.folder.path().join("results.jsonl");
         let mut command = Command::new(program);
-        command.arg("solve").arg(input).args(["--json", "--threads", "1"]);
+        command.arg("solve").arg(input).args([
+            "--json",
+            "--threads",
+            "1",
+            "--gap",
+            &gap.to_string(),
+        ]);
         command.stdout(std::fs::File::create(&output)?);
         let began = Instant::now();
         output_of(&mut command)?;

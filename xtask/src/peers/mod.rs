@@ -32,9 +32,9 @@ enum Part {
     /// The extensions: against SCIP at 20 and 100 slots, and alone at 10,000
     #[value(alias = "wider")]
     Extensions,
-    /// Up to a million independent slots and 10,000 slow ones, alone
+    /// Up to a million independent or slow slots, alone
     Long,
-    /// Slow and independent slots, against the released commit
+    /// Every family, against the released commit
     Released,
     /// The plot of time against N
     Plot,
@@ -47,13 +47,16 @@ pub(crate) struct Peers {
     /// Run only these parts
     #[arg(long, value_name = "PART", value_delimiter = ',')]
     only: Vec<Part>,
-    /// The number of draws per family, below 100,000 slots
+    /// The number of draws per family, below 100,000 slots; the part `released` has its own
     #[arg(long, value_name = "K", default_value_t = 21, value_parser = clap::value_parser!(u64).range(1..))]
     draws: u64,
     /// The time that SCIP gets for an instance of 20 or 100 slots; a median at this limit is marked
     /// >
     #[arg(long, value_name = "SECONDS", default_value_t = 1.0)]
     time_limit: f64,
+    /// In the part `released`, stop at 1,000 slots
+    #[arg(long)]
+    quick: bool,
     /// The folder for the plot
     #[arg(long, value_name = "DIR", default_value = "figures")]
     out: PathBuf,
@@ -80,9 +83,10 @@ impl Peers {
             Part::Long => {
                 let sizes = [1000, 10_000, 100_000, 1_000_000];
                 horizons::print(Case::independent(), &sizes, self.draws)?;
-                horizons::print(Case::slow(), &sizes[..2], self.draws)
+                horizons::print(Case::slow(), &sizes[..2], self.draws)?;
+                horizons::print_million_slow_slots()
             }
-            Part::Released => released::print(self.draws),
+            Part::Released => released::print(self.quick),
             Part::Plot => {
                 std::fs::create_dir_all(&self.out)?;
                 let chart = scaling::chart(&Python::install()?)?;

@@ -12,7 +12,7 @@ pub(super) fn time(seconds: f64) -> String {
     }
 }
 
-pub(super) fn number(value: f64) -> String {
+fn number(value: f64) -> String {
     format!("{value:.*}", usize::from(value < 10.0))
 }
 
@@ -20,7 +20,7 @@ pub(super) fn memory(bytes: Option<f64>) -> String {
     bytes.map_or("unknown".into(), |bytes| format!("{:.0} MiB", bytes / f64::from(1 << 20)))
 }
 
-pub(super) fn greatest(values: &[f64]) -> f64 {
+fn greatest(values: &[f64]) -> f64 {
     values.iter().copied().fold(0.0, f64::max)
 }
 
