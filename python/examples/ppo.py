@@ -1,6 +1,6 @@
-"""Trains Stable-Baselines3's PPO, and prints it beside the optimum and the built-in policies.
+"""Trains Stable-Baselines3's PPO, and compares it with the optimum and the built-in policies.
 
-It needs `pip install stable-baselines3`, which brings PyTorch.
+It needs `pip install stable-baselines3`, which also installs PyTorch.
 """
 
 import time
@@ -16,7 +16,7 @@ from hotx.gym import HarvestOrTransmitEnvV1
 PARAMETERS = {"slots": 20, "primary_slots": 12}
 KEYWORDS: dict[str, Any] = PARAMETERS | {"power_levels": 10}
 STEPS, COPIES = 1_000_000, 32
-# The copies take the seeds from TRAINING_SEED up, so none of them plays a scored draw.
+# The copies take the seeds from TRAINING_SEED up, so they never see a scored draw.
 TRAINING_SEED, SCORED_SEED, SCORED_DRAWS = 100, 1, 10_000
 
 
@@ -31,7 +31,7 @@ def train() -> PPO:
         n_steps=160,
         batch_size=512,
         n_epochs=5,
-        learning_rate=lambda share_left: 2e-3 * share_left,
+        learning_rate=lambda fraction_left: 2e-3 * fraction_left,
         gamma=1.0,  # The rate is a plain sum over the slots.
         gae_lambda=0.7,
         ent_coef=0.01,
@@ -55,7 +55,7 @@ def main() -> None:
         "parameters": PARAMETERS,
     }
     table = hotx.run(experiment, draws=SCORED_DRAWS, seed=SCORED_SEED, policies={"ppo": policy})
-    print(f"{'method':16}share of the optimum")
+    print(f"{'method':16}fraction of the optimum")
     for method, ratio in zip(table["method"], table["mean"], strict=True):
         print(f"{method:16}{ratio:.3f}")
 

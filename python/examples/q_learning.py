@@ -1,4 +1,4 @@
-"""Trains tabular Q-learning, and prints its share of the optimum beside the built-in policies'."""
+"""Trains tabular Q-learning, and compares it with the optimum and the built-in policies."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,8 +41,8 @@ def train(env: HarvestOrTransmitEnv) -> NDArray[np.float64]:
     return values
 
 
-def share(env: HarvestOrTransmitEnv, values: NDArray[np.float64]) -> float:
-    """The mean rate over the mean optimum, on the draws of seed 1, which training never saw."""
+def ratio_to_optimum(env: HarvestOrTransmitEnv, values: NDArray[np.float64]) -> float:
+    """The mean rate divided by the mean optimum, on seed 1, which training does not use."""
     rate = optimal_rate = 0.0
     for episode in range(TEST_EPISODES):
         observation, info = env.reset(seed=None if episode else 1)
@@ -56,7 +56,7 @@ def share(env: HarvestOrTransmitEnv, values: NDArray[np.float64]) -> float:
 def main() -> None:
     """Trains, tests and prints."""
     env = HarvestOrTransmitEnv(power_levels=LEVELS, slots=SLOTS, primary_slots=PRIMARY_SLOTS)
-    print(f"{'q-learning':16}{share(env, train(env)):.3f}")
+    print(f"{'q-learning':16}{ratio_to_optimum(env, train(env)):.3f}")
     experiment = {
         "methods": ["online-optimal", "threshold", "greedy"],
         "quantities": ["ratio"],

@@ -25,23 +25,23 @@ def benchmark(
     threads: int | None = None,
     client: Any = None,
 ) -> dict[str, NDArray[Any]]:
-    """Plays a policy on the named settings, and returns its shares of the two optima.
+    """Runs a policy on the named settings, and compares it with the offline and online optima.
 
     Args:
-        policy: A function as `hotx.play` takes.
+        policy: A function of the kind that `hotx.play` takes.
         settings: One or more of the names in `hotx.SETTINGS`; all of them by default.
-        draws: The draws of each setting, for a quick look. A result to cite leaves it out.
-        threads: The number of threads here; one a core by default.
+        draws: The number of draws per setting, for a quick check. Omit it for a result to cite.
+        threads: The number of local threads; one per core by default.
         client: A Dask `Client`, whose workers then do the work.
 
     Returns:
         Columns with a row for each setting, ready for `pandas.DataFrame`:
 
         - `setting`, and the policy's mean `rate` in bit/s/Hz.
-        - `ratio`, its share of the offline optimum, with its `standard_error` and its 95%
-          interval from `ci_low` to `ci_high`. The rates are paired draw by draw.
-        - `online_ratio`, its share of `online-optimal`, with `online_standard_error`,
-          `online_ci_low` and `online_ci_high`.
+        - `ratio`, its rate divided by the offline optimum, with its `standard_error` and its
+          95% interval from `ci_low` to `ci_high`. The rates are paired draw by draw.
+        - `online_ratio`, its rate divided by that of `online-optimal`, with
+          `online_standard_error`, `online_ci_low` and `online_ci_high`.
         - `draws`, and how many of their offline optima are `unproven`.
         - `note`, which is empty where `online-optimal` is the online optimum.
 
@@ -67,7 +67,7 @@ def benchmark(
 
 
 def _names(settings: str | Iterable[str] | None) -> list[str]:
-    """All are checked before the first is played."""
+    """Checks all the names before the first setting is run."""
     if settings is None:
         return list(SETTINGS)
     is_several = isinstance(settings, Iterable) and not isinstance(settings, str)
@@ -82,12 +82,12 @@ def _names(settings: str | Iterable[str] | None) -> list[str]:
 
 
 def _without_baselines(setting: str) -> str:
-    """The setting with the user's policy as its only method. The ratios bring their optima."""
+    """Makes the user's policy the only method. The ratios still compute both optima."""
     return re.sub(r"(?m)^methods = .*$", f'methods = ["{_NAME}"]', setting)
 
 
 def _row(name: str, table: dict[str, NDArray[Any]]) -> dict[str, Any]:
-    """One setting's row, from its experiment's row for each quantity."""
+    """Merges an experiment's rows, one per quantity, into one row for the setting."""
     quantities = {
         quantity: {column: values[index] for column, values in table.items()}
         for index, quantity in enumerate(table["quantity"])

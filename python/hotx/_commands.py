@@ -1,4 +1,4 @@
-"""`draw`, `score`, `run` and `example`, as the commands of those names."""
+"""`draw`, `score`, `run` and `example`, which match the commands with the same names."""
 
 import json
 import math
@@ -28,12 +28,12 @@ def draw(
     """Draws instances: the same ones as `hotx draw`, and as an experiment with this seed.
 
     Args:
-        draws: The number of episodes, each a row of the per-slot arrays. With `None` there is
-            one, and the arrays have one dimension.
+        draws: The number of episodes. Each is a row of the per-slot arrays. With `None` there is
+            one episode, and the arrays have one dimension.
         seed: The seed; 1 by default.
         setting: One of `SETTINGS`, whose parameters, seed and draws are then the defaults.
-        training: Take draws that no experiment scores, whatever its seed.
-        **parameters: Those of an experiment file, such as `slots=100` or `fading="rician"`.
+        training: Use training draws, which no experiment is scored on, whatever its seed.
+        **parameters: Experiment parameters, such as `slots=100` or `fading="rician"`.
 
     Returns:
         The instance's keys, ready for `hotx.solve(**instances)`.
@@ -64,10 +64,10 @@ def score(
     Args:
         instances: An instance's keys, for one episode or a batch, or a .json or .jsonl file.
         schedules: `harvest` (or `harvest_fraction`) and `power`, or a `Solution`, or a file.
-        tolerance: The relative excess over a limit that is put down to rounding.
+        tolerance: The relative excess over a limit that is accepted as rounding error.
         gap: The gap to which the optimum is proven; 1e-6 by default.
-        time_limit: The time for each optimum; 60 seconds by default.
-        threads: The number of threads; one a core by default.
+        time_limit: The time limit for each optimum; 60 seconds by default.
+        threads: The number of threads; one per core by default.
     """
     if isinstance(schedules, Solution):
         keys = ("harvest", "harvest_fraction", "power")
@@ -88,7 +88,7 @@ def _source(source: Any) -> Any:
     if isinstance(source, str | os.PathLike):
         return source
     if not hasattr(source, "keys"):
-        raise ValueError("give a file, or one dictionary whose arrays have one row an episode")
+        raise ValueError("give a file, or one dictionary whose arrays have one row per episode")
     return dict(source)
 
 
@@ -107,24 +107,24 @@ def run(
     """Runs an experiment.
 
     Args:
-        experiment: An experiment file's path, its text of several lines, its keys, or the name
-            of a built-in one.
+        experiment: The path of an experiment file, its text (several lines), a dictionary of its
+            keys, or the name of a built-in experiment.
         out: A folder for the table, the plots and the record. A stopped run resumes from it.
-        draws: The draws at each point, in place of the experiment's.
-        seed: The seed, in place of the experiment's.
-        threads: The number of threads here; one a core by default.
-        force: Start afresh, and replace whatever results `out` holds.
+        draws: The number of draws per point. It overrides the experiment's.
+        seed: The seed. It overrides the experiment's.
+        threads: The number of local threads; one per core by default.
+        force: Start again, and replace any results in `out`.
         client: A Dask `Client`, whose workers then do the work. The numbers are the same.
-        policies: Your own policies by name, each a function as `hotx.play` takes. They follow
-            the experiment's methods, unless `methods` names them. A resumed run plays them
+        policies: Your own policies by name, as functions that `hotx.play` takes. They come after
+            the experiment's methods, unless `methods` names them. A resumed run evaluates them
             again from the first draw.
-        plot: Keys of `[plot]`, in place of the experiment's, such as `{"size": "one-column"}`.
+        plot: Keys of `[plot]` that override the experiment's, such as `{"size": "one-column"}`.
 
     Returns:
         The columns of results.csv, ready for `pandas.DataFrame`.
     """
     if isinstance(experiment, Mapping):
-        kind, source = "json", json.dumps(_plain(experiment))
+        kind, source = "json", json.dumps(_to_toml_types(experiment))
     else:
         source = os.fspath(experiment)
         kind = "toml" if "\n" in source else "path"
@@ -132,7 +132,7 @@ def run(
         raise ValueError('`policies` must be a dictionary, such as {"mine": function}')
     if not isinstance(plot, Mapping | None):
         raise ValueError('`plot` must be a dictionary, such as {"size": "one-column"}')
-    plot_keys = json.dumps(_plain(plot or {}))
+    plot_keys = json.dumps(_to_toml_types(plot or {}))
     own = {name: Checked(name, function) for name, function in (policies or {}).items()}
     checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed}, own, plot_keys)
     for warning in checked.warnings:
@@ -142,26 +142,26 @@ def run(
     else:
         columns = _dask.run(checked, own, client, out, force)
     if flagged := np.count_nonzero(columns["unproven"]):
-        message = f"in {flagged} of the rows, solves proved no optimum; see the column `unproven`"
+        message = f"in {flagged} of the rows, some optima are not proven; see `unproven`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return {name: np.array(values) for name, values in columns.items()}
 
 
-def _plain(value: Any) -> Any:
-    """`value` in the types that TOML has. A key whose value is `None` is left out."""
+def _to_toml_types(value: Any) -> Any:
+    """Converts `value` to the types that TOML has. Keys whose value is `None` are omitted."""
     if isinstance(value, Mapping):
-        return {key: _plain(inner) for key, inner in value.items() if inner is not None}
+        return {key: _to_toml_types(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
+        return [_to_toml_types(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "__array__"):
-        return _plain(np.asarray(value).tolist())
+        return _to_toml_types(np.asarray(value).tolist())
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
     if isinstance(value, str | int):
         return value
-    raise ValueError(f"an experiment cannot hold {value!r}")
+    raise ValueError(f"an experiment cannot contain {value!r}")
 
 
 def example(name: str) -> str:

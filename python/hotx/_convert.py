@@ -1,4 +1,4 @@
-"""Array-likes that the native code does not take as they are."""
+"""Conversion of array-like values that the native code cannot read directly."""
 
 from typing import Any
 
@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 
 def doubles(name: str, value: Any) -> NDArray[np.float64]:
-    """`value` as a plain, aligned array of doubles, of at most two dimensions."""
+    """Converts `value` to an aligned array of doubles with at most two dimensions."""
     if np.ma.is_masked(value):
-        raise ValueError(f"`{name}` has masked values; fill them in or leave their slots out")
+        raise ValueError(f"`{name}` has masked values; fill them in or remove their slots")
     try:
         array = np.asarray(value)
         if array.dtype.kind == "c" and name in ("h_ss", "h_ps", "h_sp"):

@@ -1,4 +1,4 @@
-"""What the single and the vector environment of version 1 share."""
+"""Code shared by the single and the vector environment of version 1."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,11 +15,11 @@ from hotx import _hotx, _trace
 Observations = NDArray[np.float32]
 
 _SCALES = ("floor", "power", "income", "energy", "weight")
-_MOST_LEVELS = 1_000_000
+_MAX_LEVELS = 1_000_000
 
 
 class Copies:
-    """The native copies, made from an environment's keywords. Unlike them, it pickles."""
+    """Builds the native environment copies from keywords, and makes them picklable."""
 
     def __init__(
         self,
@@ -38,7 +38,7 @@ class Copies:
         self._trace = {}
         if trace is not None:
             # A setting has a model for every gain.
-            gains = _gains_that_count(sampler, trace) if setting is None else ()
+            gains = _required_gains(sampler, trace) if setting is None else ()
             keys = _hotx.Copies.COLUMNS
             self._trace = _trace.columns(trace, keys, gains, self._parameters, self.slots)
         self.native = self._make(sampler, None if scales is None else _checked_scales(scales))
@@ -46,8 +46,8 @@ class Copies:
 
     def _make(self, sampler: _hotx.Sampler, scales: list[float] | None) -> _hotx.Copies:
         trace = {key: table.ravel().tolist() for key, table in self._trace.items()}
-        is_apart = self._experiment is not None
-        return _hotx.Copies(sampler, trace, is_apart, self._power_levels, scales)
+        uses_training_draws = self._experiment is not None
+        return _hotx.Copies(sampler, trace, uses_training_draws, self._power_levels, scales)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"native": (self.native.scales, self.native.save())}
@@ -60,15 +60,15 @@ class Copies:
 
     @property
     def scales(self) -> dict[str, float]:
-        """What the observations are divided by."""
+        """The values that observations are divided by."""
         return dict(zip(_SCALES, self.native.scales, strict=True))
 
     def observation_space(self) -> gymnasium.Space[Any]:
-        """That of one copy."""
+        """The observation space of one copy."""
         return gymnasium.spaces.Box(0.0, self.native.LARGEST, (self.native.FEATURES,), np.float32)
 
     def action_space(self) -> gymnasium.Space[Any]:
-        """That of one copy."""
+        """The action space of one copy."""
         if self._power_levels is None:
             return gymnasium.spaces.Box(-1.0, 1.0, (self.action_width,), np.float32)
         if self.action_width == 1:
@@ -76,36 +76,36 @@ class Copies:
         return gymnasium.spaces.MultiDiscrete([self._power_levels + 1] * self.action_width)
 
     def actions(self, actions: ArrayLike, count: int) -> NDArray[np.float64]:
-        """`count` actions, as the native code takes them."""
+        """Converts `count` actions to the array that the native code takes."""
         array, width = np.array(actions, dtype=np.float64, order="C"), self.action_width
-        is_turned = array.ndim > 1 and array.shape[0] != count
-        if array.size != count * width or is_turned:
-            wanted = (width,) if count == 1 else (count, width)
-            raise ValueError(f"the action has the shape {array.shape}; it must be {wanted}")
+        is_transposed = array.ndim > 1 and array.shape[0] != count
+        if array.size != count * width or is_transposed:
+            expected = (width,) if count == 1 else (count, width)
+            raise ValueError(f"the action has the shape {array.shape}; it must be {expected}")
         return array.reshape(count, width)
 
     def check_reset(self) -> None:
-        """Refuses what needs an episode, before there is one."""
+        """Raises `ResetNeeded` if no episode has been started."""
         if not len(self.native):
             raise gymnasium.error.ResetNeeded("call reset first")
 
     def optimum(self, index: int, time_limit: float) -> dict[str, Any]:
-        """One copy's `optimal_rate`, its `status`, and the `ratio` of its rate so far to that."""
+        """Solves one copy's episode, and compares its rate so far with the optimum."""
         self.check_reset()
         optimal_rate, status = self.native.optimum(index, time_limit)
         rate = float(self.native.rates()[index])
-        # A solve that is cut short can find less than was played.
+        # A solve that stops early can return a lower rate than the agent achieved.
         optimal_rate = optimal_rate if status == "optimal" else max(optimal_rate, rate)
         ratio = rate / optimal_rate if optimal_rate else 1.0
         return {"optimal_rate": optimal_rate, "ratio": ratio, "status": status}
 
     def frame(self, index: int) -> NDArray[np.uint8]:
-        """One copy's episode so far."""
+        """An image of one copy's episode so far."""
         self.check_reset()
         return self.native.frame(index)
 
     def policy(self, act: Callable[[Observations], ArrayLike]) -> "Policy":
-        """`act` as a policy. It keeps none of the episodes that are under way."""
+        """Wraps `act` as a policy, which does not keep the running episodes."""
         blank = Copies.__new__(Copies)
         blank.__setstate__(self.__dict__ | {"native": (self.native.scales, [])})
         return Policy(blank, act)
@@ -120,8 +120,16 @@ class Policy:
 
     def __call__(self, now: Any) -> Any:
         """The power of each episode in watts, with its harvest fraction if slots are split."""
-        share_left = np.asarray(now.slots_left) / self.copies.slots
-        fields = (now.floor, now.cap, now.income, now.battery, share_left, now.weight, now.arrival)
+        fraction_left = np.asarray(now.slots_left) / self.copies.slots
+        fields = (
+            now.floor,
+            now.cap,
+            now.income,
+            now.battery,
+            fraction_left,
+            now.weight,
+            now.arrival,
+        )
         rows = np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
         actions = self.copies.actions(self.act(self.copies.native.observe_rows(rows)), len(rows))
         harvest_fraction, power = self.copies.native.decide_rows(rows, actions).T
@@ -131,14 +139,14 @@ class Policy:
 
 
 def checked_render_mode(render_mode: str | None) -> str | None:
-    """`render_mode`, if it is one that there is."""
+    """Returns `render_mode` if it is supported."""
     if render_mode not in (None, "rgb_array"):
         raise ValueError(f'`render_mode` is {render_mode!r}; it must be "rgb_array" or None')
     return render_mode
 
 
 def checked_time_limit(seconds: float | None) -> float | None:
-    """`optimum_time_limit`, if it is a time."""
+    """Returns `optimum_time_limit` if it is valid."""
     if seconds is not None and not (isinstance(seconds, int | float | np.number) and seconds >= 0):
         raise ValueError(f"`optimum_time_limit` is {seconds!r}; it must be at least 0 seconds")
     return seconds
@@ -149,10 +157,10 @@ def _checked_levels(levels: int | None) -> int | None:
         return None
     if not (
         isinstance(levels, int | float | np.number)
-        and 1 <= levels <= _MOST_LEVELS
+        and 1 <= levels <= _MAX_LEVELS
         and levels % 1 == 0
     ):
-        rule = f"it must be a whole number from 1 to {_MOST_LEVELS}"
+        rule = f"it must be a whole number from 1 to {_MAX_LEVELS}"
         raise ValueError(f"`power_levels` is {levels!r}; {rule}")
     return int(levels)
 
@@ -163,5 +171,5 @@ def _checked_scales(scales: Mapping[str, float]) -> list[float]:
     return [scales[name] for name in _SCALES]
 
 
-def _gains_that_count(sampler: _hotx.Sampler, trace: Mapping[str, Any]) -> tuple[str, ...]:
+def _required_gains(sampler: _hotx.Sampler, trace: Mapping[str, Any]) -> tuple[str, ...]:
     return _trace.GAINS if "primary_power" in trace or sampler.has_primary else ("h_ss",)

@@ -1,7 +1,7 @@
-"""Hands an experiment's tasks to Dask's workers, and their tallies back in order.
+"""Sends an experiment's tasks to Dask workers, and collects their partial sums in order.
 
-A task's numbers depend only on the record and the task's number, so one that is lost with its
-worker is simply run again.
+A task's result depends only on the experiment's record and the task's index. A task that is lost
+with its worker can therefore be run again.
 """
 
 import os
@@ -18,12 +18,13 @@ from hotx import _hotx
 from hotx._policy import Checked
 
 # A task takes milliseconds, so several go into one job.
-_MOST_TASKS = 128
-_LEAST_JOBS = 512
-# A user's policy is sent with each job, and is called for no more episodes than the job has.
-_LEAST_JOBS_WITH_POLICIES = 32
-# Dask gives a job up when a few workers have died under it, which wall times make ordinary. The
-# bound ends a run whose job is what kills them.
+_MAX_TASKS_PER_JOB = 128
+_MIN_JOBS = 512
+# A user's policy is sent with each job, and sees only that job's episodes, so use larger jobs.
+_MIN_JOBS_WITH_POLICIES = 32
+# Dask abandons a job after a few workers have died while running it. That is common on clusters
+# with a wall-time limit, so we resubmit. This maximum ends a run whose job kills the workers.
+# The tests of earlier releases patch it by this name.
 _MOST_RESUBMISSIONS = 5
 # A worker's threads share one experiment, and so its fitted policies.
 _LOADING = threading.Lock()
@@ -31,7 +32,7 @@ _LOADING = threading.Lock()
 
 @dataclass
 class _Job:
-    """The tasks from `first` up to `end`, on their way."""
+    """A Dask job that runs the tasks from `first` up to, but not including, `end`."""
 
     client: Any
     shared: tuple[str, bytes, int]
@@ -69,8 +70,8 @@ def run(
     try:
         first, end = ongoing.pending()
         shared = (experiment.record, pickled, ongoing.kept())
-        least_jobs = _LEAST_JOBS_WITH_POLICIES if policies else _LEAST_JOBS
-        size = max(1, min(_MOST_TASKS, (end - first) // least_jobs))
+        min_jobs = _MIN_JOBS_WITH_POLICIES if policies else _MIN_JOBS
+        size = max(1, min(_MAX_TASKS_PER_JOB, (end - first) // min_jobs))
         starts = iter(range(first, end, size))
         window = 0
         while True:
@@ -90,7 +91,7 @@ def run(
 
 
 def work(record: str, policies: bytes, kept: int, first: int, end: int) -> str:
-    """Runs on a worker: the tallies of the tasks from `first` up to `end`."""
+    """Runs on a worker: returns the partial sums of the tasks from `first` up to `end`."""
     with _LOADING:
         experiment = _load(record, policies)
     return experiment.work(first, end, kept)
@@ -100,7 +101,9 @@ def work(record: str, policies: bytes, kept: int, first: int, end: int) -> str:
 def _load(record: str, policies: bytes) -> _hotx.Experiment:
     experiment = _hotx.Experiment("toml", record, {}, pickle.loads(policies))
     if experiment.record != record:
-        raise RuntimeError(f"a worker has hotx {_hotx.__version__}, but the client has another")
+        raise RuntimeError(
+            f"a worker has hotx {_hotx.__version__}, but the client's version differs"
+        )
     return experiment
 
 

@@ -61,7 +61,7 @@ def solve(
     seed: int = 1,
     threads: int | None = None,
 ) -> Solution:
-    """Finds the optimal schedule of one instance, or of a batch with one row an episode."""
+    """Finds the optimal schedule of one instance, or of a batch with one row per episode."""
 
 def read(
     path: _Path | None = None,

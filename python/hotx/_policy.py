@@ -15,20 +15,20 @@ Doubles = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """All that a policy may know when it decides. Arrays have one entry an episode.
+    """Everything that a policy knows when it decides. Arrays have one entry per episode.
 
-    Energies are given as the power that would spend them in one slot, so all is in watts.
+    Energies are given as the power that would spend them in one slot, so they are in watts too.
 
     Attributes:
-        floor: The power that gives a signal-to-interference-plus-noise ratio of 1. May be infinite.
-        cap: The most that the interference limit and the amplifier allow. May be infinite.
-        income: What harvesting for the whole slot adds to the battery.
-        battery: The battery, after the slot's arrival.
+        floor: The inverse of the SINR per watt: the power that gives an SINR of 1. May be infinite.
+        cap: The power limit, from the interference limit and the peak power. May be infinite.
+        income: The harvested power: what harvesting for the whole slot adds to the battery.
+        battery: The battery level, after the slot's energy arrival.
         slots_left: The slots left, this one included.
-        arrival: What arrived at the start of the slot, up to the capacity.
+        arrival: The energy that arrived at the start of the slot, up to the capacity.
         weight: The factor on the slot's rate, the discount included.
-        circuit_power: What the circuit draws on top of any power sent.
-        capacity: The most that the battery holds. May be infinite.
+        circuit_power: The power that the circuit uses while transmitting.
+        capacity: The battery capacity. May be infinite.
         switching: The instance's key of that name, the same for all episodes.
         allowed_powers: Likewise, or `None`.
         step_snr: Likewise, or `None`.
@@ -54,13 +54,13 @@ Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]
 
 
 def play(policy: Policy | str, /, *, seed: int = 1, **instance: Any) -> Solution:
-    """Plays an online policy on one instance, or on a batch with one row an episode.
+    """Simulates an online policy on one instance, or on a batch with one row per episode.
 
     Args:
-        policy: A function that is called once a slot with an `Observation`, and returns each
-            episode's power in watts, where 0 harvests. A power is cut down to what can be sent.
+        policy: A function that is called once per slot with an `Observation`, and returns each
+            episode's power in watts; 0 means harvest. An infeasible power is reduced to fit.
             To split slots, it returns a dictionary of `power` and `harvest_fraction`.
-            Or the name of a built-in policy that needs no training, such as "greedy".
+            It may also name a built-in policy that needs no training, such as "greedy".
         seed: Seeds the built-in policy "random".
         **instance: The instance's keys, as `hotx.solve` takes them.
 
@@ -75,7 +75,7 @@ def play(policy: Policy | str, /, *, seed: int = 1, **instance: Any) -> Solution
 
 @dataclass(frozen=True)
 class Checked:
-    """A user's function, as the simulator calls it. Its faults name the policy and the slot."""
+    """Wraps a user's function for the simulator, so that errors name the policy and the slot."""
 
     name: str
     function: Policy
@@ -120,11 +120,11 @@ def _numbers(value: Any, episodes: int, what: str) -> Doubles:
     try:
         array = np.asarray(value)
     except Exception as error:
-        raise ValueError(f"a {what} that is no array: {error}") from None
+        raise ValueError(f"a {what} that is not an array: {error}") from None
     if array.dtype.kind not in "biuf":
         raise ValueError(f"a {what} of type {array.dtype}, not real numbers")
     if array.shape != (episodes,):
-        raise ValueError(f"a {what} of shape {array.shape}, not {(episodes,)}: one an episode")
+        raise ValueError(f"a {what} of shape {array.shape}, not {(episodes,)}: one per episode")
     if missing := np.count_nonzero(np.isnan(array)):
         raise ValueError(f"NaN for the {what} in {missing} of {episodes} episodes")
     return np.array(array, dtype=np.float64)

@@ -1,4 +1,4 @@
-"""What `solve` and `score` return."""
+"""The results of `solve`, `play` and `score`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 
 
 class _Replayed:
-    """What comes of replaying a schedule. It stands apart so that a `Solution`'s own fields stay
-    the keys of a result file, as programs that list them expect."""
+    """Values computed by replaying a schedule.
+
+    They are in a base class because programs expect the fields of `Solution` itself to be exactly
+    the keys of a result file.
+    """
 
     __slots__ = ("battery",)
     battery: NDArray[np.float64] | None
@@ -28,17 +31,17 @@ class Solution(_Replayed):
     Attributes:
         status: "optimal", "time-limit", "iteration-limit", "stalled" or "feasible".
         rate: The schedule's rate in bit/s/Hz, summed over the slots.
-        upper_bound: A proven bound on the optimum, never under `rate`.
+        upper_bound: A proven bound on the optimum, never below `rate`.
         harvest: Whether each slot harvests.
         harvest_fraction: In place of `harvest`, for methods that split slots.
         power: The transmit power in each slot, in watts.
-        prices: The price of energy in each slot, in bit/s/Hz per watt.
+        prices: The price (dual variable) of energy in each slot, in bit/s/Hz per watt.
         seconds: The time spent solving.
         iterations: GBD's iterations.
         primal_seconds: GBD's time in the primal solver.
         master_seconds: GBD's time in the master solver.
-        note: Why the solver stopped short, where the status does not say it all.
-        battery: The battery at the end of each slot, in joules.
+        note: Why the solver stopped early, if the status does not fully explain it.
+        battery: The battery level at the end of each slot, in joules.
     """
 
     status: Any
@@ -69,7 +72,7 @@ class Solution(_Replayed):
         """The format number of a result."""
         return 1
 
-    # A pickle holds keys and not places, so that it still opens when keys are added.
+    # Fields are pickled by name, so that an old pickle still loads after fields are added.
     def __getstate__(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("format", *self.__slots__, "battery")}
 
@@ -82,12 +85,12 @@ class Solution(_Replayed):
 
 @dataclass(frozen=True)
 class Violation:
-    """The first place where a schedule breaks a constraint.
+    """The first constraint that a schedule violates.
 
     Attributes:
         slot: The slot, counted from 1.
         constraint: The constraint's name.
-        amount: By how much: joules for "energy-causality", and otherwise watts.
+        amount: The size of the violation: joules for "energy-causality", and otherwise watts.
     """
 
     slot: int
@@ -97,14 +100,14 @@ class Violation:
 
 @dataclass(frozen=True)
 class Summary:
-    """Many scores together.
+    """Statistics over all the scored instances.
 
     Attributes:
         instances: The number of scores.
-        infeasible: The schedules that break a constraint. They are left out of the ratio.
-        unproven: The instances whose optimum was not proven.
+        infeasible: The number of infeasible schedules. They are excluded from the ratio.
+        unproven: The number of instances whose optimum was not proven.
         rounding: The largest `rounding` of any score.
-        ratio: The mean rate over the mean optimal rate.
+        ratio: The mean rate divided by the mean optimal rate.
         standard_error: The ratio's standard error; NaN for fewer than two feasible schedules.
         ci_low: The lower end of the ratio's 95% interval.
         ci_high: Its upper end.
@@ -124,17 +127,17 @@ class Summary:
 class Score:
     """How a schedule compares with the optimum: the keys of `hotx score --json`.
 
-    For a batch, every attribute but `summary` is an array with one entry an episode.
+    For a batch, every attribute but `summary` is an array with one entry per episode.
 
     Attributes:
-        feasible: Whether the schedule keeps every constraint, to within the tolerance.
+        feasible: Whether the schedule satisfies every constraint, to within the tolerance.
         rate: Its rate; NaN if it is infeasible.
         optimal_rate: The best rate found: the optimum, if `status` is "optimal".
         ratio: `rate` / `optimal_rate`; NaN if it is infeasible.
-        rounding: The largest relative excess over a limit that was put down to rounding.
+        rounding: The largest relative excess over a limit that was accepted as rounding error.
         violation: A `Violation`, or `None`.
         status: How the search for the optimum ended.
-        summary: All the episodes together.
+        summary: Statistics over all the episodes.
     """
 
     feasible: Any

@@ -12,27 +12,27 @@ from hotx._copies import Copies, Observations, checked_render_mode, checked_time
 class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
     """One episode is one instance, and one step is one slot.
 
-    The observation is seven numbers from 0 to 100, free of units: the gain, the most that can be
-    sent, the income, the battery, the share of the slots that is left, the weight and the arrival.
+    The observation is seven dimensionless numbers from 0 to 100: the gain, the maximum feasible
+    power, the income, the battery level, the fraction of slots left, the weight and the arrival.
 
-    The action is a number from -1 to 1. At or below 0 the slot harvests; above, it sends that
-    share of the most that can be sent. If `switching` splits slots, a second number says for how
-    long: from -1, never, to 1, throughout.
+    The action is a number from -1 to 1. At or below 0 the slot harvests. Above 0 it transmits with
+    that fraction of the maximum feasible power. If `switching` splits slots, a second number sets
+    the transmit time, from -1 (none) to 1 (the whole slot).
 
-    The reward is the slot's weighted rate in bit/s/Hz. `info` holds the `power` that was sent and
+    The reward is the slot's weighted rate in bit/s/Hz. `info` holds the transmit `power` and
     the `harvest_fraction`, and after the last slot the episode's `rate`.
 
     Args:
-        setting: The name of a built-in experiment with one point, whose parameters are taken.
-            The episodes are then never those that an experiment scores.
+        setting: The name of a built-in experiment with one point, whose parameters are used.
+            The episodes are then training draws, which no experiment is scored on.
         trace: Measured columns by name, such as a DataFrame, for any keys that vary by slot. It
-            is cut into episodes of `slots` rows, which each seed plays in an order of its own.
-        power_levels: K makes each number of the action whole: k stands for the share k / K.
-        scales: Another environment's `scales`, to observe as that one does.
+            is split into episodes of `slots` rows. The seed determines their order.
+        power_levels: K makes the actions integers: k stands for the fraction k / K.
+        scales: Another environment's `scales`, to scale observations in the same way.
         optimum_time_limit: If given, the last `info` also holds what `optimum` returns, and the
             solve takes at most about this many seconds.
         render_mode: "rgb_array" or `None`.
-        **parameters: Those of an experiment file, such as `slots=20` or `efficiency=0.3`.
+        **parameters: Experiment parameters, such as `slots=20` or `efficiency=0.3`.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}
@@ -64,7 +64,7 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        """Starts the next episode, or with a seed, that seed's first."""
+        """Starts the next episode, or the first episode of `seed` if it is given."""
         super().reset(seed=seed)
         native = self._copies.native
         if seed is None and not len(native):
@@ -74,7 +74,7 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
         return native.observe()[0], {}
 
     def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
-        """Plays one slot."""
+        """Simulates one slot."""
         self._copies.check_reset()
         if self._is_over:
             raise RuntimeError("the episode is over; call reset")
@@ -92,18 +92,19 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
         return self._copies.frame(0) if self.render_mode else None
 
     def optimum(self, time_limit: float = 60.0) -> dict[str, Any]:
-        """Solves the present episode offline.
+        """Solves the current episode offline.
 
         Returns:
-            Its `optimal_rate`, the solve's `status`, and the `ratio` of the rate so far to that.
+            Its `optimal_rate`, the solver's `status`, and the `ratio` of the rate so far to the
+            optimal rate.
         """
         return self._copies.optimum(0, time_limit)
 
     def policy(self, act: Callable[[Observations], ArrayLike]) -> Callable[[Any], Any]:
-        """Turns a learner into a policy for `hotx.run` and `hotx.play`.
+        """Turns a trained agent into a policy for `hotx.run` and `hotx.play`.
 
         Args:
-            act: Takes observations, one row an episode, and returns an action for each.
+            act: Takes observations, one row per episode, and returns an action for each.
         """
         return self._copies.policy(act)
 

@@ -1,4 +1,4 @@
-"""Measured columns, checked for an environment."""
+"""Validation of the measured columns that an environment is given."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,9 +18,10 @@ def columns(
     parameters: Mapping[str, Any],
     slots: int,
 ) -> dict[str, NDArray[np.float64]]:
-    """Those of `keys` that the trace has and the parameters do not, with one row an episode.
+    """Returns the trace's columns for `keys`, reshaped to one row per episode.
 
-    Each of `gains` must be among them, or have a model in the parameters.
+    A key that is also in `parameters` is skipped. Each of `gains` must have a column, or a channel
+    model in `parameters`.
     """
     for name in map(str, trace.keys()):
         for key in keys:
@@ -33,7 +34,7 @@ def columns(
             raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
     lengths = {len(column) for column in found.values()}
     if len(lengths) != 1 or min(lengths) < slots:
-        raise ValueError(f"the trace needs columns of one length, of at least {slots} rows")
+        raise ValueError(f"the trace needs columns of equal length, with at least {slots} rows")
     for key, column in found.items():
         for row in np.flatnonzero(~np.isfinite(column) | (column < 0))[:1]:
             raise ValueError(

@@ -16,9 +16,9 @@ _Info = dict[str, Any]
 
 
 class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, Any]):
-    """Copies of `HarvestOrTransmitEnvV1`, with its keywords. It needs Gymnasium 1.1.
+    """Copies of `HarvestOrTransmitEnvV1`, with the same keywords. It needs Gymnasium 1.1.
 
-    It gives what Gymnasium's `SyncVectorEnv` would: after `reset(seed=s)`, copy i has seed s + i.
+    Results equal those of `SyncVectorEnv`: after `reset(seed=s)`, copy i has seed s + i.
 
     Args:
         num_envs: The number of copies.
@@ -85,11 +85,11 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
             seed = range(int(seed), int(seed) + self.num_envs)
         seeds = [None if own is None else int(own) for own in seed]
         if len(seeds) != self.num_envs or any(own is not None and own < 0 for own in seeds):
-            raise ValueError(f"`seed` must be a whole number, at least 0, or {self.num_envs} such")
+            raise ValueError(f"`seed` must be one non-negative integer, or {self.num_envs} of them")
         return seeds
 
     def step(self, actions: Any) -> tuple[Observations, Any, _Flags, _Flags, _Info]:
-        """Plays one slot in every copy."""
+        """Simulates one slot in every copy."""
         self._copies.check_reset()
         native, mode = self._copies.native, self.autoreset_mode.value
         if mode == "Disabled" and native.are_over().any():
@@ -101,13 +101,13 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
             for key in ("power", "harvest_fraction"):
                 info[key], info[f"_{key}"] = step[key], step["has_played"].copy()
         if terminated.any():
-            info = self._conclude(info, terminated)
+            info = self._add_final_info(info, terminated)
             if mode == "SameStep":
                 observation, info = self._restart(observation, info, terminated)
         return observation, step["reward"], terminated, np.zeros(self.num_envs, np.bool_), info
 
-    def _conclude(self, info: _Info, terminated: _Flags) -> _Info:
-        """Adds what is told after an episode's last slot."""
+    def _add_final_info(self, info: _Info, terminated: _Flags) -> _Info:
+        """Adds the entries that are reported after an episode's last slot."""
         info["rate"], info["_rate"] = self._copies.native.rates() * terminated, terminated.copy()
         if self._optimum_time_limit is not None:
             for index in np.flatnonzero(terminated).tolist():
@@ -118,35 +118,35 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
     def _restart(
         self, observation: Observations, info: _Info, terminated: _Flags
     ) -> tuple[Observations, _Info]:
-        """Starts the next episodes at once, and moves the last of the old ones into the info."""
+        """Starts the next episodes, and moves the final observations and infos into `info`."""
         final_obs = np.full(self.num_envs, None, dtype=object)
         for index in np.flatnonzero(terminated).tolist():
             final_obs[index] = observation[index]
             self._copies.native.restart(index, None)
-        final = {"final_obs": final_obs, "final_info": _only(info, terminated)}
+        final = {"final_obs": final_obs, "final_info": _select(info, terminated)}
         masks = {f"_{key}": terminated.copy() for key in final}
-        return self._copies.native.observe(), _only(info, ~terminated) | final | masks
+        return self._copies.native.observe(), _select(info, ~terminated) | final | masks
 
     def render(self) -> Any:
-        """Each copy's episode so far, if `render_mode` is "rgb_array"."""
+        """An image of each copy's episode so far, if `render_mode` is "rgb_array"."""
         return tuple(map(self._copies.frame, range(self.num_envs))) if self.render_mode else None
 
     def optimum(self, index: int, time_limit: float = 60.0) -> dict[str, Any]:
-        """As `HarvestOrTransmitEnvV1.optimum`, for the copy with this index."""
+        """See `HarvestOrTransmitEnvV1.optimum`, for the copy with this index."""
         return self._copies.optimum(index, time_limit)
 
     def policy(self, act: Callable[[Observations], ArrayLike]) -> Callable[[Any], Any]:
-        """As `HarvestOrTransmitEnvV1.policy`."""
+        """See `HarvestOrTransmitEnvV1.policy`."""
         return self._copies.policy(act)
 
     @property
     def scales(self) -> dict[str, float]:
-        """As `HarvestOrTransmitEnvV1.scales`."""
+        """See `HarvestOrTransmitEnvV1.scales`."""
         return self._copies.scales
 
 
-def _only(info: _Info, copies: _Flags) -> _Info:
-    """The part of a batched info that is about these copies."""
+def _select(info: _Info, copies: _Flags) -> _Info:
+    """The part of a batched info that belongs to these copies."""
     part = {}
     for key in (key for key in info if f"_{key}" in info):
         mask = info[f"_{key}"] & copies

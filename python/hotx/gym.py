@@ -25,7 +25,7 @@ __all__ = ["HarvestOrTransmitEnv", "HarvestOrTransmitEnvV1", "HarvestOrTransmitV
 
 _PER_SLOT = ("h_ss", "h_ps", "h_sp", "primary_power", "harvest_power")
 _VERSION_1 = "hotx/HarvestOrTransmit-v1"
-_LARGEST = 1e38
+_MAX_OBSERVATION = 1e38
 
 _Observation = NDArray[np.float32]
 
@@ -33,26 +33,26 @@ _Observation = NDArray[np.float32]
 class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
     """One episode is one instance, and one step is one slot.
 
-    The observation is five numbers: 1 / floor, in 1/W; the most that can be sent now, the income
-    and the battery, in watts over one slot; and the slots left.
+    The observation is five numbers: 1 / floor, in 1/W; the maximum feasible power, the income
+    and the battery level, in watts over one slot; and the slots left.
 
-    The action is a number from -1 to 1. At or below 0 the slot harvests; above, it sends that
-    share of the most that can be sent. With `power_levels=K` it is a whole number: 0 harvests,
-    and k sends the share k / K.
+    The action is a number from -1 to 1. At or below 0 the slot harvests. Above 0 it transmits with
+    that fraction of the maximum feasible power. With `power_levels=K` the action is an integer:
+    0 harvests, and k stands for the fraction k / K.
 
-    The reward is the slot's rate in bit/s/Hz, and `info` holds the `power` that was sent. After
+    The reward is the slot's rate in bit/s/Hz, and `info` holds the transmit `power`. After
     the last slot it also holds the episode's `rate`, its offline `optimal_rate`, their `ratio`,
     and the optimum's `status`.
 
-    `reset(seed=s)` plays the first of `hotx.draw(seed=s, ...)`, and each later `reset()` the next.
+    `reset(seed=s)` starts the first draw of `hotx.draw(seed=s, ...)`, and `reset()` the next one.
 
     Args:
         trace: Measured columns by name, such as a DataFrame: any of `h_ss`, `h_ps`, `h_sp`,
-            `primary_power` and `harvest_power`. It is cut into episodes of `slots` rows, which
-            are played in turn. A gain that it lacks is drawn, and needs its `mean_...`.
+            `primary_power` and `harvest_power`. It is split into episodes of `slots` rows, which
+            are used in order. A missing gain is drawn at random, and needs its `mean_...`.
         power_levels: Makes the actions discrete.
         render_mode: Always `None`; there is nothing to render.
-        **parameters: Those of an experiment file, such as `slots=20` or `efficiency=0.3`.
+        **parameters: Experiment parameters, such as `slots=20` or `efficiency=0.3`.
     """
 
     def __init__(
@@ -80,8 +80,8 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         self._episode: _hotx.Episode | None = None
         self._shares: list[float] = []
         self._rate = 0.0
-        self._begin(0)  # It refuses what this version does not cover.
-        self.observation_space = gymnasium.spaces.Box(0.0, _LARGEST, (5,), np.float32)
+        self._begin(0)  # This rejects keys that version 0 does not support.
+        self.observation_space = gymnasium.spaces.Box(0.0, _MAX_OBSERVATION, (5,), np.float32)
         if power_levels is None:
             self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (1,), np.float32)
         else:
@@ -90,7 +90,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[_Observation, dict[str, Any]]:
-        """Starts the next episode, or with a seed, that seed's first."""
+        """Starts the next episode, or the first episode of `seed` if it is given."""
         super().reset(seed=seed)
         if seed is not None or self._seed is None:
             fresh = self.np_random.integers(2**63) if seed is None else seed % 2**64
@@ -101,7 +101,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         return _observe(self._episode), {}
 
     def step(self, action: Any) -> tuple[_Observation, float, bool, bool, dict[str, Any]]:
-        """Plays one slot."""
+        """Simulates one slot."""
         if self._episode is None:
             raise gymnasium.error.ResetNeeded("call reset before step")
         share = float(np.asarray(action).item()) / (self._power_levels or 1)
@@ -126,7 +126,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         measured = [rows.get(key) for key in _hotx.Copies.COLUMNS]
         return _hotx.Episode(self._sampler, seed, self._draw, measured)
 
-    # The native objects do not pickle, so a copy makes them again and replays the episode.
+    # The native objects cannot be pickled, so a copy rebuilds them and replays the episode.
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_sampler": None, "_episode": None}
 
@@ -140,11 +140,11 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
 
 
 def _observe(episode: _hotx.Episode) -> _Observation:
-    return np.array([min(value, _LARGEST) for value in episode.observe()], dtype=np.float32)
+    return np.array([min(value, _MAX_OBSERVATION) for value in episode.observe()], np.float32)
 
 
 def _check_covered(trace: Mapping[str, Any], parameters: Mapping[str, Any]) -> None:
-    """An episode refuses the wider model too, but the first need not have an arrival."""
+    """Rejects arrivals early. Each episode checks too, but the first may have no arrival."""
     for key in ("energy_arrival", "arrival_probability"):
         if key in trace or parameters.get(key) is not None:
             raise ValueError(f'version 0 does not cover the key `{key}`; use "{_VERSION_1}"')
@@ -158,7 +158,7 @@ gymnasium.register(
     entry_point="hotx.gym:HarvestOrTransmitEnvV1",
     vector_entry_point="hotx.gym:HarvestOrTransmitVectorEnv",
 )
-# Gymnasium warns of any version under the highest in its registry, and gives the highest for a name
-# with no version. Either would break programs that use version 0, so version 1 does not rank above
-# it. Environments still take their version from their name.
+# Gymnasium warns about any version below the highest in its registry, and picks the highest for a
+# name with no version. Either would break programs that use version 0, so the registry lists
+# version 1 as 0 too. Environments still take their version from their name.
 gymnasium.spec(_VERSION_1).version = 0

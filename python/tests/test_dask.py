@@ -52,7 +52,7 @@ def test_a_worker_killed_midway_changes_nothing(client, tmp_path):
         assert pd.DataFrame(run.result()).equals(pd.DataFrame(hotx.run(experiment)))
 
 
-def test_workers_play_a_policy_of_ones_own(client, tmp_path):
+def test_workers_play_a_users_policy(client, tmp_path):
     experiment = {"quantities": ["ratio"], "draws": 90, "sweep": {"slots": [4, 5, 6, 7, 8]}}
     for share in (0.5, 1):
         policies = {"mine": lambda now, share=share: share * now.battery}
@@ -62,7 +62,7 @@ def test_workers_play_a_policy_of_ones_own(client, tmp_path):
         hotx.run(experiment, policies={"mine": lambda now: now.battery * np.nan}, client=client)
 
 
-def test_a_job_that_dask_gives_up_is_submitted_again_but_not_forever(client, tmp_path, monkeypatch):
+def test_a_job_that_dask_abandons_is_submitted_again_but_not_forever(client, tmp_path, monkeypatch):
     def dies_once(now):
         if not (tmp_path / "died").exists():
             (tmp_path / "died").touch()

@@ -22,7 +22,7 @@ PLAIN = {
     "levels": {"power_levels": 3, "battery_capacity": 3},
     "trace": {"trace": TRACE},
 }
-WIDER = {
+EXTENSIONS = {
     "arrivals": {
         "primary_power": 0,
         "energy_arrival": 1.5,
@@ -63,14 +63,14 @@ def parameters(keywords):
 
 
 @pytest.mark.filterwarnings("error")
-@over(PLAIN | {"transmit-first": WIDER["transmit-first"]})
-def test_gymnasiums_checker_has_nothing_to_say(keywords):
+@over(PLAIN | {"transmit-first": EXTENSIONS["transmit-first"]})
+def test_gymnasiums_checker_gives_no_warning(keywords):
     env = gymnasium.make(NAME, **keywords)
     assert env.spec.version == 1
     check_env(env.unwrapped)
 
 
-@over({"paper": PLAIN["paper"]} | WIDER)
+@over({"paper": PLAIN["paper"]} | EXTENSIONS)
 def test_rewards_are_the_score_of_what_was_played(keywords):
     env = Env(**keywords)
     for seed in range(5):
@@ -85,7 +85,7 @@ def test_rewards_are_the_score_of_what_was_played(keywords):
         assert all(observation in env.observation_space for observation in observations)
 
 
-@over({"levels": PLAIN["levels"]} | WIDER)
+@over({"levels": PLAIN["levels"]} | EXTENSIONS)
 def test_a_learner_earns_as_a_policy_what_it_earns_in_the_environment(keywords):
     envs, seen = VectorEnv(6, **keywords), []
 
@@ -103,7 +103,7 @@ def test_a_learner_earns_as_a_policy_what_it_earns_in_the_environment(keywords):
     assert np.array_equal(np.array(seen[:10])[:, 0], np.array(seen[10:20])[:, 0])
 
 
-def test_a_learner_stands_in_an_experiments_table():
+def test_a_learner_appears_in_an_experiments_table():
     policy = pickle.loads(pickle.dumps(Env().policy(send_all)))
     table = hotx.run({"methods": ["greedy"]}, draws=50, policies={"mine": policy})
     assert table["mean"][1] == pytest.approx(table["mean"][0], rel=1e-9)
@@ -191,7 +191,7 @@ def test_a_frame_grows_with_the_episode():
 
 
 @pytest.mark.parametrize("mode", AutoresetMode)
-@over({"trace": PLAIN["trace"], "split": WIDER["transmit-first"], "levels": PLAIN["levels"]})
+@over({"trace": PLAIN["trace"], "split": EXTENSIONS["transmit-first"], "levels": PLAIN["levels"]})
 def test_the_vector_environment_is_gymnasiums_own_vector_of_single_ones(mode, keywords):
     keywords = keywords | {"slots": 3, "optimum_time_limit": 1.0 if "trace" in keywords else None}
     ours = gymnasium.make_vec(NAME, 3, autoreset_mode=mode, **keywords)
@@ -218,7 +218,7 @@ def test_the_vector_environment_is_gymnasiums_own_vector_of_single_ones(mode, ke
 
 
 @pytest.mark.parametrize("env", [Env(trace=TRACE), VectorEnv(2, primary_slots=6)])
-def test_a_pickled_copy_goes_on_from_the_same_slot(env):
+def test_a_pickled_copy_continues_from_the_same_slot(env):
     env.reset(seed=1)
     action = np.full(env.action_space.shape, 0.5)
     env.step(action)

@@ -58,7 +58,7 @@ def test_a_trace_is_played_in_turn():
         HarvestOrTransmitEnv(trace=-trace)
 
 
-def test_a_copy_goes_on_from_the_same_slot():
+def test_a_copy_continues_from_the_same_slot():
     env = HarvestOrTransmitEnv()
     env.reset(seed=1)
     env.step([0.5])
@@ -76,12 +76,12 @@ def test_a_copy_goes_on_from_the_same_slot():
         ("switching", "harvest-first"),
     ],
 )
-def test_the_wider_model_is_refused_by_name(key, value):
+def test_extensions_are_refused_by_name(key, value):
     with pytest.raises(ValueError, match=f"`{key}`.*-v1"):
         HarvestOrTransmitEnv(**{key: value})
 
 
-def test_columns_of_the_wider_model_are_not_dropped_in_silence():
+def test_columns_of_extensions_are_not_silently_dropped():
     with pytest.raises(ValueError, match="`energy_arrival`"):
         HarvestOrTransmitEnv(trace={"energy_arrival": np.ones(10)}, mean_gain=0.1)
     with pytest.warns(UserWarning, match="`weight`"):

@@ -1,4 +1,4 @@
-"""The keys of the wider model, as keywords and as parameters of the draws."""
+"""The keys of the extensions, as keywords and as parameters of the draws."""
 
 import numpy as np
 import pytest

@@ -66,7 +66,7 @@ def test_a_resumed_run_never_mixes_two_functions(tmp_path):
         (lambda now: {"power": now.cap, "harvest_fraction": 0 * now.income + 0.5}, "`switching`"),
     ],
 )
-def test_a_fault_names_the_policy_and_the_slot(fault, cause):
+def test_an_error_names_the_policy_and_the_slot(fault, cause):
     def mine(now):
         return fault(now) if now.slots_left[0] == 2 else spend_all(now)
 
@@ -77,7 +77,7 @@ def test_a_fault_names_the_policy_and_the_slot(fault, cause):
         hotx.play(mine, **hotx.draw(slots=4))
 
 
-def test_ctrl_c_inside_a_policy_stays_itself():
+def test_ctrl_c_inside_a_policy_is_not_wrapped():
     def interrupted(now):
         raise KeyboardInterrupt
 
@@ -106,7 +106,7 @@ def test_play_gives_a_schedule_for_one_instance_or_a_batch():
         hotx.solve(**episodes, method="threshold")
 
 
-def test_a_function_sees_the_wider_model_and_may_split_slots():
+def test_a_function_sees_the_extensions_and_may_split_slots():
     instance = {"h_ss": [1.0, 1.0], "noise_power": 1, "primary_power": 0, "initial_energy": 0}
     instance |= {"energy_arrival": [9, 0], "battery_capacity": 2, "circuit_power": 1}
     instance |= {"harvest_power": 1, "discount": 0.5, "switching": "transmit-first"}
