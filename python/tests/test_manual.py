@@ -31,9 +31,8 @@ def test_readme(tmp_path):
 
 
 def test_python_page(tmp_path):
-    functions, gym, _ = blocks("docs/python.md", "python")
+    functions, _ = blocks("docs/python.md", "python")
     assert 0.5 < float(python(tmp_path, functions).split()[0]) < 1
-    assert 0 <= float(python(tmp_path, gym).split()[2]) <= 1
 
 
 def test_environment_page(tmp_path):
