@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hotx import _hotx
 from hotx._commands import example, run
 from hotx._policy import Policy
+from hotx._types import BenchmarkTable, ExperimentTable
 
 SETTINGS: tuple[str, ...] = tuple(_hotx.SETTINGS)
 
@@ -24,7 +24,7 @@ def benchmark(
     draws: int | None = None,
     threads: int | None = None,
     client: Any = None,
-) -> dict[str, NDArray[Any]]:
+) -> BenchmarkTable:
     """Runs a policy on the named settings, and compares it with the offline and online optima.
 
     Args:
@@ -47,6 +47,11 @@ def benchmark(
 
     Raises:
         ValueError: If a name is unknown, or the policy raises or returns a wrong shape or NaN.
+
+    Examples:
+        >>> table = hotx.benchmark(lambda now: now.battery / 2, "bench-markov", draws=20)
+        >>> table["setting"].tolist(), bool(0 < table["ratio"][0] < 1)
+        (['bench-markov'], True)
     """
     if not callable(policy):
         raise ValueError("the policy must be a function of an observation")
@@ -63,7 +68,7 @@ def benchmark(
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
         rows.append(_row(name, table))
-    return {column: np.array([row[column] for row in rows]) for column in rows[0]}
+    return BenchmarkTable({column: np.array([row[column] for row in rows]) for column in rows[0]})
 
 
 def _names(settings: str | Iterable[str] | None) -> list[str]:
@@ -86,7 +91,7 @@ def _without_baselines(setting: str) -> str:
     return re.sub(r"(?m)^methods = .*$", f'methods = ["{_NAME}"]', setting)
 
 
-def _row(name: str, table: dict[str, NDArray[Any]]) -> dict[str, Any]:
+def _row(name: str, table: ExperimentTable) -> dict[str, Any]:
     """Merges an experiment's rows, one per quantity, into one row for the setting."""
     quantities = {
         quantity: {column: values[index] for column, values in table.items()}

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hotx import _dask, _hotx
 from hotx._policy import Checked, Policy
 from hotx._results import Score, Solution, Summary, Violation
+from hotx._types import ExperimentTable, InstanceKeys
 
 Path = str | os.PathLike[str]
 
@@ -24,7 +24,7 @@ def draw(
     setting: str | None = None,
     training: bool = False,
     **parameters: Any,
-) -> dict[str, Any]:
+) -> InstanceKeys:
     """Draws instances: the same ones as `hotx draw`, and as an experiment with this seed.
 
     Args:
@@ -37,6 +37,11 @@ def draw(
 
     Returns:
         The instance's keys, ready for `hotx.solve(**instances)`.
+
+    Examples:
+        >>> instances = hotx.draw(draws=4, slots=10, fading="rician", rician_k="6 dB")
+        >>> instances["h_ss"].shape
+        (4, 10)
     """
     text = None if setting is None else example(setting)
     sampler = _hotx.Sampler(parameters, text)
@@ -46,7 +51,7 @@ def draw(
         draws = experiment.draws if draws is None else draws
     keys = sampler.draw(1 if seed is None else seed, 1 if draws is None else draws, training)
     if draws is None:
-        return {key: v[0] if isinstance(v, np.ndarray) else v for key, v in keys.items()}
+        return InstanceKeys({k: v[0] if isinstance(v, np.ndarray) else v for k, v in keys.items()})
     return keys
 
 
@@ -68,6 +73,14 @@ def score(
         gap: The gap to which the optimum is proven; 1e-6 by default.
         time_limit: The time limit for each optimum; 60 seconds by default.
         threads: The number of threads; one per core by default.
+
+    Examples:
+        >>> instance = {"h_ss": [1.0, 1.0], "noise_power": 1.0, "initial_energy": 2.0}
+        >>> score = hotx.score(instance, {"harvest": [False, False], "power": [2.0, 0.0]})
+        >>> score.feasible, round(score.ratio, 3)
+        (True, 0.792)
+        >>> hotx.score(instance, {"harvest": [False, False], "power": [2.0, 1.0]}).violation
+        Violation(slot=2, constraint='energy-causality', amount=1.0)
     """
     if isinstance(schedules, Solution):
         keys = ("harvest", "harvest_fraction", "power")
@@ -103,7 +116,7 @@ def run(
     client: Any = None,
     policies: Mapping[str, Policy] | None = None,
     plot: Mapping[str, Any] | None = None,
-) -> dict[str, NDArray[Any]]:
+) -> ExperimentTable:
     """Runs an experiment.
 
     Args:
@@ -122,6 +135,13 @@ def run(
 
     Returns:
         The columns of results.csv, ready for `pandas.DataFrame`.
+
+    Examples:
+        >>> table = hotx.run({"methods": ["auto", "greedy"], "quantities": ["ratio"]}, draws=100)
+        >>> table["method"].tolist()
+        ['auto', 'greedy']
+        >>> bool(table["mean"][1] < table["mean"][0] == 1)
+        True
     """
     if isinstance(experiment, Mapping):
         kind, source = "json", json.dumps(_to_toml_types(experiment))
@@ -144,7 +164,7 @@ def run(
     if flagged := np.count_nonzero(columns["unproven"]):
         message = f"in {flagged} of the rows, some optima are not proven; see `unproven`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return {name: np.array(values) for name, values in columns.items()}
+    return ExperimentTable({name: np.array(values) for name, values in columns.items()})
 
 
 def _to_toml_types(value: Any) -> Any:
@@ -165,7 +185,12 @@ def _to_toml_types(value: Any) -> Any:
 
 
 def example(name: str) -> str:
-    """The text of a built-in experiment: "fig2" to "fig6", "policies", or one of `SETTINGS`."""
+    """The text of a built-in experiment: "fig2" to "fig6", "policies", or one of `SETTINGS`.
+
+    Examples:
+        >>> "[sweep]" in hotx.example("fig3")
+        True
+    """
     texts = dict(_hotx.EXAMPLES)
     if name not in texts:
         raise ValueError(f"unknown example `{name}`; choose from {', '.join(texts)}")

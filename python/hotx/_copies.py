@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 import hotx
 from hotx import _hotx, _trace
+from hotx._policy import Observation
+from hotx._types import Doubles, Optimum
 
 Observations = NDArray[np.float32]
 
@@ -75,7 +77,7 @@ class Copies:
             return gymnasium.spaces.Discrete(self._power_levels + 1)
         return gymnasium.spaces.MultiDiscrete([self._power_levels + 1] * self.action_width)
 
-    def actions(self, actions: ArrayLike, count: int) -> NDArray[np.float64]:
+    def actions(self, actions: ArrayLike, count: int) -> Doubles:
         """Converts `count` actions to the array that the native code takes."""
         array, width = np.array(actions, dtype=np.float64, order="C"), self.action_width
         is_transposed = array.ndim > 1 and array.shape[0] != count
@@ -89,7 +91,7 @@ class Copies:
         if not len(self.native):
             raise gymnasium.error.ResetNeeded("call reset first")
 
-    def optimum(self, index: int, time_limit: float) -> dict[str, Any]:
+    def optimum(self, index: int, time_limit: float) -> Optimum:
         """Solves one copy's episode, and compares its rate so far with the optimum."""
         self.check_reset()
         optimal_rate, status = self.native.optimum(index, time_limit)
@@ -118,7 +120,7 @@ class Policy:
     copies: Copies
     act: Callable[[Observations], ArrayLike]
 
-    def __call__(self, now: Any) -> Any:
+    def __call__(self, now: Observation) -> Doubles | dict[str, Doubles]:
         """The power of each episode in watts, with its harvest fraction if slots are split."""
         fraction_left = np.asarray(now.slots_left) / self.copies.slots
         fields = (
@@ -134,7 +136,7 @@ class Policy:
         actions = self.copies.actions(self.act(self.copies.native.observe_rows(rows)), len(rows))
         harvest_fraction, power = self.copies.native.decide_rows(rows, actions).T
         if self.copies.action_width == 1:
-            return power
+            return np.asarray(power)
         return {"power": power, "harvest_fraction": harvest_fraction}
 
 

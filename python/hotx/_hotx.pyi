@@ -1,15 +1,17 @@
 import os
 from collections.abc import Sequence
-from typing import Any, Literal, TypedDict, final
+from typing import Any, Generic, Literal, TypeVar, final, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import Required, TypedDict, Unpack
 
 from hotx._policy import Checked
 from hotx._results import Solution
+from hotx._types import Booleans, Doubles, InstanceKeys, Integers, Objects, Status, Strings
 
 _Path = str | os.PathLike[str]
-# One value of an option of reading, several, or some for each file, key or column.
+# A reading option takes one value, several values, or values per file, key or column.
 _Text = str | float | os.PathLike[str]
 _Option = _Text | Sequence[_Text] | dict[Any, Any] | None
 
@@ -23,6 +25,68 @@ TOLERANCE: float
 EXAMPLES: list[tuple[str, str]]
 SETTINGS: list[str]
 
+_PerSlot = TypeVar("_PerSlot")
+_NumberOrRow = float | str | Sequence[float]
+
+# The keywords of the last overload of `solve`, for the other overloads. A test compares the two.
+class _Keywords(TypedDict, Generic[_PerSlot], total=False):
+    noise_power: Required[ArrayLike]
+    primary_power: _PerSlot | None
+    primary_slots: ArrayLike | None
+    primary_known: bool
+    efficiency: ArrayLike | None
+    initial_energy: Required[ArrayLike]
+    interference_limit: ArrayLike | None
+    slot_duration: ArrayLike
+    peak_power: ArrayLike | None
+    battery_capacity: ArrayLike | None
+    harvest_power: _PerSlot | None
+    energy_arrival: _PerSlot
+    circuit_power: ArrayLike
+    weight: _PerSlot
+    discount: ArrayLike
+    allowed_powers: ArrayLike | None
+    step_snr: ArrayLike | None
+    step_rate: ArrayLike | None
+    switching: Literal["between-slots", "harvest-first", "transmit-first"]
+    format: int
+    method: Literal[
+        "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
+    ]
+    primal: Literal["water-filling", "clarabel"] | None
+    master: Literal["branch-and-bound", "microlp", "cbc"] | None
+    cuts: Literal["strong", "paper"] | None
+    gap: float
+    epsilon: float | None
+    time_limit: float | str
+    iteration_limit: int | None
+    seed: int
+    threads: int | None
+
+# An array's type does not show whether it is a batch. This overload is first because a call with
+# `**hotx.draw(...)` or `**hotx.read(...)` matches them all, and gets the first.
+@overload
+def solve(  # Arrays
+    h_ss: NDArray[np.number[Any]],
+    h_ps: ArrayLike | None = None,
+    h_sp: ArrayLike | None = None,
+    **keywords: Unpack[_Keywords[ArrayLike]],
+) -> Solution: ...
+@overload
+def solve(  # One instance, as lists
+    h_ss: Sequence[float],
+    h_ps: _NumberOrRow | None = None,
+    h_sp: _NumberOrRow | None = None,
+    **keywords: Unpack[_Keywords[_NumberOrRow]],
+) -> Solution[float, int, Status, str | None]: ...
+@overload
+def solve(  # A batch, as lists of lists
+    h_ss: Sequence[Sequence[float]],
+    h_ps: ArrayLike | None = None,
+    h_sp: ArrayLike | None = None,
+    **keywords: Unpack[_Keywords[ArrayLike]],
+) -> Solution[Doubles, Integers, Strings, Objects]: ...
+@overload
 def solve(
     h_ss: ArrayLike,
     h_ps: ArrayLike | None = None,
@@ -80,7 +144,7 @@ def read(
     hash_rows: _Option = None,
     episode_length: int | None = None,
     **keys: ArrayLike | _Path | None,
-) -> dict[str, Any]:
+) -> InstanceKeys:
     """Reads any file that `hotx solve` reads, and returns keywords for `hotx.solve`."""
 
 def score(
@@ -99,7 +163,7 @@ class Sampler:
     def slots(self) -> int: ...
     @property
     def has_primary(self) -> bool: ...
-    def draw(self, seed: int, draws: int, is_training: bool) -> dict[str, Any]: ...
+    def draw(self, seed: int, draws: int, is_training: bool) -> InstanceKeys: ...
 
 @final
 class Episode:
@@ -108,7 +172,15 @@ class Episode:
     ) -> Episode: ...
     def observe(self) -> list[float]: ...
     def step(self, share: float) -> tuple[float, float]: ...
-    def optimum(self) -> tuple[float, str]: ...
+    def optimum(self) -> tuple[float, Status]: ...
+
+class _Step(TypedDict):
+    observation: NDArray[np.float32]
+    reward: Doubles
+    terminated: Booleans
+    has_played: Booleans
+    power: Doubles
+    harvest_fraction: Doubles
 
 _SavedCopy = tuple[int, int, list[tuple[float, float]]]
 
@@ -131,16 +203,14 @@ class Copies:
     def action_width(self) -> int: ...
     def __len__(self) -> int: ...
     def restart(self, index: int, seed: int | None) -> None: ...
-    def step(self, actions: NDArray[np.float64]) -> dict[str, NDArray[Any]]: ...
+    def step(self, actions: Doubles) -> _Step: ...
     def observe(self) -> NDArray[np.float32]: ...
-    def are_over(self) -> NDArray[np.bool_]: ...
-    def rates(self) -> NDArray[np.float64]: ...
-    def optimum(self, index: int, seconds: float) -> tuple[float, str]: ...
+    def are_over(self) -> Booleans: ...
+    def rates(self) -> Doubles: ...
+    def optimum(self, index: int, seconds: float) -> tuple[float, Status]: ...
     def frame(self, index: int) -> NDArray[np.uint8]: ...
-    def observe_rows(self, rows: NDArray[np.float64]) -> NDArray[np.float32]: ...
-    def decide_rows(
-        self, rows: NDArray[np.float64], actions: NDArray[np.float64]
-    ) -> NDArray[np.float64]: ...
+    def observe_rows(self, rows: Doubles) -> NDArray[np.float32]: ...
+    def decide_rows(self, rows: Doubles, actions: Doubles) -> Doubles: ...
     def save(self) -> list[_SavedCopy]: ...
     def restore(self, saved: list[_SavedCopy]) -> None: ...
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hotx import _hotx
 from hotx._results import Solution
-
-Doubles = NDArray[np.float64]
+from hotx._types import Doubles, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Observation:
     cap: Doubles
     income: Doubles
     battery: Doubles
-    slots_left: NDArray[np.int64]
+    slots_left: Integers
     arrival: Doubles
     weight: Doubles
     circuit_power: Doubles
@@ -66,6 +65,13 @@ def play(policy: Policy | str, /, *, seed: int = 1, **instance: Any) -> Solution
 
     Raises:
         ValueError: If the function raises, or returns a wrong shape or NaN.
+
+    Examples:
+        >>> def spend_evenly(now):
+        ...     return now.battery / now.slots_left
+        >>> played = hotx.play(spend_evenly, h_ss=[1.0, 1.0], noise_power=1.0, initial_energy=2.0)
+        >>> played.power.tolist(), round(played.rate, 3)
+        ([1.0, 1.0], 2.0)
     """
     if isinstance(policy, str):
         return _hotx.play(policy, instance, seed)

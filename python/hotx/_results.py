@@ -1,10 +1,22 @@
 """The results of `solve`, `play` and `score`."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+
+from hotx._types import Booleans, Doubles, Integers, Objects, Status, Strings
+
+# A scalar of one instance is an array in a batch. A bare `Solution` may be either.
+if TYPE_CHECKING:
+    import typing_extensions as extensions
+
+    _Float = extensions.TypeVar("_Float", covariant=True, default=float | Doubles)
+    _Int = extensions.TypeVar("_Int", covariant=True, default=int | Integers)
+    _Status = extensions.TypeVar("_Status", covariant=True, default=Status | Strings)
+    _Note = extensions.TypeVar("_Note", covariant=True, default=str | None | Objects)
+else:
+    _Float, _Int, _Status, _Note = map(TypeVar, ("_Float", "_Int", "_Status", "_Note"))
 
 
 class _Replayed:
@@ -15,18 +27,18 @@ class _Replayed:
     """
 
     __slots__ = ("battery",)
-    battery: NDArray[np.float64] | None
+    battery: Doubles | None
 
     def __post_init__(self) -> None:
         self.battery = None
 
 
 @dataclass(slots=True, eq=False)
-class Solution(_Replayed):
+class Solution(_Replayed, Generic[_Float, _Int, _Status, _Note]):
     """A schedule, its rate, and what is proven about it. Its fields are the keys of a result file.
 
-    For a batch, every attribute is an array whose first axis is the episode, which is why the
-    scalars are typed `Any`. An attribute that the method does not give is `None`.
+    For a batch, every attribute is an array whose first axis is the episode. An attribute that the
+    method does not provide is `None`.
 
     Attributes:
         status: "optimal", "time-limit", "iteration-limit", "stalled" or "feasible".
@@ -42,30 +54,38 @@ class Solution(_Replayed):
         master_seconds: GBD's time in the master solver.
         note: Why the solver stopped early, if the status does not fully explain it.
         battery: The battery level at the end of each slot, in joules.
+
+    Examples:
+        >>> solution = hotx.solve([1.0, 3.0], noise_power=3.0, initial_energy=4.0)
+        >>> solution.status, round(solution.rate, 3)
+        ('optimal', 2.415)
+        >>> solution.power.round(3).tolist(), solution.battery.round(3).tolist()
+        ([1.0, 3.0], [3.0, 0.0])
     """
 
-    status: Any
-    rate: Any
-    upper_bound: Any
-    harvest: NDArray[np.bool_] | None
-    harvest_fraction: NDArray[np.float64] | None
-    power: NDArray[np.float64]
-    prices: NDArray[np.float64] | None
-    seconds: Any
-    iterations: Any
-    primal_seconds: Any
-    master_seconds: Any
-    note: Any
+    status: _Status
+    rate: _Float
+    upper_bound: _Float | None
+    harvest: Booleans | None
+    harvest_fraction: Doubles | None
+    power: Doubles
+    prices: Doubles | None
+    seconds: _Float
+    iterations: _Int | None
+    primal_seconds: _Float | None
+    master_seconds: _Float | None
+    note: _Note
 
     @property
-    def gap(self) -> Any:
+    def gap(self) -> _Float | None:
         """(`upper_bound` - `rate`) / `rate`; 0 if both are 0, and `None` without a bound."""
         if self.upper_bound is None:
             return None
-        excess = np.subtract(self.upper_bound, self.rate)
+        rate = np.asarray(self.rate)
+        excess = np.asarray(self.upper_bound) - rate
         with np.errstate(divide="ignore", invalid="ignore"):
-            gap = np.where(excess > 0, excess / self.rate, 0.0)
-        return gap if gap.ndim else float(gap)
+            gap = np.where(excess > 0, excess / rate, 0.0)
+        return cast(_Float, gap if gap.ndim else float(gap))
 
     @property
     def format(self) -> int:
@@ -140,11 +160,11 @@ class Score:
         summary: Statistics over all the episodes.
     """
 
-    feasible: Any
-    rate: Any
-    optimal_rate: Any
-    ratio: Any
-    rounding: Any
-    violation: Any
-    status: Any
+    feasible: bool | Booleans
+    rate: float | Doubles
+    optimal_rate: float | Doubles
+    ratio: float | Doubles
+    rounding: float | Doubles
+    violation: Violation | None | Objects
+    status: Status | Strings
     summary: Summary

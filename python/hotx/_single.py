@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import gymnasium
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from hotx._copies import Copies, Observations, checked_render_mode, checked_time_limit
+from hotx._policy import Policy
+from hotx._types import Optimum
 
 
 class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
@@ -33,6 +36,13 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
             solve takes at most about this many seconds.
         render_mode: "rgb_array" or `None`.
         **parameters: Experiment parameters, such as `slots=20` or `efficiency=0.3`.
+
+    Examples:
+        >>> env = HarvestOrTransmitEnvV1(slots=1)
+        >>> observation, info = env.reset(seed=1)
+        >>> observation, reward, terminated, truncated, info = env.step([1.0])
+        >>> terminated, round(env.optimum()["ratio"], 3)
+        (True, 1.0)
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}
@@ -80,18 +90,21 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
             raise RuntimeError("the episode is over; call reset")
         step = self._copies.native.step(self._copies.actions(action, 1))
         self._is_over = step["terminated"].item()
-        info = {key: step[key].item() for key in ("power", "harvest_fraction")}
+        info: dict[str, Any] = {
+            "power": step["power"].item(),
+            "harvest_fraction": step["harvest_fraction"].item(),
+        }
         if self._is_over:
             info["rate"] = self._copies.native.rates().item()
             if self._optimum_time_limit is not None:
                 info |= self.optimum(self._optimum_time_limit)
         return step["observation"][0], step["reward"].item(), self._is_over, False, info
 
-    def render(self) -> Any:
+    def render(self) -> NDArray[np.uint8] | None:
         """The episode so far as an array of pixels, if `render_mode` is "rgb_array"."""
         return self._copies.frame(0) if self.render_mode else None
 
-    def optimum(self, time_limit: float = 60.0) -> dict[str, Any]:
+    def optimum(self, time_limit: float = 60.0) -> Optimum:
         """Solves the current episode offline.
 
         Returns:
@@ -100,7 +113,7 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
         """
         return self._copies.optimum(0, time_limit)
 
-    def policy(self, act: Callable[[Observations], ArrayLike]) -> Callable[[Any], Any]:
+    def policy(self, act: Callable[[Observations], ArrayLike]) -> Policy:
         """Turns a trained agent into a policy for `hotx.run` and `hotx.play`.
 
         Args:

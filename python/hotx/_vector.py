@@ -9,9 +9,10 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
 from hotx._copies import Copies, Observations, checked_render_mode, checked_time_limit
+from hotx._policy import Policy
 from hotx._single import HarvestOrTransmitEnvV1
+from hotx._types import Booleans, Doubles, Optimum
 
-_Flags = NDArray[np.bool_]
 _Info = dict[str, Any]
 
 
@@ -23,6 +24,13 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
     Args:
         num_envs: The number of copies.
         autoreset_mode: One of Gymnasium's `AutoresetMode`s, or its value.
+
+    Examples:
+        >>> envs = HarvestOrTransmitVectorEnv(8, slots=20)
+        >>> observations, info = envs.reset(seed=1)
+        >>> observations, rewards, terminated, truncated, info = envs.step([[1.0]] * 8)
+        >>> observations.shape, rewards.shape
+        ((8, 7), (8,))
     """
 
     def __init__(
@@ -88,7 +96,7 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
             raise ValueError(f"`seed` must be one non-negative integer, or {self.num_envs} of them")
         return seeds
 
-    def step(self, actions: Any) -> tuple[Observations, Any, _Flags, _Flags, _Info]:
+    def step(self, actions: Any) -> tuple[Observations, Doubles, Booleans, Booleans, _Info]:
         """Simulates one slot in every copy."""
         self._copies.check_reset()
         native, mode = self._copies.native, self.autoreset_mode.value
@@ -106,17 +114,17 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
                 observation, info = self._restart(observation, info, terminated)
         return observation, step["reward"], terminated, np.zeros(self.num_envs, np.bool_), info
 
-    def _add_final_info(self, info: _Info, terminated: _Flags) -> _Info:
+    def _add_final_info(self, info: _Info, terminated: Booleans) -> _Info:
         """Adds the entries that are reported after an episode's last slot."""
         info["rate"], info["_rate"] = self._copies.native.rates() * terminated, terminated.copy()
         if self._optimum_time_limit is not None:
             for index in np.flatnonzero(terminated).tolist():
                 optimum = self._copies.optimum(index, self._optimum_time_limit)
-                info = self._add_info(info, optimum, index)
+                info = self._add_info(info, dict(optimum), index)
         return info
 
     def _restart(
-        self, observation: Observations, info: _Info, terminated: _Flags
+        self, observation: Observations, info: _Info, terminated: Booleans
     ) -> tuple[Observations, _Info]:
         """Starts the next episodes, and moves the final observations and infos into `info`."""
         final_obs = np.full(self.num_envs, None, dtype=object)
@@ -127,15 +135,15 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
         masks = {f"_{key}": terminated.copy() for key in final}
         return self._copies.native.observe(), _select(info, ~terminated) | final | masks
 
-    def render(self) -> Any:
+    def render(self) -> tuple[NDArray[np.uint8], ...] | None:
         """An image of each copy's episode so far, if `render_mode` is "rgb_array"."""
         return tuple(map(self._copies.frame, range(self.num_envs))) if self.render_mode else None
 
-    def optimum(self, index: int, time_limit: float = 60.0) -> dict[str, Any]:
+    def optimum(self, index: int, time_limit: float = 60.0) -> Optimum:
         """See `HarvestOrTransmitEnvV1.optimum`, for the copy with this index."""
         return self._copies.optimum(index, time_limit)
 
-    def policy(self, act: Callable[[Observations], ArrayLike]) -> Callable[[Any], Any]:
+    def policy(self, act: Callable[[Observations], ArrayLike]) -> Policy:
         """See `HarvestOrTransmitEnvV1.policy`."""
         return self._copies.policy(act)
 
@@ -145,7 +153,7 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
         return self._copies.scales
 
 
-def _select(info: _Info, copies: _Flags) -> _Info:
+def _select(info: _Info, copies: Booleans) -> _Info:
     """The part of a batched info that belongs to these copies."""
     part = {}
     for key in (key for key in info if f"_{key}" in info):

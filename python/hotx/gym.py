@@ -53,6 +53,13 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         power_levels: Makes the actions discrete.
         render_mode: Always `None`; there is nothing to render.
         **parameters: Experiment parameters, such as `slots=20` or `efficiency=0.3`.
+
+    Examples:
+        >>> env = HarvestOrTransmitEnv(slots=1, power_levels=4)
+        >>> observation, info = env.reset(seed=1)
+        >>> observation, reward, terminated, truncated, info = env.step(4)
+        >>> terminated, info["status"]
+        (True, 'optimal')
     """
 
     def __init__(
