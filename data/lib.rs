@@ -1,4 +1,5 @@
-//! The experiment files in `figures/` and `settings/`, built in so that an installed `hotx` has them.
+//! The experiment files in `figures/` and `settings/`, built in so that an installed `hotx` has
+//! them.
 //!
 //! ```
 //! assert!(hotx_data::experiment("fig2").unwrap().contains("[sweep]"));

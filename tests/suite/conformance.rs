@@ -24,11 +24,11 @@ pub(crate) fn solved(file: &str) -> Vec<Solved> {
     json_lines(&text).iter().map(read).collect()
 }
 
-/// Solves each case of `file` that has at most `most_slots`, and returns how many there were.
-fn conform(file: &str, most_slots: usize, options: &Options) -> usize {
+/// Solves each case of `file` that has at most `max_slots`, and returns how many there were.
+fn conform(file: &str, max_slots: usize, options: &Options) -> usize {
     let mut count = 0;
     for Solved { name, instance, rate } in solved(file) {
-        if instance.slots().len() <= most_slots {
+        if instance.slots().len() <= max_slots {
             let name = format!("{name} with {options:?}");
             let solution = solve(&instance, options);
             assert_eq!(solution.status, Status::Optimal, "{name}: {:?}", solution.note);
@@ -47,9 +47,9 @@ fn conform_with(master: Master) {
         let options = Options::new().primal(primal).master(master);
         assert_eq!(conform("short", 14, &options), 140);
         // A small battery over 30 slots takes 100 cuts, and a general master a minute.
-        let (most_slots, cases) =
+        let (max_slots, cases) =
             if master == Master::BranchAndBound { (30, 36) } else { (10, 27) };
-        assert_eq!(conform("battery", most_slots, &options), cases);
+        assert_eq!(conform("battery", max_slots, &options), cases);
         assert_eq!(conform("short", 10, &options.cuts(Cuts::Paper)), 112);
     }
 }

@@ -3,8 +3,8 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::SupportedConeT::{ExponentialConeT, NonnegativeConeT};
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
-use hotx::{Slots, Switching};
-use hotx_problem::prelude::*;
+use hotx::Switching;
+use hotx_problem::{Model, SlotRules};
 
 /// A constant, plus multiples of variables.
 type Affine = (f64, Vec<(usize, f64)>);
@@ -37,14 +37,14 @@ impl Program {
         self.earns.len() - 1
     }
 
-    fn sending(&mut self, slots: &Slots, index: usize) -> Sending {
-        let (slot, weight, mut sending) = (&slots[index], slots.weight(index), Sending::default());
-        for level in slots.radio().levels(slot) {
+    fn sending(&mut self, slot: &SlotRules) -> Sending {
+        let (weight, mut sending) = (slot.weight, Sending::default());
+        for level in slot.levels() {
             let share = self.variable(weight * level.rate);
             sending.share.push((share, 1.0));
             sending.energy.push((share, level.power));
         }
-        if slot.is_usable() && !slots.radio().is_discrete() {
+        if slot.is_usable() && !slot.is_discrete() {
             let (share, energy) = (self.variable(0.0), self.variable(0.0));
             let nats = self.variable(weight * std::f64::consts::LOG2_E);
             let cone = [vec![(nats, 1.0)], vec![(share, 1.0)]];
@@ -87,23 +87,23 @@ impl Program {
 
 /// The best rate if slots may be split, between a discrete radio's powers too, to about 1e-7 of
 /// a bit. They harvest first unless the instance says otherwise. `None` if Clarabel falls short.
-pub(crate) fn split_optimum(slots: &Slots) -> Option<f64> {
-    let (mut program, radio) = (Program::default(), slots.radio());
-    let mut left: Affine = (slots.initial_battery(), vec![]);
-    for (index, slot) in slots.iter().enumerate() {
+pub(crate) fn split_optimum(model: &Model) -> Option<f64> {
+    let mut program = Program::default();
+    let mut left: Affine = (model.initial_battery(), vec![]);
+    for slot in model.slots() {
         let battery = program.variable(0.0);
         let arrived = [left.1, vec![(battery, -1.0)]].concat();
-        program.at_least_zero.push((left.0 + slots.arrival(index), arrived));
-        if slots.capacity().is_finite() {
-            program.at_least_zero.push((slots.capacity(), vec![(battery, -1.0)]));
+        program.at_least_zero.push((left.0 + slot.arrival, arrived));
+        if model.capacity().is_finite() {
+            program.at_least_zero.push((model.capacity(), vec![(battery, -1.0)]));
         }
-        let Sending { share, energy } = program.sending(slots, index);
+        let Sending { share, energy } = program.sending(&slot);
         let spent = |per_share: f64| {
             [vec![(battery, 1.0)], times(&energy, -1.0), times(&share, -per_share)].concat()
         };
-        left = (slot.income, spent(radio.circuit_power + slot.income));
-        program.at_least_zero.push(match radio.switching {
-            Switching::TransmitFirst => (0.0, spent(radio.circuit_power)),
+        left = (slot.income, spent(slot.fixed_cost() + slot.income));
+        program.at_least_zero.push(match slot.switching {
+            Switching::TransmitFirst => (0.0, spent(slot.fixed_cost())),
             _ => left.clone(),
         });
     }

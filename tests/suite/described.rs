@@ -111,3 +111,32 @@ fn the_signature_that_python_shows_has_every_keyword() {
     let source = read("crates/hotx-python/src/solve.rs").replace('\\', "");
     assert_are_the_keywords(between(&source, "text_signature = \"(", ")\"").split(','));
 }
+
+#[test]
+fn the_page_on_the_paper_names_code_and_tests_that_exist() {
+    let page = read("docs/paper.md");
+    let table = page.split("\n## ").find(|part| part.starts_with("From the paper")).unwrap();
+    let rows: Vec<Vec<_>> = table.lines().map(|row| row.split(" | ").collect()).collect();
+    let quoted = |cell: &str| cell.split('`').skip(1).step_by(2).map(String::from).collect();
+    let mut sources = String::new();
+    let mut folders = ["crates", "tests", "xtask"].map(in_repo).to_vec();
+    while let Some(path) = folders.pop() {
+        match path.read_dir() {
+            Ok(entries) => folders.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => sources += &std::fs::read_to_string(path).unwrap_or_default(),
+        }
+    }
+    let rows: Vec<_> = rows.iter().filter(|row| row.len() == 3 && row[2].contains('`')).collect();
+    assert!(rows.len() > 10);
+    for row in rows {
+        let (code, tests): (Vec<String>, Vec<String>) = (quoted(row[1]), quoted(row[2]));
+        assert!(sources.contains(&format!("fn {}()", tests[0])), "{tests:?}");
+        if let [function, file] = &code[..] {
+            let function = function.rsplit(':').next().unwrap();
+            assert!(
+                read(&format!("crates/{file}")).contains(&format!("fn {function}")),
+                "{code:?}"
+            );
+        }
+    }
+}

@@ -217,7 +217,7 @@ fn episodes_of_a_trace() {
 }
 
 /// The mean rates of `online-optimal` and `threshold` on some draws as a trace, over those that
-/// they earn on the same draws when they are fitted to the law itself.
+/// they earn on the same draws when they are fitted to the distribution itself.
 fn trace_against_law(draws: usize, slots: usize, primary_slots: usize) -> [f64; 2] {
     let workdir = Workdir::new();
     workdir.ok(&format!(
@@ -226,11 +226,11 @@ fn trace_against_law(draws: usize, slots: usize, primary_slots: usize) -> [f64; 
     let common = format!(
         "methods = ['online-optimal', 'threshold']\ndraws = {draws}\n[parameters]\nslots = {slots}"
     );
-    workdir.write("law.toml", format!("{common}\nprimary_slots = {primary_slots}"));
+    workdir.write("distribution.toml", format!("{common}\nprimary_slots = {primary_slots}"));
     workdir.write("trace.toml", format!("{common}\n[trace]\ntable = 'gains.csv'"));
-    let [law, trace] = ["law.toml", "trace.toml"]
+    let [distribution, trace] = ["distribution.toml", "trace.toml"]
         .map(|name| Experiment::read(workdir.path(name)).unwrap().run(&RunOptions::new()).unwrap());
-    [0, 1].map(|method| trace.rows[method].estimate.mean / law.rows[method].estimate.mean)
+    [0, 1].map(|method| trace.rows[method].estimate.mean / distribution.rows[method].estimate.mean)
 }
 
 #[test]

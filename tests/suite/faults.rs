@@ -4,7 +4,6 @@ use hotx::backend::{BackendError, MasterProblem, MasterSolver, PrimalSolver, Sto
 use hotx::policy::{Action, Observation, simulate};
 use hotx::{Cuts, Instance, Master, Method, Options, Primal, Slots, SolveError, Solver, Status};
 use hotx_channel::{Family, Random};
-use hotx_problem::prelude::*;
 use rand::RngExt;
 
 use crate::common::{assert_close, assert_sound, by, every_family, solve};
@@ -251,14 +250,15 @@ fn a_battery_charged_for_many_slots_is_not_overdrawn() {
             simulate(&instance, &mut last_slot),
         ] {
             assert_close(solution.power[charging], exact.min(plain), 1e-15, "the last power");
-            let fractions: Vec<f64> = solution.fractions().collect();
+            let fractions: Vec<f64> =
+                hotx_problem::solution::harvest_fractions(&solution).collect();
             instance.replay_time_sharing(&fractions, &solution.power).unwrap();
         }
     }
 }
 
 #[test]
-fn gbd_its_back_ends_and_the_myopic_baseline_refuse_the_wider_model_by_name() {
+fn gbd_its_back_ends_and_the_myopic_baseline_refuse_the_extensions_by_name() {
     let plain = || Family::Paper.draw(4, 1, 0).to_builder();
     for (key, builder) in [
         ("energy_arrival", plain().energy_arrival(0.5)),

@@ -286,7 +286,8 @@ fn header_and_decimal_are_set_for_one_file_among_several() {
     assert_eq!(workdir.rates(&format!("{flags} --header a:yes --decimal ./b=comma")), expected);
     assert!(workdir.refusal(&format!("{flags} --header t.csv:yes")).contains("it is not read"));
 
-    // The record holds from another folder. The text is Shift-JIS, with a full-width space and digit.
+    // The record holds from another folder. The text is Shift-JIS, with a full-width space and
+    // digit.
     let toml = b"# \x95\x5c\nseed\x81\x40= \x82\x50\n[parameters]\nslots = 2\n[trace]\nh_ss = 'a:2'\nh_ps = 'b'\n\
                  h_sp = 'c'\nheader = 'a:yes'\ndecimal = ['b:comma']\n";
     let experiment =

@@ -3,7 +3,6 @@
 use std::f64::consts::LN_2;
 
 use hotx::{Instance, Multipliers};
-use hotx_problem::prelude::*;
 use rand::RngExt;
 
 use crate::common::every_family;
@@ -11,7 +10,7 @@ use crate::common::every_family;
 fn assert_kkt(case: &str, instance: &Instance, harvest: &[bool]) {
     let Multipliers { power, theta, lambda, gamma, delta, mu, peak, .. } =
         Multipliers::new(instance, harvest).unwrap();
-    let (slots, big_m) = (instance.slots(), instance.big_m());
+    let (slots, big_m) = (instance.slots(), hotx_gbd::big_m(instance));
     let (count, m) = (slots.len(), slots.len() - delta.len());
     let rate = instance.replay(harvest, &power).unwrap();
     let is_nothing = |product: f64| product.abs() <= 1e-9 * rate + 1e-14;

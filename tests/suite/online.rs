@@ -1,15 +1,15 @@
-//! The online policies on the wider model: Markov links, random arrivals and every key.
+//! The online policies on the extensions: Markov links, random arrivals and every key.
 
 use hotx::experiment::{Experiment, Row, RunOptions};
 use hotx::policy::{OnlineOptimal, simulate};
 use hotx::{Instance, Interrupt, Solution};
 use hotx_channel::InstanceDistribution;
-use hotx_policy::{Episode, POLICIES, Setup};
-use hotx_problem::prelude::*;
+use hotx_policy::{POLICIES, Setup, Trial};
+use hotx_problem::Model;
 
 use crate::common::{Workdir, assert_at_most, assert_close};
 use crate::conformance::{Solved, solved};
-use crate::wider::any_combination;
+use crate::extensions::any_combination;
 
 const ALONE: &str = "[parameters]\nnoise_power = 1\nprimary_power = 0\ninitial_energy = 0";
 const STICKY_CHANNEL: &str = "fading_h_ss = 'markov'
@@ -32,8 +32,13 @@ fn assert_matches(row: &Row, exact: f64, slack: f64) {
 }
 
 fn replayed(instance: &Instance, played: &Solution) -> f64 {
-    assert_eq!(played.harvest.is_none(), instance.slots().radio().splits_slots());
-    instance.replay_time_sharing(&played.fractions().collect::<Vec<_>>(), &played.power).unwrap()
+    assert_eq!(played.harvest.is_none(), Model::of(instance).radio().splits_slots());
+    instance
+        .replay_time_sharing(
+            &hotx_problem::solution::harvest_fractions(played).collect::<Vec<_>>(),
+            &played.power,
+        )
+        .unwrap()
 }
 
 #[test]
@@ -91,13 +96,19 @@ fn online_optimal_takes_any_combination_of_keys_from_any_battery() {
 fn every_policy_keeps_every_key() {
     let interrupt = &Interrupt::new();
     for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3) {
-        // So long a law is given the fewest training draws.
-        let law = InstanceDistribution { slots: 20_000, ..InstanceDistribution::default() };
+        // So long a distribution is given the fewest training draws.
+        let distribution =
+            InstanceDistribution { slots: 20_000, ..InstanceDistribution::default() };
         let draw = |_: &InstanceDistribution, _| Ok(instance.clone());
-        let setup =
-            Setup { law: &law, draw: &draw, lookahead_slots: 20, forecast_error: 0.0, interrupt };
+        let setup = Setup {
+            distribution: &distribution,
+            draw: &draw,
+            lookahead_slots: 20,
+            forecast_error: 0.0,
+            interrupt,
+        };
         for policy in POLICIES {
-            let episode = Episode { instance: &instance, seed: 1, draw: 0, interrupt };
+            let episode = Trial { instance: &instance, seed: 1, draw: 0, interrupt };
             let played = policy.fit(&setup).unwrap().play(&episode).unwrap();
             let case = format!("{} on {name}", policy.name);
             assert_close(replayed(&instance, &played), played.rate, 1e-9, &case);

@@ -1,8 +1,8 @@
-//! The water-level sweep and enumeration, with the keys of the wider model.
+//! The water-level sweep and enumeration, with the extensions.
 
 use hotx::{Instance, Method, Status};
 use hotx_channel::{ExtensionFamily, stream};
-use hotx_problem::prelude::*;
+use hotx_problem::Model;
 use hotx_problem::{Incumbent, Stop};
 use hotx_water::{Water, single_price};
 use rand::RngExt;
@@ -10,21 +10,21 @@ use rand::RngExt;
 use crate::common::{assert_at_most, assert_close, assert_sound, by, solve};
 use crate::conformance::{Solved, solved};
 use crate::conic::split_optimum;
-use crate::wider::any_combination;
+use crate::extensions::any_combination;
 
 fn whole_slots(draws: u64) -> impl Iterator<Item = (String, Instance)> {
     let all = (0..draws).map(|draw| (format!("combination {draw}"), any_combination(draw)));
-    all.filter(|(_, instance)| !instance.slots().radio().splits_slots())
+    all.filter(|(_, instance)| !Model::of(instance).radio().splits_slots())
 }
 
 /// The least price bound, and the rate of the rounded schedule.
 fn relaxed(instance: &Instance) -> (f64, f64) {
-    let (slots, mut water) = (instance.slots(), Water::default());
-    let relaxation = water.relax(slots, Stop::default()).unwrap();
+    let (model, mut water) = (Model::of(instance), Water::default());
+    let relaxation = water.relax(model, Stop::default()).unwrap();
     let (harvest, power) = relaxation.rounded();
     let rate = instance.replay(&harvest, &power).unwrap();
-    assert_close(Incumbent::new(slots, harvest, power).rate(), rate, 1e-12, "settled");
-    (slots.price_bound(&relaxation.prices()), rate)
+    assert_close(Incumbent::new(model, harvest, power).rate(), rate, 1e-12, "repaired");
+    (model.price_bound(&relaxation.prices()), rate)
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn the_prices_give_the_optimum_of_the_conic_relaxation() {
     for (case, instance) in whole_slots(450) {
         let (bound, rounded) = relaxed(&instance);
         assert_at_most(rounded, bound, &case);
-        if let Some(optimum) = split_optimum(instance.slots()) {
+        if let Some(optimum) = split_optimum(Model::of(&instance)) {
             assert!((bound - optimum).abs() < 1e-6 * (1.0 + optimum), "{case}: {bound} {optimum}");
             compared += 1;
         }
@@ -45,7 +45,7 @@ fn the_prices_give_the_optimum_of_the_conic_relaxation() {
 fn rounding_loses_little_in_every_family() {
     for family in ExtensionFamily::ALL {
         let instance = family.draw(1000, 3, 0);
-        if !instance.slots().radio().splits_slots() {
+        if !Model::of(&instance).radio().splits_slots() {
             let (bound, rounded) = relaxed(&instance);
             assert!(rounded > 0.9 * bound, "{family}: {rounded} of {bound}");
         }
@@ -70,8 +70,8 @@ fn weights_may_fall_through_hundreds_of_decades_and_underflow() {
 fn enumeration_finds_the_known_optima() {
     let mut count = 0;
     for Solved { name, instance, rate } in solved("extended") {
-        let (slots, radio) = (instance.slots(), instance.slots().radio());
-        if !radio.splits_slots() && (slots.len() < 20 || radio.is_discrete()) {
+        let (model, radio) = (Model::of(&instance), Model::of(&instance).radio());
+        if !radio.splits_slots() && (model.len() < 20 || radio.is_discrete()) {
             let solution = solve(&instance, &by(Method::Enumerate));
             assert_close(solution.rate, rate, 5e-7, &name);
             assert_sound(&instance, &solution, solution.rate, &name);
@@ -85,16 +85,16 @@ fn enumeration_finds_the_known_optima() {
 fn no_schedule_beats_enumeration_nor_does_that_beat_a_bound() {
     let mut random = stream(31, 0, 0);
     for (case, instance) in whole_slots(300) {
-        let (slots, best) = (instance.slots(), solve(&instance, &by(Method::Enumerate)));
+        let (model, best) = (Model::of(&instance), solve(&instance, &by(Method::Enumerate)));
         assert_sound(&instance, &best, best.rate, &case);
         assert_at_most(relaxed(&instance).1, best.rate, &case);
-        let hasty = slots.price_bound(&vec![single_price(slots); slots.len()]);
-        assert!(hasty.is_finite(), "{case}");
-        assert_at_most(best.rate, hasty, &case);
+        let quick = model.price_bound(&vec![single_price(model); model.len()]);
+        assert!(quick.is_finite(), "{case}");
+        assert_at_most(best.rate, quick, &case);
         for _ in 0..20 {
             let mut nudge = |power: &f64| power + random.random_range(-0.03..0.03);
             let power = best.power.iter().map(&mut nudge).collect();
-            let nearby = Incumbent::new(slots, best.harvest.clone().unwrap(), power);
+            let nearby = Incumbent::new(model, best.harvest.clone().unwrap(), power);
             assert_at_most(nearby.rate(), best.rate, &case);
         }
     }
@@ -104,14 +104,14 @@ fn no_schedule_beats_enumeration_nor_does_that_beat_a_bound() {
 fn a_solve_with_no_time_is_sound_with_every_key() {
     for family in ExtensionFamily::ALL {
         let instance = family.draw(40_000, 3, 0);
-        let splits = instance.slots().radio().splits_slots();
+        let splits = Model::of(&instance).radio().splits_slots();
         let method = if splits { Method::Auto } else { Method::Enumerate };
-        let hasty = solve(&instance, &by(method).time_limit(1e-9));
-        let fractions: Vec<_> = hasty.fractions().collect();
-        let replayed = instance.replay_time_sharing(&fractions, &hasty.power).unwrap();
-        assert_close(hasty.rate, replayed, 1e-12, &family.to_string());
-        assert!(hasty.status == Status::TimeLimit && hasty.rate > 0.0, "{family}");
-        let bound = instance.slots().price_bound(hasty.prices.as_ref().unwrap());
-        assert_at_most(bound, hasty.upper_bound.unwrap(), &family.to_string());
+        let quick = solve(&instance, &by(method).time_limit(1e-9));
+        let fractions: Vec<_> = hotx_problem::solution::harvest_fractions(&quick).collect();
+        let replayed = instance.replay_time_sharing(&fractions, &quick.power).unwrap();
+        assert_close(quick.rate, replayed, 1e-12, &family.to_string());
+        assert!(quick.status == Status::TimeLimit && quick.rate > 0.0, "{family}");
+        let bound = Model::of(&instance).price_bound(quick.prices.as_ref().unwrap());
+        assert_at_most(bound, quick.upper_bound.unwrap(), &family.to_string());
     }
 }

@@ -4,7 +4,7 @@ use hotx::experiment::Experiment;
 use hotx::{Instance, Status};
 use hotx_data::SETTINGS;
 use hotx_experiment::{distributions, draws_of, seed_of};
-use hotx_problem::prelude::*;
+use hotx_problem::Model;
 
 use crate::common::{Workdir, assert_close, json_lines};
 
@@ -46,10 +46,9 @@ fn checksum(text: &str) -> u32 {
 /// It moves with any slot's numbers or their order, but not with a maths library's last digit.
 fn fingerprint(instance: &Instance) -> f64 {
     let slots = instance.slots();
-    let numbers = slots
-        .iter()
-        .enumerate()
-        .flat_map(|(index, slot)| [slot.floor, slot.cap, slot.income, slots.arrival(index)]);
+    let numbers = slots.iter().enumerate().flat_map(|(index, slot)| {
+        [slot.floor, slot.cap, slot.income, Model::behind(slots).arrival(index)]
+    });
     let placed = numbers.zip(1..).filter(|(number, _)| number.is_normal());
     placed.map(|(number, place)| f64::from(place) * number.ln()).sum()
 }
@@ -65,8 +64,8 @@ fn the_settings_and_their_draws_are_as_released() {
             let line = workdir.ok(&format!("draw {name} --draws 1 {flags}"));
             hotx::files::parse_instance(&line).unwrap()
         };
-        let law = distributions(&experiment).next().unwrap();
-        let last = law.draw(seed_of(&experiment), draws_of(&experiment) - 1).unwrap();
+        let distribution = distributions(&experiment).next().unwrap();
+        let last = distribution.draw(seed_of(&experiment), draws_of(&experiment) - 1).unwrap();
         let draws = [drawn(""), last, drawn("--training")];
         for (draw, expected) in draws.iter().zip(pinned.draws) {
             assert_close(fingerprint(draw), expected, 1e-9, name);

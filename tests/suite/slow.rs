@@ -2,31 +2,30 @@
 
 use hotx::{Instance, Interrupt, Method, Options, Solution, Solver, Status};
 use hotx_channel::{ExtensionFamily, Family, SlowFamily};
-use hotx_dynamic::{Dynamic, Path};
-use hotx_problem::prelude::*;
+use hotx_dynamic::{Approximation, Dynamic, Path};
+use hotx_problem::Model;
 use hotx_problem::{Incumbent, Stop};
-use hotx_roof::Roofs;
 
 use crate::common::{assert_at_most, assert_sound, by, every_family, in_repo, json_lines, solve};
+use crate::extensions::any_combination;
 use crate::properties::wild;
-use crate::wider::any_combination;
 
-const PATHS: [Path; 3] = [Path::Alternating, Path::Corridor, Path::Roofs];
+const PATHS: [Path; 3] = [Path::Alternating, Path::Beam, Path::UpperBounds];
 
 /// Solves by one path from the silent schedule, so that the path must do all the work.
 fn by_path(instance: &Instance, path: Path, gap: f64) -> Solution {
-    let (slots, mut dynamic) = (instance.slots(), Dynamic::default());
+    let (model, mut dynamic) = (Model::of(instance), Dynamic::default());
     let prices = solve(instance, &Options::new().gap(0.9)).prices.unwrap();
     dynamic.path = path;
     let found =
-        dynamic.solve(slots, Incumbent::silent(slots), &prices, gap, Stop::default(), &mut |_| {});
-    let mut solution = found.unwrap_or_else(|error| panic!("{path:?}: {error} on {slots:?}"));
+        dynamic.solve(model, Incumbent::silent(model), &prices, gap, Stop::default(), &mut |_| {});
+    let mut solution = found.unwrap_or_else(|error| panic!("{path:?}: {error} on {model:?}"));
     solution.prices = Some(prices);
     solution
 }
 
 /// Holds each path to `optimum`, or else to the best of them, and counts those that prove 1e-6.
-fn count_proofs(instance: &Instance, optimum: Option<f64>, case: &str) -> usize {
+fn count_pupper_bounds(instance: &Instance, optimum: Option<f64>, case: &str) -> usize {
     let solutions = PATHS.map(|path| by_path(instance, path, 1e-6));
     let best =
         solutions.iter().map(|solution| solution.rate).fold(optimum.unwrap_or(0.0), f64::max);
@@ -72,36 +71,44 @@ fn every_path_proves_the_enumerated_optimum() {
         .into_iter()
         .flat_map(|slots| slow_draws(slots, &[2.5, 5.0, f64::INFINITY], 3));
     for (case, instance) in slow.chain(every_family(&[1, 2, 3, 9], 3)) {
-        assert_eq!(count_proofs(&instance, enumerated(&instance), &case), PATHS.len(), "{case}");
+        assert_eq!(
+            count_pupper_bounds(&instance, enumerated(&instance), &case),
+            PATHS.len(),
+            "{case}"
+        );
     }
 }
 
 #[test]
 fn every_path_is_sound_on_tied_and_wide_ranging_instances() {
     for (decades, least_share) in [(0.5, 1.0), (3.0, 0.99), (9.0, 0.8)] {
-        let proofs = |draw| {
+        let pupper_bounds = |draw| {
             let instance = wild(draw, decades);
-            count_proofs(&instance, enumerated(&instance), &format!("{decades} decades, {draw}"))
+            count_pupper_bounds(
+                &instance,
+                enumerated(&instance),
+                &format!("{decades} decades, {draw}"),
+            )
         };
-        let proven: usize = (0..300).map(proofs).sum();
+        let proven: usize = (0..300).map(pupper_bounds).sum();
         assert!(proven as f64 >= least_share * 900.0, "{proven} over {decades} decades");
     }
 }
 
 #[test]
-fn roofs_that_are_pruned_just_under_the_optimum_still_bound_it() {
+fn upper_bounds_that_are_pruned_just_under_the_optimum_still_bound_it() {
     let slow = slow_draws(11, &[2.5, 5.0, f64::INFINITY], 4).into_iter().map(|(_, draw)| draw);
     let wild = [0.5, 3.0, 9.0].into_iter().flat_map(|range| (0..300).map(move |d| wild(d, range)));
-    let any = (0..600).map(any_combination).filter(|one| !one.slots().radio().splits_slots());
+    let any = (0..600).map(any_combination).filter(|one| !Model::of(one).radio().splits_slots());
     for (case, instance) in slow.chain(wild).chain(any).enumerate() {
-        let (slots, optimum) = (instance.slots(), enumerated(&instance).unwrap());
+        let (model, optimum) = (Model::of(&instance), enumerated(&instance).unwrap());
         let prices = solve(&instance, &Options::new().gap(0.9)).prices.unwrap();
-        let mut roofs = Roofs::new(slots, &prices, false);
-        roofs.aim_at(1e-2, optimum, slots.price_bound(&prices).max(1e-300));
+        let mut bounds = Approximation::new(model, &prices, false);
+        bounds.aim_at(1e-2, optimum, model.price_bound(&prices).max(1e-300));
         for margin in [1e-2, 1e-4, 1e-8] {
-            let found = roofs.pass(optimum * (1.0 - margin), Stop::default(), &mut |_| {});
+            let found = bounds.pass(optimum * (1.0 - margin), Stop::default(), &mut |_| {});
             assert_at_most(optimum, found.unwrap().bound, &format!("case {case}, {margin}"));
-            roofs.refine(0.1);
+            bounds.refine(0.1);
         }
     }
 }
@@ -111,18 +118,18 @@ fn the_paths_agree_beyond_the_reach_of_enumeration() {
     for (case, instance) in
         slow_draws(30, &[5.0, 20.0], 1).into_iter().chain(every_family(&[80], 1))
     {
-        assert_eq!(count_proofs(&instance, None, &case), PATHS.len(), "{case}");
+        assert_eq!(count_pupper_bounds(&instance, None, &case), PATHS.len(), "{case}");
     }
 }
 
 #[test]
-fn coarse_roofs_bound_a_long_optimum() {
+fn coarse_upper_bounds_bound_a_long_optimum() {
     for family in [Family::LargeBattery, Family::PeakPower, Family::Block, Family::TightCap] {
         let instance = family.draw(2000, 11, 0);
         let optimum = solve(&instance, &Options::new().gap(1e-10)).rate;
         assert_sound(
             &instance,
-            &by_path(&instance, Path::Roofs, 1e-3),
+            &by_path(&instance, Path::UpperBounds, 1e-3),
             optimum,
             &family.to_string(),
         );
@@ -167,10 +174,10 @@ fn a_later_stop_leaves_a_smaller_gap_and_a_true_bound() {
 fn every_path_proves_the_enumerated_optimum_with_any_keys() {
     for draw in 0..600 {
         let instance = any_combination(draw);
-        if !instance.slots().radio().splits_slots() {
+        if !Model::of(&instance).radio().splits_slots() {
             let case = format!("combination {draw}");
             assert_eq!(
-                count_proofs(&instance, enumerated(&instance), &case),
+                count_pupper_bounds(&instance, enumerated(&instance), &case),
                 PATHS.len(),
                 "{case}"
             );
@@ -182,8 +189,12 @@ fn every_path_proves_the_enumerated_optimum_with_any_keys() {
 fn the_paths_agree_on_the_wider_families() {
     for family in ExtensionFamily::ALL {
         let instance = family.draw(150, 11, 0);
-        if !instance.slots().radio().splits_slots() {
-            assert_eq!(count_proofs(&instance, None, family.into()), PATHS.len(), "{family}");
+        if !Model::of(&instance).radio().splits_slots() {
+            assert_eq!(
+                count_pupper_bounds(&instance, None, family.into()),
+                PATHS.len(),
+                "{family}"
+            );
         }
     }
 }
@@ -193,5 +204,5 @@ fn a_discount_that_underflows_is_no_trouble() {
     let discounted = |slots| Family::LargeBattery.draw(slots, 11, 0).to_builder().discount(0.3);
     let [short, long] = [60, 900].map(|slots| discounted(slots).build().unwrap());
     let optimum = solve(&short, &Options::new().gap(1e-11)).rate;
-    assert_eq!(count_proofs(&long, Some(optimum), "discounted"), PATHS.len());
+    assert_eq!(count_pupper_bounds(&long, Some(optimum), "discounted"), PATHS.len());
 }

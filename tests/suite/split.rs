@@ -1,17 +1,17 @@
 //! Slots that are split between harvesting and sending, in either order.
 
+use hotx_problem::Model;
 use std::f64::consts::LN_2;
 
 use hotx::{Instance, InstanceBuilder, Method, Options, Solution, Status, Switching};
 use hotx_channel::{ExtensionFamily, Family, stream};
-use hotx_problem::prelude::*;
 use rand::RngExt;
 
 use crate::common::{Workdir, assert_at_most, assert_close, by, solve};
 use crate::conformance::{Solved, solved};
 use crate::conic::split_optimum;
+use crate::extensions::any_combination;
 use crate::properties::wild;
-use crate::wider::any_combination;
 
 const ORDERS: [Switching; 2] = [Switching::HarvestFirst, Switching::TransmitFirst];
 
@@ -37,7 +37,10 @@ fn proven(instance: &Instance, gap: f64, case: &str) -> f64 {
     let solution = solve(instance, &Options::new());
     let bound = assert_replays(instance, &solution, case);
     assert_eq!(solution.status, Status::Optimal, "{case}");
-    assert!(instance.slots().is_barren() || bound <= solution.rate * (1.0 + gap), "{case}");
+    assert!(
+        !Model::of(instance).allows_any_rate() || bound <= solution.rate * (1.0 + gap),
+        "{case}"
+    );
     solution.rate
 }
 
@@ -54,7 +57,7 @@ fn two_users(initial_energy: f64) -> Instance {
 #[test]
 fn the_known_optima_are_proven() {
     let mut cases = solved("extended");
-    cases.retain(|case| case.instance.slots().radio().splits_slots());
+    cases.retain(|case| Model::of(&case.instance).radio().splits_slots());
     assert_eq!(cases.len(), 24);
     for Solved { name, instance, rate } in cases {
         assert!((proven(&instance, 1e-9, &name) - rate).abs() <= 5e-7 * rate + 1e-9, "{name}");
@@ -72,9 +75,9 @@ fn any_combination_of_keys_agrees_with_the_conic_program() {
     let mut compared = 0;
     for draw in 0..900 {
         let (instance, case) = (any_combination(draw), format!("combination {draw}"));
-        if instance.slots().radio().splits_slots() {
+        if Model::of(&instance).radio().splits_slots() {
             let rate = proven(&instance, 1e-9, &case);
-            if let Some(optimum) = split_optimum(instance.slots()) {
+            if let Some(optimum) = split_optimum(Model::of(&instance)) {
                 assert!((rate - optimum).abs() < 1e-6 * (1.0 + rate), "{case}: {rate} {optimum}");
                 compared += 1;
             }
@@ -122,7 +125,7 @@ fn wide_ranging_instances_are_proven_and_each_freedom_gains() {
             &case,
         );
         if let Some(optimum) =
-            (draw % 6 == 1).then(|| split_optimum(instances[1].slots())).flatten()
+            (draw % 6 == 1).then(|| split_optimum(Model::of(&instances[1]))).flatten()
         {
             assert!((transmit_first - optimum).abs() < 1e-5 * (1.0 + optimum), "{case}");
             compared += 1;
@@ -145,10 +148,10 @@ fn schedules_and_bounds_hold_over_twenty_four_decades() {
 
 #[test]
 fn every_family_is_proven_in_both_orders_with_its_battery_and_with_a_tiny_one() {
-    let wider = [ExtensionFamily::SolarAndRf, ExtensionFamily::Weighted, ExtensionFamily::Bursts];
+    let extended = [ExtensionFamily::SolarAndRf, ExtensionFamily::Weighted, ExtensionFamily::Bursts];
     let plain = Family::ALL.iter().map(|family| (family.to_string(), family.draw(150, 5, 0)));
-    for (case, drawn) in plain.chain(wider.map(|f| (f.to_string(), f.draw(150, 5, 0)))) {
-        let tiny = 0.5 * drawn.slots().most_energy().min(0.5) * drawn.slot_duration() / 150.0;
+    for (case, drawn) in plain.chain(extended.map(|f| (f.to_string(), f.draw(150, 5, 0)))) {
+        let tiny = 0.5 * Model::of(&drawn).max_energy().min(0.5) * drawn.slot_duration() / 150.0;
         let cramped = drawn.to_builder().initial_energy(0.0).battery_capacity(tiny);
         for order in ORDERS {
             proven(&in_order(drawn.to_builder(), order), 1e-9, &case);

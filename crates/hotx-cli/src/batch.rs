@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use hotx_problem::Interrupt;
-use hotx_solve::{Options, Solver, SolverExt, Workers};
+use hotx_solve::{Options, Solver, Workers};
 
 use crate::failure::Failure;
 use crate::progress::StatusLine;
@@ -31,9 +31,7 @@ impl Batch<'_> {
         mut take: impl FnMut(Vec<R>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (group, mut solved) = (Cell::new(1), 0);
-        let mut items = items.zip(1..).peekable();
-        let (first, is_alone) = (items.next(), items.peek().is_none());
-        let mut items = first.into_iter().chain(items);
+        let mut items = items.zip(1..);
         let jobs = std::iter::from_fn(|| {
             let (mut job, mut bytes) = (Vec::with_capacity(group.get()), 0);
             while job.len() < group.get()
@@ -47,7 +45,7 @@ impl Batch<'_> {
         });
         let do_job = |job: Vec<(usize, I)>| {
             let (began, mut results) = (Instant::now(), Vec::with_capacity(job.len()));
-            let solver = Solver::new(self.options).map(|solver| solver.alone(is_alone));
+            let solver = Solver::new(self.options);
             let outcome = solver.map_err(Failure::from).and_then(|mut solver| {
                 job.into_iter().try_for_each(|(number, item)| {
                     if number > 1 && self.interrupt.is_set() {
@@ -60,8 +58,7 @@ impl Batch<'_> {
             });
             (results, outcome, began.elapsed())
         };
-        let threads = self.threads.or(is_alone.then_some(1));
-        Workers::new(threads)?.in_order(jobs, do_job, |done| {
+        Workers::new(self.threads)?.in_order(jobs, do_job, |done| {
             let Some((results, outcome, time)) = done else {
                 self.status_line.tick(solved, self.total);
                 return Ok(());
@@ -70,30 +67,5 @@ impl Batch<'_> {
             solved += results.len();
             self.status_line.suspend(|| take(results)).and(outcome)
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_lone_instance_may_take_a_second_core() {
-        let answers = |count: usize, options: Options| {
-            let (interrupt, status_line, mut all) =
-                (&Interrupt::new(), &StatusLine::new(false), Vec::new());
-            let threads = None;
-            let batch = Batch { options: &options, threads, interrupt, status_line, total: None };
-            let ask = |solver: &mut Solver, _, ()| Ok(solver.may_take_second_core());
-            let take = |answers| {
-                all.extend(answers);
-                Ok(())
-            };
-            assert!(batch.run(std::iter::repeat_n((0, ()), count), ask, take).is_ok());
-            all
-        };
-        assert_eq!(answers(1, Options::new()), [true]);
-        assert_eq!(answers(1, Options::new().threads(1)), [false]);
-        assert_eq!(answers(2, Options::new()), [false, false]);
     }
 }

@@ -4,13 +4,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use hotx_environment::Episodes;
 use hotx_experiment::{
     Scenario, checked_distribution, drawn_parameters, draws_of, names_built_in, per_link_parameters,
 };
 use hotx_files::{
     AtomicFile, FileError, extension, input_error, instance_columns, instance_json, instance_rows,
 };
+use hotx_policy::environment::Episodes;
 use hotx_problem::Interrupt;
 
 use crate::failure::Failure;

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
 use hotx_plot::{ImageFormat, PlotError, SchedulePlot, SlotRange, Track};
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Slots, Solution, Stop};
-use hotx_score::battery_levels;
+use hotx_problem::{Instance, Model, Solution, Stop};
+use hotx_problem::{SlotRules, battery_levels};
 use hotx_water::Water;
 
 use crate::appearance_flags::AppearanceFlags;
@@ -82,32 +81,30 @@ pub(crate) fn plot(
     overlay: Option<Schedule>,
 ) -> SchedulePlot {
     let own = Schedule {
-        harvest_fraction: solution.fractions().collect(),
+        harvest_fraction: hotx_problem::solution::harvest_fractions(solution).collect(),
         power: solution.power.clone(),
     };
     SchedulePlot {
-        water_level: water_levels(instance.slots(), solution).unwrap_or_default(),
+        water_level: water_levels(Model::of(instance), solution).unwrap_or_default(),
         overlay: overlay.map(|schedule| track("scored", instance, schedule)),
         ..SchedulePlot::new(title, instance, track("optimal", instance, own))
     }
 }
 
 /// The level to which each slot's power is filled, where the schedule is a water-filling.
-fn water_levels(slots: &Slots, solution: &Solution) -> Option<Vec<f64>> {
-    let (mut prices, radio) = (solution.prices.clone()?, slots.radio());
-    if radio.is_discrete() {
+fn water_levels(model: &Model, solution: &Solution) -> Option<Vec<f64>> {
+    let mut prices = solution.prices.clone()?;
+    if model.radio().is_discrete() {
         return None;
     }
     // A result's prices are the relaxation's, which are the schedule's own only if it splits slots.
-    if let Some(harvest) = &solution.harvest {
-        let rests = |(&harvests, &power): (&bool, &f64)| {
-            harvests || (power == 0.0 && radio.circuit_power > 0.0)
-        };
-        let resting: Vec<_> = harvest.iter().zip(&solution.power).map(rests).collect();
-        let mut power = vec![0.0; slots.len()];
-        Water::default().fill(slots, &resting, &mut power, &mut prices, Stop::default()).ok()?;
+    if solution.harvest.is_some() {
+        let is_silent = |(slot, &power): (SlotRules, &f64)| power == 0.0 && slot.overhead() > 0.0;
+        let silent: Vec<_> = model.slots().zip(&solution.power).map(is_silent).collect();
+        let mut power = vec![0.0; model.len()];
+        Water::default().fill(model, &silent, &mut power, &mut prices, Stop::default()).ok()?;
     }
-    let level = |(index, price): (usize, &f64)| match slots.weight(index) {
+    let level = |(index, price): (usize, &f64)| match model.slot(index).weight {
         0.0 => 0.0,
         weight => weight * LOG2_E / price,
     };

@@ -7,8 +7,8 @@ use clap::Args;
 use hotx_experiment::ScoredDraws;
 use hotx_files::{FORMAT, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Status};
-use hotx_score::{Estimate, Moments, Score, ScoreExt, Summary, TOLERANCE, check_tolerance};
-use hotx_solve::{OptionsExt, Solver};
+use hotx_score::{Estimate, Moments, Score, Summary, TOLERANCE, check_tolerance};
+use hotx_solve::{OptionValues, Solver};
 use serde_json::json;
 
 use crate::batch::Batch;
@@ -101,26 +101,28 @@ impl ScoreCommand {
             let schedule = schedules.borrow_mut().take(instance.slots().len())?;
             Ok((instance, schedule))
         });
-        let work =
-            |solver: &mut Solver, index: usize, pair: Result<(Instance, Schedule), Failure>| {
-                let (instance, schedule) = pair?;
-                let optimum = solver.solve(&instance)?;
-                let Schedule { harvest_fraction, power } = &schedule;
-                let score = Score::new(&instance, harvest_fraction, power, &optimum, tolerance);
-                let picture = self.plot.wants(index).then(|| {
-                    Box::new(plot(title(index, &score), &instance, &optimum, Some(schedule)))
-                });
-                let online = drawn.as_ref().map(|d| d.online_rate(index as u64 - 1, &instance));
-                let online_rate = online.transpose()?;
-                let line =
-                    if self.json { json_line(&score, online_rate) } else { row(index, &score) };
-                Ok((line, score, online_rate, picture))
-            };
+        let work = |solver: &mut Solver,
+                    index: usize,
+                    pair: Result<(Instance, Schedule), Failure>| {
+            let (instance, schedule) = pair?;
+            let optimum = solver.solve(&instance)?;
+            let Schedule { harvest_fraction, power } = &schedule;
+            let score =
+                hotx_score::score_against(&instance, harvest_fraction, power, &optimum, tolerance);
+            let picture = self
+                .plot
+                .wants(index)
+                .then(|| Box::new(plot(title(index, &score), &instance, &optimum, Some(schedule))));
+            let online = drawn.as_ref().map(|d| d.online_rate(index as u64 - 1, &instance));
+            let online_rate = online.transpose()?;
+            let line = if self.json { json_line(&score, online_rate) } else { row(index, &score) };
+            Ok((line, score, online_rate, picture))
+        };
         let (mut totals, mut picture, mut is_read) = (Totals::default(), None, true);
         let sized = pairs.map(|pair: Result<(Instance, _), _>| {
             (pair.as_ref().map_or(0, |p| 64 * p.0.slots().len()), pair)
         });
-        let threads = options.threads_asked();
+        let threads = OptionValues::of(&options).threads;
         Batch {
             options: &options,
             threads,

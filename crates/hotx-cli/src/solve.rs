@@ -10,9 +10,9 @@ use hotx_files::{
     solution_line,
 };
 use hotx_plot::SchedulePlot;
-use hotx_policy::{BuiltIn, Episode};
+use hotx_policy::{BuiltIn, Trial};
 use hotx_problem::{Instance, Interrupt, Progress, Solution};
-use hotx_solve::{Method, Options, OptionsExt, Solver};
+use hotx_solve::{Method, OptionValues, Options, Solver};
 
 use crate::batch::Batch;
 use crate::failure::{Failure, print_stderr};
@@ -111,10 +111,10 @@ impl SolveCommand {
                 false if number == 1 => status_line.observe(now),
                 _ => {}
             };
-            let (seed, draw) = (options.seed_asked(), number as u64 - 1);
+            let (seed, draw) = (OptionValues::of(&options).seed, number as u64 - 1);
             let solution = match player {
                 Some(player) => {
-                    player.play(&Episode { instance: &instance, seed, draw, interrupt: &interrupt })
+                    player.play(&Trial { instance: &instance, seed, draw, interrupt: &interrupt })
                 }
                 None => solver.solve_observed(&instance, observer),
             };
@@ -141,7 +141,7 @@ impl SolveCommand {
             print(&printed, &mut is_read, output.is_some() || self.plot.is_asked())
         };
         let sized = instances.map(|pending| (pending.as_ref().map_or(0, Pending::size), pending));
-        let threads = options.threads_asked();
+        let threads = OptionValues::of(&options).threads;
         Batch {
             options: &options,
             threads,
@@ -159,7 +159,7 @@ impl SolveCommand {
         let method =
             if let BuiltIn::Offline(method) = self.method { method } else { Method::Myopic };
         let options = self.solver.options(interrupt)?.method(method);
-        if options.ignores_gbd_options() {
+        if OptionValues::of(&options).ignores_gbd_options() {
             print_stderr(format!(
                 "warning: --method {} ignores the flags that are for GBD",
                 self.method.name()

@@ -1,6 +1,5 @@
 //! Results as human-readable tables.
 
-use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Key, Progress, Replay, Solution};
 
 /// A longer schedule is shown only in part.
@@ -83,7 +82,7 @@ fn column_heading(key: Key) -> Option<&'static str> {
 fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     let explaining: Vec<_> = Key::ALL
         .iter()
-        .filter_map(|&key| Some((column_heading(key)?, instance.value(key)?)))
+        .filter_map(|&key| Some((column_heading(key)?, key.value(instance)?)))
         .collect();
     let mut text = "    slot  action           power (W)   battery (J)  rate (bit/s/Hz)".to_owned();
     text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
@@ -91,8 +90,10 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     let slots = solution.power.len();
     let shown = if slots > MAX_ROWS { ROWS_IF_TRUNCATED } else { slots };
     let mut replay = Replay::new(instance, 1e-9);
-    for (index, (fraction, &power)) in
-        solution.fractions().zip(&solution.power).enumerate().take(shown)
+    for (index, (fraction, &power)) in hotx_problem::solution::harvest_fractions(solution)
+        .zip(&solution.power)
+        .enumerate()
+        .take(shown)
     {
         let battery =
             optional(replay.step(fraction, power).ok().map(|()| replay.battery()), number);
@@ -102,7 +103,8 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
             1.0 => "harvest".into(),
             _ => format!("harvest {:.0}%", 100.0 * fraction),
         };
-        let rate = number((1.0 - fraction) * instance.slots().earned(index, power));
+        let rate =
+            number((1.0 - fraction) * hotx_problem::Model::of(instance).slot(index).rate(power));
         text += &format!(
             "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}",
             index + 1,
@@ -169,7 +171,7 @@ mod tests {
     fn a_row_shows_its_arrival_and_its_weighted_rate() {
         let alone = Instance::builder().h_ss([1.0]).noise_power(1.0).initial_energy(0.0);
         let instance = alone.energy_arrival(4.0).circuit_power(0.5).weight(3.0).build().unwrap();
-        let rows = slot_rows(&instance, &Solution::feasible(6.0, vec![3.0]));
+        let rows = slot_rows(&instance, &hotx_problem::solution::feasible(6.0, vec![3.0]));
         let cells: Vec<_> = rows.lines().nth(1).unwrap().split_whitespace().collect();
         assert_eq!(cells.join(" "), "1 transmit 3.000000 0.500000 6.000000 4.000000 3.000000");
     }

@@ -3,14 +3,12 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::max;
-use hotx_problem::prelude::*;
-use hotx_problem::{Incumbent, Key, Progress, Slots, Solution, SolveError, Status, Stop, Wider};
+use hotx_problem::{Incumbent, Model, Progress, Solution, SolveError, Status, Stop, solution};
 use hotx_water::Water;
 
 use crate::approximate::Refinement;
-use crate::exact::Exact;
-use crate::plan::Plan;
-use crate::proof::{Candidate, Ending, Proof};
+use crate::exact::{Exact, Plan};
+use crate::state::{Candidate, Ending, Halt, SearchState};
 
 /// The methods that a solve may use. All but `Any` are for tests and benchmarks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,10 +18,10 @@ pub enum Path {
     Any,
     /// Pieces, in passes from both ends.
     Alternating,
-    /// Pieces, first in one pass that keeps near its leader.
-    Corridor,
-    /// Roofs.
-    Roofs,
+    /// Pieces, first in a beam search.
+    Beam,
+    /// Piecewise-linear upper bounds.
+    UpperBounds,
 }
 
 /// The solver and its working memory.
@@ -45,7 +43,7 @@ impl Dynamic {
     /// the relaxation's give it fast. Slots are not split.
     pub fn solve(
         &mut self,
-        slots: &Slots,
+        model: &Model,
         best: Incumbent,
         prices: &[f64],
         gap: f64,
@@ -53,19 +51,19 @@ impl Dynamic {
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
         let Self { path, may_spawn, water, plan, exact, candidate } = self;
-        if plan.make(slots, prices, stop).is_err() {
-            return best.into_solution().bounded(slots.price_bound(prices), gap, Status::TimeLimit);
+        if plan.make(model, prices, stop).is_err() {
+            return best.with_bound(model.price_bound(prices), gap, Status::TimeLimit);
         }
-        let bound = if slots.is_barren() { 0.0 } else { plan.bound * LOG2_E };
-        let mut proof =
-            Proof { slots, best, bound, gap, stop, candidate, water, passes: 0, observer };
+        let bound = if model.allows_any_rate() { plan.bound * LOG2_E } else { 0.0 };
+        let mut state =
+            SearchState { model, best, bound, gap, stop, candidate, water, passes: 0, observer };
         let ending =
-            Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut proof, exact);
-        let status = if ending == Ending::Stopped { Status::TimeLimit } else { Status::Stalled };
-        let mut solution = proof.best.into_solution().bounded(proof.bound, gap, status)?;
+            Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut state, exact);
+        let status = if ending == Err(Halt::Stopped) { Status::TimeLimit } else { Status::Stalled };
+        let mut solution = state.best.with_bound(state.bound, gap, status)?;
         if solution.status == Status::Stalled {
             solution.note = Some(String::from(match ending {
-                Ending::OutOfMemory => "a wider search would outgrow the memory limit",
+                Err(Halt::OutOfMemory) => "a wider search would outgrow the memory limit",
                 _ => "the gap is finer than double precision can prove on this instance",
             }));
         }
@@ -82,76 +80,83 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// The steps of `docs/long-horizons.md`.
-    fn run(&self, proof: &mut Proof<'a>, exact: &mut Exact) -> Ending {
-        if self.round_the_relaxation(proof) {
-            return Ending::Proven;
+    fn run(&self, state: &mut SearchState<'a>, exact: &mut Exact) -> Ending {
+        if self.round_the_relaxation(state) {
+            return Ok(());
         }
-        // On a long horizon a good schedule comes first, and coarse roofs give one soon.
-        let [brief, full] = self.budgets(proof);
-        let is_hurried = proof.is_long() && brief < full;
-        if let Some(ending) = self.try_pieces(proof, exact, if is_hurried { brief } else { full }) {
+        // On a long horizon a good schedule comes first, and coarse upper bounds give one soon.
+        let [brief, full] = self.budgets(state);
+        let wants_early_pass = state.is_long() && brief < full;
+        if let Some(ending) =
+            self.try_pieces(state, exact, if wants_early_pass { brief } else { full })
+        {
             return ending;
         }
-        let mut roofs = self.prepare_roofs(proof);
-        let early = is_hurried
-            .then(|| roofs.early_pass(proof).or_else(|| self.try_pieces(proof, exact, full)));
-        match early.flatten().unwrap_or_else(|| roofs.finish(proof)) {
-            // Pieces keep more digits than roofs, so they get the rest of the time.
-            Ending::OutOfDigits | Ending::OutOfMemory if self.path == Path::Any => {
+        let mut bounds = self.prepare_approximation(state);
+        let early = wants_early_pass
+            .then(|| bounds.early_pass(state).or_else(|| self.try_pieces(state, exact, full)));
+        match early.flatten().unwrap_or_else(|| bounds.finish(state)) {
+            // Pieces keep more digits than upper bounds, so they get the rest of the time.
+            Err(Halt::OutOfDigits | Halt::OutOfMemory) if self.path == Path::Any => {
                 exact.budget = usize::MAX;
-                exact.alternate(proof, self.plan, 32)
+                exact.alternate(state, self.plan, 32)
             }
             ending => ending,
         }
     }
 
-    /// Gives the rounded relaxation its best powers, unless a corridor will not need them, and
+    /// Gives the rounded relaxation its best powers, unless a beam search will not need them, and
     /// reports it as pass 0. True if that proves the gap.
-    fn round_the_relaxation(&self, proof: &mut Proof) -> bool {
-        let is_near = proof.best.is_proven(proof.bound, 10.0 * proof.gap);
-        if !proof.is_proven() && (is_near || !self.has_corridor()) {
-            proof.polish();
+    fn round_the_relaxation(&self, state: &mut SearchState) -> bool {
+        let is_near = state.best.is_proven(state.bound, 10.0 * state.gap);
+        if !state.is_proven() && (is_near || !self.uses_beam()) {
+            state.refill_best();
         }
-        (proof.observer)(&Progress::new(0, 1.0, proof.best.rate(), proof.bound));
-        proof.is_proven()
+        (state.observer)(&solution::progress(0, 1.0, state.best.rate(), state.bound));
+        state.is_proven()
     }
 
     /// The exact program, until it has handled `budget` pieces.
-    fn try_pieces(&self, proof: &mut Proof, exact: &mut Exact, budget: usize) -> Option<Ending> {
-        if self.path == Path::Roofs {
+    fn try_pieces(
+        &self,
+        state: &mut SearchState,
+        exact: &mut Exact,
+        budget: usize,
+    ) -> Option<Ending> {
+        if self.path == Path::UpperBounds {
             return None;
         }
         exact.budget = budget;
         // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
         let width = if self.often_fills() { 1024 } else { 2 };
-        let ending = self.has_corridor().then(|| exact.follow_corridor(proof, self.plan));
-        let ending = ending.flatten().unwrap_or_else(|| exact.alternate(proof, self.plan, width));
-        Some(ending).filter(|&ending| ending != Ending::OverBudget)
+        let ending = self.uses_beam().then(|| exact.run_beam(state, self.plan));
+        let ending = ending.flatten().unwrap_or_else(|| exact.alternate(state, self.plan, width));
+        Some(ending).filter(|&ending| ending != Err(Halt::OverBudget))
     }
 
-    fn prepare_roofs(&self, proof: &mut Proof<'a>) -> Refinement<'a> {
-        if self.has_corridor() {
-            proof.polish();
+    fn prepare_approximation(&self, state: &mut SearchState<'a>) -> Refinement<'a> {
+        if self.uses_beam() {
+            state.refill_best();
         }
-        Refinement::new(proof, self.prices, self.plan.bound * LOG2_E, self.may_spawn)
+        Refinement::new(state, self.prices, self.plan.bound * LOG2_E, self.may_spawn)
     }
 
-    /// Two budgets for the exact program: what a coarse pass with roofs costs, which is more than
-    /// independent slots need, and a third of what roofs would cost in all.
-    fn budgets(&self, proof: &Proof) -> [usize; 2] {
+    /// Two budgets for the exact program: what a coarse pass with upper bounds costs, which is more
+    /// than independent slots need, and a third of what upper bounds would cost in all.
+    fn budgets(&self, state: &SearchState) -> [usize; 2] {
         if self.path != Path::Any {
             return [usize::MAX; 2];
         }
-        // Pieces take a run of like slots at once, and roofs slot by slot.
-        let has_long_runs = 4 * self.plan.stages.len() < proof.slots.len();
+        // Pieces take a run of like slots at once, and upper bounds slot by slot.
+        let has_long_runs = 4 * self.plan.stages.len() < state.model.len();
         let for_the_gap =
-            if has_long_runs { 1100.0 } else { 340.0 } * (1e-6 / proof.gap.max(1e-9)).sqrt();
-        // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the roofs jagged.
-        let mut keys = proof.slots.wider().into_iter().flat_map(Wider::keys);
-        let factor = if keys.any(|key| key == Key::AllowedPowers) { 40.0 } else { 1.0 };
-        let a_stage = [40.0, max(40.0, for_the_gap)];
-        a_stage.map(|pieces| {
-            (factor * pieces * (self.plan.stages.len().max(proof.slots.len()) + 20) as f64) as usize
+            if has_long_runs { 1100.0 } else { 340.0 } * (1e-6 / state.gap.max(1e-9)).sqrt();
+        // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the upper
+        // bounds jagged.
+        let factor = if state.model.radio().has_allowed_powers() { 40.0 } else { 1.0 };
+        let per_stage = [40.0, max(40.0, for_the_gap)];
+        per_stage.map(|pieces| {
+            (factor * pieces * (self.plan.stages.len().max(state.model.len()) + 20) as f64) as usize
         })
     }
 
@@ -160,11 +165,11 @@ impl<'a> Search<'a> {
         self.path == Path::Any && self.plan.rises * 400 > self.plan.stages.len().max(1000)
     }
 
-    /// Whether to follow a corridor. It does not pay on a short horizon, least of all if the battery
-    /// is so small that its price rises all the time.
-    fn has_corridor(&self) -> bool {
+    /// Whether to run a beam search. It does not pay on a short horizon, least of all if the
+    /// battery is so small that its price rises all the time.
+    fn uses_beam(&self) -> bool {
         let (stages, rises) = (self.plan.stages.len(), self.plan.rises);
         let is_long = stages > if 6 * rises > stages { 1000 } else { 30 };
-        self.path == Path::Corridor || (self.often_fills() && is_long)
+        self.path == Path::Beam || (self.often_fills() && is_long)
     }
 }

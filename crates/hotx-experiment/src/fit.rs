@@ -103,7 +103,7 @@ impl Experiment {
             self.draw(distribution, draw, rows.unwrap_or_default().into_iter())
         };
         policy.fit(&Setup {
-            law: &scenario.model,
+            distribution: &scenario.model,
             draw: &draw,
             lookahead_slots: scenario.lookahead_slots,
             forecast_error: scenario.forecast_error,

@@ -1,6 +1,6 @@
 //! What an experiment measures.
 
-use hotx_problem::prelude::*;
+use hotx_problem::primary_power_at;
 use hotx_problem::{Choice, Instance, Solution, UnknownName};
 
 /// What is averaged over the draws.
@@ -49,10 +49,9 @@ impl Quantity {
 
     /// Its value for one schedule; for a ratio, the numerator.
     pub(crate) fn of(self, instance: &Instance, solution: &Solution) -> f64 {
-        let active = solution
-            .fractions()
+        let active = hotx_problem::solution::harvest_fractions(solution)
             .enumerate()
-            .filter(|(slot, _)| instance.primary_power_at(*slot) > 0.0);
+            .filter(|(slot, _)| primary_power_at(instance, *slot) > 0.0);
         match self {
             Self::Rate | Self::Ratio | Self::OnlineRatio => solution.rate,
             Self::HarvestSlots => active.map(|(_, fraction)| fraction).sum(),

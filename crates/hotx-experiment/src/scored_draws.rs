@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hotx_policy::{Episode, Player, PolicyDescription};
+use hotx_policy::{Player, PolicyDescription, Trial};
 use hotx_problem::{Instance, Interrupt, SolveError};
 
 use crate::compared_method::ComparedMethod;
@@ -36,7 +36,7 @@ impl ScoredDraws {
     /// The rate of `online-optimal` on `instance`, which is draw number `draw`.
     pub fn online_rate(&self, draw: u64, instance: &Instance) -> Result<f64, SolveError> {
         let (seed, interrupt) = (self.experiment.seed, &self.interrupt);
-        Ok(self.online_optimal.play(&Episode { instance, seed, draw, interrupt })?.rate)
+        Ok(self.online_optimal.play(&Trial { instance, seed, draw, interrupt })?.rate)
     }
 
     /// A note, if `online-optimal` is not the online optimum here.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use hotx_policy::{BuiltIn, Episode, Player};
+use hotx_policy::{BuiltIn, Player, Trial};
 use hotx_problem::{Instance, Interrupt, Solution, SolveError};
 use hotx_solve::Solver;
 
@@ -46,7 +46,7 @@ enum Worker {
 }
 
 impl Worker {
-    fn run(&mut self, episode: &Episode) -> Result<Solution, SolveError> {
+    fn run(&mut self, episode: &Trial) -> Result<Solution, SolveError> {
         match self {
             Self::Solver(solver) => solver.solve(episode.instance),
             Self::Player(player) => player.play(episode),
@@ -137,7 +137,7 @@ impl Tasks {
         let mut solutions: Vec<(usize, Solution)> = Vec::new();
         for draw in draws.take_while(|_| !interrupt.is_set()) {
             let instance = self.experiment.instance(&points[point], draw)?;
-            let episode = Episode { instance: &instance, seed: *seed, draw, interrupt };
+            let episode = Trial { instance: &instance, seed: *seed, draw, interrupt };
             solutions.clear();
             for (index, worker) in &mut workers {
                 solutions.push((*index, worker.run(&episode)?));

@@ -1,9 +1,9 @@
 //! Instances and results as JSON and as CSV. Numbers keep every digit.
 
+use hotx_problem::primary_power_at;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use hotx_problem::prelude::*;
 use hotx_problem::{Instance, Key, Replay, Solution, ValueRef};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -80,7 +80,7 @@ impl Serialize for InstanceObject<'_> {
         let short = Key::ALL.iter().filter(|key| !is_long(key));
         for &key in short.chain(Key::ALL.iter().filter(is_long)) {
             let name = key.name();
-            match self.0.value(key) {
+            match key.value(self.0) {
                 Some(ValueRef::Number(number)) => object.serialize_entry(name, &number)?,
                 Some(ValueRef::Whole(number)) => object.serialize_entry(name, &number)?,
                 Some(ValueRef::List(list)) => object.serialize_entry(name, list)?,
@@ -158,7 +158,7 @@ fn push_row(
 
 /// The keys that may vary by slot and that the instance has, with their values.
 fn columns(instance: &Instance) -> impl Iterator<Item = (Key, ValueRef<'_>)> {
-    Key::PER_SLOT.into_iter().filter_map(|key| Some((key, instance.value(key)?)))
+    Key::PER_SLOT.into_iter().filter_map(|key| Some((key, key.value(instance)?)))
 }
 
 /// The header of instances like this one as CSV.
@@ -172,7 +172,7 @@ pub fn instance_rows(number: usize, instance: &Instance, out: &mut Vec<u8>) {
     let columns: Vec<_> = columns(instance).collect();
     for index in 0..instance.slots().len() {
         let cell = |&(key, value): &(Key, ValueRef)| match key {
-            Key::PrimaryPower => Some(instance.primary_power_at(index)),
+            Key::PrimaryPower => Some(primary_power_at(instance, index)),
             _ => value.at(index),
         };
         push_row(out, (number, index + 1), columns.iter().map(cell));
@@ -188,7 +188,9 @@ pub fn schedule_columns(solution: &Solution) -> String {
 /// Adds the rows of schedule number `number`. The battery is in joules, at the slot's end.
 pub fn schedule_rows(number: usize, instance: &Instance, solution: &Solution, out: &mut Vec<u8>) {
     let mut replay = Replay::new(instance, 1e-9);
-    for (index, (fraction, &power)) in solution.fractions().zip(&solution.power).enumerate() {
+    for (index, (fraction, &power)) in
+        hotx_problem::solution::harvest_fractions(solution).zip(&solution.power).enumerate()
+    {
         let battery = replay.step(fraction, power).ok().map(|()| replay.battery());
         let price = solution.prices.as_ref().map(|prices| prices[index]);
         push_row(out, (number, index + 1), [Some(fraction), Some(power), battery, price]);
@@ -209,7 +211,7 @@ mod tests {
     #[test]
     fn a_line_with_repeats_is_the_plain_json() {
         let power = vec![0.0, 0.1, 0.1, -0.0, 0.1, -2.2250738585072014e-308, f64::NAN, 7.0, 7.0];
-        let solution = Solution::feasible(0.1, power);
+        let solution = hotx_problem::solution::feasible(0.1, power);
         assert_eq!(solution_line(&solution), (solution_json(&solution) + "\n").into_bytes());
     }
 }

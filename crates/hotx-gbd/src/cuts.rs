@@ -2,10 +2,9 @@
 
 use std::f64::consts::LOG2_E;
 
-use hotx_master::{MasterProblem, MasterProblemExt};
+use hotx_master::{MasterBuilder, MasterProblem};
 use hotx_problem::numeric::{Sum, max, min};
-use hotx_problem::prelude::*;
-use hotx_problem::{Choice, Slots, UnknownName};
+use hotx_problem::{Choice, Instance, Model, UnknownName, primary_power_at};
 
 /// The kinds of Benders cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +16,7 @@ use hotx_problem::{Choice, Slots, UnknownName};
 pub enum Cuts {
     /// The price bound, which needs no big-M. The default.
     Strong,
-    /// Cut 9b of the paper, from a random start: Algorithm 1 as published.
+    /// The big-M cuts of the paper's equation 9b, from a random first schedule.
     Paper,
 }
 
@@ -35,86 +34,101 @@ impl Cuts {
     }
 }
 
-/// Adds cuts over the slots that have an income.
+/// ζ, the big-M of constraint 2e: more than any slot could spend, `harvest_power` included.
+pub fn big_m(instance: &Instance) -> f64 {
+    let received = |index| {
+        let harvest_power = instance.harvest_power().map_or(0.0, |power| power.at(index));
+        primary_power_at(instance, index).max(harvest_power)
+    };
+    instance.slots().initial_battery() + (0..instance.slots().len()).map(received).sum::<f64>()
+}
+
+/// The cuts so far, over the slots that have an income.
 ///
-/// No term is taken beyond `enough`, which is far above the optimum: more would only cost the
-/// other terms their digits.
+/// No term of a cut goes beyond the `limit` given, which is far above the optimum. More would only
+/// cost the other terms their digits.
 #[derive(Default)]
-pub(crate) struct Cutter {
+pub(crate) struct CutSet {
+    master: MasterBuilder,
     coefficients: Vec<f64>,
 }
 
-impl Cutter {
-    /// Adds the price bound as a cut, and returns its peak: a bound on the optimum.
-    ///
-    /// Where the price changes after a slot, the cut is tighter than the plain bound: a slot
-    /// cannot spend what it harvests itself, so it buys at the higher of the two prices and sells
-    /// at the lower.
-    pub(crate) fn strong(
-        &mut self,
-        slots: &Slots,
-        prices: &[f64],
-        enough: f64,
-        to: &mut MasterProblem,
-    ) -> f64 {
-        let mut constant = Sum::default();
-        constant.add(slots.battery_value(prices));
-        for (index, slot) in slots.within_reach().enumerate() {
-            let (price, next) = (prices[index], prices.get(index + 1).copied().unwrap_or(0.0));
-            let transmit = slot.transmit_value(max(price, next));
-            constant.add(transmit);
-            if slot.income > 0.0 {
-                let harvest = min(price, next) * min(slot.income, slots.capacity());
-                self.coefficients.push(min(harvest, enough) - transmit);
-            }
-        }
-        self.add(constant.value(), to)
+impl CutSet {
+    pub(crate) fn reset(&mut self, variables: usize) {
+        self.master.reset(variables);
     }
 
-    /// Adds the paper's Lagrangian (3), maximised over the powers, for the schedule `harvest`.
-    pub(crate) fn paper(
+    /// The master problem (9), for an optimum between `lower` and `upper` and this relative `gap`.
+    pub(crate) fn problem(&mut self, lower: f64, upper: f64, gap: f64) -> &MasterProblem {
+        self.master.problem(lower, upper, 0.5 * gap * lower)
+    }
+
+    /// Adds the price bound as a cut, and returns its greatest value: a bound on the optimum.
+    ///
+    /// Where the price changes after a slot, the cut is tighter than the price bound. A slot cannot
+    /// spend what it harvests itself, so sending is charged the higher of the two prices, and
+    /// harvesting is paid the lower.
+    pub(crate) fn add_strong(&mut self, model: &Model, prices: &[f64], limit: f64) -> f64 {
+        let mut constant = Sum::default();
+        constant.add(prices[0] * model.first_battery());
+        for (index, slot) in model.affordable_slots().enumerate() {
+            let (price, next) = (prices[index], prices.get(index + 1).copied().unwrap_or(0.0));
+            let transmit = slot.transmit_value(max(price, next));
+            constant.add(transmit + model.carry_value(index, price, next));
+            if slot.income > 0.0 {
+                let harvest = min(price, next) * min(slot.income, model.capacity());
+                self.coefficients.push(min(harvest, limit) - transmit);
+            }
+        }
+        self.add(constant.value())
+    }
+
+    /// Adds cut 9b for the schedule `choice`: the Lagrangian (3), maximised over the powers.
+    pub(crate) fn add_paper(
         &mut self,
-        slots: &Slots,
-        (harvest, prices): (&[bool], &[f64]),
-        (big_m, enough): (f64, f64),
-        to: &mut MasterProblem,
+        model: &Model,
+        choice: &[bool],
+        prices: &[f64],
+        big_m: f64,
+        limit: f64,
     ) {
+        // The sum of the multipliers γ and δ of the constraints after this slot.
         let after = |index: usize| prices.get(index + 1).copied().unwrap_or(0.0);
-        let initial = slots.initial_battery();
+        let (initial, mut choice) = (model.initial_battery(), choice.iter());
         let mut constant = Sum::default();
         constant.add(after(0) * initial);
-        for (index, slot) in slots.within_reach().enumerate() {
-            // θ or λ times its limit: what the cut grants the slot only if it transmits.
-            let granted = if harvest[index] {
-                let (price, limit) =
+        for (index, slot) in model.affordable_slots().enumerate() {
+            // θE0 in the first slot, and λζ in the others. It counts only if the slot transmits.
+            let if_sending = if slot.income > 0.0 && choice.next() == Some(&true) {
+                let (price, most) =
                     if index == 0 { (after(0), initial) } else { (prices[index], big_m) };
-                min(max(0.0, LOG2_E / slot.floor - price) * limit, enough)
+                min(max(0.0, LOG2_E / slot.floor - price) * most, limit)
             } else {
                 constant.add(slot.transmit_value(prices[index]));
                 if index == 0 { (prices[0] - after(0)) * initial } else { 0.0 }
             };
-            constant.add(granted);
+            constant.add(if_sending);
             if slot.income > 0.0 {
-                self.coefficients.push(min(after(index) * slot.income, enough) - granted);
+                self.coefficients.push(min(after(index) * slot.income, limit) - if_sending);
             }
         }
-        self.add(constant.value(), to);
+        self.add(constant.value());
     }
 
-    /// Adds the cut, and returns its peak. A master works down from the peak, so the cut is raised
-    /// by the peak's rounding.
-    fn add(&mut self, constant: f64, to: &mut MasterProblem) -> f64 {
-        let peak = constant + Sum::of(self.coefficients.iter().map(|&a| max(a, 0.0)));
-        let rounding = 4.0 * f64::EPSILON * peak;
-        to.add_cut(constant + rounding, self.coefficients.drain(..));
-        peak + rounding
+    /// Adds the cut, and returns its greatest value. A master subtracts from that value, so the cut
+    /// is raised by that value's rounding.
+    fn add(&mut self, constant: f64) -> f64 {
+        let greatest = constant + Sum::of(self.coefficients.iter().map(|&a| max(a, 0.0)));
+        let rounding = 4.0 * f64::EPSILON * greatest;
+        self.master.add_cut(constant + rounding, self.coefficients.drain(..));
+        greatest + rounding
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use hotx_primal::Primal;
-    use hotx_problem::{Slot, Stop};
+    use hotx_primal::{Multipliers, Primal};
+    use hotx_problem::{Slots, Stop};
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64Mcg;
 
@@ -129,7 +143,7 @@ mod tests {
 
     fn draw(random: &mut Pcg64Mcg, capacity: f64) -> Slots {
         let mut number = || random.random_range(0.1..2.0);
-        Slots::new((0..5).map(|_| Slot::new(number(), number(), number())).collect(), 0.5, capacity)
+        Model::plain((0..5).map(|_| [number(), number(), number()]), 0.5, capacity).into()
     }
 
     fn solve_all(slots: &Slots) -> Vec<Solved> {
@@ -138,7 +152,7 @@ mod tests {
             let (mut power, mut prices) = (vec![0.0; 5], vec![0.0; 5]);
             let mut primal = Primal::WaterFilling.solver();
             primal.solve(slots, &harvest, &mut power, &mut prices, Stop::default()).unwrap();
-            slots.repair_prices(&mut prices);
+            Model::behind(slots).repair_prices(&mut prices);
             let rate = slots.iter().zip(power).map(|(slot, power)| slot.rate(power)).sum();
             Solved { harvest, rate, prices }
         };
@@ -146,13 +160,13 @@ mod tests {
     }
 
     fn cut(slots: &Slots, kind: Cuts, harvest: &[bool], prices: &[f64]) -> MasterProblem {
-        let (mut cutter, mut problem) = (Cutter::default(), MasterProblem::default());
-        problem.reset(5);
+        let (mut cuts, model) = (CutSet::default(), Model::behind(slots));
+        cuts.reset(5);
         match kind {
-            Cuts::Strong => drop(cutter.strong(slots, prices, 1e9, &mut problem)),
-            Cuts::Paper => cutter.paper(slots, (harvest, prices), (11.0, 1e9), &mut problem),
+            Cuts::Strong => drop(cuts.add_strong(model, prices, 1e9)),
+            Cuts::Paper => cuts.add_paper(model, harvest, prices, 11.0, 1e9),
         }
-        problem
+        cuts.problem(0.0, 0.0, 0.0).clone()
     }
 
     const KINDS: [(Cuts, f64); 3] =
@@ -177,12 +191,64 @@ mod tests {
             let slots = draw(&mut random, capacity);
             let all = solve_all(&slots);
             let mut prices: Vec<_> = (0..5).map(|_| random.random_range(-0.5..2.0)).collect();
-            slots.repair_prices(&mut prices);
+            Model::behind(&slots).repair_prices(&mut prices);
             let problem = cut(&slots, kind, &all[random.random_range(0..32)].harvest, &prices);
             assert!(
                 all.iter().all(|one| problem.value(&one.harvest) >= one.rate - 1e-12),
                 "{kind}"
             );
+        }
+    }
+
+    /// The Lagrangian (3), term by term as the paper writes it, for a primary power of 1 in the
+    /// first M slots. `x` is I_H.
+    fn lagrangian(instance: &Instance, at: &Multipliers, x: &[bool]) -> f64 {
+        let Multipliers { power, theta, lambda, gamma, delta, mu, .. } = at;
+        let (m, e0, alpha) = (x.len(), instance.initial_energy(), instance.efficiency());
+        let harvests = |i: usize| f64::from(u8::from(x[i]));
+        let harvested = |slots: usize| alpha * (0..slots).map(harvests).sum::<f64>();
+        let spent = |slots: usize| power[..slots].iter().sum::<f64>();
+        let interference = |i: usize| instance.h_sp().at(i) * power[i];
+        let mut sum: f64 = instance.slots().iter().zip(power).map(|(slot, &p)| slot.rate(p)).sum();
+        sum += theta * ((1.0 - harvests(0)) * e0 - power[0]);
+        for (i, mu) in mu[..m].iter().enumerate() {
+            sum += mu * (instance.interference_limit() - interference(i));
+        }
+        for j in 1..m {
+            sum += lambda[j - 1] * ((1.0 - harvests(j)) * (m as f64 + e0) - power[j]);
+            sum += gamma[j - 1] * (e0 + harvested(j) - spent(j + 1));
+        }
+        for (j, delta) in (1..).zip(delta) {
+            sum += delta * (e0 + harvested(m) - spent(m + j));
+        }
+        sum
+    }
+
+    #[test]
+    fn the_papers_cut_is_equation_9b_at_the_papers_multipliers() {
+        let mut random = Pcg64Mcg::seed_from_u64(3);
+        for initial_energy in [0.0, 0.3, 2.0].repeat(10) {
+            let mut gains = || [(); 7].map(|()| -0.1 * random.random::<f64>().ln());
+            let keys = Instance::builder().h_ss(gains()).h_ps(gains()).h_sp(gains());
+            let keys = keys.noise_power(0.1).primary_power(1.0).primary_slots(5).efficiency(0.9);
+            let instance =
+                keys.interference_limit(0.1).initial_energy(initial_energy).build().unwrap();
+            let (slots, model) = (instance.slots(), Model::of(&instance));
+            let schedules = || (0..32).map(|bits| [0, 1, 2, 3, 4].map(|i| bits >> i & 1 == 1));
+            for choice in schedules() {
+                let harvest = [&choice[..], &[false; 2]].concat();
+                let (mut power, mut prices, mut cuts) = ([0.0; 7], [0.0; 7], CutSet::default());
+                let mut primal = Primal::WaterFilling.solver();
+                primal.solve(slots, &harvest, &mut power, &mut prices, Stop::default()).unwrap();
+                cuts.reset(5);
+                cuts.add_paper(model, &choice, &prices, big_m(&instance), f64::INFINITY);
+                let cut = cuts.problem(0.0, 0.0, 0.0);
+                let multipliers = Multipliers::new(&instance, &harvest).unwrap();
+                for x in schedules() {
+                    let (ours, papers) = (cut.value(&x), lagrangian(&instance, &multipliers, &x));
+                    assert!((ours - papers).abs() < 1e-9, "{choice:?} {x:?}: {ours} {papers}");
+                }
+            }
         }
     }
 }

@@ -1,20 +1,21 @@
-//! A depth-first search made for a few cuts over many variables.
+//! A depth-first branch and bound, made for a few cuts over many variables.
 //!
-//! Each row starts at its peak, with every variable on the side that the row likes, and a branch
-//! charges each row for going against it. The least row bounds the subtree. With many variables,
-//! one more row is added: the blend of the cuts whose peak is the bound of the linear relaxation.
+//! Each row starts at its *peak*, its greatest value over all schedules. Fixing a variable lowers
+//! the rows that prefer its other value, and the least row bounds the subtree. With many variables
+//! one more row is added: the surrogate cut, a convex combination of the cuts whose peak is the
+//! bound of the linear relaxation.
 
 use hotx_problem::numeric::{max, min};
 use hotx_problem::{BackendError, Stop};
 
 use crate::{Master, MasterProblem, MasterSolver, surrogate};
 
-/// Up to this many open variables, the search costs less than the blend would save.
+/// Up to this many open variables, the search costs less than the surrogate cut would save.
 const FEW: usize = 8;
-/// Beyond this many cuts the blend costs more than it saves.
-const MOST_BLENDED: usize = 96;
-/// Row updates between looks at the clock.
-const STRIDE: usize = 1 << 16;
+/// Beyond this many cuts the surrogate cut costs more than it saves.
+const MAX_COMBINED: usize = 96;
+/// The clock is read once per this many row updates.
+const CLOCK_PERIOD: usize = 1 << 16;
 
 #[derive(Default)]
 pub(crate) struct BranchAndBound {
@@ -23,23 +24,23 @@ pub(crate) struct BranchAndBound {
     /// For each variable, the sum of its squared coefficients.
     sizes: Vec<f64>,
     /// The row that picks the side to try first.
-    guide: Vec<f64>,
+    leading_row: Vec<f64>,
     /// For each depth, the coefficient of its variable in every row.
     columns: Vec<f64>,
     /// For each depth, every row's peak given the branches above.
     peaks: Vec<f64>,
-    steps: Vec<Step>,
+    steps: Vec<Branch>,
     /// The side of every variable that is not open.
-    settled: Vec<bool>,
+    fixed: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct Branch {
     first: bool,
     /// Sides tried so far.
     tried: u8,
     /// Whether the column equals the one above, so that their order does not matter.
-    is_twin: bool,
+    is_duplicate: bool,
 }
 
 impl MasterSolver for BranchAndBound {
@@ -59,9 +60,9 @@ impl MasterSolver for BranchAndBound {
         if root <= problem.rate() + problem.tolerance() {
             return Ok(root);
         }
-        self.settle(problem);
+        self.fix_agreed(problem);
         if self.open.is_empty() {
-            harvest.copy_from_slice(&self.settled);
+            harvest.copy_from_slice(&self.fixed);
             return Ok(root);
         }
         self.lay_out(problem, root, stop);
@@ -70,10 +71,10 @@ impl MasterSolver for BranchAndBound {
 }
 
 impl BranchAndBound {
-    /// Settles the variables on which all cuts agree.
-    fn settle(&mut self, problem: &MasterProblem) {
+    /// Fixes the variables on which all cuts agree.
+    fn fix_agreed(&mut self, problem: &MasterProblem) {
         self.open.clear();
-        self.settled.clear();
+        self.fixed.clear();
         self.sizes.clear();
         for variable in 0..problem.variables() {
             let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
@@ -82,7 +83,7 @@ impl BranchAndBound {
                 (low, high, size) = (min(low, a), max(high, a), size + a * a);
             }
             self.sizes.push(size);
-            self.settled.push(low >= 0.0);
+            self.fixed.push(low >= 0.0);
             if low < 0.0 && high > 0.0 {
                 self.open.push(variable);
             }
@@ -91,23 +92,26 @@ impl BranchAndBound {
 
     fn lay_out(&mut self, problem: &MasterProblem, root: f64, stop: Stop) {
         let cuts = self.peaks.len();
-        let blends = self.open.len() > FEW && cuts <= MOST_BLENDED;
-        self.guide.clear();
-        if blends {
+        let has_surrogate = self.open.len() > FEW && cuts <= MAX_COMBINED;
+        self.leading_row.clear();
+        if has_surrogate {
             let weights = surrogate::weights(problem, &self.open, &self.peaks, stop);
             let mut peak = 0.0;
-            self.guide.resize(problem.variables(), 0.0);
+            self.leading_row.resize(problem.variables(), 0.0);
             for (cut, weight) in problem.cuts().zip(weights) {
                 peak += weight * cut.constant;
-                self.guide.iter_mut().zip(cut.coefficients).for_each(|(g, a)| *g += weight * a);
+                self.leading_row
+                    .iter_mut()
+                    .zip(cut.coefficients)
+                    .for_each(|(g, a)| *g += weight * a);
             }
-            self.peaks.push(self.guide.iter().fold(peak, |sum, &g| sum + max(g, 0.0)));
+            self.peaks.push(self.leading_row.iter().fold(peak, |sum, &g| sum + max(g, 0.0)));
         } else {
             let least = problem.cuts().zip(&self.peaks).find(|(_, peak)| **peak == root);
-            self.guide.extend(least.iter().flat_map(|(cut, _)| cut.coefficients));
+            self.leading_row.extend(least.iter().flat_map(|(cut, _)| cut.coefficients));
         }
         // The variables that move the cuts most go first, so that subtrees are cut off early.
-        let (guide, sizes) = (&self.guide, &self.sizes);
+        let (leading_row, sizes) = (&self.leading_row, &self.sizes);
         self.open.sort_unstable_by_key(|&v| (!sizes[v].to_bits(), v));
 
         let rows = self.peaks.len();
@@ -116,9 +120,10 @@ impl BranchAndBound {
         for &variable in &self.open {
             let start = self.columns.len();
             self.columns.extend(problem.cuts().map(|cut| cut.coefficients[variable]));
-            self.columns.extend(blends.then_some(guide[variable]));
-            let is_twin = start > 0 && self.columns[start - rows..start] == self.columns[start..];
-            self.steps.push(Step { first: guide[variable] >= 0.0, tried: 0, is_twin });
+            self.columns.extend(has_surrogate.then_some(leading_row[variable]));
+            let is_duplicate =
+                start > 0 && self.columns[start - rows..start] == self.columns[start..];
+            self.steps.push(Branch { first: leading_row[variable] >= 0.0, tried: 0, is_duplicate });
         }
     }
 
@@ -126,7 +131,7 @@ impl BranchAndBound {
         let (rows, depths) = (self.peaks.len(), self.open.len());
         let root = self.peaks.iter().copied().fold(f64::INFINITY, min);
         self.peaks.resize(rows * (depths + 1), 0.0);
-        let side = |step: &Step| step.first == (step.tried == 1);
+        let side = |step: &Branch| step.first == (step.tried == 1);
         let (mut best, mut bound) = (problem.rate(), f64::NEG_INFINITY);
         let (mut depth, mut work) = (0, 0);
         loop {
@@ -140,12 +145,12 @@ impl BranchAndBound {
             }
             self.steps[depth].tried += 1;
             let harvests = side(&self.steps[depth]);
-            // Among twins, the earlier slots harvest.
-            if harvests && self.steps[depth].is_twin && !side(&self.steps[depth - 1]) {
+            // Among equal columns, the earlier slots harvest.
+            if harvests && self.steps[depth].is_duplicate && !side(&self.steps[depth - 1]) {
                 continue;
             }
             work += rows;
-            if work > STRIDE {
+            if work > CLOCK_PERIOD {
                 if stop.is_due() {
                     return root;
                 }
@@ -166,7 +171,7 @@ impl BranchAndBound {
             } else {
                 (best, bound) = (least, max(bound, least));
                 work += harvest.len();
-                harvest.copy_from_slice(&self.settled);
+                harvest.copy_from_slice(&self.fixed);
                 for (step, &variable) in self.steps.iter().zip(&self.open) {
                     harvest[variable] = side(step);
                 }
@@ -180,24 +185,24 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::MasterProblemExt;
+    use crate::MasterBuilder;
     use crate::samples::{assert_solves, optimum, problem};
 
     #[test]
     fn with_no_tolerance_it_finds_the_best_schedule() {
         for seed in 0..300 {
             let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
-            let (variables, mut problem) = (random.random_range(1..13), MasterProblem::default());
+            let (variables, mut problem) = (random.random_range(1..13), MasterBuilder::default());
             problem.reset(variables);
-            // Coarse coefficients make twins and ties.
+            // Coarse coefficients make equal columns and ties.
             let step = if seed % 2 == 0 { 1.0 } else { 1e-3 };
             for _ in 0..random.random_range(1..7) {
                 let coefficient = |_| (random.random_range(-2.0..2.0_f64) / step).round() * step;
                 problem.add_cut(40.0, (0..variables).map(coefficient));
             }
-            problem.set_bounds(0.0, 100.0, 0.0);
-            let (best, mut harvest) = (optimum(&problem), vec![false; variables]);
-            let bound = BranchAndBound::default().solve(&problem, &mut harvest, Stop::default());
+            let problem = problem.problem(0.0, 100.0, 0.0);
+            let (best, mut harvest) = (optimum(problem), vec![false; variables]);
+            let bound = BranchAndBound::default().solve(problem, &mut harvest, Stop::default());
             for found in [bound.unwrap(), problem.value(&harvest)] {
                 assert!((found - best).abs() <= 1e-12 * best, "{seed}: {found} is not {best}");
             }
@@ -212,8 +217,12 @@ mod tests {
     #[test]
     fn only_variables_that_the_cuts_disagree_about_stay_open() {
         let mut search = BranchAndBound::default();
-        search.settle(&problem(&[(0.0, &[1.0, -1.0, 2.0]), (9.0, &[0.0, -3.0, -2.0])], 0.0, 9.0));
-        assert_eq!((&search.open[..], &search.settled[..2]), (&[2][..], &[true, false][..]));
+        search.fix_agreed(&problem(
+            &[(0.0, &[1.0, -1.0, 2.0]), (9.0, &[0.0, -3.0, -2.0])],
+            0.0,
+            9.0,
+        ));
+        assert_eq!((&search.open[..], &search.fixed[..2]), (&[2][..], &[true, false][..]));
     }
 
     #[test]

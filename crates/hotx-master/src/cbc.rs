@@ -8,8 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use coin_cbc::{Col, Model, Sense};
-use hotx_problem::prelude::*;
-use hotx_problem::{BackendError, Stop};
+use hotx_problem::{BackendError, Deadline, Stop};
 
 use crate::milp::{self, Milp};
 use crate::scaled::Scaled;
@@ -30,7 +29,7 @@ pub(crate) struct Cbc {
 }
 
 /// How a call ended: the bound on t, and the best schedule if the search was finished.
-struct Outcome {
+struct Attempt {
     bound: f64,
     schedule: Option<Vec<bool>>,
 }
@@ -85,8 +84,8 @@ impl Cbc {
         scaled: &Scaled,
         time: Duration,
         stop: Stop,
-    ) -> Result<Option<Outcome>, BackendError> {
-        let stop = stop.postponed(self.waited);
+    ) -> Result<Option<Attempt>, BackendError> {
+        let stop = Deadline::of(stop).postponed(self.waited).stop();
         if stop.is_due() {
             return Ok(None);
         }
@@ -99,9 +98,11 @@ impl Cbc {
                 drop(tell_outcome.send(run(&model, &x)));
             }
         })?;
-        let Some(waited) = receive(&turn, || stop.is_due_at(queued))? else { return Ok(None) };
+        let Some(waited) = receive(&turn, || Deadline::of(stop).is_due_at(queued))? else {
+            return Ok(None);
+        };
         self.waited += waited;
-        let stop = stop.postponed(waited);
+        let stop = Deadline::of(stop).postponed(waited).stop();
         Ok(receive(&outcome, || stop.is_due())?.transpose()?)
     }
 }
@@ -150,17 +151,17 @@ fn model(scaled: &Scaled, time: Duration) -> (Model, Vec<Col>) {
 }
 
 /// CBC gives values whatever its status, so that is read.
-fn run(model: &Model, x: &[Col]) -> Result<Outcome, String> {
+fn run(model: &Model, x: &[Col]) -> Result<Attempt, String> {
     let solution = model.solve();
     let raw = solution.raw();
     if raw.is_proven_optimal() {
         let schedule = x.iter().map(|&column| solution.col(column) > 0.5).collect();
         let bound = -raw.best_possible_value().min(raw.obj_value());
-        Ok(Outcome { bound, schedule: Some(schedule) })
+        Ok(Attempt { bound, schedule: Some(schedule) })
     } else if raw.is_seconds_limit_reached() {
         // A search cut short before its root has no bound yet, whatever it reports.
         let bound = -raw.best_possible_value();
-        Ok(Outcome { bound: if bound > 0.0 { bound } else { f64::INFINITY }, schedule: None })
+        Ok(Attempt { bound: if bound > 0.0 { bound } else { f64::INFINITY }, schedule: None })
     } else {
         Err(format!("it ended as {:?}, {:?}", raw.status(), raw.secondary_status()))
     }
@@ -187,7 +188,10 @@ mod tests {
     #[test]
     fn waiting_for_the_turn_uses_up_no_time() {
         let (limit, turn) = (Duration::from_secs(1), TURN.lock().unwrap());
-        let (mut cbc, stop) = (Cbc::default(), Stop::new(Some(Instant::now() + limit), None));
+        let (mut cbc, stop) = (
+            Cbc::default(),
+            Deadline { end: Some(Instant::now() + limit), interrupt: None }.stop(),
+        );
         let bound = scope(|scope| {
             let waiter = scope.spawn(|| cbc.solve(&small(), &mut [false; 2], stop).unwrap());
             sleep(2 * limit);
@@ -200,7 +204,7 @@ mod tests {
     #[test]
     fn an_interrupt_ends_the_wait_for_the_turn() {
         let (interrupt, _turn) = (Interrupt::new(), TURN.lock().unwrap());
-        let stop = Stop::new(None, Some(&interrupt));
+        let stop = Deadline { end: None, interrupt: Some(&interrupt) }.stop();
         let bound = scope(|scope| {
             let waiter = scope.spawn(|| Cbc::default().solve(&small(), &mut [false; 2], stop));
             sleep(2 * POLL);

@@ -1,16 +1,16 @@
 //! Master solvers: from the cuts so far to the next schedule and a proven bound.
 //!
 //! ```
-//! use hotx_master::{Master, MasterProblem, MasterProblemExt};
+//! use hotx_master::{Master, MasterBuilder};
 //!
-//! let mut problem = MasterProblem::default();
-//! problem.reset(2);
-//! problem.add_cut(1.0, [2.0, 1.0]);
-//! problem.add_cut(4.0, [-1.0, -3.0]);
-//! problem.set_bounds(0.0, 4.0, 1e-9);
+//! let mut cuts = MasterBuilder::default();
+//! cuts.reset(2);
+//! cuts.add_cut(1.0, [2.0, 1.0]);
+//! cuts.add_cut(4.0, [-1.0, -3.0]);
+//! let problem = cuts.problem(0.0, 4.0, 1e-9);
 //! let mut harvest = [false; 2];
 //! let mut master = Master::BranchAndBound.solver().unwrap();
-//! let bound = master.solve(&problem, &mut harvest, Default::default()).unwrap();
+//! let bound = master.solve(problem, &mut harvest, Default::default()).unwrap();
 //! assert_eq!((bound, harvest), (3.0, [true, false]));
 //! ```
 
@@ -27,7 +27,7 @@ mod surrogate;
 
 use hotx_problem::{BackendError, Choice, SolveError, Stop, UnknownName};
 
-pub use problem::{Cut, MasterProblem, MasterProblemExt};
+pub use problem::{Cut, MasterBuilder, MasterProblem};
 
 /// Solves GBD's master problem: the schedule whose least cut is greatest.
 pub trait MasterSolver: Send {

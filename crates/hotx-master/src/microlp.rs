@@ -9,7 +9,7 @@ use crate::milp::{self, Milp};
 use crate::scaled::Scaled;
 use crate::{Master, MasterProblem, MasterSolver};
 
-/// microlp runs this long between looks at the stop.
+/// microlp runs this long between checks of the stop.
 const SLICE: Duration = Duration::from_millis(100);
 
 pub(crate) struct Microlp;

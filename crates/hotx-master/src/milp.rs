@@ -8,7 +8,7 @@ use crate::MasterProblem;
 use crate::scaled::Scaled;
 
 /// General solvers cannot be stopped while they set up, which takes too long beyond this size.
-const MOST_ENTRIES: usize = 200_000;
+const MAX_ENTRIES: usize = 200_000;
 
 /// A general solver, which sees only the scaled problem.
 pub(crate) trait Milp {
@@ -34,8 +34,8 @@ pub(crate) fn solve<M: Milp>(
     harvest: &mut [bool],
     stop: Stop,
 ) -> Result<f64, BackendError> {
-    if problem.variables() * problem.cuts().len() > MOST_ENTRIES {
-        return Err(format!("it takes at most {MOST_ENTRIES} coefficients").into());
+    if problem.variables() * problem.cuts().len() > MAX_ENTRIES {
+        return Err(format!("it takes at most {MAX_ENTRIES} coefficients").into());
     }
     let (mut scaled, mut bound) = (Scaled::new(problem, problem.upper_bound()), f64::INFINITY);
     let proof = problem.rate() + problem.tolerance();

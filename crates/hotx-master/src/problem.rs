@@ -6,7 +6,7 @@
 pub struct Cut<'a> {
     /// The bound when nothing harvests.
     pub constant: f64,
-    /// One a variable.
+    /// One per variable.
     pub coefficients: &'a [f64],
 }
 
@@ -78,29 +78,32 @@ impl MasterProblem {
     }
 }
 
-/// What the other crates of hotx need of [`MasterProblem`], and its users do not.
-#[easy_ext::ext(MasterProblemExt)]
-pub impl MasterProblem {
+/// Makes a [`MasterProblem`], which back ends can only read.
+#[derive(Debug, Default)]
+pub struct MasterBuilder(MasterProblem);
+
+impl MasterBuilder {
     /// Drops every cut, and sets the number of variables.
     #[inline]
-    fn reset(&mut self, variables: usize) {
-        self.variables = variables;
-        self.constants.clear();
-        self.coefficients.clear();
+    pub fn reset(&mut self, variables: usize) {
+        self.0.variables = variables;
+        self.0.constants.clear();
+        self.0.coefficients.clear();
     }
 
-    /// Adds a cut, with one coefficient a variable.
+    /// Adds a cut, with one coefficient per variable.
     #[inline]
-    fn add_cut(&mut self, constant: f64, coefficients: impl IntoIterator<Item = f64>) {
-        self.constants.push(constant);
-        self.coefficients.extend(coefficients);
-        debug_assert_eq!(self.coefficients.len(), self.constants.len() * self.variables);
+    pub fn add_cut(&mut self, constant: f64, coefficients: impl IntoIterator<Item = f64>) {
+        self.0.constants.push(constant);
+        self.0.coefficients.extend(coefficients);
+        debug_assert_eq!(self.0.coefficients.len(), self.0.constants.len() * self.0.variables);
     }
 
-    /// Sets what the driver knows of the optimum, and how exact an answer it needs.
+    /// The problem, with what is known of the optimum and how exact an answer is needed.
     #[inline]
-    fn set_bounds(&mut self, rate: f64, upper_bound: f64, tolerance: f64) {
-        (self.rate, self.upper_bound, self.tolerance) = (rate, upper_bound, tolerance);
+    pub fn problem(&mut self, rate: f64, upper_bound: f64, tolerance: f64) -> &MasterProblem {
+        (self.0.rate, self.0.upper_bound, self.0.tolerance) = (rate, upper_bound, tolerance);
+        &self.0
     }
 }
 

@@ -3,23 +3,22 @@
 use hotx_problem::Stop;
 use rand::{RngExt, SeedableRng};
 
-use crate::{MasterProblem, MasterProblemExt, MasterSolver};
+use crate::{MasterBuilder, MasterProblem, MasterSolver};
 
 pub(crate) fn problem(cuts: &[(f64, &[f64])], rate: f64, upper_bound: f64) -> MasterProblem {
-    let mut problem = MasterProblem::default();
+    let mut problem = MasterBuilder::default();
     problem.reset(cuts[0].1.len());
     for (constant, coefficients) in cuts {
         problem.add_cut(*constant, coefficients.iter().copied());
     }
-    problem.set_bounds(rate, upper_bound, 1e-7 * rate);
-    problem
+    problem.problem(rate, upper_bound, 1e-7 * rate).clone()
 }
 
 /// Up to 12 variables and 8 cuts. Each side of each variable earns from 1e-7 to 10, and the rate
 /// so far is the optimum, or a little or far under it.
 pub(crate) fn wide(seed: u64) -> MasterProblem {
     let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
-    let (mut problem, variables) = (MasterProblem::default(), random.random_range(1..=12));
+    let (mut problem, variables) = (MasterBuilder::default(), random.random_range(1..=12));
     problem.reset(variables);
     for _ in 0..random.random_range(1..=8) {
         let mut earning = || 10f64.powf(random.random_range(-7.0..1.0));
@@ -27,10 +26,9 @@ pub(crate) fn wide(seed: u64) -> MasterProblem {
         let constant = sides.iter().map(|(transmit, _)| transmit).sum();
         problem.add_cut(constant, sides.iter().map(|(transmit, harvest)| harvest - transmit));
     }
-    let best = optimum(&problem);
+    let best = optimum(problem.problem(0.0, 0.0, 0.0));
     let rate = best * [1.0, 1.0 - 1e-5, 0.5][seed as usize % 3];
-    problem.set_bounds(rate, best * [1.0001, 1.1, 2.0, 1e3][seed as usize % 4], 1e-7 * rate);
-    problem
+    problem.problem(rate, best * [1.0001, 1.1, 2.0, 1e3][seed as usize % 4], 1e-7 * rate).clone()
 }
 
 pub(crate) fn schedules(variables: usize) -> impl Iterator<Item = Vec<bool>> {

@@ -6,7 +6,7 @@ use crate::MasterProblem;
 const NEGLIGIBLE: f64 = 1e-7;
 
 /// t ≤ `constant` + Σ coefficient · x, over the variables in `terms`.
-pub(crate) struct Row {
+pub(crate) struct ScaledCut {
     pub(crate) constant: f64,
     pub(crate) terms: Vec<(usize, f64)>,
 }
@@ -15,7 +15,7 @@ pub(crate) struct Row {
 ///
 /// t = 0 is the best rate so far, and t = 1 is the known upper bound, or a little more.
 pub(crate) struct Scaled {
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<ScaledCut>,
     pub(crate) variables: usize,
     origin: f64,
     unit: f64,
@@ -24,7 +24,7 @@ pub(crate) struct Scaled {
 impl Scaled {
     /// Below the best rate so far, which some schedule reaches.
     pub(crate) const BOTTOM: f64 = -1.0;
-    /// Far enough above 1 for the best schedule to stand out, near enough to tame a big-M.
+    /// Far enough above 1 for the best schedule to stand out, near enough to keep a big-M small.
     pub(crate) const TOP: f64 = 100.0;
 
     /// Scales `problem` for an optimum that is known to be at most `upper_bound`.
@@ -33,7 +33,7 @@ impl Scaled {
         let unit = Self::unit(origin, upper_bound);
         let rows = problem.cuts().map(|cut| {
             let least = cut.coefficients.iter().fold(cut.constant, |sum, a| sum + a.min(0.0));
-            Row::new((least - origin) / unit, cut.coefficients.iter().map(|a| a / unit))
+            ScaledCut::new((least - origin) / unit, cut.coefficients.iter().map(|a| a / unit))
         });
         Self { rows: rows.collect(), variables: problem.variables(), origin, unit }
     }
@@ -57,12 +57,12 @@ impl Scaled {
     /// It may take a reduced cost or a fraction of that size for 0, and so miss that much of the
     /// range of t, of each variable, and of the row that holds t down.
     pub(crate) fn allowance(&self, tolerance: f64) -> f64 {
-        let widest = self.rows.iter().map(Row::range).fold(0.0, f64::max);
+        let widest = self.rows.iter().map(ScaledCut::range).fold(0.0, f64::max);
         tolerance * (Self::TOP - Self::BOTTOM + self.variables as f64 + widest) * self.unit
     }
 }
 
-impl Row {
+impl ScaledCut {
     /// The row whose worst schedule has the value `least`. Up to the top it is never below the cut.
     fn new(least: f64, coefficients: impl Iterator<Item = f64>) -> Self {
         // Once a variable's good side lifts the row over the top, more makes no difference.
@@ -94,7 +94,7 @@ mod tests {
     impl Scaled {
         /// The greatest t that this schedule allows.
         pub(crate) fn value(&self, harvest: &[bool]) -> f64 {
-            let value = |row: &Row| {
+            let value = |row: &ScaledCut| {
                 let chosen = row.terms.iter().filter(|(variable, _)| harvest[*variable]);
                 chosen.fold(row.constant, |sum, (_, a)| sum + a)
             };

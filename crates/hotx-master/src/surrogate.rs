@@ -1,4 +1,4 @@
-//! Weights for the blend of cuts whose peak is least, by the dual simplex method.
+//! Weights for the convex combination of cuts whose peak is least, by the dual simplex method.
 //!
 //! Any weights that are at least 0 and sum to 1 give a valid bound, so rounding or an early stop
 //! here can slow the search but cannot mislead it.
@@ -72,7 +72,7 @@ impl Tableau {
         Self { width, entries, values, basic, non_basic }
     }
 
-    /// Mends the row that is furthest out of range. False if there is none.
+    /// Corrects the row that is furthest out of range. False if there is none.
     fn improve(&mut self, noise: f64, candidates: &mut Vec<(f64, usize)>) -> bool {
         let width = self.width;
         for row in 1..self.values.len() {
@@ -130,20 +130,20 @@ mod tests {
     use super::*;
     use crate::samples::{problem, wide};
 
-    fn blend(problem: &MasterProblem) -> Vec<f64> {
+    fn weights_of(problem: &MasterProblem) -> Vec<f64> {
         let peaks: Vec<_> = problem.cuts().map(|cut| cut.peak()).collect();
         weights(problem, &Vec::from_iter(0..problem.variables()), &peaks, Stop::default())
     }
 
     #[test]
-    fn two_opposed_cuts_are_blended_until_their_slopes_cancel() {
-        let weights = blend(&problem(&[(0.0, &[3.0]), (2.0, &[-1.0])], 0.0, 3.0));
+    fn two_opposed_cuts_are_combined_until_their_slopes_cancel() {
+        let weights = weights_of(&problem(&[(0.0, &[3.0]), (2.0, &[-1.0])], 0.0, 3.0));
         assert!((weights[0] - 0.25).abs() < 1e-12 && (weights[1] - 0.75).abs() < 1e-12);
     }
 
     #[test]
     fn weights_are_never_negative_and_sum_to_one() {
-        for weights in (0..200).map(|seed| blend(&wide(seed))) {
+        for weights in (0..200).map(|seed| weights_of(&wide(seed))) {
             assert!(weights.iter().all(|&weight| weight >= 0.0));
             assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         }

@@ -1,14 +1,12 @@
-//! The built-in methods by name, and how each policy is made ready to play.
+//! The built-in methods by name.
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
 
-use hotx_channel::InstanceDistribution;
 use hotx_problem::SolveError;
 use hotx_solve::Method;
 
-use crate::{Player, Setup};
+use crate::{Player, PolicyDescription};
 
 /// Every built-in policy.
 pub const POLICIES: &[PolicyDescription] = &[
@@ -19,60 +17,6 @@ pub const POLICIES: &[PolicyDescription] = &[
     crate::online_optimal::DESCRIPTION,
     crate::lookahead::DESCRIPTION,
 ];
-
-/// All that experiments, the command and the manual need to know of a policy.
-#[derive(Clone, Copy)]
-pub struct PolicyDescription {
-    /// Its name as a method.
-    pub name: &'static str,
-    /// What it does, in the manual's words.
-    pub rule: &'static str,
-    /// The parameters of an experiment that it alone reads. It cannot do without the first.
-    pub parameters: &'static [&'static str],
-    /// Whether its results have a `discretisation_error`.
-    pub is_discretised: bool,
-    /// What a reader of its results must know, given the law and whether a trace stands in for it.
-    pub note: fn(&InstanceDistribution, bool) -> Option<String>,
-    pub(crate) start: Start,
-}
-
-/// How a policy becomes ready to play.
-#[derive(Clone, Copy)]
-pub(crate) enum Start {
-    /// It needs nothing.
-    Ready(&'static dyn Player),
-    /// It is fitted to each point of an experiment.
-    Fitted(fn(&Setup) -> Result<Arc<dyn Player>, SolveError>),
-}
-
-impl PolicyDescription {
-    /// A policy with no parameters, grid or notes.
-    pub(crate) const fn new(name: &'static str, rule: &'static str, start: Start) -> Self {
-        Self { name, rule, parameters: &[], is_discretised: false, note: |_, _| None, start }
-    }
-
-    /// The policy for one point of an experiment.
-    pub fn fit(&self, setup: &Setup) -> Result<Arc<dyn Player>, SolveError> {
-        match self.start {
-            Start::Ready(player) => Ok(Arc::new(crate::player::Shared(player))),
-            Start::Fitted(fit) => fit(setup),
-        }
-    }
-
-    /// The policy outside an experiment, or else how to get it.
-    fn untrained(&self) -> Result<&'static dyn Player, SolveError> {
-        let need = match (self.start, self.parameters) {
-            (Start::Ready(player), _) => return Ok(player),
-            (Start::Fitted(_), []) => "training draws".into(),
-            (Start::Fitted(_), [first, ..]) => format!("the parameter `{first}`"),
-        };
-        Err(SolveError::Unsupported(format!(
-            "`{}` needs {need}, so it runs only in an experiment: list it under `methods`, with \
-             your own gains under [trace], and use `hotx run`. `hotx example policies` prints one",
-            self.name
-        )))
-    }
-}
 
 /// An offline method or an online policy.
 #[derive(Clone, Copy)]

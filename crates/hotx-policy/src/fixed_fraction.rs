@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use hotx_problem::{Instance, SolveError};
+use hotx_problem::{Instance, Model, Radio, SolveError};
 
-use crate::catalog::Start;
-use crate::training::{best_parameter, horizon, least_capacity};
+use crate::description::Preparation;
+use crate::training::{best_parameter, horizon, min_capacity};
 use crate::{Action, Observation, Policy, PolicyDescription};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "fixed-fraction",
     "Spends a fixed share of the battery, unless harvesting would store more than that. The \
      share is the one that earns most on training draws",
-    Start::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training()?)?))),
+    Preparation::Fitted(|setup| Ok(Arc::new(FixedFraction::fit(&setup.training()?)?))),
 );
 
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ impl FixedFraction {
     fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         // Far below one part in N, most of the energy is never spent.
         let least = 0.1 / horizon(training)? as f64;
-        let capacity = least_capacity(training.iter().map(Instance::slots));
+        let capacity = min_capacity(training.iter().map(Model::of));
         let at = |log_share: f64| Self { share: log_share.exp().min(1.0), capacity };
         Ok(at(best_parameter(training, (least.ln(), 0.0), at)))
     }
@@ -39,7 +39,7 @@ impl Policy for FixedFraction {
         if now.slot.income.min(self.capacity - now.battery) > spent {
             Action::Harvest
         } else {
-            Action::Transmit(spent - now.circuit_power)
+            Action::Transmit(now.rules(&Radio::default()).affordable_power(spent, 0.0))
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The policy that spends whatever it has.
 
-use crate::catalog::Start;
+use crate::description::Preparation;
 use crate::{Action, Observation, Policy, PolicyDescription};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "greedy",
     "Sends all that the cap allows while the battery has energy; otherwise harvests",
-    Start::Ready(&Greedy),
+    Preparation::Ready(&Greedy),
 );
 
 /// Transmits all that the cap allows while the battery has energy, and otherwise harvests.

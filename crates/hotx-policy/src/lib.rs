@@ -1,4 +1,5 @@
-//! Online policies, which decide slot by slot, and the simulator that runs them.
+//! Online policies, which decide slot by slot, the simulator that runs them, and the
+//! [`environment`] for reinforcement learning.
 //!
 //! ```
 //! use hotx_policy::{Greedy, simulate};
@@ -10,6 +11,8 @@
 //! ```
 
 mod catalog;
+mod description;
+pub mod environment;
 mod fixed_fraction;
 mod greedy;
 mod lookahead;
@@ -23,14 +26,14 @@ mod threshold;
 mod training;
 mod value;
 
-use hotx_problem::Slot;
-use hotx_problem::prelude::*;
+use hotx_problem::{Radio, Slot, SlotRules};
 
-pub use catalog::{BuiltIn, POLICIES, PolicyDescription};
+pub use catalog::{BuiltIn, POLICIES};
+pub use description::PolicyDescription;
 pub use greedy::Greedy;
 pub use lookahead::Lookahead;
 pub use online_optimal::OnlineOptimal;
-pub use player::{BatchPlayer, Episode, Player};
+pub use player::{BatchPlayer, Player, Trial};
 pub use simulator::{Simulator, simulate, simulate_batch};
 pub use threshold::Threshold;
 pub use training::Setup;
@@ -41,7 +44,8 @@ pub use training::Setup;
 pub struct Observation {
     /// The present slot's floor, cap and income.
     pub slot: Slot,
-    /// The battery after the slot's arrival, as the power that would empty it in this slot, in watts.
+    /// The battery after the slot's arrival, as the power that would empty it in this slot, in
+    /// watts.
     pub battery: f64,
     /// The slots left, this one included.
     pub slots_left: usize,
@@ -54,10 +58,18 @@ pub struct Observation {
 }
 
 impl Observation {
-    /// Whether transmitting can add to the rate.
-    #[inline]
-    fn can_earn(&self) -> bool {
-        self.slot.is_usable() && self.weight > 0.0
+    /// What a policy sees in this slot.
+    #[inline(always)]
+    fn new(slot: &SlotRules, battery: f64, slots_left: usize) -> Self {
+        let (arrival, weight, circuit_power) = (slot.arrival, slot.weight, slot.fixed_cost());
+        Self { slot: slot.plain_part(), battery, slots_left, arrival, weight, circuit_power }
+    }
+
+    /// The rules of the slot, for a policy that was made for `radio`.
+    #[inline(always)]
+    fn rules<'a>(&self, radio: &'a Radio) -> SlotRules<'a> {
+        let Self { slot, weight, arrival, circuit_power, battery: _, slots_left: _ } = *self;
+        radio.slot(&slot, weight, arrival).with_circuit(circuit_power)
     }
 }
 
@@ -67,20 +79,34 @@ impl Observation {
 pub enum Action {
     /// Harvest.
     Harvest,
-    /// Transmit with this power in watts. It is cut down to the cap, to what the battery can pay
-    /// for, and to a discrete radio's next useful power. If nothing is then sent, the slot harvests.
+    /// Transmit with this power in watts. It is reduced to the cap, to what the battery can pay
+    /// for, and to a discrete radio's next useful power. If nothing is then sent, the slot
+    /// harvests.
     Transmit(f64),
     /// Harvest for a share of the slot, and transmit in the rest. If the instance does not split
     /// slots, any share under 1 counts as 0.
     Split {
         /// The share, from 0 to 1.
         harvest_fraction: f64,
-        /// The power in watts, which is cut down as for `Transmit`.
+        /// The power in watts, which is reduced as for `Transmit`.
         power: f64,
     },
 }
 
-/// A rule that decides each slot from the present alone.
+/// A rule that decides each slot from the present alone. Any closure of this form is one.
+///
+/// ```
+/// # mod hotx { pub use hotx_policy as policy; pub use hotx_problem::*; }
+/// use hotx::policy::{Action, Observation, simulate};
+///
+/// # fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let link = hotx::Instance::builder().h_ss([1.0, 1.0]).noise_power(1.0);
+/// let instance = link.initial_energy(2.0).build()?;
+/// let mut evenly = |now: &Observation| Action::Transmit(now.battery / now.slots_left as f64);
+/// assert_eq!(simulate(&instance, &mut evenly).power, [1.0, 1.0]);
+/// # Ok(())
+/// # }
+/// ```
 pub trait Policy {
     /// The action for the present slot.
     fn decide(&mut self, now: &Observation) -> Action;

@@ -6,7 +6,7 @@ use crate::{Policy, simulate};
 
 /// An instance to play, and which draw it is.
 #[derive(Clone, Copy, Debug)]
-pub struct Episode<'a> {
+pub struct Trial<'a> {
     /// The instance.
     pub instance: &'a Instance,
     /// With `draw`, it picks the random streams of the instance and of the player.
@@ -20,7 +20,7 @@ pub struct Episode<'a> {
 /// Plays episodes on any thread, each as if it were the only one.
 pub trait Player: Send + Sync {
     /// The schedule that it comes to.
-    fn play(&self, episode: &Episode) -> Result<Solution, SolveError>;
+    fn play(&self, trial: &Trial) -> Result<Solution, SolveError>;
 
     /// The error of its battery grid, in bit/s/Hz.
     fn discretisation_error(&self) -> Option<f64> {
@@ -30,8 +30,8 @@ pub trait Player: Send + Sync {
 
 /// Each episode gets a fresh copy, so that what a policy remembers stays within the episode.
 impl<P: Policy + Clone + Send + Sync> Player for P {
-    fn play(&self, episode: &Episode) -> Result<Solution, SolveError> {
-        Ok(simulate(episode.instance, &mut self.clone()))
+    fn play(&self, trial: &Trial) -> Result<Solution, SolveError> {
+        Ok(simulate(trial.instance, &mut self.clone()))
     }
 }
 
@@ -39,8 +39,8 @@ impl<P: Policy + Clone + Send + Sync> Player for P {
 pub(crate) struct Shared(pub(crate) &'static dyn Player);
 
 impl Player for Shared {
-    fn play(&self, episode: &Episode) -> Result<Solution, SolveError> {
-        self.0.play(episode)
+    fn play(&self, trial: &Trial) -> Result<Solution, SolveError> {
+        self.0.play(trial)
     }
 }
 

@@ -1,51 +1,46 @@
-//! The policy that acts by chance.
+//! The policy that acts at random.
 
-use hotx_problem::prelude::*;
-use hotx_problem::{Radio, Solution, SolveError, Switching};
+use hotx_problem::{Model, SlotRules, Solution, SolveError};
 use rand::RngExt;
 
-use crate::catalog::Start;
-use crate::{Action, Episode, Observation, Player, PolicyDescription, simulate};
+use crate::description::Preparation;
+use crate::{Action, Observation, Player, PolicyDescription, Trial, simulate};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "random",
     "Harvests on the toss of a coin, or for a uniform share of a split slot. Otherwise it sends a \
      uniform share of the most that it can, or any discrete power that it can pay for. The seed \
      fixes its choices",
-    Start::Ready(&Random),
+    Preparation::Ready(&RandomPlayer),
 );
 
 /// The random stream of its choices.
 const PURPOSE: u64 = 44;
 
-struct Random;
+struct RandomPlayer;
 
-impl Player for Random {
-    fn play(
-        &self,
-        &Episode { instance, seed, draw, .. }: &Episode,
-    ) -> Result<Solution, SolveError> {
+impl Player for RandomPlayer {
+    fn play(&self, &Trial { instance, seed, draw, .. }: &Trial) -> Result<Solution, SolveError> {
         let (radio, mut random) =
-            (instance.slots().radio(), hotx_channel::stream(seed, draw, PURPOSE));
-        Ok(simulate(instance, &mut |now: &Observation| action(radio, now, random.random())))
+            (Model::of(instance).radio(), hotx_channel::stream(seed, draw, PURPOSE));
+        Ok(simulate(instance, &mut |now: &Observation| {
+            action(&now.rules(radio), now.battery, random.random())
+        }))
     }
 }
 
 /// The action that two uniform numbers pick.
-fn action(radio: &Radio, now: &Observation, [time, size]: [f64; 2]) -> Action {
-    if radio.splits_slots() {
-        let own =
-            if radio.switching == Switching::HarvestFirst { time * now.slot.income } else { 0.0 };
-        let most = now.slot.cap.min((now.battery + own) / (1.0 - time) - radio.circuit_power);
+fn action(slot: &SlotRules, battery: f64, [time, size]: [f64; 2]) -> Action {
+    if slot.is_split() {
+        let most = slot.cap.min(slot.affordable_power(battery, time));
         return Action::Split { harvest_fraction: time, power: size * most };
     }
-    let most = radio.most_power(&now.slot, now.battery - radio.circuit_power);
+    let most = slot.max_power(slot.affordable_power(battery, 0.0));
     if time < 0.5 || most == 0.0 {
         Action::Harvest
-    } else if radio.is_discrete() {
-        let levels = || radio.levels(&now.slot).map(|level| level.power);
-        let count = levels().take_while(|power| power * (1.0 - Radio::SLACK) <= most).count();
-        Action::Transmit(levels().nth((size * count as f64) as usize).unwrap_or(most))
+    } else if slot.is_discrete() {
+        let pick = (size * slot.levels_up_to(most).count() as f64) as usize;
+        Action::Transmit(slot.levels().nth(pick).map_or(most, |level| level.power))
     } else {
         Action::Transmit(size * most)
     }
@@ -53,16 +48,15 @@ fn action(radio: &Radio, now: &Observation, [time, size]: [f64; 2]) -> Action {
 
 #[cfg(test)]
 mod tests {
-    use hotx_problem::InstanceBuilder;
+    use hotx_problem::{InstanceBuilder, Switching};
 
     use super::*;
-    use crate::Simulator;
     use crate::samples::alone;
 
     fn first_action(builder: InstanceBuilder, numbers: [f64; 2]) -> Action {
         let instance = builder.build().unwrap();
-        let now = Simulator::new(instance.slots()).observe(instance.slots()).unwrap();
-        action(instance.slots().radio(), &now, numbers)
+        let model = Model::of(&instance);
+        action(&model.slot(0), model.first_battery(), numbers)
     }
 
     #[test]

@@ -3,8 +3,7 @@
 use std::time::Instant;
 
 use hotx_problem::numeric::Sum;
-use hotx_problem::prelude::*;
-use hotx_problem::{Battery, Instance, Played, Slots, Solution};
+use hotx_problem::{Battery, Instance, Model, Played, Solution, solution};
 
 use crate::{Action, Observation, Policy};
 
@@ -18,26 +17,20 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// Starts in the first slot, after its arrival. Every later call takes the same `slots`.
-    pub fn new(slots: &Slots) -> Self {
-        let mut battery = Battery::new(slots);
-        slots.arrive(0, &mut battery);
-        let list = || Vec::with_capacity(slots.len());
+    /// Starts in the first slot, after its arrival. Every later call takes the same `model`.
+    pub fn new(model: &Model) -> Self {
+        let mut battery = Battery::new(model);
+        model.arrive(0, &mut battery);
+        let list = || Vec::with_capacity(model.len());
         Self { battery, rate: Sum::default(), harvest_fraction: list(), power: list() }
     }
 
     /// What a policy sees now; `None` after the last slot.
     #[inline(always)]
-    pub fn observe(&self, slots: &Slots) -> Option<Observation> {
+    pub fn observe(&self, model: &Model) -> Option<Observation> {
         let index = self.power.len();
-        Some(Observation {
-            slot: *slots.get(index)?,
-            battery: self.battery(),
-            slots_left: slots.len() - index,
-            arrival: slots.arrival(index),
-            weight: slots.weight(index),
-            circuit_power: slots.radio().circuit_power,
-        })
+        let observe = || Observation::new(&model.slot(index), self.battery(), model.len() - index);
+        (index < model.len()).then(observe)
     }
 
     /// The battery now.
@@ -48,7 +41,7 @@ impl Simulator {
 
     /// Plays the present slot, and returns what it really did.
     #[inline(always)]
-    pub fn step(&mut self, slots: &Slots, action: Action) -> Played {
+    pub fn step(&mut self, model: &Model, action: Action) -> Played {
         let (fraction, power) = match action {
             Action::Harvest => (0.0, 0.0),
             Action::Transmit(power) => (0.0, power),
@@ -58,13 +51,18 @@ impl Simulator {
             Action::Split { .. } => (0.0, 0.0),
         };
         let index = self.power.len();
-        let played = slots.play(index, &mut self.battery, fraction, power);
-        slots.arrive(index + 1, &mut self.battery);
+        let played = model.play(index, &mut self.battery, fraction, power);
+        model.arrive(index + 1, &mut self.battery);
         self.harvest_fraction.push(played.harvest_fraction);
         self.power.push(played.power);
         // This is the replay: only the power that was let through earns anything.
         self.rate.add(played.rate);
         played
+    }
+
+    /// The harvest fraction and the power of each slot so far.
+    pub fn schedule(&self) -> (&[f64], &[f64]) {
+        (&self.harvest_fraction, &self.power)
     }
 
     /// The rate so far.
@@ -73,9 +71,9 @@ impl Simulator {
         self.rate.value()
     }
 
-    fn into_solution(self, slots: &Slots, seconds: f64) -> Solution {
-        let mut solution = Solution::feasible(self.rate(), self.power);
-        if slots.radio().splits_slots() {
+    fn into_solution(self, model: &Model, seconds: f64) -> Solution {
+        let mut solution = solution::feasible(self.rate(), self.power);
+        if model.radio().splits_slots() {
             solution.harvest_fraction = Some(self.harvest_fraction);
         } else {
             solution.harvest = Some(self.harvest_fraction.iter().map(|&f| f == 1.0).collect());
@@ -87,12 +85,12 @@ impl Simulator {
 
 /// Runs `policy` on `instance`. The schedule is feasible whatever the policy asks for.
 pub fn simulate<P: Policy + ?Sized>(instance: &Instance, policy: &mut P) -> Solution {
-    let (began, slots) = (Instant::now(), instance.slots());
-    let mut simulator = Simulator::new(slots);
-    while let Some(now) = simulator.observe(slots) {
-        simulator.step(slots, policy.decide(&now));
+    let (began, model) = (Instant::now(), Model::of(instance));
+    let mut simulator = Simulator::new(model);
+    while let Some(now) = simulator.observe(model) {
+        simulator.step(model, policy.decide(&now));
     }
-    simulator.into_solution(slots, began.elapsed().as_secs_f64())
+    simulator.into_solution(model, began.elapsed().as_secs_f64())
 }
 
 /// Plays `instances`, which are of one length, side by side. For each slot, `decide` gets what
@@ -104,20 +102,20 @@ pub fn simulate_batch<E>(
     let began = Instant::now();
     let mut episodes: Vec<_> = instances
         .iter()
-        .map(|instance| (Simulator::new(instance.slots()), instance.slots()))
+        .map(|instance| (Simulator::new(Model::of(instance)), Model::of(instance)))
         .collect();
     for _ in 0..instances.first().map_or(0, |instance| instance.slots().len()) {
-        let now: Vec<_> = episodes.iter().flat_map(|(own, slots)| own.observe(slots)).collect();
+        let now: Vec<_> = episodes.iter().flat_map(|(own, model)| own.observe(model)).collect();
         let actions = decide(&now)?;
-        assert!(now.len() == instances.len() && actions.len() == now.len(), "one an episode");
-        for ((simulator, slots), action) in episodes.iter_mut().zip(actions) {
-            simulator.step(slots, action);
+        assert!(now.len() == instances.len() && actions.len() == now.len(), "one per episode");
+        for ((simulator, model), action) in episodes.iter_mut().zip(actions) {
+            simulator.step(model, action);
         }
     }
     let seconds = began.elapsed().as_secs_f64() / instances.len() as f64;
     Ok(episodes
         .into_iter()
-        .map(|(simulator, slots)| simulator.into_solution(slots, seconds))
+        .map(|(simulator, model)| simulator.into_solution(model, seconds))
         .collect())
 }
 

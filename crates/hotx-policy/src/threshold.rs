@@ -4,32 +4,31 @@ use std::f64::consts::LOG2_E;
 use std::sync::Arc;
 
 use hotx_problem::numeric::min;
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Level, Radio, SolveError};
+use hotx_problem::{Extension, Instance, Model, PowerLevel, Radio, SlotRules, SolveError};
 
-use crate::catalog::Start;
-use crate::training::{best_parameter, horizon, least_capacity};
-use crate::value::Value;
+use crate::description::Preparation;
+use crate::training::{best_parameter, horizon, min_capacity};
+use crate::value::ValueFunction;
 use crate::{Action, Observation, Player, Policy, PolicyDescription};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription::new(
     "threshold",
     "Holds energy at one price, and transmits when that pays more than harvesting. The price is \
      the one that earns most on training draws",
-    Start::Fitted(|setup| fit(&setup.training()?)),
+    Preparation::Fitted(|setup| fit(&setup.training()?)),
 );
 
 fn fit(training: &[Instance]) -> Result<Arc<dyn Player>, SolveError> {
-    if training.iter().all(|instance| instance.slots().is_plain()) {
+    if training.iter().all(|instance| Model::of(instance).is_plain()) {
         return Ok(Arc::new(Threshold::fit(training)?));
     }
     let (first, slots) = (&training[0], horizon(training)?);
     let terms = Arc::new(Terms {
-        radio: first.slots().radio().clone(),
-        energy: Value::linear(least_capacity(training.iter().map(Instance::slots))),
+        radio: Model::of(first).radio().clone(),
+        energy: ValueFunction::linear(min_capacity(training.iter().map(Model::of))),
         discounts: (0..slots).rev().map(|index| first.discount().powf(index as f64)).collect(),
     });
-    Ok(Arc::new(best_price(training, |price| WiderThreshold { price, terms: terms.clone() })))
+    Ok(Arc::new(best_price(training, |price| GeneralThreshold { price, terms: terms.clone() })))
 }
 
 /// The policy at the price that earns most. The search goes by the logarithm of the water level.
@@ -43,13 +42,12 @@ fn best_price<P: Policy>(training: &[Instance], policy: impl Fn(f64) -> P) -> P 
 fn useful_levels(training: &[Instance]) -> (f64, f64) {
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
     for instance in training {
-        let slots = instance.slots();
-        for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.is_usable()) {
-            let (weight, most) = (instance.weight().at(index), slots.most_energy());
+        let model = Model::of(instance);
+        for (index, slot) in model.slots().enumerate().filter(|(_, slot)| slot.is_usable()) {
+            let (weight, most) = (instance.weight().at(index), model.max_energy());
             // A step's rate need not be anywhere near the logarithm's.
-            let of_step = |l: Level| (LOG2_E * l.power / l.rate, LOG2_E * most / l.rate);
-            let ranges =
-                slots.radio().levels(slot).map(of_step).chain([(slot.floor, slot.floor + most)]);
+            let of_step = |l: PowerLevel| (LOG2_E * l.power / l.rate, LOG2_E * most / l.rate);
+            let ranges = slot.levels().map(of_step).chain([(slot.floor, slot.floor + most)]);
             for (least, greatest) in ranges.filter(|_| weight > 0.0) {
                 (low, high) = (low.min(least / weight), high.max(greatest / weight));
             }
@@ -67,15 +65,15 @@ pub struct Threshold {
 
 impl Threshold {
     /// Finds the price that earns most on `training`: draws of the channel model, of one length.
-    /// It refuses the keys of the wider model, which an experiment's `threshold` takes.
+    /// It refuses the keys beyond the paper's model, which an experiment's `threshold` takes.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         horizon(training)?;
-        if let Some(key) = training.iter().find_map(|i| i.slots().wider()?.keys().next()) {
+        if let Some(key) = training.iter().find_map(|i| Extension::uncovered_key(i, |_| false)) {
             return Err(SolveError::Unsupported(format!(
                 "`Threshold` does not cover the key `{key}`; an experiment's `threshold` does"
             )));
         }
-        let capacity = least_capacity(training.iter().map(Instance::slots));
+        let capacity = min_capacity(training.iter().map(Model::of));
         Ok(best_price(training, |price| Self { price, capacity }))
     }
 
@@ -88,7 +86,7 @@ impl Threshold {
 impl Policy for Threshold {
     #[inline]
     fn decide(&mut self, now: &Observation) -> Action {
-        let power = min(now.slot.power_at(LOG2_E / self.price), now.battery);
+        let power = min(SlotRules::from(&now.slot).power_at(LOG2_E / self.price), now.battery);
         let stored = min(now.slot.income, self.capacity - now.battery);
         let pays = now.slot.rate(power) > self.price * (power + stored);
         if pays { Action::Transmit(power) } else { Action::Harvest }
@@ -97,7 +95,7 @@ impl Policy for Threshold {
 
 /// The same rule for any radio. The price falls with the discount.
 #[derive(Clone, Debug)]
-struct WiderThreshold {
+struct GeneralThreshold {
     price: f64,
     terms: Arc<Terms>,
 }
@@ -105,17 +103,19 @@ struct WiderThreshold {
 #[derive(Debug)]
 struct Terms {
     radio: Radio,
-    /// The battery's worth at a price of 1.
-    energy: Value,
+    /// The battery's value at a price of 1.
+    energy: ValueFunction,
     /// The discount of the last slot, of the one before it, and so on.
     discounts: Vec<f64>,
 }
 
-impl Policy for WiderThreshold {
+impl Policy for GeneralThreshold {
     fn decide(&mut self, now: &Observation) -> Action {
         let Terms { radio, energy, discounts } = &*self.terms;
         let discount = discounts[now.slots_left - 1].max(f64::MIN_POSITIVE);
-        energy.decide(radio, &Observation { weight: now.weight / discount / self.price, ..*now })
+        let mut slot = now.rules(radio);
+        slot.weight = now.weight / discount / self.price;
+        energy.decide(&slot, now.battery)
     }
 }
 
@@ -125,11 +125,11 @@ mod tests {
     use hotx_problem::Interrupt;
 
     use super::*;
-    use crate::Episode;
+    use crate::Trial;
 
     fn powers(training: &[Instance]) -> Vec<f64> {
         let (policy, interrupt) = (fit(training).unwrap(), &Interrupt::new());
-        let play = |instance| policy.play(&Episode { instance, seed: 1, draw: 0, interrupt });
+        let play = |instance| policy.play(&Trial { instance, seed: 1, draw: 0, interrupt });
         training.iter().flat_map(|instance| play(instance).unwrap().power).collect()
     }
 

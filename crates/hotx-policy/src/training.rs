@@ -1,20 +1,19 @@
 //! What policies are fitted to, and the search for a policy's one number.
 
 use hotx_channel::InstanceDistribution;
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Interrupt, Slots, SolveError};
+use hotx_problem::{Instance, Interrupt, Model, SolveError};
 
 use crate::{Policy, simulate};
 
 /// Policies are fitted to about this many slots.
 const TRAINING_SLOTS: usize = 120_000;
-const MOST_DRAWS: usize = 20_000;
+const MAX_DRAWS: usize = 20_000;
 
 /// One point of an experiment, as far as a policy may know it before it plays.
 pub struct Setup<'a> {
-    /// The law of the instances.
-    pub law: &'a InstanceDistribution,
-    /// Training draw number k of a law like `law`. No such draw is ever scored.
+    /// The distribution of the instances.
+    pub distribution: &'a InstanceDistribution,
+    /// Training draw number k of a distribution like `distribution`. No such draw is ever scored.
     pub draw: &'a dyn Fn(&InstanceDistribution, u64) -> Result<Instance, SolveError>,
     /// The parameter of that name.
     pub lookahead_slots: usize,
@@ -27,28 +26,29 @@ pub struct Setup<'a> {
 impl Setup<'_> {
     /// How many draws training takes in each of `states`: at least `least`.
     pub(crate) fn draws(&self, states: usize, least: usize) -> usize {
-        (TRAINING_SLOTS / (self.law.slots * states)).clamp(least, MOST_DRAWS)
+        (TRAINING_SLOTS / (self.distribution.slots * states)).clamp(least, MAX_DRAWS)
     }
 
     /// The training draws.
     pub(crate) fn training(&self) -> Result<Vec<Instance>, SolveError> {
-        (0..self.draws(1, 1) as u64).map(|draw| (self.draw)(self.law, draw)).collect()
+        (0..self.draws(1, 1) as u64).map(|draw| (self.draw)(self.distribution, draw)).collect()
     }
 }
 
-/// The capacity of some draws of one law. A draw that cannot fill the battery does not show it.
-pub(crate) fn least_capacity<'a>(draws: impl Iterator<Item = &'a Slots>) -> f64 {
-    draws.map(Slots::capacity).fold(f64::INFINITY, f64::min)
+/// The capacity of some draws of one distribution. A draw that cannot fill the battery does not
+/// show it.
+pub(crate) fn min_capacity<'a>(draws: impl Iterator<Item = &'a Model>) -> f64 {
+    draws.map(Model::capacity).fold(f64::INFINITY, f64::min)
 }
 
 /// The number of slots that all the training instances have.
 pub(crate) fn horizon(training: &[Instance]) -> Result<usize, SolveError> {
-    let first = training.first().map(Instance::slots);
+    let first = training.first().map(Model::of);
     let is_like =
-        |first: &Slots, other: &Slots| other.len() == first.len() && other.radio() == first.radio();
+        |first: &Model, other: &Model| other.len() == first.len() && other.radio() == first.radio();
     let rule = "a policy is fitted to one or more instances of one length, with the same \
                 `circuit_power`, `allowed_powers`, steps and `switching`";
-    let first = first.filter(|first| training.iter().all(|other| is_like(first, other.slots())));
+    let first = first.filter(|first| training.iter().all(|other| is_like(first, Model::of(other))));
     first.map(|first| first.len()).ok_or_else(|| SolveError::Unsupported(rule.into()))
 }
 

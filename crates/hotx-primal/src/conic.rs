@@ -12,20 +12,19 @@ use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus,
     SupportedConeT,
 };
-use hotx_problem::prelude::*;
-use hotx_problem::{BackendError, Slot, Slots, Stop};
+use hotx_problem::{BackendError, Deadline, MaxBattery, Model, SlotRules, Slots, Stop};
 
 use crate::{Primal, PrimalSolver};
 
 /// Clarabel cannot be stopped while it sets up, which takes about a second at this size.
-const MOST_SLOTS: usize = 100_000;
+const MAX_SLOTS: usize = 100_000;
 
 pub(crate) struct Conic;
 
 /// A slot that can send, with its cap lowered to what the schedule could give it.
-struct Sender {
+struct Sender<'a> {
     index: usize,
-    slot: Slot,
+    slot: SlotRules<'a>,
     /// The energy that arrives since the sender before; for the first, the whole battery.
     arriving: f64,
     /// Whether the slot's own cap, and not the energy, is what limits it.
@@ -45,14 +44,15 @@ impl PrimalSolver for Conic {
         prices: &mut [f64],
         stop: Stop,
     ) -> Result<(), BackendError> {
-        if slots.len() > MOST_SLOTS {
-            return Err(format!("it takes at most {MOST_SLOTS} slots").into());
+        if slots.len() > MAX_SLOTS {
+            return Err(format!("it takes at most {MAX_SLOTS} slots").into());
         }
-        let senders = senders(slots, harvest);
+        let model = Model::behind(slots);
+        let senders = senders(model, harvest);
         power.fill(0.0);
         prices.fill(0.0);
         if !senders.is_empty() {
-            let program = Program::new(&senders, slots.capacity());
+            let program = Program::new(&senders, model.capacity());
             let solution = program.solve(stop)?;
             let price = |row: usize| solution.z[row] * program.rate_unit / program.energy_unit;
             let mut first = 0;
@@ -64,18 +64,19 @@ impl PrimalSolver for Conic {
                 first = sender.index + 1;
             }
         }
-        price_the_starved(slots, harvest, prices);
+        price_slots_before_any_energy(model, harvest, prices);
         Ok(())
     }
 }
 
 /// Leaves out the slots that cannot send, so that the program has an interior.
-fn senders(slots: &Slots, harvest: &[bool]) -> Vec<Sender> {
-    let (mut most, mut arriving) = (slots.initial_battery(), slots.initial_battery());
+fn senders<'a>(model: &'a Model, harvest: &[bool]) -> Vec<Sender<'a>> {
+    let (mut battery, mut arriving) = (MaxBattery::new(model), model.initial_battery());
     let mut senders = Vec::new();
-    for (index, (slot, &harvests)) in slots.iter().zip(harvest).enumerate() {
+    for (index, (slot, &harvests)) in model.slots().zip(harvest).enumerate() {
+        let most = battery.get();
         if harvests {
-            most = (most + slot.income).min(slots.capacity());
+            battery.add(slot.income);
             arriving += slot.income;
         } else if slot.is_usable() && most > 0.0 {
             let is_capped = slot.cap < most;
@@ -87,14 +88,17 @@ fn senders(slots: &Slots, harvest: &[bool]) -> Vec<Sender> {
 }
 
 /// Before any energy arrives, it is worth at least what a first watt would earn.
-fn price_the_starved(slots: &Slots, harvest: &[bool], prices: &mut [f64]) {
+fn price_slots_before_any_energy(model: &Model, harvest: &[bool], prices: &mut [f64]) {
     let has_energy = |index: usize| {
-        slots.initial_battery() > 0.0
-            || (harvest[index] && slots[index].income > 0.0 && slots.capacity() > 0.0)
+        model.initial_battery() > 0.0
+            || (harvest[index] && model.slot(index).income > 0.0 && model.capacity() > 0.0)
     };
-    let starved = (0..slots.len()).find(|&index| has_energy(index)).unwrap_or(slots.len());
-    for index in (0..starved).filter(|&index| !harvest[index] && slots[index].is_usable()) {
-        prices[index] = prices[index].max(LOG2_E / slots[index].floor);
+    let first_with_energy =
+        (0..model.len()).find(|&index| has_energy(index)).unwrap_or(model.len());
+    for index in
+        (0..first_with_energy).filter(|&index| !harvest[index] && model.slot(index).is_usable())
+    {
+        prices[index] = prices[index].max(LOG2_E / model.slot(index).floor);
     }
 }
 
@@ -112,7 +116,7 @@ struct Program {
 
 impl Program {
     fn new(senders: &[Sender], capacity: f64) -> Self {
-        let largest = |value: fn(&Slot) -> f64| {
+        let largest = |value: fn(&SlotRules) -> f64| {
             senders.iter().map(|sender| value(&sender.slot)).fold(f64::MIN_POSITIVE, f64::max)
         };
         let (energy_unit, rate_unit) = (largest(|s| s.cap), largest(|s| s.rate(s.cap)));
@@ -178,7 +182,7 @@ impl Program {
             tol_feas: 1e-11,
             ..DefaultSettings::default()
         };
-        let is_due = stop.detached();
+        let is_due = Deadline::of(stop).detached();
         let run = || -> Result<_, BackendError> {
             let none = CscMatrix::zeros((width, width));
             let mut solver = DefaultSolver::new(
@@ -212,20 +216,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_sender_gets_what_arrived_since_the_last_and_a_cap_within_reach() {
-        let (open, tight, dead) =
-            (Slot::new(1.0, 9.0, 2.0), Slot::new(1.0, 0.5, 2.0), Slot::new(1.0, 0.0, 2.0));
-        let slots = Slots::new(vec![open, open, open, open, dead, tight], 0.0, 3.0);
-        let found = senders(&slots, &[false, true, true, false, false, false]);
+    fn a_sender_gets_what_arrived_since_the_last_and_a_cap_that_it_can_pay_for() {
+        let (open, tight, dead) = ([1.0, 9.0, 2.0], [1.0, 0.5, 2.0], [1.0, 0.0, 2.0]);
+        let model = Model::plain([open, open, open, open, dead, tight], 0.0, 3.0);
+        let found = senders(&model, &[false, true, true, false, false, false]);
         let found = found.iter().map(|s| (s.index, s.arriving, s.slot.cap, s.is_capped));
         assert!(found.eq([(3, 4.0, 3.0, false), (5, 0.0, 0.5, true)]));
     }
 
     #[test]
     fn a_slot_before_any_energy_is_priced_out_of_sending() {
-        let (slots, mut prices) =
-            (Slots::new(vec![Slot::new(0.5, 9.0, 1.0); 3], 0.0, 9.0), [0.1; 3]);
-        price_the_starved(&slots, &[false, true, false], &mut prices);
+        let (model, mut prices) = (Model::plain([[0.5, 9.0, 1.0]; 3], 0.0, 9.0), [0.1; 3]);
+        price_slots_before_any_energy(&model, &[false, true, false], &mut prices);
         assert_eq!(prices, [2.0 * LOG2_E, 0.1, 0.1]);
     }
 }

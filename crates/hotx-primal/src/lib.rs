@@ -2,10 +2,9 @@
 //!
 //! ```
 //! use hotx_primal::Primal;
-//! use hotx_problem::prelude::*;
-//! use hotx_problem::{Slot, Slots, Stop};
+//! use hotx_problem::{Model, Slots, Stop};
 //!
-//! let slots = Slots::new(vec![Slot::new(1.0, 9.0, 2.0); 2], 0.0, f64::INFINITY);
+//! let slots = Slots::from(Model::plain([[1.0, 9.0, 2.0]; 2], 0.0, f64::INFINITY));
 //! for primal in Primal::ALL {
 //!     let (mut power, mut prices) = ([0.0; 2], [0.0; 2]);
 //!     let mut solver = primal.solver();
@@ -30,7 +29,7 @@ pub trait PrimalSolver: Send {
     /// The name by which a failure is reported.
     fn name(&self) -> &str;
 
-    /// Writes one power a slot, in watts, and one price of energy a slot, in bit/s/Hz per watt.
+    /// Writes one power per slot, in watts, and one price of energy per slot, in bit/s/Hz per watt.
     /// Slots where `harvest` is true send nothing. Every such problem is feasible.
     fn solve(
         &mut self,
@@ -82,20 +81,19 @@ impl Primal {
 mod tests {
     use std::f64::consts::LOG2_E;
 
-    use hotx_problem::Slot;
-    use hotx_problem::prelude::*;
+    use hotx_problem::Model;
 
     use super::{Primal, Slots, Stop};
 
-    /// Checks every back end, in watts and in picowatts, on floors of 1, 2, 1 and 1. The second slot
-    /// harvests 6, and the last has a cap of 1. The water levels are those of the senders.
+    /// Checks every back end, in watts and in picowatts, on floors of 1, 2, 1 and 1. The second
+    /// slot harvests 6, and the last has a cap of 1. The water levels are those of the senders.
     fn assert_fills(capacity: f64, expected: [f64; 4], levels: [f64; 2]) {
         for (&primal, unit) in
             Primal::ALL.iter().flat_map(|primal| [(primal, 1.0), (primal, 1e-12)])
         {
             let slots = [(1.0, 9.0), (2.0, 9.0), (1.0, 9.0), (1.0, 1.0)];
-            let slots = slots.map(|(floor, cap)| Slot::new(floor * unit, cap * unit, 6.0 * unit));
-            let slots = Slots::new(slots.to_vec(), unit, capacity * unit);
+            let slots = slots.map(|(floor, cap)| [floor * unit, cap * unit, 6.0 * unit]);
+            let slots = Slots::from(Model::plain(slots, unit, capacity * unit));
             let (harvest, mut power, mut prices) =
                 ([false, true, false, false], [0.0; 4], [0.0; 4]);
             primal

@@ -2,8 +2,7 @@
 
 use std::f64::consts::LOG2_E;
 
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, SolveError, Stop};
+use hotx_problem::{Extension, Instance, Model, SolveError, Stop, primary_power_at};
 use hotx_water::Water;
 
 /// The solution of the paper's primal problem (4) for one schedule, in the paper's symbols.
@@ -13,7 +12,7 @@ use hotx_water::Water;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Multipliers {
-    /// The best powers, one a slot.
+    /// The best powers, one per slot.
     pub power: Vec<f64>,
     /// θ, of constraint 2d: the first slot's energy.
     pub theta: f64,
@@ -23,9 +22,9 @@ pub struct Multipliers {
     pub gamma: Vec<f64>,
     /// δ, of constraints 2g: energy causality in slots M + 1 to N.
     pub delta: Vec<f64>,
-    /// μ, of constraints 2h: the interference limit. One a slot, 0 where the limit does not hold.
+    /// μ, of constraints 2h: the interference limit. One per slot, 0 where the limit does not hold.
     pub mu: Vec<f64>,
-    /// The multipliers of `peak_power`, which the paper does not have. One a slot.
+    /// The multipliers of `peak_power`, which the paper does not have. One per slot.
     pub peak: Vec<f64>,
 }
 
@@ -35,25 +34,26 @@ impl Multipliers {
     pub fn new(instance: &Instance, harvest: &[bool]) -> Result<Self, SolveError> {
         let (slots, count) = (instance.slots(), instance.slots().len());
         let refuse = |cause: &str| SolveError::Unsupported(cause.into());
-        slots.check_covered("Multipliers", &[])?;
+        Extension::check(instance, "Multipliers", |_| false)?;
         if slots.capacity().is_finite() {
             return Err(refuse("the paper's multipliers assume no `battery_capacity`"));
         }
         if harvest.len() != count {
-            return Err(refuse("`harvest` must have one entry a slot"));
+            return Err(refuse("`harvest` must have one entry per slot"));
         }
-        let may_harvest = |i: usize| slots[i].income > 0.0 || instance.primary_power_at(i) > 0.0;
+        let may_harvest = |i: usize| slots[i].income > 0.0 || primary_power_at(instance, i) > 0.0;
         let m = (0..count).rfind(|&i| may_harvest(i)).map_or(0, |last| last + 1);
         if harvest[m..].contains(&true) {
             return Err(refuse("`harvest` must be false after the last slot that can harvest"));
         }
         let (mut power, mut prices) = (vec![0.0; count], vec![0.0; count]);
         Water::default()
-            .fill(slots, harvest, &mut power, &mut prices, Stop::default())
+            .fill(Model::of(instance), harvest, &mut power, &mut prices, Stop::default())
             .map_err(|_| refuse("stopped"))?;
         prices.push(0.0);
 
-        // What one more watt would earn beyond its price is owed to whichever limit forbids it.
+        // What one more watt would earn beyond its price is the multiplier of the limit that
+        // forbids it.
         let unmet = |i: usize| (LOG2_E / (slots[i].floor + power[i]) - prices[i]).max(0.0);
         let big_m = |i: usize| if harvest[i] { unmet(i) } else { 0.0 };
         let fall = |i: usize| prices[i] - prices[i + 1];
@@ -107,7 +107,7 @@ mod tests {
             Multipliers::new(&builder.build().unwrap(), harvest).unwrap_err().to_string()
         };
         assert!(refusal(three_slots().battery_capacity(4.0), &[false; 3]).contains("capacity"));
-        assert!(refusal(three_slots(), &[false; 2]).contains("one entry a slot"));
+        assert!(refusal(three_slots(), &[false; 2]).contains("one entry per slot"));
         assert!(refusal(three_slots(), &[true; 3]).contains("after the last slot"));
     }
 }

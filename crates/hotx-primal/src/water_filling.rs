@@ -1,6 +1,6 @@
 //! The exact primal solver.
 
-use hotx_problem::{BackendError, Slots, Stop};
+use hotx_problem::{BackendError, Model, Slots, Stop};
 use hotx_water::Water;
 
 use crate::{Primal, PrimalSolver};
@@ -21,6 +21,8 @@ impl PrimalSolver for WaterFilling {
         prices: &mut [f64],
         stop: Stop,
     ) -> Result<(), BackendError> {
-        self.0.fill(slots, harvest, power, prices, stop).map_err(|_| "it ran out of time".into())
+        self.0
+            .fill(Model::behind(slots), harvest, power, prices, stop)
+            .map_err(|_| "it ran out of time".into())
     }
 }

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use easy_ext::ext;
-
 use crate::key::Visit;
 use crate::stored::Stored;
 use crate::{Absent, Instance, InstanceBuilder, Key, PerSlot, Shape, Switching, ValueRef};
@@ -20,18 +18,9 @@ pub const MAX_LEVELS: usize = 1024;
 pub struct InvalidInstance {
     /// The key at fault.
     pub key: &'static str,
-    /// The slot at fault, counted from 1, where the key holds one value a slot.
+    /// The slot at fault, counted from 1, where the key holds one value per slot.
     pub slot: Option<usize>,
     cause: String,
-}
-
-/// What the other crates of hotx need of [`InvalidInstance`], and its users do not.
-#[ext(InvalidInstanceExt)]
-pub impl InvalidInstance {
-    /// A refusal that reads "`key` in slot 3 `cause`".
-    fn new(key: &'static str, slot: Option<usize>, cause: impl Into<String>) -> Self {
-        Self { key, slot, cause: cause.into() }
-    }
 }
 
 impl fmt::Display for InvalidInstance {
@@ -49,7 +38,13 @@ impl Key {
     /// A refusal that reads "`key` `cause`".
     #[cold]
     pub fn refusal(self, cause: impl Into<String>) -> InvalidInstance {
-        InvalidInstance::new(self.name(), None, cause)
+        InvalidInstance { key: self.name(), slot: None, cause: cause.into() }
+    }
+
+    /// A refusal that reads "`key` in slot 3 `cause`", for the slot with this index.
+    #[cold]
+    pub fn refusal_at(self, index: usize, cause: impl Into<String>) -> InvalidInstance {
+        InvalidInstance { slot: Some(index + 1), ..self.refusal(cause) }
     }
 
     /// Checks a value against the key's limits, and a list against the number of `slots`.
@@ -80,7 +75,7 @@ impl Key {
             return Ok(());
         };
         description.check(list[index]).map_err(|cause| match is_per_slot {
-            true => InvalidInstance::new(self.name(), Some(index + 1), cause),
+            true => self.refusal_at(index, cause),
             false => self.refusal(format!("in entry {} {cause}", index + 1)),
         })
     }

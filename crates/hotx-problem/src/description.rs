@@ -34,9 +34,9 @@ pub enum Shape {
     Flag,
     /// One of these names.
     Name(&'static [&'static str]),
-    /// A list of one number a slot.
+    /// A list of one number per slot.
     EachSlot,
-    /// One number, or one a slot.
+    /// One number, or one per slot.
     PerSlot,
     /// A short list that has nothing to do with the slots.
     List,
@@ -55,8 +55,8 @@ impl Shape {
             Self::Whole => "a whole number, at least 0".into(),
             Self::Flag => "true or false".into(),
             Self::Name(names) => format!("one of {}", names.join(", ")),
-            Self::EachSlot => "a list of one gain a slot".into(),
-            Self::PerSlot => "one number, or a list of one a slot".into(),
+            Self::EachSlot => "a list of one gain per slot".into(),
+            Self::PerSlot => "one number, or a list of one per slot".into(),
             Self::List => "a list of numbers".into(),
         }
     }
@@ -164,8 +164,8 @@ impl Description {
     /// Refuses a number outside the limits, in words that follow the value's name.
     #[inline]
     pub fn check(&self, number: f64) -> Result<(), String> {
-        let is_split = self.shape == Shape::Whole && number.fract() != 0.0;
-        if self.limits.contain(number) && !is_split {
+        let is_fractional = self.shape == Shape::Whole && number.fract() != 0.0;
+        if self.limits.contain(number) && !is_fractional {
             Ok(())
         } else {
             Err(self.broken_limit(number))
@@ -280,15 +280,15 @@ mod tests {
 
     #[test]
     fn a_broken_limit_is_told_with_the_likely_cause() {
-        let told = |key: Key, number| key.description().check(number).unwrap_err();
-        assert_eq!(told(Key::Discount, 0.0), "is 0; it must be above 0");
-        assert_eq!(told(Key::Discount, 1.5), "is 1.5; it must be at most 1");
-        assert_eq!(told(Key::Weight, 1e101), "is 1e101; it must be at most 1e100");
-        assert_eq!(told(Key::Weight, f64::NAN), "is NaN; it must be a finite number");
-        assert_eq!(told(Key::Weight, -1.0), "is -1.0; it must be at least 0");
-        assert!(told(Key::CircuitPower, -20.0).contains("dBm"));
-        assert!(told(Key::StepSnr, -3.0).contains("in dB,"));
-        assert!(told(Key::PeakPower, f64::INFINITY).contains("`unlimited`"));
+        let message = |key: Key, number| key.description().check(number).unwrap_err();
+        assert_eq!(message(Key::Discount, 0.0), "is 0; it must be above 0");
+        assert_eq!(message(Key::Discount, 1.5), "is 1.5; it must be at most 1");
+        assert_eq!(message(Key::Weight, 1e101), "is 1e101; it must be at most 1e100");
+        assert_eq!(message(Key::Weight, f64::NAN), "is NaN; it must be a finite number");
+        assert_eq!(message(Key::Weight, -1.0), "is -1.0; it must be at least 0");
+        assert!(message(Key::CircuitPower, -20.0).contains("dBm"));
+        assert!(message(Key::StepSnr, -3.0).contains("in dB,"));
+        assert!(message(Key::PeakPower, f64::INFINITY).contains("`unlimited`"));
     }
 
     #[test]

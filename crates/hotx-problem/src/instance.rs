@@ -1,15 +1,13 @@
 //! The instance, in the physical units that users give.
 
-use easy_ext::ext;
+use crate::{InstanceBuilder, InvalidInstance, Key, Model, Slots, Switching, ValueRef};
 
-use crate::{InstanceBuilder, InvalidInstance, Key, Slots, Switching, ValueRef};
-
-/// A quantity that is one number for all slots, or one number a slot.
+/// A quantity that is one number for all slots, or one number per slot.
 #[derive(Clone, Debug, PartialEq)]
 pub enum PerSlot {
     /// The same in every slot.
     Constant(f64),
-    /// One number a slot.
+    /// One number per slot.
     Each(Vec<f64>),
 }
 
@@ -69,8 +67,8 @@ impl Instance {
 
     #[inline]
     pub(crate) fn new(values: InstanceBuilder) -> Result<Self, InvalidInstance> {
-        let mut instance = Self { values, slots: Slots::EMPTY };
-        instance.slots = crate::view::slots_of(&instance)?;
+        let mut instance = Self { values, slots: Slots(Model::default()) };
+        instance.slots = Slots(Model::build(&instance)?);
         Ok(instance)
     }
 
@@ -85,7 +83,7 @@ impl Instance {
         &self.slots
     }
 
-    /// The gain from the secondary transmitter to its receiver, one a slot.
+    /// The gain from the secondary transmitter to its receiver, one per slot.
     #[inline]
     pub fn h_ss(&self) -> &[f64] {
         self.values.h_ss.as_deref().unwrap_or_default()
@@ -237,18 +235,8 @@ impl Instance {
 
     /// Noise plus the primary's interference at the secondary receiver.
     #[inline]
-    pub(crate) fn disturbance_at(&self, index: usize) -> f64 {
+    pub(crate) fn noise_and_interference_at(&self, index: usize) -> f64 {
         self.noise_power() + self.h_ps().at(index) * self.primary_power_at(index)
-    }
-}
-
-/// What the other crates of hotx need of [`Instance`], and its users do not.
-#[ext(InstanceExt)]
-pub impl Instance {
-    /// A key's value; `None` if it is absent or is the key's default.
-    #[inline]
-    fn value(&self, key: Key) -> Option<ValueRef<'_>> {
-        key.get(&self.values)
     }
 
     /// What the primary sends in the slot with this index: 0 unless the slot is active.
@@ -259,13 +247,21 @@ pub impl Instance {
 
     /// Whether the interference limit holds in the slot with this index.
     #[inline]
-    fn is_limited(&self, index: usize) -> bool {
+    pub(crate) fn is_limited(&self, index: usize) -> bool {
         !self.primary_known() || self.primary_power_at(index) > 0.0
     }
+}
 
-    /// ζ, the paper's big-M: more than any slot could spend, `harvest_power` included.
-    fn big_m(&self) -> f64 {
-        let arriving = |index| self.primary_power_at(index).max(self.harvest_power_at(index));
-        self.slots.initial_battery() + (0..self.h_ss().len()).map(arriving).sum::<f64>()
+/// What the primary sends in the slot with this index: 0 unless the slot is active.
+#[inline]
+pub fn primary_power_at(instance: &Instance, index: usize) -> f64 {
+    instance.primary_power_at(index)
+}
+
+impl Key {
+    /// This key's value in `instance`; `None` if it is absent or is the key's default.
+    #[inline]
+    pub fn value(self, instance: &Instance) -> Option<ValueRef<'_>> {
+        self.get(&instance.values)
     }
 }

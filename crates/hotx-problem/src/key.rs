@@ -204,7 +204,7 @@ impl Key {
     /// Every key.
     pub const ALL: &'static [Self] = <Self as Choice>::ALL;
 
-    /// The keys that may hold one value a slot.
+    /// The keys that may hold one value per slot.
     pub const PER_SLOT: [Self; PER_SLOT_KEYS] = {
         let (mut keys, mut count, mut index) = ([Self::HSs; PER_SLOT_KEYS], 0, 0);
         while count < keys.len() {

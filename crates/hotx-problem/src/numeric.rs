@@ -93,18 +93,6 @@ pub fn ln_1p_in_lanes(x: f64) -> f64 {
     k * LN_2 + (f - s * (f - series))
 }
 
-/// Replaces each x by [`ln_1p_in_lanes`] of it.
-pub fn ln_1p_each(numbers: &mut [f64]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for x in numbers {
-                *x = ln_1p_in_lanes(*x);
-            }
-        },
-    );
-}
-
 /// The u > 0 that solves (1 + u) ln(1 + u) − u = s, for s > 0.
 #[inline]
 pub(crate) fn break_even_snr(s: f64) -> f64 {
@@ -184,8 +172,7 @@ mod tests {
     fn the_logarithm_of_a_slice_keeps_its_digits() {
         let decades = (-3000..3060).map(|k| 10f64.powf(f64::from(k) / 10.0));
         let given: Vec<_> = decades.chain((-9999..50_000).map(|k| f64::from(k) / 1e4)).collect();
-        let mut found = given.clone();
-        ln_1p_each(&mut found);
+        let found: Vec<_> = vectorised(|| given.iter().map(|&x| ln_1p_in_lanes(x)).collect());
         for (x, found) in given.into_iter().zip(found) {
             assert!((found - x.ln_1p()).abs() <= 2.0 * f64::EPSILON * found.abs(), "{x}");
             assert_eq!(found, ln_1p_in_lanes(x));

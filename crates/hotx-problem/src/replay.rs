@@ -1,15 +1,14 @@
 //! Replay of a schedule against the original, non-convex constraints.
 //!
-//! It works from the gains and the energies in joules, not from [`Slots`](crate::Slots), so it
-//! also checks the view that the solvers take.
+//! It works from the gains and the energies in joules, not from the [`Model`](crate::Model), so
+//! it also checks the model.
 
 use std::f64::consts::LOG2_E;
 use std::fmt;
 
+use crate::model::{LEVEL_TOLERANCE, highest_step};
 use crate::numeric::Sum;
-use crate::prelude::*;
-use crate::radio::{MEETS, highest_step};
-use crate::{Instance, Switching, UnknownName};
+use crate::{Choice, Instance, Switching, UnknownName};
 
 /// What double precision can add to a quantity that a solver has kept within its limit.
 const ROUNDING: f64 = 1e-12;
@@ -21,7 +20,7 @@ const ROUNDING: f64 = 1e-12;
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum Constraint {
-    /// The schedule has one entry a slot.
+    /// The schedule has one entry per slot.
     Length,
     /// A power is finite and at least 0, and a harvest fraction lies from 0 to 1.
     Range,
@@ -139,7 +138,7 @@ impl<'a> Replay<'a> {
         if let Some(allowed) = instance.allowed_powers() {
             let miss = |level: f64| (power - level).abs();
             let nearest = allowed.iter().fold(0.0, |a, &b| if miss(b) < miss(a) { b } else { a });
-            if miss(nearest) > MEETS * nearest {
+            if miss(nearest) > LEVEL_TOLERANCE * nearest {
                 self.allow(Constraint::AllowedPowers, miss(nearest), nearest)?;
             }
         }
@@ -194,12 +193,14 @@ impl<'a> Replay<'a> {
     /// What `power` earns over a whole slot, before the weight.
     fn rate_of(&mut self, index: usize, power: f64) -> f64 {
         let instance = self.instance;
-        let snr = power * instance.h_ss()[index] / instance.disturbance_at(index);
+        let snr = power * instance.h_ss()[index] / instance.noise_and_interference_at(index);
         let Some((snrs, rates)) = instance.step_snr().zip(instance.step_rate()) else {
             return snr.ln_1p() * LOG2_E;
         };
-        let Some(step) = highest_step(snrs, snr, self.tolerance.max(MEETS)) else { return 0.0 };
-        if snr < snrs[step] * (1.0 - MEETS) {
+        let Some(step) = highest_step(snrs, snr, self.tolerance.max(LEVEL_TOLERANCE)) else {
+            return 0.0;
+        };
+        if snr < snrs[step] * (1.0 - LEVEL_TOLERANCE) {
             // The step is reached only by the tolerance, which counts as an excess like any other.
             let needed = power * snrs[step] / snr;
             self.note_excess(Constraint::AllowedPowers, needed - power, needed);
@@ -239,7 +240,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Where that excess was.
-    pub fn closest_call(&self) -> Option<Violation> {
+    pub fn largest_excess(&self) -> Option<Violation> {
         self.excess.map(|(_, violation)| violation)
     }
 

@@ -1,9 +1,6 @@
 //! What solvers report, and the one rule by which a result is called optimal.
 
-use easy_ext::ext;
-
-use crate::prelude::*;
-use crate::{Slots, UnknownName};
+use crate::{Choice, Model, UnknownName};
 
 /// A bound this close to the rate, relatively, is the rate: the rest is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -59,7 +56,7 @@ pub struct Solution {
     pub harvest_fraction: Option<Vec<f64>>,
     /// The transmit power in each slot, in watts.
     pub power: Vec<f64>,
-    /// The price of energy in each slot, for [`Slots::price_bound`].
+    /// The price of energy in each slot, for [`Slots::price_bound`](crate::Slots::price_bound).
     pub prices: Option<Vec<f64>>,
     /// The time spent solving.
     pub seconds: f64,
@@ -81,60 +78,55 @@ impl Solution {
     }
 }
 
-/// What the other crates of hotx need of [`Solution`], and its users do not.
-#[ext(SolutionExt)]
-pub impl Solution {
-    /// For a solver that has replayed `power` to `rate` itself.
-    fn feasible(rate: f64, power: Vec<f64>) -> Self {
-        Self {
-            status: Status::Feasible,
-            rate,
-            upper_bound: None,
-            harvest: None,
-            harvest_fraction: None,
-            power,
-            prices: None,
-            seconds: 0.0,
-            iterations: None,
-            primal_seconds: None,
-            master_seconds: None,
-            note: None,
-        }
+/// A result with no claim about it, for a solver that has replayed `power` to `rate` itself.
+#[inline]
+pub fn feasible(rate: f64, power: Vec<f64>) -> Solution {
+    Solution {
+        status: Status::Feasible,
+        rate,
+        upper_bound: None,
+        harvest: None,
+        harvest_fraction: None,
+        power,
+        prices: None,
+        seconds: 0.0,
+        iterations: None,
+        primal_seconds: None,
+        master_seconds: None,
+        note: None,
     }
+}
 
-    /// A schedule that splits slots, with its rate and no claim about it.
-    fn shared(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
-        let rate = slots.shared_rate(&harvest_fraction, &power);
-        Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
-    }
+/// The result of a feasible schedule that splits slots.
+pub fn time_shared(model: &Model, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Solution {
+    let rate = model.rate(&harvest_fraction, &power);
+    Solution { harvest_fraction: Some(harvest_fraction), ..feasible(rate, power) }
+}
 
-    /// A schedule for an instance whose `switching` splits slots, first made feasible.
-    fn split(slots: &Slots, harvest_fraction: Vec<f64>, power: Vec<f64>) -> Self {
-        let (mut harvest_fraction, mut power) = (harvest_fraction, power);
-        let rate = slots.settle_split(&mut harvest_fraction, &mut power);
-        Self { harvest_fraction: Some(harvest_fraction), ..Self::feasible(rate, power) }
+/// Attaches a proven bound. The status is `Optimal` if that proves `gap`, and else `otherwise`.
+#[inline]
+pub fn with_bound(
+    mut solution: Solution,
+    bound: f64,
+    gap: f64,
+    otherwise: Status,
+) -> Result<Solution, SolveError> {
+    let rate = solution.rate;
+    if bound.is_nan() || bound < rate * (1.0 - CROSSING) - f64::MIN_POSITIVE {
+        return Err(SolveError::BoundsCrossed { rate, upper_bound: bound });
     }
+    let is_rounding = bound - rate <= ROUNDING * rate + f64::MIN_POSITIVE;
+    solution.upper_bound = Some(if is_rounding { rate } else { bound });
+    solution.status = if proves(rate, bound, gap) { Status::Optimal } else { otherwise };
+    Ok(solution)
+}
 
-    /// Attaches a proven bound. The status is `Optimal` if that proves `gap`, else `otherwise`.
-    #[inline]
-    fn bounded(mut self, bound: f64, gap: f64, otherwise: Status) -> Result<Solution, SolveError> {
-        let rate = self.rate;
-        if bound.is_nan() || bound < rate * (1.0 - CROSSING) - f64::MIN_POSITIVE {
-            return Err(SolveError::BoundsCrossed { rate, upper_bound: bound });
-        }
-        let is_rounding = bound - rate <= ROUNDING * rate + f64::MIN_POSITIVE;
-        self.upper_bound = Some(if is_rounding { rate } else { bound });
-        self.status = if proves(rate, bound, gap) { Status::Optimal } else { otherwise };
-        Ok(self)
-    }
-
-    /// The share of each slot spent harvesting, whether or not the method splits slots.
-    fn fractions(&self) -> impl ExactSizeIterator<Item = f64> {
-        (0..self.power.len()).map(|index| match (&self.harvest_fraction, &self.harvest) {
-            (Some(fractions), _) => fractions[index],
-            (None, harvest) => f64::from(u8::from(harvest.as_ref().is_some_and(|h| h[index]))),
-        })
-    }
+/// The share of each slot spent harvesting, whether or not the method splits slots.
+pub fn harvest_fractions(solution: &Solution) -> impl ExactSizeIterator<Item = f64> {
+    (0..solution.power.len()).map(|index| match (&solution.harvest_fraction, &solution.harvest) {
+        (Some(fractions), _) => fractions[index],
+        (None, harvest) => f64::from(u8::from(harvest.as_ref().is_some_and(|h| h[index]))),
+    })
 }
 
 #[inline]
@@ -152,20 +144,20 @@ pub struct Incumbent {
 
 impl Incumbent {
     /// Starts from a schedule, which is first made feasible.
-    pub fn new(slots: &Slots, mut harvest: Vec<bool>, mut power: Vec<f64>) -> Self {
-        let rate = slots.settle(&mut harvest, &mut power);
+    pub fn new(model: &Model, mut harvest: Vec<bool>, mut power: Vec<f64>) -> Self {
+        let rate = model.repair(&mut harvest, &mut power);
         Self { harvest, power, rate }
     }
 
     /// Starts from the schedule that sends nothing.
-    pub fn silent(slots: &Slots) -> Self {
-        let harvest = slots.iter().map(|slot| slot.income > 0.0).collect();
-        Self { harvest, power: vec![0.0; slots.len()], rate: 0.0 }
+    pub fn silent(model: &Model) -> Self {
+        let harvest = model.slots().map(|slot| slot.income > 0.0).collect();
+        Self { harvest, power: vec![0.0; model.len()], rate: 0.0 }
     }
 
     /// Makes a schedule feasible in place, keeps it if it is better, and returns its rate.
-    pub fn offer(&mut self, slots: &Slots, harvest: &mut [bool], power: &mut [f64]) -> f64 {
-        let rate = slots.settle(harvest, power);
+    pub fn offer(&mut self, model: &Model, harvest: &mut [bool], power: &mut [f64]) -> f64 {
+        let rate = model.repair(harvest, power);
         if rate > self.rate {
             self.rate = rate;
             self.harvest.copy_from_slice(harvest);
@@ -199,7 +191,13 @@ impl Incumbent {
     /// The schedule, with no claim about it.
     #[inline]
     pub fn into_solution(self) -> Solution {
-        Solution { harvest: Some(self.harvest), ..Solution::feasible(self.rate, self.power) }
+        Solution { harvest: Some(self.harvest), ..feasible(self.rate, self.power) }
+    }
+
+    /// The schedule with a proven bound, as in [`with_bound`].
+    #[inline]
+    pub fn with_bound(self, bound: f64, gap: f64, or: Status) -> Result<Solution, SolveError> {
+        with_bound(self.into_solution(), bound, gap, or)
     }
 }
 
@@ -221,15 +219,11 @@ pub struct Progress {
     pub master_seconds: f64,
 }
 
-/// What the other crates of hotx need of [`Progress`], and its users do not.
-#[ext(ProgressExt)]
-pub impl Progress {
-    /// A state with no time spent in back ends.
-    #[inline]
-    fn new(iteration: usize, done: f64, rate: f64, bound: f64) -> Self {
-        let upper_bound = bound.max(rate);
-        Self { iteration, done, rate, upper_bound, primal_seconds: 0.0, master_seconds: 0.0 }
-    }
+/// A state with no time spent in back ends.
+#[inline]
+pub fn progress(iteration: usize, done: f64, rate: f64, bound: f64) -> Progress {
+    let upper_bound = bound.max(rate);
+    Progress { iteration, done, rate, upper_bound, primal_seconds: 0.0, master_seconds: 0.0 }
 }
 
 /// Why a solve gave no schedule.

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 
-use hotx_environment::{ActionSpace, Decision, Episode, Episodes, FEATURES, Now, Scales, Shares};
-use hotx_problem::prelude::*;
-use hotx_problem::{Interrupt, Key, Radio, Slot};
+use hotx_policy::environment::{
+    ActionSpace, Decision, Episode, Episodes, FEATURES, Scales, Shares, SlotState,
+};
+use hotx_problem::{Interrupt, Key, Model, Radio, SlotRules};
 use hotx_solve::{Options, Solver};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray2};
@@ -23,7 +24,7 @@ type SavedCopy = (u64, u64, Vec<(f64, f64)>);
 
 /// What one step gives, with one entry a copy.
 #[derive(IntoPyObject)]
-struct Step<'py> {
+struct StepArrays<'py> {
     observation: Observations<'py>,
     reward: Column<'py, f64>,
     terminated: Column<'py, bool>,
@@ -35,13 +36,13 @@ struct Step<'py> {
 
 /// One copy: episode `number` of `seed`.
 #[derive(Clone)]
-struct Player {
+struct EnvironmentCopy {
     seed: u64,
     number: u64,
     episode: Episode,
 }
 
-impl Player {
+impl EnvironmentCopy {
     fn new(episodes: &Episodes, seed: u64, number: u64) -> PyResult<Self> {
         let instance = episodes.instance(seed, number).map_err(bad_input)?;
         Ok(Self { seed, number, episode: Episode::new(instance) })
@@ -55,7 +56,7 @@ pub(crate) struct Copies {
     scales: Scales,
     actions: ActionSpace,
     /// Empty until the first reset.
-    players: Vec<Player>,
+    copies: Vec<EnvironmentCopy>,
 }
 
 #[pymethods]
@@ -80,15 +81,15 @@ impl Copies {
             }
             None => Scales::of(&sample),
         };
-        let radio = sample[0].slots().radio().clone();
+        let radio = Model::of(&sample[0]).radio().clone();
         let actions = ActionSpace { power_levels, splits_slots: radio.splits_slots() };
-        Ok(Self { episodes, radio, scales, actions, players: Vec::new() })
+        Ok(Self { episodes, radio, scales, actions, copies: Vec::new() })
     }
 
     #[classattr]
     const FEATURES: usize = FEATURES;
     #[classattr]
-    const LARGEST: f32 = hotx_environment::LARGEST;
+    const LARGEST: f32 = hotx_policy::environment::LARGEST;
 
     #[classattr]
     #[pyo3(name = "COLUMNS")]
@@ -108,7 +109,7 @@ impl Copies {
     }
 
     fn __len__(&self) -> usize {
-        self.players.len()
+        self.copies.len()
     }
 
     /// Starts the first episode of `seed` in one copy, or with no seed the copy's next. The index
@@ -116,32 +117,32 @@ impl Copies {
     fn restart(&mut self, index: usize, seed: Option<u64>) -> PyResult<()> {
         let (seed, number) = match seed {
             Some(seed) => (seed, 0),
-            None => self.player(index).map(|player| (player.seed, player.number + 1))?,
+            None => self.copy(index).map(|copy| (copy.seed, copy.number + 1))?,
         };
-        let player = Player::new(&self.episodes, seed, number)?;
-        match self.players.get_mut(index) {
-            Some(old) => *old = player,
-            None => self.players.push(player),
+        let copy = EnvironmentCopy::new(&self.episodes, seed, number)?;
+        match self.copies.get_mut(index) {
+            Some(old) => *old = copy,
+            None => self.copies.push(copy),
         }
         Ok(())
     }
 
     /// Plays one slot in every copy. A copy whose episode is over starts its next instead.
-    fn step<'py>(&mut self, actions: PyReadonlyArray2<'py, f64>) -> PyResult<Step<'py>> {
-        let (py, count) = (actions.py(), self.players.len());
+    fn step<'py>(&mut self, actions: PyReadonlyArray2<'py, f64>) -> PyResult<StepArrays<'py>> {
+        let (py, count) = (actions.py(), self.copies.len());
         let shares = self.read(&actions, count)?;
         let (mut reward, mut power) = (vec![0.0; count], vec![0.0; count]);
         let (mut harvest_fraction, mut has_played) = (vec![0.0; count], vec![false; count]);
-        for (i, (player, shares)) in self.players.iter_mut().zip(shares).enumerate() {
-            if player.episode.is_over() {
-                *player = Player::new(&self.episodes, player.seed, player.number + 1)?;
+        for (i, (copy, shares)) in self.copies.iter_mut().zip(shares).enumerate() {
+            if copy.episode.is_over() {
+                *copy = EnvironmentCopy::new(&self.episodes, copy.seed, copy.number + 1)?;
             } else {
-                let played = player.episode.act(shares);
+                let played = copy.episode.act(shares);
                 (reward[i], power[i]) = (played.rate, played.power);
                 (harvest_fraction[i], has_played[i]) = (played.harvest_fraction, true);
             }
         }
-        Ok(Step {
+        Ok(StepArrays {
             observation: self.observe(py)?,
             reward: reward.into_pyarray(py),
             terminated: self.are_over(py),
@@ -152,20 +153,20 @@ impl Copies {
     }
 
     fn observe<'py>(&self, py: Python<'py>) -> PyResult<Observations<'py>> {
-        self.observations(py, self.players.iter().map(|player| player.episode.now()))
+        self.observations(py, self.copies.iter().map(|copy| copy.episode.now()))
     }
 
     fn are_over<'py>(&self, py: Python<'py>) -> Column<'py, bool> {
-        PyArray1::from_iter(py, self.players.iter().map(|player| player.episode.is_over()))
+        PyArray1::from_iter(py, self.copies.iter().map(|copy| copy.episode.is_over()))
     }
 
     fn rates<'py>(&self, py: Python<'py>) -> Column<'py, f64> {
-        PyArray1::from_iter(py, self.players.iter().map(|player| player.episode.rate()))
+        PyArray1::from_iter(py, self.copies.iter().map(|copy| copy.episode.rate()))
     }
 
     /// The best rate that is found for a copy's episode within the limit, and its status.
     fn optimum(&self, py: Python<'_>, index: usize, seconds: f64) -> PyResult<(f64, &'static str)> {
-        let (instance, interrupt) = (self.player(index)?.episode.instance(), Interrupt::new());
+        let (instance, interrupt) = (self.copy(index)?.episode.instance(), Interrupt::new());
         let options = Options::new().time_limit(seconds).interrupt(interrupt.clone());
         let solve = || Solver::new(&options)?.solve(instance);
         // Watching for Ctrl-C takes a thread, which costs more than most solves.
@@ -176,15 +177,16 @@ impl Copies {
 
     /// A copy's episode so far, as rows of red, green and blue pixels.
     fn frame<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyArray3<u8>>> {
-        let plot = self.player(index)?.episode.plot();
+        let plot = crate::frame::plot(&self.copy(index)?.episode);
         let raster = py.detach(|| plot.draw()?.raster());
         let raster = raster.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         raster.rgb.into_pyarray(py).reshape([raster.height, raster.width, 3])
     }
 
-    /// The observations of slots from outside, each a row of the fields of [`Now`].
+    /// The observations of slots from outside, each a row of its floor, cap, income, battery, share
+    /// of slots left, weight and arrival.
     fn observe_rows<'py>(&self, rows: PyReadonlyArray2<'py, f64>) -> PyResult<Observations<'py>> {
-        self.observations(rows.py(), moments(&rows)?)
+        self.observations(rows.py(), states(&self.radio, &rows)?)
     }
 
     /// The harvest fraction and the power that each action stands for in those slots.
@@ -193,37 +195,37 @@ impl Copies {
         rows: PyReadonlyArray2<'py, f64>,
         actions: PyReadonlyArray2<'py, f64>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let moments = moments(&rows)?;
-        let shares = self.read(&actions, moments.len())?;
-        let decisions = moments.zip(shares).map(|(now, shares)| shares.decide(&self.radio, &now));
+        let slots = states(&self.radio, &rows)?;
+        let shares = self.read(&actions, slots.len())?;
+        let decisions = slots.zip(shares).map(|(now, shares)| shares.decide(&now));
         let pairs: Vec<_> = decisions.map(|d| [d.harvest_fraction, d.power]).collect();
         Ok(Array2::from(pairs).into_pyarray(rows.py()))
     }
 
     fn save(&self) -> Vec<SavedCopy> {
-        let save = |player: &Player| {
-            let decisions = player.episode.decisions().iter();
-            (player.seed, player.number, decisions.map(|d| (d.harvest_fraction, d.power)).collect())
+        let save = |copy: &EnvironmentCopy| {
+            let decisions = copy.episode.decisions();
+            (copy.seed, copy.number, decisions.map(|d| (d.harvest_fraction, d.power)).collect())
         };
-        self.players.iter().map(save).collect()
+        self.copies.iter().map(save).collect()
     }
 
     fn restore(&mut self, saved: Vec<SavedCopy>) -> PyResult<()> {
-        self.players.clear();
+        self.copies.clear();
         for (seed, number, decisions) in saved {
-            let mut player = Player::new(&self.episodes, seed, number)?;
+            let mut copy = EnvironmentCopy::new(&self.episodes, seed, number)?;
             for (harvest_fraction, power) in decisions {
-                player.episode.play(Decision { harvest_fraction, power });
+                copy.episode.play(Decision { harvest_fraction, power });
             }
-            self.players.push(player);
+            self.copies.push(copy);
         }
         Ok(())
     }
 }
 
 impl Copies {
-    fn player(&self, index: usize) -> PyResult<&Player> {
-        self.players.get(index).ok_or_else(|| bad_input(format!("there is no copy {index}")))
+    fn copy(&self, index: usize) -> PyResult<&EnvironmentCopy> {
+        self.copies.get(index).ok_or_else(|| bad_input(format!("there is no copy {index}")))
     }
 
     /// Reads all the actions before any is played, so that a bad one changes nothing.
@@ -237,25 +239,24 @@ impl Copies {
         shares.collect::<Result<_, _>>().map_err(bad_input)
     }
 
-    fn observations<'py>(
+    fn observations<'py, 'a>(
         &self,
         py: Python<'py>,
-        moments: impl Iterator<Item = Now>,
+        slots: impl Iterator<Item = SlotState<'a>>,
     ) -> PyResult<Observations<'py>> {
-        let rows: Vec<_> = moments.map(|now| self.scales.observe(&self.radio, &now)).collect();
+        let rows: Vec<_> = slots.map(|now| self.scales.observe(&now)).collect();
         Ok(Array2::from(rows).into_pyarray(py))
     }
 }
 
-fn moments<'a>(
+fn states<'a>(
+    radio: &'a Radio,
     rows: &'a PyReadonlyArray2<'_, f64>,
-) -> PyResult<impl ExactSizeIterator<Item = Now> + 'a> {
-    let now = |&[floor, cap, income, battery, share_left, weight, arrival]: &[f64; 7]| Now {
-        slot: Slot::new(floor, cap, income),
+) -> PyResult<impl ExactSizeIterator<Item = SlotState<'a>>> {
+    let now = |&[floor, cap, income, battery, share_left, weight, arrival]: &[f64; 7]| SlotState {
+        slot: radio.slot(&SlotRules::plain(floor, cap, income).plain_part(), weight, arrival),
         battery,
         share_left,
-        weight,
-        arrival,
     };
     Ok(rows.as_slice()?.as_chunks().0.iter().map(now))
 }

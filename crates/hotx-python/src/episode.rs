@@ -1,8 +1,7 @@
 //! The simulator behind version 0 of the Gymnasium environment.
 
 use hotx_policy::{Action, Simulator};
-use hotx_problem::Instance;
-use hotx_problem::prelude::*;
+use hotx_problem::{Extension, Instance, Model};
 use hotx_solve::{Options, Solver};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -28,20 +27,20 @@ impl Episode {
         measured: [Option<Vec<f64>>; 7],
     ) -> PyResult<Self> {
         if measured.iter().flatten().any(|column| column.len() != sampler.0.slots) {
-            return Err(bad_input("a measured column must have one value a slot"));
+            return Err(bad_input("a measured column must have one value per slot"));
         }
         let instance = sampler.0.draw_with(seed, draw, measured).map_err(bad_input)?;
-        if let Some(key) = instance.slots().wider().and_then(|wider| wider.keys().next()) {
+        if let Some(key) = Extension::uncovered_key(&instance, |_| false) {
             return Err(bad_input(format!(
                 "version 0 does not cover the key `{key}`; use \"hotx/HarvestOrTransmit-v1\""
             )));
         }
-        Ok(Self { simulator: Simulator::new(instance.slots()), instance })
+        Ok(Self { simulator: Simulator::new(Model::of(&instance)), instance })
     }
 
     /// 1 / floor, the most that can be sent, the income, the battery, and the slots left.
     fn observe(&self) -> [f64; 5] {
-        match self.simulator.observe(self.instance.slots()) {
+        match self.simulator.observe(Model::of(&self.instance)) {
             Some(now) => [
                 1.0 / now.slot.floor,
                 now.slot.cap.min(now.battery),
@@ -55,13 +54,13 @@ impl Episode {
 
     /// Sends this share of the most that can be sent. Returns the power, and the rate earned.
     fn step(&mut self, share: f64) -> PyResult<(f64, f64)> {
-        let slots = self.instance.slots();
+        let model = Model::of(&self.instance);
         let now = self
             .simulator
-            .observe(slots)
+            .observe(model)
             .ok_or_else(|| PyRuntimeError::new_err("the episode is over; call reset"))?;
         let played =
-            self.simulator.step(slots, Action::Transmit(share * now.slot.cap.min(now.battery)));
+            self.simulator.step(model, Action::Transmit(share * now.slot.cap.min(now.battery)));
         Ok((played.power, played.rate))
     }
 

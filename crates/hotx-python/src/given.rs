@@ -2,7 +2,7 @@
 
 use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity, parse_value};
 use hotx_problem::{Description, Instance, InstanceBuilder, MAX_SLOTS, Shape, closest};
-use hotx_solve::{OPTIONS, Options, OptionsExt, Setter, SolverOption};
+use hotx_solve::{OPTIONS, OptionValues, Options, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyTypeError, PyUserWarning};
@@ -19,7 +19,8 @@ fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyArray
     value.cast::<PyArrayDyn<f64>>().ok().filter(|array| is_plain && array.is_aligned())
 }
 
-/// The usual forms of one value a slot, copied at the least cost: a flat array, or a list of floats.
+/// The usual forms of one value per slot, copied at the least cost: a flat array, or a list of
+/// floats.
 fn flat(value: &Bound<'_, PyAny>) -> Option<Vec<f64>> {
     if let Ok(list) = value.cast_exact::<PyList>() {
         return list.iter().map(|item| Some(item.cast_exact::<PyFloat>().ok()?.value())).collect();
@@ -43,23 +44,23 @@ pub(crate) fn doubles<'py>(
     array.try_readonly().map_err(bad_input)
 }
 
-/// One instance's values, or those of a batch with one row an episode.
+/// One instance's values, or those of a batch with one row per episode.
 #[derive(Default)]
-pub(crate) struct Given<'py> {
+pub(crate) struct GivenKeys<'py> {
     common: Draft,
     /// The values that differ from episode to episode.
     arrays: Vec<(Key, PyReadonlyArrayDyn<'py, f64>)>,
 }
 
 /// The same, free of the interpreter.
-pub(crate) struct Episodes<'a> {
+pub(crate) struct InstanceBatch<'a> {
     common: InstanceBuilder,
     arrays: Vec<(Key, ArrayView2<'a, f64>)>,
     /// `None` for a single instance.
     pub(crate) count: Option<usize>,
 }
 
-impl<'py> Given<'py> {
+impl<'py> GivenKeys<'py> {
     /// Takes an instance's key. False if `name` is none.
     pub(crate) fn add(&mut self, name: &str, value: &Bound<'py, PyAny>) -> PyResult<bool> {
         if name == "format" {
@@ -68,7 +69,7 @@ impl<'py> Given<'py> {
                 .map_err(bad_input);
         }
         let Some(&key) = Key::ALL.iter().find(|key| key.name() == name) else { return Ok(false) };
-        // One dimension is a list for these keys, and for the others one value an episode.
+        // One dimension is a list for these keys, and for the others one value per episode.
         let takes_list = key.shape().varies_by_slot() || key.shape() == Shape::List;
         let own = if value.is_none() {
             return Ok(true);
@@ -110,7 +111,7 @@ impl<'py> Given<'py> {
         Ok(true)
     }
 
-    pub(crate) fn episodes(&mut self) -> PyResult<Episodes<'_>> {
+    pub(crate) fn episodes(&mut self) -> PyResult<InstanceBatch<'_>> {
         let (mut arrays, mut count) = (Vec::new(), None);
         for (key, array) in &self.arrays {
             let view = array.as_array();
@@ -142,15 +143,15 @@ impl<'py> Given<'py> {
         {
             let rule = key.shape().rule();
             return Err(bad_input(format!(
-                "`{key}` must be {rule}, unless the gains have one row an episode"
+                "`{key}` must be {rule}, unless the gains have one row per episode"
             )));
         }
         let common = std::mem::take(&mut self.common).into_builder().map_err(bad_input)?;
-        Ok(Episodes { common, arrays, count })
+        Ok(InstanceBatch { common, arrays, count })
     }
 }
 
-impl Episodes<'_> {
+impl InstanceBatch<'_> {
     /// The instance of one episode. An array of one row, or of one column, is repeated.
     pub(crate) fn build(&self, episode: usize) -> Result<Instance, String> {
         let builder =
@@ -225,7 +226,7 @@ pub(crate) struct Choices {
 /// Sorts keywords into an instance's values and the solver's options.
 pub(crate) fn sort<'py>(
     keywords: Option<&Bound<'py, PyDict>>,
-    given: &mut Given<'py>,
+    given: &mut GivenKeys<'py>,
 ) -> PyResult<Choices> {
     let (mut options, mut is_default) = (Options::new(), true);
     for (name, value) in keywords.into_iter().flatten() {
@@ -239,10 +240,11 @@ pub(crate) fn sort<'py>(
             (options, is_default) = (with_option(options, option, &value)?, false);
         }
     }
-    if let Some(keywords) = keywords.filter(|_| options.ignores_gbd_options()) {
+    if let Some(keywords) = keywords.filter(|_| OptionValues::of(&options).ignores_gbd_options()) {
         let (py, text) = (keywords.py(), c"this `method` ignores the keywords that are for GBD");
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), text, 1)?;
     }
-    let (time_limit, threads) = (options.seconds_allowed(), options.threads_asked());
+    let (time_limit, threads) =
+        (OptionValues::of(&options).time_limit, OptionValues::of(&options).threads);
     Ok(Choices { options, time_limit, threads, is_default })
 }

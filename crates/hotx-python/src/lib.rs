@@ -4,6 +4,7 @@
 mod copies;
 mod episode;
 mod experiment;
+mod frame;
 mod given;
 mod interrupt;
 mod play;

@@ -2,16 +2,16 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use hotx_policy::{Action, BatchPlayer, BuiltIn, Episode, Observation, Player, simulate_batch};
+use hotx_policy::{Action, BatchPlayer, BuiltIn, Observation, Player, Trial, simulate_batch};
 use hotx_problem::{BackendError, Instance, Interrupt, Solution};
-use hotx_solve::OptionsExt;
+use hotx_solve::OptionValues;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::given::{Given, sort, whole};
+use crate::given::{GivenKeys, sort, whole};
 use crate::interrupt::interruptible;
 use crate::solution::{self, Stack};
 use crate::{bad_input, solve_error};
@@ -84,7 +84,7 @@ pub(crate) fn play<'py>(
     keys: &Bound<'py, PyDict>,
     seed: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, mut given) = (policy.py(), Given::default());
+    let (py, mut given) = (policy.py(), GivenKeys::default());
     for (name, value) in keys {
         if !given.add(&name.to_string(), &value)? {
             return Err(PyTypeError::new_err(format!("`{name}` is no key of an instance")));
@@ -114,23 +114,23 @@ pub(crate) fn named_by(keywords: &Bound<'_, PyDict>) -> PyResult<Option<&'static
 pub(crate) fn as_method<'py>(
     player: &dyn Player,
     keywords: &Bound<'py, PyDict>,
-    mut given: Given<'py>,
+    mut given: GivenKeys<'py>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let others = keywords.copy()?;
     others.del_item("method")?;
-    let seed = sort(Some(&others), &mut given)?.options.seed_asked();
+    let seed = OptionValues::of(&sort(Some(&others), &mut given)?.options).seed;
     play_built_in(keywords.py(), player, given, seed)
 }
 
 fn play_built_in<'py>(
     py: Python<'py>,
     player: &dyn Player,
-    given: Given<'py>,
+    given: GivenKeys<'py>,
     seed: u64,
 ) -> PyResult<Bound<'py, PyAny>> {
     let interrupt = &Interrupt::new();
     played(py, given, |instances| {
-        let play = |(instance, draw)| player.play(&Episode { instance, seed, draw, interrupt });
+        let play = |(instance, draw)| player.play(&Trial { instance, seed, draw, interrupt });
         let episodes = instances.iter().zip(0..).take_while(|_| !interrupt.is_set());
         let solutions: Result<_, _> =
             interruptible(py, interrupt, || episodes.map(play).collect())?;
@@ -141,7 +141,7 @@ fn play_built_in<'py>(
 /// The `hotx.Solution` of what `play` makes of the instances.
 fn played<'py>(
     py: Python<'py>,
-    mut given: Given<'py>,
+    mut given: GivenKeys<'py>,
     play: impl FnOnce(&[Instance]) -> PyResult<Vec<Solution>>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let episodes = given.episodes()?;

@@ -28,7 +28,7 @@ use crate::given::{doubles, whole};
 /// Returns:
 ///     The keys that were read or given, in watts, joules, seconds and linear gains; those that
 ///     are still missing can be given to `hotx.solve`. With several instances, or with
-///     `episode_length`, the per-slot arrays have one row an episode.
+///     `episode_length`, the per-slot arrays have one row per episode.
 ///
 /// What the command warns of is a `UserWarning`, and what it refuses a `ValueError`.
 #[pyfunction]
@@ -90,7 +90,7 @@ fn give(input: &mut Input, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()>
     let list = array.as_array();
     match list.ndim() {
         1 => input.values.set(key, Value::List(list.iter().copied().collect())),
-        _ => return Err(refuse("give an array of one row an episode to `hotx.solve`".into())),
+        _ => return Err(refuse("give an array of one row per episode to `hotx.solve`".into())),
     }
     Ok(())
 }

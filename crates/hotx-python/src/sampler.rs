@@ -1,8 +1,7 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
-use hotx_environment::Episodes;
 use hotx_experiment::{Setting, checked_distribution};
-use hotx_problem::prelude::*;
+use hotx_policy::environment::Episodes;
 use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::PyMemoryError;
@@ -13,7 +12,7 @@ use crate::bad_input;
 use crate::given::whole;
 use crate::interrupt::interruptible;
 
-/// A law of instances.
+/// A distribution of instances.
 #[pyclass(frozen, module = "hotx._hotx")]
 pub(crate) struct Sampler(pub(crate) hotx_channel::InstanceDistribution);
 
@@ -40,7 +39,7 @@ impl Sampler {
         self.0.has_primary()
     }
 
-    /// The instance's keys, with one row an episode in the per-slot ones.
+    /// The instance's keys, with one row per episode in the per-slot ones.
     fn draw<'py>(
         &self,
         seed: &Bound<'py, PyAny>,
@@ -89,10 +88,10 @@ fn setting(value: &Bound<'_, PyAny>, levels: usize) -> PyResult<Setting> {
 }
 
 fn list(instance: &Instance, key: Key) -> Option<&[f64]> {
-    if let Some(ValueRef::List(list)) = instance.value(key) { Some(list) } else { None }
+    if let Some(ValueRef::List(list)) = key.value(instance) { Some(list) } else { None }
 }
 
-/// The keys of `instance` but for its lists of one value a slot.
+/// The keys of `instance` but for its lists of one value per slot.
 pub(crate) fn common_keys<'py>(
     py: Python<'py>,
     instance: &Instance,
@@ -103,7 +102,7 @@ pub(crate) fn common_keys<'py>(
     keys.set_item(Key::SlotDuration.name(), instance.slot_duration())?;
     for &key in Key::ALL {
         let name = key.name();
-        match instance.value(key) {
+        match key.value(instance) {
             Some(ValueRef::Number(number)) => keys.set_item(name, number)?,
             Some(ValueRef::Whole(number)) => keys.set_item(name, number)?,
             Some(ValueRef::Flag(flag)) => keys.set_item(name, flag)?,

@@ -4,16 +4,16 @@ use std::path::PathBuf;
 
 use hotx_files::{Input, Reading, Schedule, Schedules};
 use hotx_problem::{Instance, Interrupt, Violation};
-use hotx_score::{Estimate, Score, ScoreExt, Summary, check_tolerance};
-use hotx_solve::{Solver, SolverExt, Workers};
+use hotx_score::{Estimate, Score, Summary, check_tolerance};
+use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{Given, doubles, sort};
+use crate::given::{GivenKeys, doubles, sort};
 use crate::interrupt::interruptible;
 use crate::{bad_input, solve_error};
 
-/// The fields of `hotx.Score`, each with one entry an episode.
+/// The fields of `hotx.Score`, each with one entry per episode.
 #[derive(Default, IntoPyObject)]
 struct Columns {
     feasible: Vec<bool>,
@@ -89,19 +89,18 @@ pub(crate) fn score(
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Scores> {
     let tolerance = check_tolerance(tolerance).map_err(solve_error)?;
-    let choices = sort(Some(options), &mut Given::default())?;
+    let choices = sort(Some(options), &mut GivenKeys::default())?;
     let (instances, is_batch) = gather_instances(instances)?;
     let schedules = gather_schedules(schedules, &instances)?;
     let (interrupt, mut columns, mut summary) =
         (Interrupt::new(), Columns::default(), Summary::default());
     let solver_options = choices.options.interrupt(interrupt.clone());
-    let is_alone = instances.len() == 1;
     let work = |(instances, schedules): (&[Instance], &[Schedule])| {
-        let mut solver = Solver::new(&solver_options)?.alone(is_alone);
+        let mut solver = Solver::new(&solver_options)?;
         let pairs = instances.iter().zip(schedules).take_while(|_| !interrupt.is_set());
         pairs
             .map(|(instance, Schedule { harvest_fraction, power })| {
-                Ok(Score::new(
+                Ok(hotx_score::score_against(
                     instance,
                     harvest_fraction,
                     power,
@@ -137,7 +136,7 @@ fn gather_instances(source: &Bound<'_, PyAny>) -> PyResult<(Vec<Instance>, bool)
             .map(|(is_batch, all)| (all, is_batch))
             .map_err(bad_input);
     };
-    let mut given = Given::default();
+    let mut given = GivenKeys::default();
     for (name, value) in keys {
         if !given.add(&name.to_string(), &value)? {
             return Err(bad_input(format!("unknown key `{name}`")));
@@ -174,7 +173,7 @@ fn gather_schedules(source: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResu
         if !lists.as_ref().is_none_or(fits) {
             let shape = (instances.len(), instances[0].slots().len());
             return Err(bad_input(format!(
-                "`{name}` must have one row an episode and one value a slot: {shape:?}"
+                "`{name}` must have one value per slot, in one row an episode: {shape:?}"
             )));
         }
         rows.push(lists.unwrap_or_default().into_iter());

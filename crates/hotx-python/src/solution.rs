@@ -1,8 +1,7 @@
 //! Solutions as `hotx.Solution`, one or a batch.
 
-use hotx_problem::prelude::*;
+use hotx_problem::battery_levels;
 use hotx_problem::{Instance, Solution, Status};
-use hotx_score::battery_levels;
 use numpy::{Element, IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -30,7 +29,8 @@ pub(crate) fn single<'py>(
     instance: &Instance,
     s: Solution,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let battery: Vec<_> = battery_levels(instance, s.fractions(), &s.power).collect();
+    let battery: Vec<_> =
+        battery_levels(instance, hotx_problem::solution::harvest_fractions(&s), &s.power).collect();
     let array = |values: Option<Vec<f64>>| values.map(|values| values.into_pyarray(py));
     solution!(
         py,
@@ -68,7 +68,11 @@ pub(crate) struct Stack {
 
 impl Stack {
     pub(crate) fn push(&mut self, instance: &Instance, s: Solution) {
-        self.battery.extend(battery_levels(instance, s.fractions(), &s.power));
+        self.battery.extend(battery_levels(
+            instance,
+            hotx_problem::solution::harvest_fractions(&s),
+            &s.power,
+        ));
         self.notes.extend(s.note.map(|note| (self.status.len(), note)));
         self.status.push(s.status as u8);
         // A solve that ran out of time before GBD began has taken no iterations.

@@ -3,11 +3,11 @@
 use std::cell::Cell;
 
 use hotx_problem::{Instance, Interrupt, Solution, Status};
-use hotx_solve::{Solver, SolverExt, Workers};
+use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{Choices, Episodes, Given, sort};
+use crate::given::{Choices, InstanceBatch, GivenKeys, sort};
 use crate::interrupt::interruptible;
 use crate::solution::{self, Stack};
 use crate::{bad_input, play, solve_error};
@@ -28,8 +28,8 @@ thread_local! {
 /// in watts, joules, seconds and linear gains, or are strings with units, such as "-95dBm".
 /// Complex gains are channel coefficients, and become |h|².
 ///
-/// With two-dimensional gains, one row an episode, the batch is solved on all cores and every
-/// attribute of the `Solution` gains that axis. Scalars may then have one value an episode.
+/// With two-dimensional gains, one row per episode, the batch is solved on all cores and every
+/// attribute of the `Solution` gains that axis. Scalars may then have one value per episode.
 ///
 /// Bad input raises `ValueError`. The GIL is released, and Ctrl-C raises `KeyboardInterrupt`.
 #[pyfunction]
@@ -47,7 +47,7 @@ pub(crate) fn solve<'py>(
     h_sp: Option<&Bound<'py, PyAny>>,
     keywords: Option<&Bound<'py, PyDict>>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, mut given) = (h_ss.py(), Given::default());
+    let (py, mut given) = (h_ss.py(), GivenKeys::default());
     for (name, value) in [("h_ss", Some(h_ss)), ("h_ps", h_ps), ("h_sp", h_sp)] {
         value.map(|value| given.add(name, value)).transpose()?;
     }
@@ -94,7 +94,7 @@ fn one(
 }
 
 fn many(
-    episodes: &Episodes,
+    episodes: &InstanceBatch,
     count: usize,
     choices: Choices,
     interrupt: &Interrupt,
@@ -103,7 +103,7 @@ fn many(
     let options = choices.options.interrupt(interrupt.clone());
     let size = (20_000 / slots).clamp(1, count.div_ceil(64));
     let work = |first: usize| {
-        let mut solver = Solver::new(&options).map_err(solve_error)?.alone(count == 1);
+        let mut solver = Solver::new(&options).map_err(solve_error)?;
         let mut stack = Stack::default();
         for episode in (first..count.min(first + size)).take_while(|_| !interrupt.is_set()) {
             let instance = episodes.build(episode).map_err(bad_input)?;

@@ -1,7 +1,7 @@
-//! The yardstick: any schedule against the optimum, and the statistics of many.
+//! Any schedule scored against the optimum, and the statistics of many.
 //!
 //! ```
-//! use hotx_score::{Score, ScoreExt, TOLERANCE};
+//! use hotx_score::{TOLERANCE, score_against};
 //!
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let instance = hotx_problem::Instance::builder()
@@ -9,17 +9,17 @@
 //!     .efficiency(1.0).initial_energy(3.0).interference_limit(0.1)
 //!     .build()?;
 //! let optimum = hotx_solve::Solver::new(&Default::default())?.solve(&instance)?;
-//! let score = Score::new(&instance, &[0.0], &[1.0], &optimum, TOLERANCE);
+//! let score = score_against(&instance, &[0.0], &[1.0], &optimum, TOLERANCE);
 //! assert_eq!(score.ratio, Some(0.5));
 //! # Ok(())
 //! # }
 //! ```
 
-mod battery;
 mod moments;
 mod round_off;
 mod score;
 
-pub use battery::battery_levels;
 pub use moments::{Estimate, Moments};
-pub use score::{Score, ScoreExt, Summary, TOLERANCE, check_tolerance, score, score_time_sharing};
+pub use score::{
+    Score, Summary, TOLERANCE, check_tolerance, score, score_against, score_time_sharing,
+};

@@ -1,7 +1,6 @@
 //! What a numerical solver leaves where it means 0 or 1.
 
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Solution};
+use hotx_problem::{Extension, Instance, Model, Solution};
 
 /// A schedule without its round-off.
 pub(crate) struct Cleaned {
@@ -22,9 +21,13 @@ pub(crate) fn clean(
 ) -> Cleaned {
     let powers = power.iter().chain(&optimum.power).copied().filter(|power| power.is_finite());
     let highest = powers.fold(0.0, f64::max);
-    // Where being on has a cost, or few powers are allowed, a trace of power is no small fault.
-    let radio = instance.slots().radio();
-    let trace = if radio.is_discrete() || radio.circuit_power > 0.0 { 1e-9 * highest } else { 0.0 };
+    // Where being on has a cost, or few powers are allowed, even a tiny power is a real fault.
+    let has = |extension| Model::of(instance).has(extension);
+    let tiny = if has(Extension::DiscretePowers) || has(Extension::Circuit) {
+        1e-9 * highest
+    } else {
+        0.0
+    };
     let mut cleaned =
         Cleaned { harvest_fraction: harvest_fraction.into(), power: power.into(), rounding: 0.0 };
     for (share, power) in cleaned.harvest_fraction.iter_mut().zip(&mut cleaned.power) {
@@ -32,7 +35,7 @@ pub(crate) fn clean(
         if outside <= tolerance {
             (*share, cleaned.rounding) = (share.clamp(0.0, 1.0), cleaned.rounding.max(outside));
         }
-        let must_be_zero = *share == 1.0 || *power <= trace;
+        let must_be_zero = *share == 1.0 || *power <= tiny;
         if must_be_zero && *power != 0.0 && power.abs() <= tolerance * highest {
             (*power, cleaned.rounding) = (0.0, cleaned.rounding.max(power.abs() / highest));
         }

@@ -1,7 +1,6 @@
 //! One schedule's score, and the summary of many.
 
-use hotx_problem::prelude::*;
-use hotx_problem::{Instance, Replay, Solution, SolveError, Status, Violation};
+use hotx_problem::{Instance, Model, Replay, Solution, SolveError, Status, Violation};
 use hotx_solve::{Options, Solver};
 
 use crate::round_off::clean;
@@ -42,39 +41,35 @@ pub struct Score {
     pub status: Status,
 }
 
-/// What the other crates of hotx need of [`Score`], and its users do not.
-#[easy_ext::ext(ScoreExt)]
-pub impl Score {
-    /// Scores a schedule against an optimum that is already found.
-    fn new(
-        instance: &Instance,
-        harvest_fraction: &[f64],
-        power: &[f64],
-        optimum: &Solution,
-        tolerance: f64,
-    ) -> Self {
-        let cleaned = clean(instance, harvest_fraction, power, optimum, tolerance);
-        let (harvest_fraction, power) = (&cleaned.harvest_fraction, &cleaned.power);
-        let replay = Replay::new(instance, tolerance).play(harvest_fraction.iter().copied(), power);
-        // Rounding moves a rate by no more than it moves the energies. An overdraft that hides in a
-        // long turnover can buy far more, and is then no rounding.
-        let is_whole = harvest_fraction.iter().all(|&share| share == 0.0 || share == 1.0);
-        let is_bounded = is_whole || instance.slots().radio().splits_slots();
-        let most = optimum.upper_bound.unwrap_or(f64::INFINITY) * (1.0 + 3.0 * tolerance + 1e-9);
-        let replay = replay.and_then(|replay| match replay.closest_call() {
-            Some(violation) if is_bounded && replay.rate() > most => Err(violation),
-            _ => Ok(replay),
-        });
-        let rate = replay.as_ref().ok().map(Replay::rate);
-        Self {
-            feasible: replay.is_ok(),
-            rate,
-            optimal_rate: optimum.rate,
-            ratio: rate.map(|rate| if rate == optimum.rate { 1.0 } else { rate / optimum.rate }),
-            rounding: replay.as_ref().map_or(0.0, |replay| replay.excess().max(cleaned.rounding)),
-            violation: replay.err(),
-            status: optimum.status,
-        }
+/// Scores a schedule against an optimum that is already found.
+pub fn score_against(
+    instance: &Instance,
+    harvest_fraction: &[f64],
+    power: &[f64],
+    optimum: &Solution,
+    tolerance: f64,
+) -> Score {
+    let cleaned = clean(instance, harvest_fraction, power, optimum, tolerance);
+    let (harvest_fraction, power) = (&cleaned.harvest_fraction, &cleaned.power);
+    let replay = Replay::new(instance, tolerance).play(harvest_fraction.iter().copied(), power);
+    // Rounding moves a rate by no more than it moves the energies. An overdraft that is small
+    // beside all the energy so far can buy far more, and then does not count as rounding.
+    let is_whole = harvest_fraction.iter().all(|&share| share == 0.0 || share == 1.0);
+    let is_bounded = is_whole || Model::of(instance).radio().splits_slots();
+    let most = optimum.upper_bound.unwrap_or(f64::INFINITY) * (1.0 + 3.0 * tolerance + 1e-9);
+    let replay = replay.and_then(|replay| match replay.largest_excess() {
+        Some(violation) if is_bounded && replay.rate() > most => Err(violation),
+        _ => Ok(replay),
+    });
+    let rate = replay.as_ref().ok().map(Replay::rate);
+    Score {
+        feasible: replay.is_ok(),
+        rate,
+        optimal_rate: optimum.rate,
+        ratio: rate.map(|rate| if rate == optimum.rate { 1.0 } else { rate / optimum.rate }),
+        rounding: replay.as_ref().map_or(0.0, |replay| replay.excess().max(cleaned.rounding)),
+        violation: replay.err(),
+        status: optimum.status,
     }
 }
 
@@ -91,7 +86,7 @@ pub fn score_time_sharing(
     power: &[f64],
 ) -> Result<Score, SolveError> {
     let optimum = Solver::new(&Options::new())?.solve(instance)?;
-    Ok(Score::new(instance, harvest_fraction, power, &optimum, TOLERANCE))
+    Ok(score_against(instance, harvest_fraction, power, &optimum, TOLERANCE))
 }
 
 /// Many scores together.

@@ -7,7 +7,7 @@ use hotx_problem::Absent::{self, Is, Means};
 use hotx_problem::{Description, Dimension, Limits, Shape, SolveError, UnknownName, ValueRef};
 use strum::VariantNames;
 
-use crate::{Method, Options};
+use crate::{Method, OptionValues, Options};
 
 pub(crate) const GAP: f64 = 1e-6;
 pub(crate) const TIME_LIMIT: f64 = 60.0;
@@ -23,7 +23,7 @@ pub struct SolverOption {
     /// How it enters the options.
     pub set: Setter,
     /// Its number in the options, if it has one that a new solver must check.
-    get: fn(&Options) -> Option<f64>,
+    get: fn(&OptionValues) -> Option<f64>,
 }
 
 /// The method of [`Options`] that sets an option, by the kind of value that it takes.
@@ -39,23 +39,23 @@ pub enum Setter {
 
 /// Every option.
 pub const OPTIONS: &[SolverOption] = &[
-    choice(("method", "How to solve"), Method::VARIANTS, "auto", |options, name| {
+    choice(("method", "The solution method"), Method::VARIANTS, "auto", |options, name| {
         Ok(options.method(name.parse()?))
     }),
     choice(
-        ("primal", "GBD's primal solver"),
+        ("primal", "The primal solver of generalized Benders decomposition (GBD)"),
         Primal::VARIANTS,
         "water-filling",
         |options, name| Ok(options.primal(name.parse()?)),
     ),
     choice(
-        ("master", "GBD's master solver"),
+        ("master", "The master solver of GBD"),
         Master::VARIANTS,
         "branch-and-bound",
         |options, name| Ok(options.master(name.parse()?)),
     ),
     choice(
-        ("cuts", "GBD's cuts, of which the paper's make Algorithm 1 as published"),
+        ("cuts", "Benders cuts: `strong`, or `paper` for the big-M cuts of equation 9b"),
         Cuts::VARIANTS,
         "strong",
         |options, name| Ok(options.cuts(name.parse()?)),
@@ -67,7 +67,7 @@ pub const OPTIONS: &[SolverOption] = &[
         |options| Some(options.gap),
     ),
     option(
-        ("epsilon", "GBD proves this absolute gap in bit/s/Hz, the paper's ε, in place of that"),
+        ("epsilon", "The paper's ε: an absolute gap in bit/s/Hz that GBD proves in place of `gap`"),
         (Dimension::Number, FINITE, Means("none")),
         Setter::Number(Options::epsilon),
         |options| options.epsilon,
@@ -85,7 +85,10 @@ pub const OPTIONS: &[SolverOption] = &[
         |options| options.iteration_limit.map(|limit| limit as f64),
     ),
     option(
-        ("seed", "Seeds `random`, and the start of the paper's cuts"),
+        (
+            "seed",
+            "The seed of the policy `random`, and of the first schedule with the paper's cuts",
+        ),
         (Dimension::Number, FINITE, Is(ValueRef::Whole(SEED as usize))),
         Setter::Whole(Options::seed),
         |_| None,
@@ -96,7 +99,7 @@ pub const OPTIONS: &[SolverOption] = &[
 /// It is checked where the threads are started.
 pub(crate) const THREADS: SolverOption = option(
     ("threads", "The number of threads"),
-    (Dimension::Number, Limits::between(1.0, 1024.0), Means("one a core")),
+    (Dimension::Number, Limits::between(1.0, 1024.0), Means("one per core")),
     Setter::Whole(|options, threads| options.threads(threads as usize)),
     |_| None,
 );
@@ -105,7 +108,7 @@ const fn option(
     (name, help): (&'static str, &'static str),
     (dimension, limits, absent): (Dimension, Limits, Absent),
     set: Setter,
-    get: fn(&Options) -> Option<f64>,
+    get: fn(&OptionValues) -> Option<f64>,
 ) -> SolverOption {
     let shape = if matches!(set, Setter::Whole(_)) { Shape::Whole } else { Shape::Number };
     SolverOption {
@@ -142,7 +145,7 @@ impl SolverOption {
 }
 
 /// Holds each option to its limits.
-pub(crate) fn check(options: &Options) -> Result<(), SolveError> {
+pub(crate) fn check(options: &OptionValues) -> Result<(), SolveError> {
     OPTIONS.iter().try_for_each(|option| (option.get)(options).map_or(Ok(()), |n| option.check(n)))
 }
 
@@ -164,11 +167,14 @@ mod tests {
 
     #[test]
     fn a_number_outside_its_limits_is_refused_by_name() {
-        let refused = |options: Options| check(&options).unwrap_err().to_string();
+        let refused = |options: Options| check(OptionValues::of(&options)).unwrap_err().to_string();
         assert_eq!(refused(Options::new().gap(-1.0)), "`gap` is -1.0; it must be at least 0");
         assert!(refused(Options::new().epsilon(f64::INFINITY)).starts_with("`epsilon` is inf"));
         assert!(refused(Options::new().time_limit(f64::NAN)).starts_with("`time_limit` is NaN"));
         assert!(refused(Options::new().iteration_limit(0)).ends_with("at least 1"));
-        assert_eq!(check(&Options::new().time_limit(f64::INFINITY).gap(0.0)), Ok(()));
+        assert_eq!(
+            check(OptionValues::of(&Options::new().time_limit(f64::INFINITY).gap(0.0))),
+            Ok(())
+        );
     }
 }

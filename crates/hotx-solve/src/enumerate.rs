@@ -2,37 +2,43 @@
 
 use std::collections::BTreeMap;
 
-use hotx_problem::prelude::*;
-use hotx_problem::{Battery, Incumbent, Slots, Stop};
+use hotx_problem::{Battery, Incumbent, Model, Solution, SolveError, Status, Stop};
 use hotx_water::Water;
 
 /// The most partial schedules that are remembered, in some hundred megabytes.
-const MOST_SEEN: usize = 1 << 22;
+const MAX_SEEN: usize = 1 << 22;
 
-/// The best schedule tried, and whether all were.
-pub(crate) fn solve(slots: &Slots, water: &mut Water, stop: Stop) -> (Incumbent, bool) {
-    if slots.radio().is_discrete() {
-        every_power(slots, stop)
-    } else {
-        every_set_of_slots(slots, water, stop)
-    }
+/// The best schedule. If the stop comes first, the bound is that of `prices`.
+pub(crate) fn solve(
+    model: &Model,
+    water: &mut Water,
+    prices: &[f64],
+    gap: f64,
+    stop: Stop,
+) -> Result<Solution, SolveError> {
+    let (best, has_tried_all) = match model.radio().is_discrete() {
+        true => every_power(model, stop),
+        false => every_set_of_slots(model, water, stop),
+    };
+    let is_best = has_tried_all || !model.allows_any_rate();
+    let bound = if is_best { best.rate() } else { model.price_bound(prices) };
+    best.with_bound(bound, gap, Status::TimeLimit)
 }
 
-/// Fills every set of sending slots. A slot that sends for nothing is in them all.
-fn every_set_of_slots(slots: &Slots, water: &mut Water, stop: Stop) -> (Incumbent, bool) {
-    let mut best = Incumbent::silent(slots);
-    let has_circuit = slots.radio().circuit_power > 0.0;
-    let mut harvest: Vec<_> = slots.iter().map(|slot| has_circuit || slot.income > 0.0).collect();
-    let can_earn = |index: usize| slots[index].is_usable() && slots.weight(index) > 0.0;
-    let choices: Vec<_> = (0..slots.len()).filter(|&i| harvest[i] && can_earn(i)).collect();
-    let (mut power, mut prices) = (vec![0.0; slots.len()], vec![0.0; slots.len()]);
-    let mut settled = harvest.clone();
+/// Fills every set of sending slots. A slot that loses nothing by sending is in them all.
+fn every_set_of_slots(model: &Model, water: &mut Water, stop: Stop) -> (Incumbent, bool) {
+    let mut best = Incumbent::silent(model);
+    let mut harvest: Vec<_> = model.slots().map(|slot| slot.overhead() > 0.0).collect();
+    let can_earn = |index: usize| model.slot(index).can_earn();
+    let choices: Vec<_> = (0..model.len()).filter(|&i| harvest[i] && can_earn(i)).collect();
+    let (mut power, mut prices) = (vec![0.0; model.len()], vec![0.0; model.len()]);
+    let mut repaired = harvest.clone();
     loop {
-        if water.fill(slots, &harvest, &mut power, &mut prices, stop).is_err() {
+        if water.fill(model, &harvest, &mut power, &mut prices, stop).is_err() {
             return (best, false);
         }
-        settled.copy_from_slice(&harvest);
-        best.offer(slots, &mut settled, &mut power);
+        repaired.copy_from_slice(&harvest);
+        best.offer(model, &mut repaired, &mut power);
         // Count down in binary.
         let Some(lowest) = choices.iter().position(|&slot| harvest[slot]) else {
             return (best, true);
@@ -54,32 +60,32 @@ struct Partial {
 
 /// Tries every power of a discrete radio in every slot, depth first. It passes over a partial
 /// schedule only if an earlier one had as much energy and as much rate.
-fn every_power(slots: &Slots, stop: Stop) -> (Incumbent, bool) {
-    let (mut best, mut power) = (Incumbent::silent(slots), vec![0.0; slots.len()]);
+fn every_power(model: &Model, stop: Stop) -> (Incumbent, bool) {
+    let (mut best, mut power) = (Incumbent::silent(model), vec![0.0; model.len()]);
     let mut seen = Seen::default();
-    let mut path = vec![Partial { battery: Battery::new(slots), rate: 0.0, tried: 0 }];
+    let mut path = vec![Partial { battery: Battery::new(model), rate: 0.0, tried: 0 }];
     for step in 1_u64.. {
         let Some(index) = path.len().checked_sub(1) else { break };
         if step % 1024 == 0 && stop.is_due() {
             return (best, false);
         }
         let Partial { mut battery, rate, tried } = path[index];
-        let levels = slots.radio().levels(&slots[index]).map(|level| level.power);
+        let levels = model.slot(index).levels().map(|level| level.power);
         let Some(asked) = [0.0].into_iter().chain(levels).nth(tried) else {
             path.pop();
             continue;
         };
         path[index].tried += 1;
-        slots.arrive(index, &mut battery);
-        let played = slots.play(index, &mut battery, 0.0, asked);
+        model.arrive(index, &mut battery);
+        let played = model.play(index, &mut battery, 0.0, asked);
         let rate = rate + played.rate;
         power[index] = played.power;
-        if index + 1 < slots.len() {
-            if seen.is_unbeaten(index, battery.charge(), rate) {
+        if index + 1 < model.len() {
+            if seen.is_undominated(index, battery.charge(), rate) {
                 path.push(Partial { battery, rate, tried: 0 });
             }
         } else if rate > best.rate() {
-            best.offer(slots, &mut vec![false; slots.len()], &mut power.clone());
+            best.offer(model, &mut vec![false; model.len()], &mut power.clone());
         }
     }
     (best, true)
@@ -91,7 +97,7 @@ struct Seen(BTreeMap<(usize, u64), f64>);
 
 impl Seen {
     /// Whether none seen after slot `index` is as good in both ways. It is then seen too.
-    fn is_unbeaten(&mut self, index: usize, battery: f64, rate: f64) -> bool {
+    fn is_undominated(&mut self, index: usize, battery: f64, rate: f64) -> bool {
         let key = (index, battery.abs().to_bits());
         // Rates fall as batteries rise, so only the neighbours matter.
         if self.0.range(key..(index + 1, 0)).next().is_some_and(|(_, &other)| other >= rate) {
@@ -102,7 +108,7 @@ impl Seen {
         {
             self.0.remove(&beaten);
         }
-        if self.0.len() < MOST_SEEN {
+        if self.0.len() < MAX_SEEN {
             self.0.insert(key, rate);
         }
         true
@@ -117,7 +123,8 @@ mod tests {
     fn a_partial_schedule_is_beaten_only_in_both_ways_and_in_its_own_slot() {
         let mut seen = Seen::default();
         let offers = [(0, 1.0, 5.0), (0, 2.0, 4.0), (0, 1.5, 4.0), (1, 0.0, 0.0), (0, 3.0, 6.0)];
-        let unbeaten = offers.map(|(index, battery, rate)| seen.is_unbeaten(index, battery, rate));
+        let unbeaten =
+            offers.map(|(index, battery, rate)| seen.is_undominated(index, battery, rate));
         assert_eq!((unbeaten, seen.0.len()), ([true, true, false, true, true], 2));
     }
 }

@@ -15,15 +15,17 @@
 //! ```
 
 mod described;
+mod engine;
 mod enumerate;
-mod haste;
+mod fallback;
 mod method;
 mod options;
 mod parallel;
 mod solver;
 
 pub use described::{OPTIONS, Setter, SolverOption};
+pub use engine::Engine;
 pub use method::Method;
-pub use options::{Options, OptionsExt};
+pub use options::{OptionValues, Options};
 pub use parallel::{Workers, solve_batch};
-pub use solver::{Solver, SolverExt};
+pub use solver::Solver;

@@ -1,6 +1,6 @@
 //! The offline methods, and what each covers.
 
-use hotx_problem::{Choice, Key, UnknownName};
+use hotx_problem::{Choice, Extension, UnknownName};
 
 /// The offline methods, which see every gain ahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,7 +10,8 @@ use hotx_problem::{Choice, Key, UnknownName};
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum Method {
-    /// The method that is quick on the most instances; GBD if any of its options is set. The default.
+    /// The method that is quick on the most instances; GBD if any of its options is set. The
+    /// default.
     Auto,
     /// A dynamic program over the battery, for any horizon.
     Dynamic,
@@ -18,7 +19,7 @@ pub enum Method {
     Gbd,
     /// Every schedule in turn, for up to about 25 slots.
     Enumerate,
-    /// The best schedule that may split slots. No other schedule beats it.
+    /// The best schedule that may split slots. No other schedule earns more.
     TimeSharing,
     /// The baseline that splits each slot on its own and leaves the battery unused.
     Myopic,
@@ -37,20 +38,17 @@ impl Method {
         self.into()
     }
 
-    /// The keys of the wider model that it takes into account. It refuses the others.
-    pub(crate) fn covers(self) -> &'static [Key] {
-        match self {
-            Self::Auto | Self::Dynamic | Self::Enumerate => &[
-                Key::EnergyArrival,
-                Key::CircuitPower,
-                Key::Weight,
-                Key::AllowedPowers,
-                Key::StepSnr,
-            ],
-            Self::TimeSharing => {
-                &[Key::EnergyArrival, Key::CircuitPower, Key::Weight, Key::Switching]
-            }
-            Self::Gbd | Self::Myopic => &[],
+    /// Whether it takes the extension into account. It refuses the others.
+    pub(crate) fn covers(self, extension: Extension) -> bool {
+        let is_exact_search = match self {
+            Self::Auto | Self::Dynamic | Self::Enumerate => true,
+            Self::TimeSharing => false,
+            Self::Gbd | Self::Myopic => return false,
+        };
+        match extension {
+            Extension::Arrivals | Extension::Weights | Extension::Circuit => true,
+            Extension::DiscretePowers => is_exact_search,
+            Extension::SplitSlots => !is_exact_search,
         }
     }
 }

@@ -6,17 +6,17 @@
 
 use std::array::from_fn;
 
-use crate::point::{AMOUNTS, HARVESTING, LEFT, RADIATED, ROOM, SENDING, SPILT, UNDER_CAP};
-use crate::point::{Point, Step};
-use crate::stage::Stage;
+use crate::iterate::{AMOUNTS, DISCARDED, HARVESTING, LEFT, RADIATED, ROOM, SENDING, UNDER_CAP};
+use crate::iterate::{Iterate, NewtonStep};
+use crate::scaled::ScaledSlot;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Line {
+struct Affine {
     offset: f64,
     slope: f64,
 }
 
-impl Line {
+impl Affine {
     #[inline]
     fn at(self, x: f64) -> f64 {
         self.offset + self.slope * x
@@ -32,12 +32,13 @@ struct Pair {
 
 /// What the forward sweep leaves at a slot.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Link {
+pub(crate) struct Elimination {
     /// The change in the battery, by that in the price before the slot.
-    battery: Line,
+    battery: Affine,
     /// The change in the slot's price, by that in the price after it.
-    price: Line,
-    /// What [`Response::to`] gives if no price changes. Both sweeps must use the same rounding of it.
+    price: Affine,
+    /// What [`Response::to`] gives if no price changes. Both sweeps must use the same rounding of
+    /// it.
     pulled: (Pair, f64),
 }
 
@@ -56,11 +57,10 @@ struct Response {
 impl Response {
     /// `curvature` is the rate's, in the energy.
     #[inline]
-    fn new(stage: &Stage, point: &Point, curvature: f64) -> Self {
+    fn new(slot: &ScaledSlot, point: &Iterate, curvature: f64) -> Self {
         let stiffness = |at: usize| point.multipliers[at] / point.amounts[at];
         let (time, energy) = (stiffness(SENDING) + stiffness(HARVESTING), stiffness(RADIATED));
-        let (cap, cap_power, tangent_power) =
-            (stiffness(UNDER_CAP), stage.cap, point.tangent_power);
+        let (cap, cap_power, tangent_power) = (stiffness(UNDER_CAP), slot.cap, point.tangent_power);
         let determinant = time * (energy + cap + curvature)
             + energy * (cap * cap_power.powi(2) + curvature * tangent_power.powi(2))
             + cap * curvature * (cap_power - tangent_power).powi(2);
@@ -100,11 +100,11 @@ struct Tangent {
 
 impl Tangent {
     #[inline]
-    fn new(stage: &Stage, point: &Point) -> Self {
+    fn new(slot: &ScaledSlot, point: &Iterate) -> Self {
         let (time, energy) = (point.amounts[SENDING], point.amounts[RADIATED]);
         Self {
-            slope: stage.weight / (stage.floor + point.tangent_power),
-            inverse_depth: (energy + time * stage.floor).recip(),
+            slope: slot.weight / (slot.floor + point.tangent_power),
+            inverse_depth: (energy + time * slot.floor).recip(),
             miss: time * point.tangent_power - energy,
         }
     }
@@ -118,61 +118,61 @@ impl Tangent {
 /// Writes the `steps` that would make the points feasible, and change each product of an amount
 /// and its multiplier by the `factors` that come of the point and its last step.
 pub(crate) fn find_steps(
-    stages: &[Stage],
-    points: &[Point],
-    factors: impl Fn(&Point, &Step) -> [f64; AMOUNTS],
-    links: &mut [Link],
-    steps: &mut [Step],
+    scaled: &[ScaledSlot],
+    points: &[Iterate],
+    factors: impl Fn(&Iterate, &NewtonStep) -> [f64; AMOUNTS],
+    eliminations: &mut [Elimination],
+    steps: &mut [NewtonStep],
 ) {
-    let next_price = |index: usize| points.get(index + 1).map_or(0.0, |p| p.multipliers[SPILT]);
-    let (mut inflow, mut handed_on) = (Line::default(), 0.0);
-    for (index, (stage, point)) in stages.iter().zip(points).enumerate() {
+    let next_price = |index: usize| points.get(index + 1).map_or(0.0, |p| p.multipliers[DISCARDED]);
+    let (mut inflow, mut handed_on) = (Affine::default(), 0.0);
+    for (index, (slot, point)) in scaled.iter().zip(points).enumerate() {
         let step = &mut steps[index];
         // The step keeps them until the backward sweep.
         step.multipliers = factors(point, step);
-        inflow.offset += handed_on + stage.arrival - point.amounts[SPILT] - point.battery;
-        (links[index], inflow) =
-            forward(stage, point, &step.multipliers, inflow, next_price(index));
-        handed_on = point.amounts[LEFT] + point.amounts[HARVESTING] * stage.income;
+        inflow.offset += handed_on + slot.arrival - point.amounts[DISCARDED] - point.battery;
+        (eliminations[index], inflow) =
+            forward(slot, point, &step.multipliers, inflow, next_price(index));
+        handed_on = point.amounts[LEFT] + point.amounts[HARVESTING] * slot.income;
     }
     let mut next = (0.0, 0.0);
-    for (index, (stage, point)) in stages.iter().zip(points).enumerate().rev() {
-        let change = backward(stage, point, &links[index], next, &mut steps[index]);
-        next = (point.multipliers[SPILT], change);
+    for (index, (slot, point)) in scaled.iter().zip(points).enumerate().rev() {
+        let change = backward(slot, point, &eliminations[index], next, &mut steps[index]);
+        next = (point.multipliers[DISCARDED], change);
     }
 }
 
 /// Carries the line of the energy that flows into a slot on to the next slot.
 #[inline]
 fn forward(
-    stage: &Stage,
-    point: &Point,
+    slot: &ScaledSlot,
+    point: &Iterate,
     factors: &[f64; AMOUNTS],
-    inflow: Line,
+    inflow: Affine,
     next_price: f64,
-) -> (Link, Line) {
-    let Point { amounts, multipliers, .. } = point;
+) -> (Elimination, Affine) {
+    let Iterate { amounts, multipliers, .. } = point;
     let aimed: [f64; AMOUNTS] = from_fn(|at| factors[at] * multipliers[at]);
-    let (price, income, circuit) = (point.price(), stage.income, stage.circuit);
+    let (price, income, circuit) = (point.price(), slot.income, slot.circuit);
 
-    // Some is spilt, and the capacity holds back the rest.
-    let unspilt = Line {
-        offset: inflow.offset - (factors[SPILT] - 1.0) * amounts[SPILT],
-        slope: inflow.slope + amounts[SPILT] / multipliers[SPILT],
+    // Some is discarded, and the capacity holds back the rest.
+    let kept_inflow = Affine {
+        offset: inflow.offset - (factors[DISCARDED] - 1.0) * amounts[DISCARDED],
+        slope: inflow.slope + amounts[DISCARDED] / multipliers[DISCARDED],
     };
-    let held = (1.0 + unspilt.slope * (multipliers[ROOM] / amounts[ROOM])).recip();
-    let battery = Line {
-        offset: unspilt.at(multipliers[ROOM] - aimed[ROOM]) * held,
-        slope: unspilt.slope * held,
+    let held = (1.0 + kept_inflow.slope * (multipliers[ROOM] / amounts[ROOM])).recip();
+    let battery = Affine {
+        offset: kept_inflow.at(multipliers[ROOM] - aimed[ROOM]) * held,
+        slope: kept_inflow.slope * held,
     };
 
     // The slot sends.
-    let tangent = Tangent::new(stage, point);
+    let tangent = Tangent::new(slot, point);
     let (response, bend) =
-        (Response::new(stage, point, tangent.curvature()), tangent.curvature() * tangent.miss);
+        (Response::new(slot, point, tangent.curvature()), tangent.curvature() * tangent.miss);
     let pull = Pair {
         time: point.time_value - point.tangent_power * bend - circuit * price - income * next_price
-            + (aimed[SENDING] - aimed[HARVESTING] + stage.cap * aimed[UNDER_CAP]),
+            + (aimed[SENDING] - aimed[HARVESTING] + slot.cap * aimed[UNDER_CAP]),
         energy: tangent.slope - price + bend + (aimed[RADIATED] - aimed[UNDER_CAP]),
     };
     let spending = |change: Pair| change.energy + circuit * change.time;
@@ -187,8 +187,8 @@ fn forward(
     let give = amounts[LEFT] / multipliers[LEFT];
     let kept = give * (aimed[LEFT] - (price - next_price));
     let inverse = (battery.slope + spent + give).recip();
-    let price = Line { offset: (kept - excess) * inverse, slope: (give - crossed) * inverse };
-    let outflow = Line {
+    let price = Affine { offset: (kept - excess) * inverse, slope: (give - crossed) * inverse };
+    let outflow = Affine {
         offset: excess * price.slope + kept * inverse * (battery.slope + spent + crossed)
             - income * pulled.time,
         slope: inverse
@@ -196,35 +196,35 @@ fn forward(
                 + income * income * response.inverse_determinant
                 + give * (battery.slope + spent + 2.0 * crossed + forgone)),
     };
-    (Link { battery: unspilt, price, pulled: (pulled, under_cap) }, outflow)
+    (Elimination { battery: kept_inflow, price, pulled: (pulled, under_cap) }, outflow)
 }
 
 /// Completes a slot's step, given the price after it and that price's change. Returns the change
 /// in the price before it.
 #[inline]
 fn backward(
-    stage: &Stage,
-    point: &Point,
-    link: &Link,
+    slot: &ScaledSlot,
+    point: &Iterate,
+    elimination: &Elimination,
     (next_price, next_change): (f64, f64),
-    step: &mut Step,
+    step: &mut NewtonStep,
 ) -> f64 {
-    let (Point { amounts, multipliers, .. }, factors) = (point, step.multipliers);
-    let change = link.price.at(next_change);
-    let tangent = Tangent::new(stage, point);
-    let dearer = Pair { time: stage.circuit * change + stage.income * next_change, energy: change };
+    let (Iterate { amounts, multipliers, .. }, factors) = (point, step.multipliers);
+    let change = elimination.price.at(next_change);
+    let tangent = Tangent::new(slot, point);
+    let dearer = Pair { time: slot.circuit * change + slot.income * next_change, energy: change };
     let (pulled, saved) =
-        (link.pulled, Response::new(stage, point, tangent.curvature()).to(dearer));
+        (elimination.pulled, Response::new(slot, point, tangent.curvature()).to(dearer));
     let sent =
         Pair { time: pulled.0.time - saved.0.time, energy: pulled.0.energy - saved.0.energy };
     let under_cap = pulled.1 - saved.1;
-    let (stiffness, battery) = (multipliers[ROOM] / amounts[ROOM], link.battery);
+    let (stiffness, battery) = (multipliers[ROOM] / amounts[ROOM], elimination.battery);
     let eased = change - (factors[ROOM] - 1.0) * multipliers[ROOM];
     let held = (1.0 + battery.slope * stiffness).recip();
     let change_before = (eased - stiffness * battery.offset) * held;
     let premium = (point.price() - next_price) + (change - next_change);
 
-    step.amounts[SPILT] = factors[SPILT] - 1.0 - change_before / multipliers[SPILT];
+    step.amounts[DISCARDED] = factors[DISCARDED] - 1.0 - change_before / multipliers[DISCARDED];
     step.amounts[ROOM] = -battery.at(eased) * held / amounts[ROOM];
     step.amounts[SENDING] = sent.time / amounts[SENDING];
     step.amounts[HARVESTING] = -sent.time / amounts[HARVESTING];
@@ -239,31 +239,39 @@ fn backward(
 
 #[cfg(test)]
 mod tests {
+    use hotx_problem::Model;
+
     use super::*;
     use crate::interior::tests::varied;
-    use crate::point::Lengths;
-    use crate::stage::{Units, stages};
+    use crate::iterate::Lengths;
+    use crate::scaled::{Units, scale};
 
     #[test]
     fn a_whole_step_balances_the_energy_and_the_prices() {
         let (instance, units) = (varied(6, 1.0), Units { watts: 1.0, bits: 1.0 });
-        let (slots, stages) = (instance.slots(), stages(instance.slots(), units));
-        let guess = crate::settled(slots, vec![0.5; 6], vec![1.0; 6]);
-        let mut points = crate::start::start(slots, &stages, units, &guess);
-        let mut steps = [Step::default(); 6];
-        find_steps(&stages, &points, |_, _| [0.5; AMOUNTS], &mut [Link::default(); 6], &mut steps);
+        let (model, scaled) = (Model::of(&instance), scale(Model::of(&instance), units));
+        let guess = crate::repaired(model, vec![0.5; 6], vec![1.0; 6]);
+        let mut points = crate::start::start(model, &scaled, units, &guess);
+        let mut steps = [NewtonStep::default(); 6];
+        find_steps(
+            &scaled,
+            &points,
+            |_, _| [0.5; AMOUNTS],
+            &mut [Elimination::default(); 6],
+            &mut steps,
+        );
         let (mut handed_on, mut price_left) = (0.0, None);
-        for ((point, stage), step) in points.iter_mut().zip(&stages).zip(&steps) {
-            point.advance(stage, step, Lengths { amounts: 1.0, multipliers: 1.0 });
-            let Point { amounts, multipliers, battery, .. } = *point;
+        for ((point, slot), step) in points.iter_mut().zip(&scaled).zip(&steps) {
+            point.advance(slot, step, Lengths { amounts: 1.0, multipliers: 1.0 });
+            let Iterate { amounts, multipliers, battery, .. } = *point;
             let misses = [
-                handed_on + stage.arrival - amounts[SPILT] - battery,
-                battery - amounts[RADIATED] - stage.circuit * amounts[SENDING] - amounts[LEFT],
-                stage.cap * amounts[SENDING] - amounts[RADIATED] - amounts[UNDER_CAP],
-                price_left.map_or(0.0, |price: f64| price - multipliers[SPILT]),
+                handed_on + slot.arrival - amounts[DISCARDED] - battery,
+                battery - amounts[RADIATED] - slot.circuit * amounts[SENDING] - amounts[LEFT],
+                slot.cap * amounts[SENDING] - amounts[RADIATED] - amounts[UNDER_CAP],
+                price_left.map_or(0.0, |price: f64| price - multipliers[DISCARDED]),
             ];
             assert!(misses.iter().all(|miss| miss.abs() < 1e-12), "{misses:?}");
-            handed_on = amounts[LEFT] + amounts[HARVESTING] * stage.income;
+            handed_on = amounts[LEFT] + amounts[HARVESTING] * slot.income;
             price_left = Some(point.price() - multipliers[LEFT]);
         }
     }

@@ -1,24 +1,43 @@
 //! What a slot takes from the battery, as a function of the water level.
 
-use hotx_problem::numeric::{
-    BATCH, FITTED_BELOW, LANES, break_even_snr_in_lanes, ln_1p, ln_1p_in_lanes, max, min,
-    vectorised,
-};
-use hotx_problem::prelude::*;
-use hotx_problem::{Slot, Slots};
+use std::fmt::Debug;
+
+use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::{MaxBattery, Model, SlotRules, Stop, Stopped};
 
 use crate::kinks::{Kink, Kinks};
 use crate::slope::Slope;
 
 /// An energy above 0, and far below any that counts.
-pub(crate) const TINY: f64 = 1e-200;
+const TINY: f64 = 1e-200;
+
+/// The demands of all slots, in one of two forms.
+pub(crate) trait Demands: Debug + Default {
+    type Slope: Slope;
+    /// Whether a rounded schedule sends where harvesting would overfill the battery.
+    const ROUNDS_UP_WHEN_FULL: bool;
+
+    fn iter(
+        &self,
+    ) -> impl DoubleEndedIterator<Item: Demand<Slope = Self::Slope>> + ExactSizeIterator + Clone;
+
+    /// [`Model::slot`], which the form may know a quicker way to.
+    fn slot(model: &Model, index: usize) -> SlotRules<'_>;
+
+    /// Makes the demands of the relaxation, in which each slot chooses what to do.
+    fn set_relaxed(&mut self, model: &Model, stop: Stop) -> Result<(), Stopped>;
+
+    /// Makes the demands under the schedule `harvest`.
+    fn set_scheduled(&mut self, model: &Model, harvest: &[bool], stop: Stop)
+    -> Result<(), Stopped>;
+}
 
 /// A slot's net use of energy, which never falls as the level rises.
 pub(crate) trait Demand: Copy {
     type Slope: Slope;
 
-    /// What it gives the battery at the lowest levels.
-    fn income(self) -> f64;
+    /// The ramp on which the slot turns from harvesting to transmitting.
+    fn lowest(self) -> Ramp;
 
     /// What arrives between this slot and the next.
     fn next_arrival(self) -> f64;
@@ -26,7 +45,7 @@ pub(crate) trait Demand: Copy {
     fn at(self, level: f64) -> f64;
 
     /// Adds its kinks to the queue, and returns what it takes above them all.
-    fn lay(self, kinks: &mut impl Kinks<Self::Slope>) -> f64;
+    fn add_kinks(self, kinks: &mut impl Kinks<Self::Slope>) -> f64;
 
     /// The least that the slot may take at a level that is known only to rounding.
     #[inline]
@@ -47,7 +66,7 @@ pub(crate) trait Demand: Copy {
     }
 }
 
-/// The demand of a slot of the paper's model: it is −`income` below the level `start`, jumps
+/// A demand that is −`income` below the level `start`, jumps
 /// there to `first`, and then rises with the level until it reaches `cap`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ramp {
@@ -63,75 +82,37 @@ impl Ramp {
         Self { income, start: f64::INFINITY, first: 0.0, cap: 0.0 }
     }
 
-    /// `plenty` is more than the battery holds; it stands in for an infinite cap.
+    /// A slot that harvests, or that sends what the level gives it.
     #[inline]
-    pub(crate) fn transmitting(slot: &Slot, plenty: f64) -> Self {
+    pub(crate) fn scheduled(slot: &SlotRules, harvests: bool, limit: &RampLimit) -> Self {
+        if harvests {
+            return Self::harvesting(min(slot.income, limit.overflow));
+        }
         let start = if slot.cap > 0.0 { slot.floor } else { f64::INFINITY };
-        Self { income: 0.0, start, first: 0.0, cap: min(slot.cap, plenty) }
+        Self { income: 0.0, start, first: 0.0, cap: min(slot.cap, limit.width()) }
+            .raised(slot.fixed_cost())
     }
 
-    /// A slot that harvests at low levels and transmits from the level at which both pay alike.
+    /// A slot that harvests at low levels, and transmits from the level at which both pay alike.
+    /// The ramp is at most `width` high.
     #[inline]
-    pub(crate) fn choosing(slot: &Slot, plenty: f64) -> Self {
+    pub(crate) fn relaxed(slot: &SlotRules, width: f64) -> Self {
         if !slot.is_usable() {
             return Self::harvesting(slot.income);
         }
         let first = slot.break_even_power();
-        if first < slot.cap {
-            let cap = min(slot.cap, first + plenty);
-            Self { income: slot.income, start: slot.floor + first, first, cap }
+        let (start, cap) = if first < slot.cap {
+            (slot.floor + first, min(slot.cap, first + width))
         } else {
-            // A cap too small to earn anything at all would put the start at infinity, rightly.
-            let start = (slot.income + first) / ln_1p(first / slot.floor);
-            Self { income: slot.income, start, first, cap: first }
-        }
-    }
-
-    /// [`choosing`](Self::choosing) for up to [`BATCH`] slots, with their logarithms taken together.
-    #[inline]
-    pub(crate) fn push_choosing(slots: &[Slot], reach: &mut Reach, ramps: &mut Vec<Self>) {
-        let is_fitted = |slot: &Slot| slot.is_usable() & (slot.income < FITTED_BELOW * slot.floor);
-        // A few slots are done sooner one by one.
-        let helped = slots.iter().filter(|slot| is_fitted(slot) & (slot.income > 0.0)).count();
-        if helped < (slots.len() * 2 / 3).max(2 * LANES) {
-            return ramps
-                .extend(slots.iter().map(|s| reach.after(Self::choosing(s, reach.plenty()))));
-        }
-        let (mut firsts, mut starts) = ([0.0; BATCH], [0.0; BATCH]);
-        let lanes = slots.len().next_multiple_of(LANES).min(BATCH);
-        let (mut floors, mut caps, mut incomes) = ([1.0; BATCH], [1.0; BATCH], [1.0; BATCH]);
-        for (index, slot) in slots.iter().enumerate() {
-            (floors[index], caps[index], incomes[index]) = (slot.floor, slot.cap, slot.income);
-        }
-        vectorised(
-            #[inline(always)]
-            || {
-                for index in 0..lanes {
-                    let (floor, income) = (floors[index], incomes[index]);
-                    firsts[index] = floor * break_even_snr_in_lanes(income / floor);
-                }
-                for index in 0..lanes {
-                    let (floor, cap, first) = (floors[index], caps[index], firsts[index]);
-                    let capped = (incomes[index] + cap) / ln_1p_in_lanes(cap / floor);
-                    starts[index] = if first < cap { floor + first } else { capped };
-                }
-            },
-        );
-        let found = slots.iter().zip(firsts.iter().zip(&starts));
-        ramps.extend(found.map(|(slot, (&first, &start))| {
-            let (income, plenty) = (slot.income, reach.plenty());
-            reach.after(if is_fitted(slot) {
-                let first = min(first, slot.cap);
-                Self { income, start, first, cap: min(slot.cap, first + plenty) }
-            } else {
-                Self::choosing(slot, plenty)
-            })
-        }));
+            // A cap too small to earn anything at all rightly puts the start at infinity.
+            ((slot.overhead() + first) / ln_1p(first / slot.floor), first)
+        };
+        Self { income: slot.income, start, first: slot.cost(first), cap: slot.cost(cap) }
     }
 
     /// The same demand with `extra` more at every level.
     #[inline]
-    pub(crate) fn raised(self, extra: f64) -> Self {
+    fn raised(self, extra: f64) -> Self {
         let Self { income, start, first, cap } = self;
         Self { income: income - extra, start, first: first + extra, cap: cap + extra }
     }
@@ -146,9 +127,13 @@ impl Ramp {
         }
     }
 
-    /// [`Demand::lay`], if it rises `weight` times as fast as the level.
+    /// [`Demand::add_kinks`], if it rises `weight` times as fast as the level.
     #[inline]
-    pub(crate) fn lay_weighted<S: Slope>(self, weight: f64, kinks: &mut impl Kinks<S>) -> f64 {
+    pub(crate) fn add_weighted_kinks<S: Slope>(
+        self,
+        weight: f64,
+        kinks: &mut impl Kinks<S>,
+    ) -> f64 {
         if self.start == f64::INFINITY {
             return -self.income;
         }
@@ -167,66 +152,66 @@ impl Ramp {
     }
 }
 
-impl Demand for Ramp {
-    type Slope = f64;
-
-    #[inline]
-    fn income(self) -> f64 {
-        self.income
-    }
-
-    #[inline]
-    fn next_arrival(self) -> f64 {
-        0.0
-    }
-
-    #[inline]
-    fn at(self, level: f64) -> f64 {
-        self.weighted_at(1.0, level)
-    }
-
-    #[inline]
-    fn lay(self, kinks: &mut impl Kinks<f64>) -> f64 {
-        self.lay_weighted(1.0, kinks)
-    }
-}
-
-/// The most that the battery could hold, slot by slot. A bound for the whole horizon would do, but
-/// a great income later would then cost the early slots their digits.
-pub(crate) struct Reach {
-    most: f64,
-    capacity: f64,
+/// How high a ramp need be, slot by slot. One limit for the whole horizon would do, but a great
+/// income later would then cost the early slots their digits.
+pub(crate) struct RampLimit {
+    pub(crate) battery: MaxBattery,
     /// The greatest jump so far. What is much less than that vanishes in the sweep's sums.
     jump: f64,
+    /// A greater income fills the battery no more, and only costs digits.
+    overflow: f64,
 }
 
-impl Reach {
+impl RampLimit {
     #[inline]
-    pub(crate) fn new(slots: &Slots) -> Self {
-        Self { most: slots.initial_battery(), capacity: slots.capacity(), jump: 0.0 }
+    pub(crate) fn new(model: &Model) -> Self {
+        Self { battery: MaxBattery::new(model), jump: 0.0, overflow: 2.0 * model.capacity() + TINY }
     }
 
-    /// More than the battery holds now, and above 0 even if it holds nothing.
+    /// More than the battery holds now, and above 0. It takes the place of an infinite cap.
     #[inline]
-    pub(crate) fn plenty(&self) -> f64 {
-        2.0 * max(self.most, self.jump) + TINY
+    pub(crate) fn width(&self) -> f64 {
+        2.0 * max(self.battery.get(), self.jump) + TINY
     }
 
     /// Moves on past the slot with this demand.
     #[inline]
-    pub(crate) fn after(&mut self, ramp: Ramp) -> Ramp {
-        self.gain(ramp.income);
+    pub(crate) fn pass(&mut self, ramp: Ramp) -> Ramp {
+        self.battery.add(ramp.income);
         self.jump = max(self.jump, ramp.income + ramp.first);
         ramp
     }
+}
 
-    #[inline]
-    pub(crate) fn gain(&mut self, energy: f64) {
-        self.most = min(self.most + energy, self.capacity);
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::LOG2_E;
+
+    use super::*;
+    use crate::samples::{alone, model};
+
+    #[test]
+    fn a_relaxed_slot_turns_to_sending_where_both_choices_are_worth_the_same() {
+        for (circuit, cap) in [(0.0, 9.0), (0.5, 9.0), (0.5, 0.2)] {
+            let model = model(alone().harvest_power(1.0).circuit_power(circuit).peak_power(cap));
+            let (slot, ramp) = (model.slot(0), Ramp::relaxed(&model.slot(0), 99.0));
+            let price = LOG2_E / ramp.start;
+            assert!((slot.transmit_value(price) - price * slot.income).abs() < 1e-12);
+            assert!((ramp.first - slot.cost(slot.best_power(price))).abs() < 1e-12);
+            assert!(ramp.ties_at(ramp.start) && !ramp.ties_at(1.01 * ramp.start));
+            assert_eq!([ramp.at(0.99 * ramp.start), ramp.at(99.0)], [-1.0, cap + circuit]);
+        }
     }
 
-    #[inline]
-    pub(crate) fn most(&self) -> f64 {
-        self.most
+    #[test]
+    fn the_kinks_add_up_to_the_demand() {
+        let (ramp, mut kinks) =
+            (Ramp { income: 1.0, start: 2.0, first: 0.5, cap: 3.5 }, Vec::new());
+        assert_eq!(ramp.add_weighted_kinks::<f64>(2.0, &mut kinks), 3.5);
+        for level in [1.0, 2.5, 3.5, 9.0] {
+            let passed = kinks.iter().filter(|kink| kink.level < level);
+            let rise: f64 = passed.map(|kink| kink.jump + kink.slope * (level - kink.level)).sum();
+            assert_eq!(rise - ramp.income, ramp.weighted_at(2.0, level));
+        }
     }
 }

@@ -36,7 +36,8 @@ impl<S> PartialEq for Kink<S> {
 
 impl<S> Eq for Kink<S> {}
 
-/// A queue of kinks, which is emptied before its first use. Only a finite battery takes from the low end.
+/// A queue of kinks, which is emptied before its first use. Only a finite battery takes from the
+/// low end.
 pub(crate) trait Kinks<S> {
     fn insert(&mut self, kink: Kink<S>);
     /// Takes the highest kink, or the lowest, if it is there and `is_taken` says so. Either way
@@ -255,6 +256,21 @@ mod tests {
                 let (lowest, _) = queue.take_if::<false>(|_| true).unwrap();
                 assert_eq!(lowest.level, expected[0]);
                 queue.put_back::<false>(lowest);
+            }
+        }
+    }
+
+    #[test]
+    fn layers_give_the_highest_kink_first() {
+        let (mut layers, mut expected) = (Layers::<f64>::default(), Vec::new());
+        layers.empty();
+        for step in 0..3000_u32 {
+            let level = f64::from(step * 7919 % 211 + 1);
+            layers.insert(Kink { level, jump: 0.0, slope: 0.0 });
+            expected.insert(expected.partition_point(|&other| other < level), level);
+            if step % 3 == 0 {
+                let (highest, _) = layers.take_if::<true>(|_| true).unwrap();
+                assert_eq!(Some(highest.level), expected.pop());
             }
         }
     }

@@ -5,26 +5,32 @@
 //! takes the next slot's level, held between those two.
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::prelude::*;
-use hotx_problem::{Slots, Stop};
+use hotx_problem::{Model, Stop, Stopped};
 
-use crate::Stopped;
 use crate::demand::Demand;
 use crate::kinks::{Kink, Kinks, Layers, TwoEnded};
 use crate::slope::Slope;
 
 /// Up to this many slots, a plain list is the quickest queue.
 const SHORT: usize = 24;
-/// Slots between looks at the clock.
-pub(crate) const STRIDE: usize = 1 << 15;
+/// The clock is read once per this many slots.
+pub(crate) const CLOCK_PERIOD: usize = 1 << 15;
 
 /// One slot's result.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Level {
+pub(crate) struct WaterLevel {
     /// Infinite where energy is worth nothing.
     pub(crate) level: f64,
     /// What the slot must leave in the battery for later slots.
     pub(crate) reserve: f64,
+}
+
+impl WaterLevel {
+    /// The price of energy, in bit/s/Hz per watt.
+    #[inline]
+    pub(crate) fn price(&self) -> f64 {
+        std::f64::consts::LOG2_E / self.level
+    }
 }
 
 /// The sweep's working memory, and its result.
@@ -33,30 +39,31 @@ pub(crate) struct Levels<S> {
     short: Vec<Kink<S>>,
     layers: Layers<S>,
     two_ended: TwoEnded<S>,
-    pub(crate) slots: Vec<Level>,
+    pub(crate) slots: Vec<WaterLevel>,
 }
 
 impl<S: Slope> Levels<S> {
     pub(crate) fn find(
         &mut self,
-        slots: &Slots,
+        model: &Model,
         demands: impl DoubleEndedIterator<Item: Demand<Slope = S>> + ExactSizeIterator + Clone,
         stop: Stop,
     ) -> Result<(), Stopped> {
         let (out, ahead) = (&mut self.slots, demands.clone());
         out.clear();
-        out.reserve(slots.len());
-        if slots.len() <= SHORT && !slots.radio().is_discrete() {
-            forward(slots, ahead, &mut self.short, out, stop)?;
-        } else if slots.capacity() == f64::INFINITY {
+        out.reserve(model.len());
+        if model.len() <= SHORT && !model.radio().is_discrete() {
+            forward(model, ahead, &mut self.short, out, stop)?;
+        } else if model.capacity() == f64::INFINITY {
             // A long horizon's layers are too large to hold on to.
-            let kept = if slots.len() < STRIDE { &mut self.layers } else { &mut Layers::default() };
-            forward(slots, ahead, kept, out, stop)?;
+            let kept =
+                if model.len() < CLOCK_PERIOD { &mut self.layers } else { &mut Layers::default() };
+            forward(model, ahead, kept, out, stop)?;
         } else {
-            forward(slots, ahead, &mut self.two_ended, out, stop)?;
+            forward(model, ahead, &mut self.two_ended, out, stop)?;
         }
-        backward(slots.capacity(), demands, out);
-        if slots.len() > STRIDE && stop.is_due() { Err(Stopped) } else { Ok(()) }
+        backward(model.capacity(), demands, out);
+        if model.len() > CLOCK_PERIOD && stop.is_due() { Err(Stopped) } else { Ok(()) }
     }
 }
 
@@ -64,29 +71,29 @@ impl<S: Slope> Levels<S> {
 /// level below which the next slot begins full.
 #[inline]
 fn forward<S: Slope>(
-    slots: &Slots,
+    model: &Model,
     mut demands: impl Iterator<Item: Demand<Slope = S>> + Clone,
     kinks: &mut impl Kinks<S>,
-    out: &mut Vec<Level>,
+    out: &mut Vec<WaterLevel>,
     stop: Stop,
 ) -> Result<(), Stopped> {
     kinks.empty();
-    let capacity = slots.capacity();
+    let capacity = model.capacity();
     // The battery at a level below, and at a level above, every kink.
-    let mut fullest = min(slots.initial_battery() + slots.arrival(0), capacity);
+    let mut fullest = model.first_battery();
     let mut emptiest = fullest;
     while let Some(demand) = demands.next() {
         let (index, arrival) = (out.len(), demand.next_arrival());
-        if index % STRIDE == STRIDE - 1 && stop.is_due() {
+        if index % CLOCK_PERIOD == CLOCK_PERIOD - 1 && stop.is_due() {
             return Err(Stopped);
         }
-        fullest += demand.income();
-        emptiest -= demand.lay(kinks);
+        fullest += demand.lowest().income;
+        emptiest -= demand.add_kinks(kinks);
         // Until more energy comes, a later slot's clip covers this one's. Waiting long would only
-        // let the debt grow, and with it the rounding.
+        // let the deficit grow, and with it the rounding.
         let may_wait = index % 16 < 15
             && arrival == 0.0
-            && demands.clone().next().is_some_and(|next| next.income() == 0.0);
+            && demands.clone().next().is_some_and(|next| next.lowest().income == 0.0);
         let mut level = f64::INFINITY;
         if emptiest < 0.0 && !may_wait {
             level = clip::<true, S>(kinks, -emptiest);
@@ -106,7 +113,7 @@ fn forward<S: Slope>(
             }
             fullest = capacity;
         }
-        out.push(Level { level, reserve: full_below });
+        out.push(WaterLevel { level, reserve: full_below });
     }
     Ok(())
 }
@@ -116,7 +123,7 @@ fn forward<S: Slope>(
 fn backward(
     capacity: f64,
     demands: impl DoubleEndedIterator<Item: Demand> + ExactSizeIterator,
-    levels: &mut [Level],
+    levels: &mut [WaterLevel],
 ) {
     let (mut next, mut needed) = (f64::INFINITY, 0.0);
     for (slot, demand) in levels.iter_mut().zip(demands).rev() {
@@ -128,7 +135,7 @@ fn backward(
         if demand.next_arrival() > 0.0 {
             needed = max(0.0, needed - demand.next_arrival());
         }
-        *slot = Level { level, reserve: needed };
+        *slot = WaterLevel { level, reserve: needed };
         needed = min(max(0.0, needed + demand.least(level)), capacity);
         next = level;
     }
@@ -159,5 +166,48 @@ fn clip<const HIGH: bool, S: Slope>(kinks: &mut impl Kinks<S>, excess: f64) -> f
             kinks.put_back::<HIGH>(Kink { level, jump: -left, slope: inward(slope) });
             return level;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::demand::Ramp;
+
+    /// Two ramps of slope 1, from the levels 1 and 2, each 2 high; and a jump of 1 at 5.
+    fn kinks() -> Vec<Kink<f64>> {
+        let mut kinks = vec![Kink { level: 5.0, jump: 1.0, slope: 0.0 }];
+        for start in [1.0, 2.0] {
+            Ramp { income: 0.0, start, first: 0.0, cap: 2.0 }.add_kinks(&mut kinks);
+        }
+        kinks
+    }
+
+    #[test]
+    fn a_clip_stops_where_that_much_demand_is_gone() {
+        let from_above = [0.5, 1.5, 3.0].map(|excess| clip::<true, _>(&mut kinks(), excess));
+        let from_below = [0.5, 2.0, 4.5].map(|excess| clip::<false, _>(&mut kinks(), excess));
+        assert_eq!((from_above, from_below), ([5.0, 3.5, 2.5], [1.5, 2.5, 5.0]));
+    }
+
+    #[test]
+    fn two_clips_take_as_much_as_one_of_their_sum() {
+        let mut kinks = kinks();
+        clip::<true, _>(&mut kinks, 1.5);
+        assert_eq!(clip::<true, _>(&mut kinks, 1.5), 2.5);
+    }
+
+    #[test]
+    fn the_level_rises_after_an_empty_battery_and_falls_after_a_full_one() {
+        let sends = |floor| Ramp { income: 0.0, start: floor, first: 0.0, cap: 99.0 };
+        let found = |floors: [f64; 2], income| {
+            let model = Model::plain([[1.0, 1.0, income]; 3], 2.0, 2.0);
+            let demands = [sends(floors[0]), Ramp::harvesting(income), sends(floors[1])];
+            let mut levels = Levels::default();
+            levels.find(&model, demands.into_iter(), Stop::default()).unwrap();
+            [0, 2].map(|index| (levels.slots[index].level, levels.slots[index].reserve))
+        };
+        assert_eq!(found([1.0, 5.0], 1.0), [(3.0, 0.0), (6.0, 0.0)]);
+        assert_eq!(found([9.0, 1.0], 1.0), [(10.0, 1.0), (3.0, 0.0)]);
     }
 }

@@ -1,135 +1,65 @@
-//! The relaxation in which a slot may harvest for a while and then transmit.
-
-use std::f64::consts::LOG2_E;
+//! From the water levels of the relaxation to its schedule, and to a schedule of whole slots.
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::prelude::*;
-use hotx_problem::{Battery, Slots, Stop};
+use hotx_problem::{Battery, Model};
 
-use crate::demand::{Demand, Ramp};
-use crate::levels::Level;
-use crate::{Stopped, Water, power_of};
+use crate::demand::{Demand, Demands, Ramp};
+use crate::levels::WaterLevel;
 
-/// Above this harvest fraction, its rounding begins to tell on the share that is left.
+/// Above this harvest fraction, its rounding begins to matter to the share that is left.
 const NEARLY_ALL: f64 = 0.9999;
 
-/// The solved relaxation. It borrows the working memory that holds it.
-#[derive(Debug)]
-pub struct Relaxation<'a> {
-    slots: &'a Slots,
-    water: &'a Water,
+/// The share of each slot that is harvested, and the power in the rest.
+pub(crate) fn time_sharing<D: Demands>(
+    model: &Model,
+    demands: &D,
+    levels: &[WaterLevel],
+) -> (Vec<f64>, Vec<f64>) {
+    let mut battery = Battery::new(model);
+    let split = |(index, (demand, found)): (usize, (_, &WaterLevel))| {
+        let (slot, first) = (D::slot(model, index), Demand::lowest(demand).first);
+        model.arrive(index, &mut battery);
+        let spare = max(battery.charge() - found.reserve, Demand::least(demand, found.level));
+        let taken = min(min(spare, Demand::most(demand, found.level)), battery.charge());
+        battery.add(-taken);
+        if taken <= -slot.income {
+            (if slot.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
+        } else if taken >= first {
+            (0.0, slot.power_for(taken))
+        } else {
+            let (jump, power) = (first + slot.income, slot.power_for(first));
+            match (first - taken) / jump {
+                fraction @ ..NEARLY_ALL => (fraction, power),
+                _ => fraction_and_power((taken + slot.income) / jump, power),
+            }
+        }
+    };
+    demands.iter().zip(levels).enumerate().map(split).unzip()
 }
 
-impl Water {
-    /// Solves the relaxation. It takes `transmit-first` for `harvest-first`, and lets a discrete
-    /// radio share a slot between its powers.
-    pub fn relax<'a>(
-        &'a mut self,
-        slots: &'a Slots,
-        stop: Stop,
-    ) -> Result<Relaxation<'a>, Stopped> {
-        if slots.is_plain() {
-            self.sweep(slots, stop, |_, batch, reach, ramps| {
-                Ramp::push_choosing(batch, reach, ramps)
-            })?;
-        } else {
-            self.wider.choosing(slots, stop)?;
-            self.wider_levels.find(slots, self.wider.iter(), stop)?;
-        }
-        Ok(Relaxation { slots, water: self })
-    }
-}
-
-impl Relaxation<'_> {
-    fn levels(&self) -> &[Level] {
-        if self.slots.is_plain() {
-            &self.water.levels.slots
-        } else {
-            &self.water.wider_levels.slots
-        }
-    }
-
-    /// The prices that give the least price bound.
-    pub fn prices(&self) -> Vec<f64> {
-        self.levels().iter().map(|found| LOG2_E / found.level).collect()
-    }
-
-    /// The best schedule that may split slots: the share harvested, and the power after it.
-    /// The radio must not be discrete.
-    pub fn time_sharing(&self) -> (Vec<f64>, Vec<f64>) {
-        if self.slots.is_plain() {
-            self.shares(self.water.ramps.iter().map(|&ramp| (ramp, ramp.first)))
-        } else {
-            self.shares(self.water.wider.iter().map(|demand| (demand, demand.lowest().first)))
-        }
-    }
-
-    /// Each demand comes with the least that its slot takes if it transmits throughout.
-    fn shares(&self, demands: impl Iterator<Item = (impl Demand, f64)>) -> (Vec<f64>, Vec<f64>) {
-        let (slots, mut battery) = (self.slots, Battery::new(self.slots));
-        let found = demands.zip(self.levels()).zip(slots.iter()).enumerate();
-        found
-            .map(|(index, (((demand, first), found), slot))| {
-                slots.arrive(index, &mut battery);
-                let spare = max(battery.charge() - found.reserve, demand.least(found.level));
-                let taken = min(min(spare, demand.most(found.level)), battery.charge());
-                battery.add(-taken);
-                if taken <= -slot.income {
-                    (if slot.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
-                } else if taken >= first {
-                    (0.0, power_of(slots, slot, taken))
-                } else {
-                    let (jump, power) = (first + slot.income, power_of(slots, slot, first));
-                    match (first - taken) / jump {
-                        fraction @ ..NEARLY_ALL => (fraction, power),
-                        _ => fraction_and_power((taken + slot.income) / jump, power),
-                    }
-                }
-            })
-            .unzip()
-    }
-
-    /// A schedule near the relaxation's, with the powers at its levels. A slot that it splits goes
-    /// to the nearer side. If later slots tie with it, as in a quantised trace, it harvests and
-    /// leaves the energy to them; rounding up again and again would starve the slots between.
-    pub fn rounded(&self) -> (Vec<bool>, Vec<f64>) {
-        if self.slots.is_plain() { self.rounded_plain() } else { self.rounded_wider() }
-    }
-
-    fn rounded_plain(&self) -> (Vec<bool>, Vec<f64>) {
-        let mut battery = self.slots.initial_battery();
-        let (ramps, levels) = (&self.water.ramps, self.levels());
-        let found = ramps.iter().zip(levels).enumerate();
-        found
-            .map(|(index, (&ramp, found))| {
-                let later = || ramps[index + 1..].iter().copied().zip(&levels[index + 1..]);
-                let taken = sending(ramp, ramp.first, found, battery, later);
-                let taken = taken.unwrap_or(-ramp.income);
-                battery = min(battery - taken, self.slots.capacity());
-                (taken < 0.0, max(taken, 0.0))
-            })
-            .unzip()
-    }
-
-    fn rounded_wider(&self) -> (Vec<bool>, Vec<f64>) {
-        let (slots, mut battery) = (self.slots, Battery::new(self.slots));
-        let mut later = self.water.wider.iter().zip(self.levels());
-        let mut schedule = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
-        while let Some((demand, found)) = later.next() {
-            let index = schedule.0.len();
-            slots.arrive(index, &mut battery);
-            let (slot, charge) = (&slots[index], battery.charge());
-            let taken = sending(demand, demand.lowest().first, found, charge, || later.clone());
-            // A battery too small for the relaxation's power is better spent than overfilled.
-            let overflows = charge + slot.income + demand.next_arrival() > slots.capacity();
-            let is_wasted = overflows && demand.most(found.level) > 0.0;
-            let taken = taken.unwrap_or(if is_wasted { charge } else { 0.0 });
-            let power = if taken > 0.0 { power_of(slots, slot, taken) } else { 0.0 };
-            let played = slots.play(index, &mut battery, 0.0, power);
-            schedule.extend([(played.harvest_fraction == 1.0, played.power)]);
-        }
-        schedule
-    }
+/// A slot that the relaxation splits goes to the nearer side. If later slots tie with it, as in a
+/// quantised trace, it harvests and leaves the energy to them: rounding up again and again would
+/// leave nothing for the slots between.
+pub(crate) fn rounded<D: Demands>(
+    model: &Model,
+    demands: &D,
+    levels: &[WaterLevel],
+) -> (Vec<bool>, Vec<f64>) {
+    let (mut battery, mut later) = (model.first_battery(), demands.iter().zip(levels));
+    let round = |index: usize| {
+        let (slot, (demand, found)) = (D::slot(model, index), later.next().expect("one per slot"));
+        let taken = sending(demand, found, battery, || later.clone());
+        // A battery too small for the relaxation's power is better spent than overfilled.
+        let is_wasted = D::ROUNDS_UP_WHEN_FULL
+            && battery + slot.income + demand.next_arrival() > model.capacity()
+            && demand.most(found.level) > 0.0;
+        let taken = taken.unwrap_or(if is_wasted { battery } else { 0.0 });
+        let power = slot.max_power(slot.power_for(taken));
+        let change = if power > 0.0 { -slot.cost(power) } else { slot.income };
+        battery = min(max(battery + change, 0.0) + demand.next_arrival(), model.capacity());
+        (power == 0.0 && slot.income > 0.0, power)
+    };
+    (0..model.len()).map(round).unzip()
 }
 
 /// The harvest fraction and the power of a slot that sends `power` for a short `share` of its time.
@@ -141,23 +71,72 @@ pub fn fraction_and_power(share: f64, power: f64) -> (f64, f64) {
     (fraction, if share > 0.0 { power * (share / (1.0 - fraction)) } else { 0.0 })
 }
 
-/// What a slot of the rounded schedule takes from `battery`, if it transmits. That is at least
-/// about `first`. `later` gives the slots after it.
+/// What a slot of the rounded schedule takes from `battery`, if it transmits. `later`
+/// gives the slots after it.
 #[inline]
-fn sending<'a, D: Demand, Later: Iterator<Item = (D, &'a Level)>>(
+fn sending<'a, D: Demand, Later: Iterator<Item = (D, &'a WaterLevel)>>(
     demand: D,
-    first: f64,
-    found: &Level,
+    found: &WaterLevel,
     battery: f64,
     later: impl FnOnce() -> Later,
 ) -> Option<f64> {
-    let level = found.level;
+    let (level, Ramp { first, income, .. }) = (found.level, demand.lowest());
     let has_tie_after = || {
         let mut block = later().take_while(|(_, later)| later.level == level);
         block.any(|(demand, _)| demand.ties_at(level))
     };
     let wanted = min(max(battery - found.reserve, demand.least(level)), demand.most(level));
-    let sends = (wanted > 0.5 * (first - demand.income())) & (battery > 0.999 * first)
+    let sends = (wanted > 0.5 * (first - income)) & (battery > 0.999 * first)
         && (wanted > 0.999 * first || !has_tie_after());
     sends.then(|| min(max(wanted, first), battery))
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::Stop;
+
+    use super::*;
+    use crate::Water;
+    use crate::samples::{alone, extended_models, model, plain_models};
+
+    #[test]
+    fn the_split_schedule_earns_the_price_bound() {
+        let mut water = Water::default();
+        for model in plain_models().chain(extended_models()) {
+            let relaxation = water.relax(&model, Stop::default()).unwrap();
+            let (fractions, power) = relaxation.time_sharing();
+            let (rate, bound) =
+                (model.rate(&fractions, &power), model.price_bound(&relaxation.prices()));
+            assert!((bound - rate).abs() <= 1e-9 * bound, "{rate} is not {bound} in {model:?}");
+        }
+    }
+
+    #[test]
+    fn rounding_loses_little_with_a_large_battery() {
+        let is_roomy = |model: &Model| model.len() > 1000 && model.capacity() > 100.0;
+        let models: Vec<_> = plain_models().chain(extended_models()).filter(is_roomy).collect();
+        assert_eq!(models.len(), 4);
+        for model in models {
+            let mut water = Water::default();
+            let relaxation = water.relax(&model, Stop::default()).unwrap();
+            let (mut harvest, mut power) = relaxation.rounded();
+            let bound = model.price_bound(&relaxation.prices());
+            assert!(model.repair(&mut harvest, &mut power) > 0.995 * bound);
+        }
+    }
+
+    #[test]
+    fn a_slot_with_a_cap_harvests_just_enough_to_reach_it() {
+        let model = model(alone().h_ss([1.0]).harvest_power(3.0).peak_power(1.0));
+        let found = Water::default().relax(&model, Stop::default()).unwrap().time_sharing();
+        assert_eq!(found, (vec![0.25], vec![1.0]));
+    }
+
+    #[test]
+    fn a_brief_share_keeps_its_energy() {
+        for share in [1e-3, 1e-9, 1e-15] {
+            let (fraction, power) = fraction_and_power(share, 2.0);
+            assert!(power <= 2.0 && ((1.0 - fraction) * power / share - 2.0).abs() < 1e-15);
+        }
+    }
 }

@@ -1,4 +1,5 @@
-//! How fast the total demand rises with the level: the sum of the weights of the slots on their ramps.
+//! How fast the total demand rises with the level: the sum of the weights of the slots on their
+//! ramps.
 
 use std::fmt::Debug;
 use std::ops::{Add, Neg};

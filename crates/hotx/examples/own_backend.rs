@@ -1,4 +1,5 @@
-//! Plugs a master solver of one's own into GBD: `cargo run --release -p hotx --example own_backend`.
+//! Plugs a master solver of one's own into GBD: `cargo run --release -p hotx --example
+//! own_backend`.
 
 use hotx::backend::{BackendError, MasterProblem, MasterSolver, Stop};
 use hotx::experiment::Scenario;

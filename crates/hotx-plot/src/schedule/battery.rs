@@ -1,7 +1,6 @@
 //! What happens within a slot: when the radio transmits, and how the battery level changes.
 
-use hotx_problem::Switching;
-use hotx_problem::prelude::*;
+use hotx_problem::{Model, Switching};
 
 use super::bins::edge;
 use super::{SchedulePlot, Track};
@@ -14,6 +13,10 @@ impl Track {
 }
 
 impl SchedulePlot {
+    pub(super) fn model(&self) -> &Model {
+        Model::of(&self.instance)
+    }
+
     fn transmits_first(&self) -> bool {
         self.instance.switching() == Switching::TransmitFirst
     }
@@ -30,19 +33,19 @@ impl SchedulePlot {
     /// The battery, in joules: before the slot's arrival, after it, at the switch and at the end.
     /// A harvest that is spent in its own slot never shows above the capacity.
     pub(super) fn battery_path(&self, track: &Track, slot: usize) -> [Xy; 4] {
-        let (slots, duration) = (self.instance.slots(), self.instance.slot_duration());
+        let (rules, duration) = (self.model().slot(slot), self.instance.slot_duration());
         let capacity = self.instance.battery_capacity().unwrap_or(f64::INFINITY);
         let (before, after) = (track.battery[slot], track.battery[slot + 1]);
-        let arrived = (before + slots.arrival(slot) * duration).min(capacity);
+        let arrived = (before + rules.arrival * duration).min(capacity);
         let (from, to) = self.sending(track, slot);
         let switch = match (track.splits(slot), self.transmits_first()) {
             (false, _) => (edge(slot), arrived),
             (true, true) => {
-                let drawn = track.power[slot] + slots.radio().circuit_power;
+                let drawn = rules.cost(track.power[slot]);
                 (to, (arrived - (to - from) * drawn * duration).max(0.0))
             }
             (true, false) => {
-                let harvested = track.harvest[slot] * slots[slot].income * duration;
+                let harvested = track.harvest[slot] * rules.income * duration;
                 (from, (arrived + harvested).min(capacity))
             }
         };
@@ -70,5 +73,17 @@ mod tests {
         let with_switch = |at| [(0.5, 1.0), (0.5, 4.0), at, (1.5, 2.0)];
         assert_eq!(battery_path(Switching::HarvestFirst), with_switch((0.75, 5.0)));
         assert_eq!(battery_path(Switching::TransmitFirst), with_switch((1.25, 1.0)));
+    }
+
+    #[test]
+    fn a_schedule_can_be_drawn_before_all_its_slots_are_played() {
+        for (count, played) in [(1, 0), (1, 1), (3, 1), (1000, 0), (1000, 15), (1000, 1000)] {
+            let link = Instance::builder().h_ss(vec![1.0; count]).noise_power(1.0);
+            let instance = link.initial_energy(1.0).harvest_power(1.0).build().unwrap();
+            let turns = |first: usize| (first..first + played).map(|at| (at % 2) as f64).collect();
+            let (harvest, power, battery) = (turns(1), turns(0), vec![1.0; played + 1]);
+            let track = Track { label: String::new(), harvest, power, battery };
+            assert!(SchedulePlot::new(String::new(), &instance, track).draw().is_ok());
+        }
     }
 }

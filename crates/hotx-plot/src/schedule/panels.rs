@@ -1,7 +1,6 @@
 //! What each panel of a schedule's plot shows. Layers differ in lightness or in their dashes, and
 //! so also in grey.
 
-use hotx_problem::prelude::*;
 use plotters::style::{BLACK, RGBColor};
 
 use super::bins::{Bins, Span, edge, mean, median};
@@ -47,7 +46,7 @@ impl SchedulePlot {
             bins.spans(track, |bin| mean(bin.map(share)))
         };
         let mut layers = Vec::new();
-        if slots.radio().splits_slots() && slots.iter().any(|slot| slot.income == 0.0) {
+        if self.model().radio().splits_slots() && slots.iter().any(|slot| slot.income == 0.0) {
             let Track { harvest, power, .. } = &self.main;
             let silent = |slot: usize| if power[slot] > 0.0 { harvest[slot] } else { 1.0 };
             layers.push(Layer::new(
@@ -84,7 +83,7 @@ impl SchedulePlot {
 
     fn powers(&self, bins: &Bins) -> SchedulePanel {
         let slots = self.instance.slots();
-        let (circuit, mut layers) = (slots.radio().circuit_power, Vec::new());
+        let (circuit, mut layers) = (self.instance.circuit_power(), Vec::new());
         if circuit > 0.0 {
             let drawn = self.sent(bins, &self.main, |_| circuit);
             layers.push(Layer::new("circuit", LayerStyle::Bars(GREY), drawn));

@@ -3,21 +3,21 @@
 mod chains;
 mod induction;
 mod memory;
-mod model;
 mod resolution;
+mod statistics;
 
 use std::sync::Arc;
 
 use hotx_channel::InstanceDistribution;
 use hotx_problem::{Instance, Interrupt, Radio, Solution, SolveError};
 
-use crate::catalog::Start;
-use crate::value::Value;
-use crate::{Action, Episode, Observation, Player, Policy, PolicyDescription, Setup, simulate};
+use crate::description::Preparation;
+use crate::value::ValueFunction;
+use crate::{Action, Observation, Player, Policy, PolicyDescription, Setup, Trial, simulate};
 use chains::Chains;
 use induction::induct;
-use model::Model;
 use resolution::Resolution;
+use statistics::Statistics;
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     is_discretised: true,
@@ -25,19 +25,20 @@ pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     ..PolicyDescription::new(
         "online-optimal",
         "The best causal policy, by backward induction over the battery and the states of Markov \
-         links. It knows the law of the draws, and M",
-        Start::Fitted(|setup| Ok(Arc::new(StateWatcher::fit(setup)?))),
+         links. It knows the distribution of the draws, and M",
+        Preparation::Fitted(|setup| Ok(Arc::new(MarkovPlayer::fit(setup)?))),
     )
 };
 
 /// The best causal policy when slots are independent, their statistics are known, and so is when
-/// the primary stops. On other channels it is a sound policy, but not the best. Clones are cheap.
+/// the primary stops. On other channels it is a valid policy, but not the best. Clones are cheap.
 ///
 /// An experiment's `online-optimal` also follows the states of Markov links.
 #[derive(Clone, Debug)]
 pub struct OnlineOptimal {
-    /// The value of the battery with no slot left in each state, then with one slot left, and so on.
-    values: Arc<[Value]>,
+    /// The value of the battery with no slot left in each state, then with one slot left, and so
+    /// on.
+    values: Arc<[ValueFunction]>,
     states: usize,
     radio: Arc<Radio>,
     expected_rate: f64,
@@ -45,21 +46,21 @@ pub struct OnlineOptimal {
 }
 
 impl OnlineOptimal {
-    /// Fits the policy to `training`: draws of the channel model, of one length. Slot i of the
-    /// draws is taken as the law of slot i, so give a thousand or more.
+    /// Fits the policy to `training`: draws of the channel statistics, of one length. Slot i of the
+    /// draws is taken as the distribution of slot i, so give a thousand or more.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
-        Self::solve(&Model::of_instances(training)?, &Interrupt::new())
+        Self::solve(&Statistics::of_instances(training)?, &Interrupt::new())
     }
 
-    fn solve(model: &Model, interrupt: &Interrupt) -> Result<Self, SolveError> {
-        let Resolution { fine, coarse } = Resolution::of(model);
+    fn solve(statistics: &Statistics, interrupt: &Interrupt) -> Result<Self, SolveError> {
+        let Resolution { fine, coarse } = Resolution::of(statistics);
         let mut values = Vec::new();
-        let expected_rate = induct(model, fine, interrupt, |layer| values.extend(layer))?;
-        let rough = coarse.map(|coarse| induct(model, coarse, interrupt, drop)).transpose()?;
+        let expected_rate = induct(statistics, fine, interrupt, |layer| values.extend(layer))?;
+        let rough = coarse.map(|coarse| induct(statistics, coarse, interrupt, drop)).transpose()?;
         Ok(Self {
             values: values.into(),
-            states: model.chains.states(),
-            radio: Arc::new(model.radio().clone()),
+            states: statistics.chains.states(),
+            radio: Arc::new(statistics.radio().clone()),
             expected_rate,
             discretisation_error: rough.map_or(0.0, |rough| (expected_rate - rough).abs()),
         })
@@ -81,7 +82,7 @@ impl OnlineOptimal {
     fn decide_in(&self, state: usize, now: &Observation) -> Action {
         // Further from the end than it was fitted for, it acts as at its start.
         let layer = ((now.slots_left - 1) * self.states).min(self.values.len() - self.states);
-        self.values[layer + state].decide(&self.radio, now)
+        self.values[layer + state].decide(&now.rules(&self.radio), now.battery)
     }
 }
 
@@ -93,25 +94,25 @@ impl Policy for OnlineOptimal {
 }
 
 /// Plays the policy, and tells it the chains' present state in each slot.
-struct StateWatcher {
+struct MarkovPlayer {
     policy: OnlineOptimal,
-    law: InstanceDistribution,
+    distribution: InstanceDistribution,
     chains: Chains,
 }
 
-impl StateWatcher {
+impl MarkovPlayer {
     fn fit(setup: &Setup) -> Result<Self, SolveError> {
-        let model = Model::of_setup(setup)?;
-        let policy = OnlineOptimal::solve(&model, setup.interrupt)?;
-        Ok(Self { policy, law: setup.law.clone(), chains: model.chains })
+        let statistics = Statistics::of_setup(setup)?;
+        let policy = OnlineOptimal::solve(&statistics, setup.interrupt)?;
+        Ok(Self { policy, distribution: setup.distribution.clone(), chains: statistics.chains })
     }
 }
 
-impl Player for StateWatcher {
-    fn play(&self, episode: &Episode) -> Result<Solution, SolveError> {
-        let mut states = self.chains.walk(&self.law, episode.seed, episode.draw).into_iter();
+impl Player for MarkovPlayer {
+    fn play(&self, trial: &Trial) -> Result<Solution, SolveError> {
+        let mut states = self.chains.states_of_draw(&self.distribution, trial.seed, trial.draw).into_iter();
         let mut decide = |now: &Observation| self.policy.decide_in(states.next().unwrap_or(0), now);
-        Ok(simulate(episode.instance, &mut decide))
+        Ok(simulate(trial.instance, &mut decide))
     }
 
     fn discretisation_error(&self) -> Option<f64> {

@@ -1,9 +1,8 @@
 //! How fine the battery's grid is, and where its nodes lie.
 
-use hotx_problem::Slots;
-use hotx_problem::prelude::*;
+use hotx_problem::Model;
 
-use super::model::Model;
+use super::statistics::Statistics;
 use crate::value::Spacing;
 
 /// The cells of a grid, unless there is time for more or memory only for fewer.
@@ -13,8 +12,8 @@ const SPLIT_CELLS: usize = 96;
 const CELL_RANGE: (usize, usize) = (32, 2048);
 /// The choices that take a fraction of a second, and the nodes that take 200 MB.
 const QUICK_CHOICES: usize = 8_000_000;
-const MOST_NODES: usize = 4_000_000;
-/// A lattice is even up to at least half this many times the dearest level.
+const MAX_NODES: usize = 4_000_000;
+/// A lattice is even up to at least half this many times the costliest level.
 const EVEN_SPAN: f64 = 8.0;
 
 /// The grid to play on, and one half as fine to measure its error; `None` if it has none.
@@ -25,46 +24,44 @@ pub(super) struct Resolution {
 }
 
 impl Resolution {
-    pub(super) fn of(model: &Model) -> Self {
-        let cells = cells(model);
-        let (fine, is_exact) = spacing(model, cells);
+    pub(super) fn of(statistics: &Statistics) -> Self {
+        let cells = cells(statistics);
+        let (fine, is_exact) = spacing(statistics, cells);
         // Grids that share nodes can share their error too, and an odd number of cells shares few.
-        let half = if model.is_the_papers() { cells / 2 } else { (cells / 2) | 1 };
-        Self { fine, coarse: (!is_exact).then(|| spacing(model, half).0) }
+        let half = if statistics.is_plain() { cells / 2 } else { (cells / 2) | 1 };
+        Self { fine, coarse: (!is_exact).then(|| spacing(statistics, half).0) }
     }
 }
 
-fn cells(model: &Model) -> usize {
-    if model.is_the_papers() {
+fn cells(statistics: &Statistics) -> usize {
+    if statistics.is_plain() {
         return CELLS;
     }
-    let usual = if model.radio().splits_slots() { SPLIT_CELLS } else { CELLS };
-    let for_time = QUICK_CHOICES / (model.all_draws().count() * model.slots());
-    let for_memory = MOST_NODES / (model.chains.states() * model.slots());
+    let usual = if statistics.radio().splits_slots() { SPLIT_CELLS } else { CELLS };
+    let for_time = QUICK_CHOICES / (statistics.all_draws().count() * statistics.slots());
+    let for_memory = MAX_NODES / (statistics.chains.states() * statistics.slots());
     usual.max(for_time).min(for_memory).clamp(CELL_RANGE.0, CELL_RANGE.1)
 }
 
 /// A spacing of at most `cells` cells, and whether it holds every battery that can occur.
-fn spacing(model: &Model, cells: usize) -> (Spacing, bool) {
-    let (radio, squares) = (model.radio(), (Spacing::Squares { cells }, false));
-    if !radio.is_discrete() {
+fn spacing(statistics: &Statistics, cells: usize) -> (Spacing, bool) {
+    let squares = (Spacing::Squares { cells }, false);
+    if !statistics.radio().is_discrete() {
         return squares;
     }
-    let top = model.tops().into_iter().fold(0.0, f64::max);
-    let slots = || model.all_draws().flat_map(|draw| draw.iter());
+    let top = statistics.tops().into_iter().fold(0.0, f64::max);
+    let slots = || statistics.all_draws().flat_map(Model::slots);
     let costs = || {
-        let costs =
-            slots().flat_map(|slot| radio.levels(slot)).map(|l| l.power + radio.circuit_power);
+        let costs = slots().flat_map(|slot| slot.levels().map(move |level| slot.cost(level.power)));
         costs.filter(|&cost| cost <= top * (1.0 + 1e-9))
     };
     let finest = top.min(EVEN_SPAN * costs().fold(0.0, f64::max)) / cells as f64;
     let Some(of_costs) = common_step(costs(), finest) else { return squares };
     // The first battery and a full one are sure to occur, so they come next.
-    let starts = model.all_draws().map(Slots::initial_battery);
-    let full = Some(model.capacity).filter(|&capacity| capacity <= top);
+    let starts = statistics.all_draws().map(Model::initial_battery);
+    let full = Some(statistics.capacity).filter(|&capacity| capacity <= top);
     let of_ends = common_step(starts.chain(full).chain([of_costs]), finest);
-    let arrivals =
-        model.all_draws().flat_map(|draw| (0..draw.len()).map(|index| draw.arrival(index)));
+    let arrivals = slots().map(|slot| slot.arrival);
     let gains = arrivals.chain(slots().map(|slot| slot.income.min(top)));
     if let Some(step) = of_ends.and_then(|step| common_step(gains.chain([step]), finest)) {
         return (Spacing::lattice(step, top, cells), (top / step).round() <= cells as f64);
@@ -100,8 +97,8 @@ mod tests {
 
     /// The lattice's step, and whether it is exact.
     fn lattice(builder: InstanceBuilder) -> Option<(f64, bool)> {
-        let model = Model::of_instances(&[builder.build().unwrap()]).unwrap();
-        let Resolution { fine, coarse } = Resolution::of(&model);
+        let statistics = Statistics::of_instances(&[builder.build().unwrap()]).unwrap();
+        let Resolution { fine, coarse } = Resolution::of(&statistics);
         let Spacing::Lattice { step, .. } = fine else { return None };
         Some((step, coarse.is_none()))
     }

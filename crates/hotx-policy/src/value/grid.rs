@@ -28,7 +28,7 @@ impl Spacing {
         Self::Lattice { step, even, growth }
     }
 
-    /// The grid up to `top`, which is at least [`Grid::LEAST_TOP`].
+    /// The grid up to `top`, which is at least [`Grid::MIN_TOP`].
     pub(crate) fn up_to(self, top: f64) -> Grid {
         match self {
             Self::Squares { cells } => {
@@ -45,7 +45,7 @@ impl Spacing {
 
 impl Grid {
     /// The top of the grid for a battery that is surely empty.
-    pub(crate) const LEAST_TOP: f64 = 1e-200;
+    pub(crate) const MIN_TOP: f64 = 1e-200;
 
     /// The battery at each node.
     pub(crate) fn batteries(self) -> impl Iterator<Item = f64> {
@@ -86,7 +86,7 @@ mod tests {
         assert_eq!(batteries(2.0 + 1e-12), [0.0, 0.5, 1.0, 1.5, 2.0 + 1e-12]);
         assert_eq!(batteries(1.2), [0.0, 0.5, 1.0, 1.2]);
         assert_eq!(batteries(5.0), [0.0, 0.5, 1.0, 2.5, 5.0]);
-        assert_eq!(batteries(Grid::LEAST_TOP), [0.0, Grid::LEAST_TOP]);
+        assert_eq!(batteries(Grid::MIN_TOP), [0.0, Grid::MIN_TOP]);
     }
 
     #[test]

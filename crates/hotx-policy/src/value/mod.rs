@@ -1,4 +1,4 @@
-//! The worth of the battery at one moment, on a grid, and the best action against it.
+//! The value function at one moment, on a grid of batteries, and the best action against it.
 //!
 //! Each kind of radio has a file: `whole` slots at any power, `discrete` powers, `split` slots.
 
@@ -9,17 +9,17 @@ mod whole;
 
 use std::f64::consts::LOG2_E;
 
-use hotx_problem::Radio;
+use hotx_problem::SlotRules;
 use hotx_problem::numeric::max;
 
 pub(crate) use grid::{Grid, Spacing};
 pub(crate) use whole::Outlook;
 
-use crate::{Action, Observation};
+use crate::Action;
 
 /// An action, and the rate that is expected from it on.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outcome {
+pub(crate) struct ActionValue {
     pub(crate) action: Action,
     pub(crate) rate: f64,
 }
@@ -50,14 +50,14 @@ impl Node {
 
 /// Expected future rate against the battery: linear between nodes, and flat above the last.
 #[derive(Clone, Debug)]
-pub(crate) struct Value {
+pub(crate) struct ValueFunction {
     nodes: Vec<Node>,
     grid: Grid,
     /// The rate against which a difference between two choices counts as small.
     scale: f64,
 }
 
-impl Value {
+impl ValueFunction {
     /// From the values at the nodes of `grid`.
     pub(crate) fn new(grid: Grid, values: &[f64], scale: f64) -> Self {
         let cells = values.len() - 1;
@@ -93,7 +93,7 @@ impl Value {
 
     /// A price of 1 on all that a battery of `capacity` can hold.
     pub(crate) fn linear(capacity: f64) -> Self {
-        let top = capacity.clamp(Grid::LEAST_TOP, 1e200);
+        let top = capacity.clamp(Grid::MIN_TOP, 1e200);
         Self::new(Spacing::Squares { cells: 1 }.up_to(top), &[0.0, top], 0.0)
     }
 
@@ -109,29 +109,28 @@ impl Value {
 
     /// What harvesting for the whole slot leads to.
     #[inline]
-    pub(crate) fn harvesting(&self, now: &Observation) -> Outcome {
-        Outcome { action: Action::Harvest, rate: self.at(now.battery + now.slot.income) }
+    pub(crate) fn harvesting(&self, slot: &SlotRules, battery: f64) -> ActionValue {
+        ActionValue { action: Action::Harvest, rate: self.at(battery + slot.income) }
     }
 
-    /// The best action of `radio`, where this is the value after the slot.
+    /// The best action in `slot`, where this is the value after the slot.
     #[inline(always)]
-    pub(crate) fn decide(&self, radio: &Radio, now: &Observation) -> Action {
-        if !now.can_earn() {
+    pub(crate) fn decide(&self, slot: &SlotRules, battery: f64) -> Action {
+        if !slot.can_earn() {
             Action::Harvest
-        } else if radio.is_discrete() {
-            self.best_level(radio.levels(&now.slot), now).action
-        } else if radio.splits_slots() {
-            self.best_split(radio.switching, &self.burst(now), now).action
+        } else if slot.is_discrete() {
+            self.best_level(slot, slot.levels(), battery).action
+        } else if slot.is_split() {
+            self.best_split(slot, &self.burst(slot), battery).action
         } else {
-            self.best_power(now)
+            self.best_whole_slot(slot, battery)
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use hotx_problem::prelude::*;
-    use hotx_problem::{Battery, InstanceBuilder, Switching};
+    use hotx_problem::{Battery, InstanceBuilder, Model, Switching};
     use rand::RngExt;
 
     use super::*;
@@ -151,18 +150,18 @@ mod tests {
             let bumps = |b: f64| if is_concave { 0.0 } else { 0.3 * (2.0 * b).floor() };
             let values: Vec<_> =
                 grid.batteries().map(|b| (3.0 * bend * b).ln_1p() + bumps(b)).collect();
-            let (after, slots) = (Value::new(grid, &values, 0.0), instance.slots());
+            let (after, model) = (ValueFunction::new(grid, &values, 0.0), Model::of(&instance));
             let worth = |fraction: f64, power: f64| {
-                let mut battery = Battery::new(slots);
-                slots.play(0, &mut battery, fraction, power).rate + after.at(battery.charge())
+                let mut battery = Battery::new(model);
+                model.play(0, &mut battery, fraction, power).rate + after.at(battery.charge())
             };
-            let fractions = if slots.radio().splits_slots() { 0..100 } else { 0..1 };
+            let fractions = if model.radio().splits_slots() { 0..100 } else { 0..1 };
             let actions =
                 fractions.flat_map(|f| (0..=200).map(move |p| (f64::from(f), f64::from(p))));
             let most = actions.map(|(f, p)| worth(f / 100.0, p / 50.0)).fold(0.0, max);
-            let mut simulator = Simulator::new(slots);
-            let action = after.decide(slots.radio(), &simulator.observe(slots).unwrap());
-            let found = simulator.step(slots, action).rate + after.at(simulator.battery());
+            let mut simulator = Simulator::new(model);
+            let action = after.decide(&model.slot(0), simulator.battery());
+            let found = simulator.step(model, action).rate + after.at(simulator.battery());
             assert!(found > most - 2e-5, "{case}: {action:?} gives {found}, not {most}");
         }
     }

@@ -3,11 +3,10 @@
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::prelude::*;
-use hotx_problem::{Slot, Switching};
+use hotx_problem::{SlotRules, Switching};
 
-use super::{Outcome, Value};
-use crate::{Action, Observation};
+use super::{ActionValue, ValueFunction};
+use crate::Action;
 
 /// Each halves the logarithm of a range of shares, and the loss goes with the square of the rest.
 const HALVINGS: usize = 12;
@@ -25,52 +24,56 @@ pub(crate) struct Burst {
     reserve: f64,
 }
 
-impl Value {
+impl ValueFunction {
     /// For a slot that can earn.
-    pub(crate) fn burst(&self, now: &Observation) -> Burst {
-        let overhead = now.circuit_power + now.slot.income;
-        let power = Slot::new(now.slot.floor, now.slot.cap, overhead).break_even_power();
-        let (cost, rate) = (power + overhead, now.weight * now.slot.rate(power));
+    pub(crate) fn burst(&self, slot: &SlotRules) -> Burst {
+        let power = slot.break_even_power();
+        let (cost, rate) = (power + slot.overhead(), slot.rate(power));
         // With no overhead there is nothing to gain from a burst, and whole slots are always best.
-        let dearer = |node: &super::Node| cost > 0.0 && node.hull_slope * cost > rate;
-        Burst { power, cost, rate, reserve: self.nodes[self.nodes.partition_point(dearer)].battery }
+        let is_costlier = |node: &super::Node| cost > 0.0 && node.hull_slope * cost > rate;
+        Burst {
+            power,
+            cost,
+            rate,
+            reserve: self.nodes[self.nodes.partition_point(is_costlier)].battery,
+        }
     }
 
     /// The best action in a slot that can earn, and whose burst this is.
     #[inline]
-    pub(crate) fn best_split(&self, order: Switching, burst: &Burst, now: &Observation) -> Outcome {
-        let surplus = now.battery + now.slot.income - burst.reserve;
+    pub(crate) fn best_split(&self, slot: &SlotRules, burst: &Burst, battery: f64) -> ActionValue {
+        let surplus = battery + slot.income - burst.reserve;
         if surplus <= 0.0 {
-            return self.harvesting(now);
+            return self.harvesting(slot, battery);
         }
         if surplus >= burst.cost {
-            let outlook = self.outlook(now);
-            let filled = self.fill(&now.slot, &outlook, self.find(&now.slot, &outlook));
-            return self.sending(now, 1.0, max(filled, burst.power));
+            let outlook = self.outlook(slot, battery);
+            let filled = self.fill(slot, &outlook, self.scan_down(slot, &outlook));
+            return self.sending(slot, battery, 1.0, max(filled, burst.power));
         }
-        let (share, drawn) = (surplus / burst.cost, burst.power + now.circuit_power);
-        if order == Switching::HarvestFirst || share * drawn <= now.battery {
+        let (share, drawn) = (surplus / burst.cost, slot.cost(burst.power));
+        if slot.switching == Switching::HarvestFirst || share * drawn <= battery {
             let action = Action::Split { harvest_fraction: 1.0 - share, power: burst.power };
-            Outcome { action, rate: share * burst.rate + self.at(burst.reserve) }
-        } else if now.battery > 0.0 {
-            let share = self.emptying_share(now, now.battery / drawn);
-            self.sending(now, share, min(now.battery / share - now.circuit_power, now.slot.cap))
+            ActionValue { action, rate: share * burst.rate + self.at(burst.reserve) }
+        } else if battery > 0.0 {
+            let share = self.emptying_share(slot, battery, battery / drawn);
+            self.sending(slot, battery, share, min(battery / share - slot.fixed_cost(), slot.cap))
         } else {
-            self.harvesting(now)
+            self.harvesting(slot, battery)
         }
     }
 
     /// The best share, from `least` on, in which to send the whole battery before harvesting.
-    fn emptying_share(&self, now: &Observation, least: f64) -> f64 {
-        let Observation { slot, battery, weight, circuit_power, .. } = *now;
+    fn emptying_share(&self, slot: &SlotRules, battery: f64, least: f64) -> f64 {
+        let (weight, fixed_cost) = (slot.weight, slot.fixed_cost());
         let gains_by_more = |share: f64| {
             let drawn = battery / share;
-            let power = max(drawn - circuit_power, 0.0);
+            let power = max(drawn - fixed_cost, 0.0);
             let price = self.nodes[self.cell((1.0 - share) * slot.income)].hull_slope;
-            weight * (slot.rate(power) - drawn * LOG2_E / (slot.floor + power))
+            weight * (slot.log_rate(power) - drawn * LOG2_E / (slot.floor + power))
                 > price * slot.income
         };
-        let (mut low, mut high) = (least, min(battery / circuit_power, 1.0));
+        let (mut low, mut high) = (least, min(battery / fixed_cost, 1.0));
         if gains_by_more(high) {
             return high;
         }
@@ -88,10 +91,9 @@ impl Value {
 
     /// What sending `power` for a `share` of the slot leads to.
     #[inline]
-    fn sending(&self, now: &Observation, share: f64, power: f64) -> Outcome {
-        let change = (1.0 - share) * now.slot.income - share * (power + now.circuit_power);
-        let rate =
-            share * now.weight * now.slot.rate(power) + self.at(max(now.battery + change, 0.0));
-        Outcome { action: Action::Split { harvest_fraction: 1.0 - share, power }, rate }
+    fn sending(&self, slot: &SlotRules, battery: f64, share: f64, power: f64) -> ActionValue {
+        let change = (1.0 - share) * slot.income - share * slot.cost(power);
+        let rate = share * slot.weight * slot.log_rate(power) + self.at(max(battery + change, 0.0));
+        ActionValue { action: Action::Split { harvest_fraction: 1.0 - share, power }, rate }
     }
 }

@@ -2,12 +2,11 @@
 
 use std::f64::consts::LOG2_E;
 
-use hotx_problem::Slot;
+use hotx_problem::SlotRules;
 use hotx_problem::numeric::{max, min};
-use hotx_problem::prelude::*;
 
-use super::{Node, Value};
-use crate::{Action, Observation};
+use super::{Node, ValueFunction};
+use crate::Action;
 
 /// A choice that is within this share of the value's scale is taken without looking further.
 const CLOSE_ENOUGH: f64 = 1e-5;
@@ -32,7 +31,7 @@ impl Outlook {
     /// Whether harvesting wins even if energy costs only `price`. That settles most slots, with no
     /// search and no logarithm, since ln(1 + x) ≤ x (6 + x) / (6 + 4x).
     #[inline(always)]
-    fn surely_harvests(&self, slot: &Slot) -> bool {
+    fn surely_harvests(&self, slot: &SlotRules) -> bool {
         let power = min(slot.power_at(self.level), self.battery);
         let snr = power / slot.floor;
         self.weight * LOG2_E * snr * (6.0 + snr)
@@ -41,20 +40,20 @@ impl Outlook {
 
     /// Whether the best battery to leave is at least that of `node`.
     #[inline]
-    fn leaves(&self, node: &Node, slot: &Slot) -> bool {
+    fn leaves(&self, node: &Node, slot: &SlotRules) -> bool {
         node.battery + self.weight * node.level <= self.battery + slot.floor
     }
 }
 
-impl Value {
+impl ValueFunction {
     /// The best action in a slot that can earn.
     #[inline(always)]
-    pub(super) fn best_power(&self, now: &Observation) -> Action {
-        let (slot, outlook) = (&now.slot, self.outlook(now));
+    pub(super) fn best_whole_slot(&self, slot: &SlotRules, battery: f64) -> Action {
+        let outlook = self.outlook(slot, battery);
         if outlook.surely_harvests(slot) {
             return Action::Harvest;
         }
-        let mut power = self.fill(slot, &outlook, self.find(slot, &outlook));
+        let mut power = self.fill(slot, &outlook, self.scan_down(slot, &outlook));
         if !self.surely_sends(slot, &outlook, power) {
             power = self.choose(slot, &outlook, power).0;
         }
@@ -65,7 +64,7 @@ impl Value {
     #[inline]
     pub(crate) fn best_rates(
         &self,
-        slot: &Slot,
+        slot: &SlotRules,
         outlooks: &[Outlook],
     ) -> impl Iterator<Item = f64> {
         let mut beyond = 0;
@@ -73,16 +72,17 @@ impl Value {
             if outlook.surely_harvests(slot) {
                 return outlook.harvesting;
             }
-            beyond = self.walk(beyond, slot, outlook);
+            beyond = self.scan_up(beyond, slot, outlook);
             self.choose(slot, outlook, self.fill(slot, outlook, beyond)).1
         })
     }
 
     /// It reads nothing of the slot's channel.
     #[inline(always)]
-    pub(crate) fn outlook(&self, now: &Observation) -> Outlook {
-        let (battery, weight) = (max(now.battery - now.circuit_power, 0.0), now.weight);
-        let (node, harvesting) = (&self.nodes[self.cell(battery)], self.harvesting(now).rate);
+    pub(crate) fn outlook(&self, slot: &SlotRules, battery: f64) -> Outlook {
+        let harvesting = self.harvesting(slot, battery).rate;
+        let (battery, weight) = (max(battery - slot.fixed_cost(), 0.0), slot.weight);
+        let node = &self.nodes[self.cell(battery)];
         let lead = harvesting - node.hull_at(battery);
         let (price, level) = (node.hull_slope, weight * node.level);
         Outlook { battery, weight, harvesting, lead, price, level }
@@ -90,22 +90,22 @@ impl Value {
 
     /// The first cell, from `from` on, that lies beyond the best battery to leave.
     #[inline]
-    fn walk(&self, from: usize, slot: &Slot, outlook: &Outlook) -> usize {
+    fn scan_up(&self, from: usize, slot: &SlotRules, outlook: &Outlook) -> usize {
         from + self.nodes[from..].iter().take_while(|node| outlook.leaves(node, slot)).count()
     }
 
-    /// As [`walk`](Self::walk), but down from the battery's own cell, which is near and in cache.
-    /// It stops short only where sending nothing is best.
+    /// As [`scan_up`](Self::scan_up), but down from the battery's own cell, which is near and in
+    /// cache. It stops short only where sending nothing is best.
     #[inline(always)]
-    pub(super) fn find(&self, slot: &Slot, outlook: &Outlook) -> usize {
+    pub(super) fn scan_down(&self, slot: &SlotRules, outlook: &Outlook) -> usize {
         let below = &self.nodes[..=self.cell(outlook.battery)];
         below.iter().rposition(|node| outlook.leaves(node, slot)).map_or(0, |cell| cell + 1)
     }
 
     /// The best power against the hull, which fills to the level of the cell that the battery ends
-    /// in. This is the value after the slot, and `beyond` comes from `walk` or `find`.
+    /// in. This is the value after the slot, and `beyond` comes from `scan_up` or `scan_down`.
     #[inline(always)]
-    pub(super) fn fill(&self, slot: &Slot, outlook: &Outlook, beyond: usize) -> f64 {
+    pub(super) fn fill(&self, slot: &SlotRules, outlook: &Outlook, beyond: usize) -> f64 {
         let Outlook { battery, weight, .. } = *outlook;
         let ideal = match beyond.checked_sub(1) {
             Some(cell) => max(
@@ -120,7 +120,7 @@ impl Value {
     /// Whether [`choose`](Self::choose) would keep `power`. It needs no logarithm, since
     /// ln(1 + x) ≥ 3x (2 + x) / (6 + 6x + x²).
     #[inline(always)]
-    fn surely_sends(&self, slot: &Slot, outlook: &Outlook, power: f64) -> bool {
+    fn surely_sends(&self, slot: &SlotRules, outlook: &Outlook, power: f64) -> bool {
         let (left, snr) = (outlook.battery - power, power / slot.floor);
         let node = &self.nodes[self.cell(left)];
         let value = node.value_at(left);
@@ -132,9 +132,9 @@ impl Value {
     /// The best power in a usable `slot`, 0 for harvesting, and the rate that is then expected.
     /// `power` comes from `fill`.
     #[inline(always)]
-    fn choose(&self, slot: &Slot, outlook: &Outlook, power: f64) -> (f64, f64) {
+    fn choose(&self, slot: &SlotRules, outlook: &Outlook, power: f64) -> (f64, f64) {
         let (battery, harvesting) = (outlook.battery, (0.0, outlook.harvesting));
-        let (cell, earned) = (self.cell(battery - power), outlook.weight * slot.rate(power));
+        let (cell, earned) = (self.cell(battery - power), outlook.weight * slot.log_rate(power));
         let node = &self.nodes[cell];
         let along = battery - power - node.battery;
         let ceiling = earned + node.hull + node.hull_slope * along;
@@ -152,7 +152,7 @@ impl Value {
     #[cold]
     fn search(
         &self,
-        slot: &Slot,
+        slot: &SlotRules,
         &Outlook { battery, weight, .. }: &Outlook,
         middle: usize,
         mut best: (f64, f64),
@@ -167,7 +167,9 @@ impl Value {
                 let power = min(max(weight * LOG2_E / slope - slot.floor, low), high);
                 (
                     power,
-                    weight * slot.rate(power) + value + slope * (battery - power - node.battery),
+                    weight * slot.log_rate(power)
+                        + value
+                        + slope * (battery - power - node.battery),
                 )
             };
             if low > high || on_line(node.hull, node.hull_slope).1 <= best.1 + slack {

@@ -1,0 +1,178 @@
+//! The slots as each of the two sweeps meets them.
+//!
+//! Backward from the end, an upper bound bounds the rate still to come by the battery. Forward from
+//! the start, it bounds the rate so far by minus the battery left. In those terms both take the
+//! same step: harvesting moves the upper bound to the left, and transmitting to the right.
+
+use std::f64::consts::LN_2;
+
+use hotx_problem::numeric::min;
+use hotx_problem::{Extension, MaxBattery, Model, SlotRules};
+
+use crate::point::Range;
+
+/// The most that rounding moves a corner in one step, relative to the largest coordinate. Each of
+/// the step's six operations adds a few units in the last place.
+pub(crate) const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Forward => Self::Backward,
+            Self::Backward => Self::Forward,
+        }
+    }
+}
+
+/// One step of a sweep: a slot, or an arrival, which is a slot that can only harvest.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SweepStage<'a> {
+    /// Its cap is finite, unless the radio is discrete.
+    pub(crate) slot: SlotRules<'a>,
+    /// In nats per watt.
+    pub(crate) price: f64,
+    /// The rounding allowance: extra energy that covers the rounding of energies in this step,
+    /// however steep the upper bound.
+    pub(crate) allowance: f64,
+    /// The range of the upper bound after the stage.
+    pub(crate) range: Range,
+}
+
+#[derive(Debug)]
+pub(crate) struct Horizon<'a> {
+    model: &'a Model,
+    prices: &'a [f64],
+    /// 2 if each slot has its arrival as a stage before it, and else 1.
+    pub(crate) stages_per_slot: usize,
+    /// The most that the battery can hold before each stage, and after the last.
+    max_battery: Vec<f64>,
+    /// The slots at which the price changes, with the first, and the end.
+    changes: Vec<usize>,
+}
+
+impl<'a> Horizon<'a> {
+    pub(crate) fn new(model: &'a Model, prices: &'a [f64]) -> Self {
+        let has_arrivals = model.has(Extension::Arrivals);
+        let is_change = |&at: &usize| at == 0 || prices.get(at) != prices.get(at - 1);
+        let changes = (0..=model.len()).filter(is_change).collect();
+        let stages_per_slot = 1 + usize::from(has_arrivals);
+        let mut horizon = Self { model, prices, stages_per_slot, max_battery: Vec::new(), changes };
+        let mut battery = MaxBattery::new(model);
+        let after = (0..horizon.len()).map(|index| {
+            let income = horizon.slot(index).income;
+            // The sum is rounded up, so that the range holds every battery.
+            battery.add(income + 2.0 * f64::EPSILON * (battery.get() + income))
+        });
+        horizon.max_battery = std::iter::once(model.initial_battery()).chain(after).collect();
+        horizon
+    }
+
+    /// The number of stages.
+    pub(crate) fn len(&self) -> usize {
+        self.model.len() * self.stages_per_slot
+    }
+
+    /// The number of stages in one half. The halves meet in the middle.
+    pub(crate) fn half(&self, direction: Direction) -> usize {
+        match direction {
+            Direction::Forward => self.len() / 2,
+            Direction::Backward => self.len() - self.len() / 2,
+        }
+    }
+
+    /// The place in time of the stage that follows `done` stages.
+    #[inline(always)]
+    fn index(&self, direction: Direction, done: usize) -> usize {
+        match direction {
+            Direction::Forward => done,
+            Direction::Backward => self.len() - 1 - done,
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, index: usize) -> SlotRules<'a> {
+        match (self.stages_per_slot, index % 2) {
+            (1, _) => self.model.slot(index),
+            (_, 0) => SlotRules::harvest_only(self.model.arrival(index / 2)),
+            _ => self.model.slot(index / 2),
+        }
+    }
+
+    /// The range of the upper bound after `done` stages.
+    #[inline(always)]
+    pub(crate) fn range(&self, direction: Direction, done: usize) -> Range {
+        match direction {
+            Direction::Forward => Range { least: -self.max_battery[done], most: 0.0 },
+            Direction::Backward => Range { least: 0.0, most: self.max_battery[self.len() - done] },
+        }
+    }
+
+    /// The stage that follows `done` stages.
+    #[inline(always)]
+    pub(crate) fn stage(&self, direction: Direction, done: usize) -> SweepStage<'a> {
+        let index = self.index(direction, done);
+        let (slot, owner) = (self.slot(index), index >> (self.stages_per_slot - 1));
+        let affordable = self.max_battery[index] - slot.fixed_cost();
+        SweepStage {
+            slot: if slot.is_discrete() { slot } else { slot.capped(affordable) },
+            price: self.prices[owner] * LN_2,
+            allowance: ROUNDING
+                * (self.max_battery[index + 1] + min(slot.income, self.max_battery[index + 1])),
+            range: self.range(direction, done + 1),
+        }
+    }
+
+    /// The longest run of slots with one price that any of `stages` belongs to. That is about how
+    /// long it takes the battery to fill or empty, and schedules that differ to meet again.
+    pub(crate) fn span(&self, direction: Direction, stages: std::ops::Range<usize>) -> f64 {
+        let ends = [stages.start, stages.end - 1];
+        let [one, other] = ends.map(|done| self.index(direction, done) / self.stages_per_slot);
+        let first = self.changes.partition_point(|&at| at <= one.min(other)) - 1;
+        let runs = self.changes[first..].windows(2).take_while(|run| run[0] <= one.max(other));
+        runs.map(|run| run[1] - run[0]).max().unwrap_or(1) as f64
+    }
+
+    /// The energy that typically lies between harvesting and sending in a slot, which is the period
+    /// of the value function's sawtooth.
+    pub(crate) fn period(&self, direction: Direction, stages: std::ops::Range<usize>) -> f64 {
+        let step = (stages.len() / 8) | 1;
+        let sample = stages.step_by(step).map(|done| self.stage(direction, done));
+        let width =
+            |stage: SweepStage| stage.slot.overhead() + stage.slot.best_power(stage.price / LN_2);
+        let mut widths: Vec<_> = sample.filter(|stage| stage.slot.can_earn()).map(width).collect();
+        widths.sort_by(f64::total_cmp);
+        min(widths.get(widths.len() / 2).copied().unwrap_or(0.0), self.model.max_energy())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::Instance;
+
+    use super::*;
+
+    #[test]
+    fn an_arrival_is_a_stage_before_its_slot() {
+        let keys = Instance::builder().h_ss([1.0; 2]).noise_power(1.0).harvest_power(0.5);
+        let keys = keys.initial_energy(0.0).battery_capacity(3.0).energy_arrival([1.0, 2.0]);
+        let model = Model::of(&keys.build().unwrap()).clone();
+        let horizon = Horizon::new(&model, &[1.0; 2]);
+        let met = |direction| [0, 1].map(|done| horizon.stage(direction, done).slot.income);
+        assert_eq!((met(Direction::Forward), met(Direction::Backward)), ([1.0, 0.5], [0.5, 2.0]));
+        assert_eq!(horizon.stage(Direction::Backward, 0).slot.cap, 3.0);
+    }
+
+    #[test]
+    fn the_span_is_the_longest_run_of_one_price() {
+        let model = Model::plain([[1.0, 9.0, 0.5]; 6], 0.0, 3.0);
+        let horizon = Horizon::new(&model, &[3.0, 2.0, 2.0, 2.0, 1.0, 1.0]);
+        let spans = [0..1, 0..2].map(|stages| horizon.span(Direction::Forward, stages));
+        assert_eq!((spans, horizon.span(Direction::Backward, 0..2)), ([1.0, 3.0], 2.0));
+    }
+}

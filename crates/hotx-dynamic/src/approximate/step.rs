@@ -1,0 +1,149 @@
+//! An upper bound taken through one stage.
+
+use std::f64::consts::LN_2;
+
+use hotx_problem::numeric::min;
+
+use crate::approximate::convolve::convolve;
+use crate::approximate::horizon::{ROUNDING, SweepStage};
+use crate::approximate::maximum::maximum;
+use crate::approximate::polyline::{cut, moved};
+use crate::approximate::simplify::{Loss, drop_edges, fill_valleys};
+use crate::approximate::tangents::Tangents;
+use crate::approximate::tolerance::Tolerance;
+use crate::approximate::upper_bound::UpperBound;
+use crate::point::Point;
+
+/// Edges are dropped at every so many stages, since the errors of doing so add up. The number is
+/// odd, as every other stage may be an arrival.
+const EDGE_PERIOD: usize = 3;
+
+/// The working memory of a step.
+#[derive(Debug, Default)]
+pub(crate) struct Workspace {
+    tangents: Tangents,
+    harvested: Vec<Point>,
+    sent: Vec<Point>,
+    run: Vec<Point>,
+    either: Vec<Point>,
+}
+
+impl Workspace {
+    /// Takes `upper` and its offset through a stage, and returns about how many corners that
+    /// computed.
+    #[inline(always)]
+    pub(crate) fn advance(
+        &mut self,
+        upper: &mut UpperBound,
+        stage: &SweepStage,
+        done: usize,
+        tolerance: &Tolerance,
+    ) -> usize {
+        upper.offset.add(self.step(&mut upper.line, stage, done, tolerance));
+        upper.line.len() + self.tangents.corners.len()
+    }
+
+    /// Takes `upper` through the stage that follows `done` others. The new upper bound is kept near
+    /// a rate of 0, and is a bound once the result is added to it.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        upper: &mut Vec<Point>,
+        stage: &SweepStage,
+        done: usize,
+        tolerance: &Tolerance,
+    ) -> f64 {
+        let (first, last) = (upper[0], upper[upper.len() - 1]);
+        let by = Point::new(-stage.allowance, -first.rate);
+
+        let harvest = by.minus(Point::new(stage.slot.income, 0.0));
+        moved(upper, harvest, stage.range, &mut self.harvested);
+        if stage.slot.can_earn() {
+            let by = by.plus(Point::new(stage.slot.fixed_cost(), 0.0));
+            match stage.slot.is_discrete() {
+                true => self.add_levels(upper, stage, by),
+                false => self.add_powers(upper, stage, by, tolerance),
+            }
+            let loss = Loss::on(&self.either, stage.price);
+            fill_valleys(&self.either, loss, tolerance.valleys, tolerance.narrow, upper);
+            if done.is_multiple_of(EDGE_PERIOD) {
+                drop_edges(upper, loss, tolerance.edges);
+            }
+        } else {
+            std::mem::swap(upper, &mut self.harvested);
+        }
+        first.rate + ROUNDING * (last.rate.abs() + upper[upper.len() - 1].rate)
+    }
+
+    /// Leaves in `either` the better of harvesting and of sending with any power, after a move
+    /// `by`.
+    #[inline(always)]
+    fn add_powers(
+        &mut self,
+        upper: &[Point],
+        stage: &SweepStage,
+        by: Point,
+        tolerance: &Tolerance,
+    ) {
+        self.tangents.fit(&stage.slot, stage.price, tolerance.tangents);
+        self.tangents.corners.iter_mut().for_each(|corner| *corner = corner.plus(by));
+        self.begin_sent(upper[0].plus(by), stage);
+        convolve(upper, &self.tangents, stage.range.most, &mut self.run, &mut self.sent);
+        maximum(&self.harvested, cut(&mut self.sent, stage.range), &mut self.either);
+    }
+
+    /// The same for a discrete radio. Each of its levels moves the whole upper bound.
+    fn add_levels(&mut self, upper: &[Point], stage: &SweepStage, by: Point) {
+        for level in stage.slot.levels() {
+            let start = by.plus(Point::new(level.min_power(), 0.0));
+            let end = start.plus(Point::new(0.0, stage.slot.weight * level.rate * LN_2));
+            self.begin_sent(upper[0].plus(start), stage);
+            self.sent.push(upper[0].plus(start));
+            self.sent.extend(upper.iter().map(|corner| corner.plus(end)));
+            maximum(&self.harvested, cut(&mut self.sent, stage.range), &mut self.either);
+            std::mem::swap(&mut self.harvested, &mut self.either);
+        }
+        std::mem::swap(&mut self.harvested, &mut self.either);
+    }
+
+    /// Where there is too little energy to send, the line may be level: harvesting beats it.
+    #[inline(always)]
+    fn begin_sent(&mut self, start: Point, stage: &SweepStage) {
+        self.sent.clear();
+        self.sent.push(Point::new(min(start.energy, stage.range.least), start.rate));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::numeric::{ln_1p, max};
+
+    use super::*;
+    use crate::approximate::polyline::rate_at;
+    use crate::approximate::samples::{energies, random_line, random_slot, seeded};
+    use crate::approximate::tolerance::Scale;
+    use crate::point::Range;
+
+    #[test]
+    fn the_new_bound_covers_every_choice_and_is_close_when_asked() {
+        let mut workspace = Workspace::default();
+        for (index, mut random) in seeded(200).enumerate() {
+            let (old, slot) = (random_line(&mut random, false), random_slot(&mut random));
+            let range = Range { least: 0.0, most: 4.0 };
+            let stage = SweepStage { slot, price: 0.4, allowance: 1e-13, range };
+            let (gap, within) = [(0.1, 9.0), (1e-12, 1e-2)][index % 2];
+            let tolerance =
+                Tolerance::new(gap, Scale { rate: 30.0, loss: 0.01, max_loss: 9.0 }, 10.0, 1.0);
+            let mut upper = old.clone();
+            let offset = workspace.step(&mut upper, &stage, 0, &tolerance);
+            for energy in energies() {
+                let powers = (0..=1000).map(|k| min(slot.cap, energy) * f64::from(k) / 1000.0);
+                let best = powers
+                    .map(|power| ln_1p(power / slot.floor) + rate_at(&old, energy - power))
+                    .fold(rate_at(&old, energy + slot.income), max);
+                let above = offset + rate_at(&upper, energy) - best;
+                assert!((0.0..within).contains(&above), "{index}: {above} at {energy}");
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The price bound, from which every cut and every proof is made.
+//!
+//! It is the Lagrangian of the battery's balance. Its terms are the value of the first battery,
+//! each slot's value, each arrival's value, and the value of storage wherever the price rises.
+
+use std::f64::consts::LOG2_E;
+
+use crate::numeric::{BATCH, LANES, Sum, ln_1p_in_lanes, max, min, vectorised};
+use crate::{Model, Slot, SlotRules, Switching};
+
+impl SlotRules<'_> {
+    /// The power that earns the most, less its cost at `price`.
+    #[inline(always)]
+    pub fn best_power(&self, price: f64) -> f64 {
+        if self.weight == 0.0 {
+            0.0
+        } else if self.is_discrete() {
+            self.best_level(price)
+        } else {
+            self.power_at(self.weight * LOG2_E / price)
+        }
+    }
+
+    fn best_level(&self, price: f64) -> f64 {
+        let valued = self.levels().map(|l| (l.power, self.weight * l.rate - price * l.power));
+        valued.fold((0.0, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+
+    /// φ − λq: the most that sending for the whole slot can earn, less its cost at `price`. It is
+    /// negative where the fixed cost is not earned back.
+    #[inline(always)]
+    pub fn transmit_value(&self, price: f64) -> f64 {
+        let power = self.best_power(price);
+        if power == f64::INFINITY {
+            return power;
+        }
+        max(0.0, self.rate(power) - price * power) - price * self.circuit
+    }
+}
+
+impl Model {
+    /// The bound's term between two prices: a full battery gains by a rise.
+    #[inline(always)]
+    pub fn storage_value(&self, price: f64, next_price: f64) -> f64 {
+        if next_price > price { self.capacity * (next_price - price) } else { 0.0 }
+    }
+
+    /// The bound's term between the slot `index` and the next: the storage and the arrival.
+    #[inline(always)]
+    pub fn carry_value(&self, index: usize, price: f64, next_price: f64) -> f64 {
+        min(price, next_price) * self.arrival(index + 1) + self.storage_value(price, next_price)
+    }
+
+    /// See [`Slots::price_bound`](crate::Slots::price_bound).
+    pub fn price_bound(&self, prices: &[f64]) -> f64 {
+        if prices.len() != self.len() || !prices.iter().all(|p| (0.0..f64::INFINITY).contains(p)) {
+            return f64::INFINITY;
+        }
+        let (mut sum, mut values) = (Sum::default(), [0.0; BATCH]);
+        for first in (0..self.len()).step_by(BATCH) {
+            let end = self.len().min(first + BATCH);
+            self.transmit_values(first, &prices[first..end], &mut values);
+            for (index, &sending) in (first..end).zip(&values) {
+                let next_price = prices.get(index + 1).copied().unwrap_or(0.0);
+                sum.add(self.slot_term(index, sending, prices[index], next_price));
+            }
+        }
+        prices[0] * self.first_battery() + sum.value()
+    }
+
+    /// A slot's part of the bound, with what is carried to the next, given its transmit value.
+    #[inline(always)]
+    fn slot_term(&self, index: usize, sending: f64, price: f64, next_price: f64) -> f64 {
+        let income = self.slots[index].income;
+        // `left_price` is ν, the price of the energy that is left after the slot.
+        let term = |left_price: f64| {
+            max(sending, left_price * income) + self.carry_value(index, left_price, next_price)
+        };
+        if self.radio.switching != Switching::TransmitFirst {
+            return term(price);
+        }
+        // The term is convex in ν, and does not fall beyond the next price. Its one other kink is
+        // where harvesting overtakes sending.
+        let highest = min(price, next_price);
+        let kink = if sending > 0.0 { min(sending / income, highest) } else { 0.0 };
+        min(term(highest), term(kink))
+    }
+
+    /// Writes the transmit values of the slots from `first` on, one for each of `prices`.
+    #[inline(always)]
+    fn transmit_values(&self, first: usize, prices: &[f64], values: &mut [f64; BATCH]) {
+        if self.is_plain && prices.len() >= 2 * LANES {
+            return plain_transmit_values(&self.slots[first..], prices, values);
+        }
+        for (offset, (value, &price)) in values.iter_mut().zip(prices).enumerate() {
+            *value = self.slot(first + offset).transmit_value(price);
+        }
+    }
+
+    /// Turns any numbers into prices that give a finite bound once the caps are lowered to what
+    /// can be paid for: finite, at least 0, and not rising if the battery is unlimited.
+    pub fn repair_prices(&self, prices: &mut [f64]) {
+        let is_unlimited = self.capacity == f64::INFINITY;
+        let mut least = 0.0;
+        for price in prices.iter_mut().rev() {
+            *price = if *price > least { min(*price, 1e150) } else { least };
+            if is_unlimited {
+                least = *price;
+            }
+        }
+    }
+}
+
+/// The transmit values of plain slots, with vector instructions.
+fn plain_transmit_values(slots: &[Slot], prices: &[f64], values: &mut [f64; BATCH]) {
+    // One array per field, since a vector is loaded from neighbouring numbers.
+    let [mut floors, mut caps] = [[1.0; BATCH]; 2];
+    for (index, (slot, &price)) in slots.iter().zip(prices).enumerate() {
+        (floors[index], caps[index], values[index]) = (slot.floor, slot.cap, price);
+    }
+    let lanes = prices.len().next_multiple_of(LANES).min(BATCH);
+    vectorised(
+        #[inline(always)]
+        || {
+            for index in 0..lanes {
+                let (floor, price) = (floors[index], values[index]);
+                let power = min(max(LOG2_E / price - floor, 0.0), caps[index]);
+                let net = ln_1p_in_lanes(power / floor) * LOG2_E - price * power;
+                values[index] = if power / floor < 1e307 { max(net, 0.0) } else { f64::INFINITY };
+            }
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::builder::tests::alone;
+    use crate::model::tests::model;
+
+    #[test]
+    fn the_best_prices_give_the_optimum_with_arrivals_and_weights() {
+        // The level is 3 w: the slots send 2, 2 and 5, and the battery is never empty before.
+        let builder = alone().initial_energy(6.0).energy_arrival(1.0).weight([1.0, 1.0, 2.0]);
+        let bound = model(builder).price_bound(&[LOG2_E / 3.0; 3]);
+        assert!((bound - (2.0 * 3f64.log2() + 2.0 * 6f64.log2())).abs() < 1e-12);
+    }
+
+    #[test]
+    fn slots_taken_together_have_the_values_of_each_alone() {
+        let numbers = [0.0, 1e-9, 0.7, 3.0, 1e12, f64::INFINITY];
+        let slots = numbers[1..].iter().flat_map(|&floor| numbers.map(|cap| [floor, cap, 0.0]));
+        let (model, mut values) = (Model::plain(slots, 0.0, 0.0), [0.0; BATCH]);
+        for &price in &numbers[..5] {
+            model.transmit_values(0, &vec![price; model.len()], &mut values);
+            for (slot, value) in model.slots().zip(values) {
+                let alone = slot.transmit_value(price);
+                assert!(value == alone || (value / alone - 1.0).abs() < 1e-12, "{slot:?} {price}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_arrival_that_overflows_is_priced_as_the_capacity() {
+        let builder = alone().energy_arrival(5.0).battery_capacity(1.0);
+        assert!((model(builder).price_bound(&[LOG2_E / 2.0; 3]) - 3.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn no_power_is_worth_more_than_the_transmit_value() {
+        let steps = alone().step_snr([1.0, 4.0]).step_rate([1.0, 2.0]);
+        for builder in [alone(), alone().allowed_powers([0.5, 2.0, 5.0]), steps] {
+            let model = model(builder.noise_power(0.5).peak_power(4.0).circuit_power(0.25));
+            for (weight, price) in [(1.0, 0.0), (0.0, 0.0), (2.0, 0.7), (0.5, 0.7), (1.0, 9.0)] {
+                let slot = SlotRules { weight, ..model.slot(0) };
+                let value = |step: u32| {
+                    let power = slot.max_power(f64::from(step) / 1000.0);
+                    slot.rate(power) - price * (power + 0.25)
+                };
+                let most = (0..5000).map(value).fold(f64::NEG_INFINITY, max);
+                let excess = slot.transmit_value(price) - most;
+                assert!((-1e-12..1e-6).contains(&excess), "{slot:?} {price}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_second_price_beats_the_one_chosen() {
+        for (income, capacity) in [(0.0, 2.0), (0.3, 2.0), (5.0, 2.0), (5.0, 1e9)] {
+            let builder = alone().harvest_power(income).energy_arrival(0.5).circuit_power(0.1);
+            let model =
+                model(builder.battery_capacity(capacity).switching(Switching::TransmitFirst));
+            for (price, next) in [(0.5, 0.2), (0.2, 0.5), (0.5, 0.5), (2.0, 1.0), (0.5, 0.0)] {
+                let sending = model.slot(0).transmit_value(price);
+                let term = |step: u32| {
+                    let left = price * f64::from(step) / 1e4;
+                    let stored = if next > left { model.capacity() * (next - left) } else { 0.0 };
+                    sending.max(left * income) + left.min(next) * 0.5 + stored
+                };
+                let least = (0..=10_000).map(term).fold(f64::INFINITY, min);
+                let chosen = model.slot_term(0, sending, price, next);
+                assert!(chosen <= least + 1e-12 && least <= chosen + 2e-3, "{chosen} {least}");
+            }
+        }
+    }
+}

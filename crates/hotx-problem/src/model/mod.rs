@@ -1,0 +1,296 @@
+//! The problem as solvers, policies and plots see it. This module owns the rules of a slot.
+//!
+//! [`Model`] holds the slots and the battery, and gives each slot's [`SlotRules`]. Only the
+//! [`Replay`](crate::Replay) states the rules a second time, so that it can check them.
+//!
+//! Energies are in watts spent over one slot: joules divided by the slot's duration.
+
+mod battery;
+mod bound;
+mod build;
+mod extension;
+mod play;
+mod radio;
+mod slot;
+
+use std::iter::once;
+use std::ops::Range;
+
+pub use battery::{Battery, MaxBattery};
+pub use extension::Extension;
+pub use play::{Played, battery_levels};
+pub(crate) use radio::{LEVEL_TOLERANCE, highest_step};
+pub use radio::{PowerLevel, Radio, Switching};
+pub use slot::SlotRules;
+
+use crate::numeric::{Sum, max, min};
+use crate::{Choice, Instance, Slot, Slots};
+
+/// The slots, the battery and the radio of an instance.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    slots: Vec<Slot>,
+    /// What enters the battery at the start of each slot; empty if nothing does.
+    arrivals: Vec<f64>,
+    /// The factor on each slot's rate, with the discount; empty if all are 1.
+    weights: Vec<f64>,
+    radio: Radio,
+    initial_battery: f64,
+    capacity: f64,
+    /// These two follow from the other fields, in [`completed`](Self::completed).
+    max_energy: f64,
+    is_plain: bool,
+}
+
+impl Model {
+    /// The model of `instance`.
+    #[inline]
+    pub fn of(instance: &Instance) -> &Self {
+        Self::behind(instance.slots())
+    }
+
+    /// The model that `slots` is the public view of.
+    #[inline]
+    pub fn behind(slots: &Slots) -> &Self {
+        &slots.0
+    }
+
+    /// A model with no extension, from each slot's floor, cap and income.
+    pub fn plain(
+        slots: impl IntoIterator<Item = [f64; 3]>,
+        initial_battery: f64,
+        capacity: f64,
+    ) -> Self {
+        let slots = slots.into_iter().map(|[floor, cap, income]| Slot { floor, cap, income });
+        Self { slots: slots.collect(), initial_battery, capacity, ..Self::default() }.completed()
+    }
+
+    /// A shorter problem for a planner: the slot `first`, whose arrival is already in `battery`,
+    /// and then this model's slots in `rest`.
+    pub fn window(
+        &self,
+        first: &SlotRules,
+        rest: Range<usize>,
+        battery: f64,
+        capacity: f64,
+    ) -> Self {
+        let first = SlotRules { arrival: 0.0, ..*first };
+        let slots = || once(first).chain(rest.clone().map(|index| self.slot(index)));
+        let column = |value: &dyn Fn(SlotRules) -> f64| match self.is_plain {
+            true => Vec::new(),
+            false => slots().map(value).collect(),
+        };
+        // Only the ratios of the weights matter, and a long discount makes them all tiny.
+        let heaviest = slots().map(|slot| slot.weight).fold(f64::MIN_POSITIVE, max);
+        let window = Self {
+            slots: slots().map(|slot| slot.plain_part()).collect(),
+            arrivals: column(&|slot| slot.arrival),
+            weights: column(&|slot| slot.weight / heaviest),
+            radio: self.radio.clone(),
+            initial_battery: battery,
+            capacity,
+            max_energy: 0.0,
+            is_plain: false,
+        };
+        window.completed()
+    }
+
+    /// Drops what has no effect, and computes the fields that follow from the others.
+    #[inline]
+    fn completed(mut self) -> Self {
+        self.arrivals.iter_mut().for_each(|arrival| *arrival = min(*arrival, self.capacity));
+        for (list, neutral) in [(&mut self.arrivals, 0.0), (&mut self.weights, 1.0)] {
+            if !list.is_empty() && list.iter().all(|&number| number == neutral) {
+                *list = Vec::new();
+            }
+        }
+        let given = self.initial_battery + Sum::of(self.arrivals.iter().copied());
+        let total = given + Sum::of(self.slots.iter().map(|slot| slot.income));
+        // A battery that cannot fill is unlimited, which is the cheaper case in every solver.
+        if self.capacity > total {
+            self.capacity = f64::INFINITY;
+        }
+        self.max_energy = min(total, self.capacity);
+        self.is_plain = !Extension::ALL.iter().any(|&extension| self.has(extension));
+        self
+    }
+
+    /// Whether the extension changes this model.
+    #[inline]
+    pub fn has(&self, extension: Extension) -> bool {
+        match extension {
+            Extension::Arrivals => !self.arrivals.is_empty(),
+            Extension::Weights => !self.weights.is_empty(),
+            Extension::Circuit => self.radio.has_circuit(),
+            Extension::DiscretePowers => self.radio.is_discrete(),
+            Extension::SplitSlots => self.radio.splits_slots(),
+        }
+    }
+
+    /// Whether it has no extension, so that floors, caps, incomes and the battery are the whole
+    /// problem.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// The number of slots, N. It is at least 1.
+    #[inline]
+    #[expect(clippy::len_without_is_empty)]
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The rules of the slot with this index.
+    #[inline(always)]
+    pub fn slot(&self, index: usize) -> SlotRules<'_> {
+        let weight = self.weights.get(index).copied().unwrap_or(1.0);
+        self.radio.slot(&self.slots[index], weight, self.arrival(index))
+    }
+
+    /// The rules of every slot.
+    #[inline]
+    pub fn slots(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = SlotRules<'_>> + ExactSizeIterator + Clone {
+        (0..self.len()).map(|index| self.slot(index))
+    }
+
+    /// Every slot's floor, cap and income, for the fast paths of a plain model.
+    #[inline]
+    pub fn plain_slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
+    /// What enters the battery at the start of a slot: at most the capacity, and 0 after the end.
+    #[inline(always)]
+    pub fn arrival(&self, index: usize) -> f64 {
+        self.arrivals.get(index).copied().unwrap_or(0.0)
+    }
+
+    /// The greatest weight of any slot.
+    #[inline]
+    pub fn max_weight(&self) -> f64 {
+        self.weights.iter().copied().reduce(max).unwrap_or(1.0)
+    }
+
+    /// How the radio sends.
+    #[inline]
+    pub fn radio(&self) -> &Radio {
+        &self.radio
+    }
+
+    /// The battery before the first slot, and before its arrival.
+    #[inline]
+    pub fn initial_battery(&self) -> f64 {
+        self.initial_battery
+    }
+
+    /// The battery in the first slot, after its arrival.
+    #[inline]
+    pub fn first_battery(&self) -> f64 {
+        min(self.initial_battery + self.arrival(0), self.capacity)
+    }
+
+    /// The most that the battery holds: infinite if it is unlimited, or too large ever to fill.
+    #[inline]
+    pub fn capacity(&self) -> f64 {
+        self.capacity
+    }
+
+    /// The most that the battery could hold at any moment. It is finite.
+    #[inline]
+    pub fn max_energy(&self) -> f64 {
+        self.max_energy
+    }
+
+    /// The slots, each with its cap lowered to the most power that it could pay for.
+    #[inline]
+    pub fn affordable_slots(&self) -> impl Iterator<Item = SlotRules<'_>> {
+        let lower = |(slot, battery)| SlotRules::affordable(&slot, battery);
+        self.slots_with_max_battery().map(lower)
+    }
+
+    /// Each slot, with the most that the battery can hold after the slot's arrival.
+    #[inline]
+    pub fn slots_with_max_battery(&self) -> impl Iterator<Item = (SlotRules<'_>, f64)> {
+        self.slots().scan(MaxBattery::new(self), |battery, slot| {
+            let after_arrival = battery.add(slot.arrival);
+            battery.add(slot.income);
+            Some((slot, after_arrival))
+        })
+    }
+
+    /// Whether any schedule earns anything. If not, 0 is a bound that is free of rounding.
+    #[inline]
+    pub fn allows_any_rate(&self) -> bool {
+        self.allows_any_rate_with(self.radio.switching)
+    }
+
+    /// The same question, if the radio switched in this way.
+    #[inline]
+    pub fn allows_any_rate_with(&self, switching: Switching) -> bool {
+        self.slots_with_max_battery().any(|(slot, battery)| {
+            let slot = SlotRules { switching, ..slot }.affordable(battery);
+            slot.weight > 0.0 && slot.max_power(f64::INFINITY) > 0.0
+        })
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use crate::InstanceBuilder;
+    use crate::builder::tests::alone;
+
+    pub(crate) fn model(builder: InstanceBuilder) -> Model {
+        Model::of(&builder.build().unwrap()).clone()
+    }
+
+    #[test]
+    fn keys_that_change_nothing_leave_the_model_plain() {
+        assert!(model(alone().energy_arrival([0.0; 3]).weight([1.0; 3])).is_plain());
+    }
+
+    #[test]
+    fn arrivals_count_towards_filling_the_battery() {
+        let filled = model(alone().energy_arrival([0.0, 8.0, 0.0]).battery_capacity(4.0));
+        assert_eq!((filled.capacity(), filled.max_energy(), filled.arrival(1)), (4.0, 4.0, 4.0));
+        assert!(filled.slots_with_max_battery().map(|(_, most)| most).eq([1.0, 4.0, 4.0]));
+        let large = model(alone().energy_arrival(1.0).battery_capacity(9.0).slot_duration(0.5));
+        assert_eq!((large.capacity(), large.max_energy()), (f64::INFINITY, 8.0));
+        assert_eq!((large.initial_battery(), large.first_battery()), (2.0, 4.0));
+    }
+
+    #[test]
+    fn the_discount_is_part_of_the_weights() {
+        let model = model(alone().weight([1.0, 2.0, 3.0]).discount(0.5));
+        assert!(model.slots().map(|slot| slot.weight).eq([1.0, 1.0, 0.75]));
+    }
+
+    #[test]
+    fn a_window_over_all_slots_is_the_model_after_the_first_arrival() {
+        let keys = || alone().weight([0.5, 1.0, 0.25]).circuit_power(0.1).battery_capacity(4.0);
+        let whole = model(keys().energy_arrival([1.0, 0.0, 3.0]));
+        let expected = model(keys().energy_arrival([0.0, 0.0, 3.0]).initial_energy(2.0));
+        assert_eq!(whole.window(&whole.slot(0), 1..3, 2.0, 4.0), expected);
+    }
+
+    #[test]
+    fn no_rate_is_possible_when_nothing_can_be_paid_for() {
+        let empty = || alone().initial_energy(0.0);
+        let last_harvest = || empty().harvest_power([0.0, 0.0, 1.0]);
+        for (builder, is_possible) in [
+            (alone().circuit_power(1.0), false),
+            (alone().circuit_power(1.0).switching(Switching::TransmitFirst), true),
+            (alone().allowed_powers([1.5]), false),
+            (alone().allowed_powers([1.0]), true),
+            (alone().weight(0.0), false),
+            (empty().energy_arrival([0.0, 0.0, 1.0]), true),
+            (last_harvest().switching(Switching::HarvestFirst), true),
+            (last_harvest().switching(Switching::TransmitFirst), false),
+        ] {
+            assert_eq!(model(builder.clone()).allows_any_rate(), is_possible, "{builder:?}");
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! One slot, in order: the step by which solvers, policies and the environment make schedules.
+//!
+//! It reduces whatever is asked to what the rules allow. [`Replay`](crate::Replay) checks the
+//! outcome independently.
+
+use crate::numeric::{Sum, max, min};
+use crate::{Battery, Instance, Model, SlotRules, Switching};
+
+/// What a slot really did.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Played {
+    /// The share in which it did not send. A silent slot has 1 if it has an income, and else 0.
+    pub harvest_fraction: f64,
+    /// The power sent in the rest.
+    pub power: f64,
+    /// What it added to the rate.
+    pub rate: f64,
+}
+
+impl SlotRules<'_> {
+    /// The part of its own harvest that the slot may spend, if it harvests for this share.
+    #[inline(always)]
+    fn own_supply(&self, harvest_fraction: f64) -> f64 {
+        if self.switching == Switching::HarvestFirst { harvest_fraction * self.income } else { 0.0 }
+    }
+
+    /// The most power that `battery` pays for, whatever the cap, if the slot harvests for this
+    /// share. It is negative if the fixed cost cannot be paid.
+    #[inline(always)]
+    pub fn affordable_power(&self, battery: f64, harvest_fraction: f64) -> f64 {
+        (battery + self.own_supply(harvest_fraction)) / (1.0 - harvest_fraction) - self.circuit
+    }
+
+    /// The same, given the share in which the slot sends.
+    #[inline(always)]
+    pub fn affordable_during(&self, battery: f64, share: f64) -> f64 {
+        (battery + self.own_supply(1.0 - share)) / share - self.circuit
+    }
+
+    /// The same slot, with its cap lowered to what `battery` could pay for. A split slot with any
+    /// energy keeps its cap, since it may send briefly.
+    #[inline(always)]
+    pub(super) fn affordable(&self, battery: f64) -> Self {
+        match self.is_split() {
+            false => self.capped(max(battery - self.circuit, 0.0)),
+            true if battery + self.own_supply(1.0) > 0.0 => *self,
+            true => self.capped(0.0),
+        }
+    }
+
+    /// The least share that a split slot must leave to harvesting, to pay for `power` in the rest.
+    #[inline]
+    pub fn min_harvest_fraction(&self, battery: f64, power: f64) -> f64 {
+        let (own, cost) = (self.own_supply(1.0), self.cost(power));
+        if cost > battery { max(0.0, 1.0 - (battery + own) / (cost + own)) } else { 0.0 }
+    }
+
+    /// What the battery gains over the slot, before its limits apply, if the slot harvests for
+    /// this share and sends `power` in the rest.
+    #[inline(always)]
+    pub fn battery_change(&self, harvest_fraction: f64, power: f64) -> f64 {
+        let spent = if power > 0.0 { (1.0 - harvest_fraction) * self.cost(power) } else { 0.0 };
+        harvest_fraction * self.income - spent
+    }
+
+    /// See [`Model::play`].
+    #[inline(always)]
+    fn play(&self, battery: &mut Battery, harvest_fraction: f64, power: f64) -> Played {
+        let is_split = self.is_split() && harvest_fraction > 0.0;
+        let harvest_fraction = if is_split { min(harvest_fraction, 1.0) } else { 0.0 };
+        let (share, harvest) = (1.0 - harvest_fraction, harvest_fraction * self.income);
+        let affordable = self.affordable_power(battery.charge(), harvest_fraction);
+        let is_asked = power > 0.0 && share > 0.0;
+        let power = if is_asked { self.max_power(min(power, affordable)) } else { 0.0 };
+        if power == 0.0 {
+            battery.add(self.income);
+            let harvest_fraction = if self.income > 0.0 { 1.0 } else { 0.0 };
+            return Played { harvest_fraction, power, rate: 0.0 };
+        }
+        let own_supply = self.own_supply(harvest_fraction);
+        if power < affordable {
+            battery.add(own_supply - share * self.cost(power));
+        } else {
+            battery.add(-battery.charge());
+        }
+        if harvest > own_supply {
+            battery.add(harvest);
+        }
+        Played {
+            harvest_fraction,
+            power,
+            rate: self.weight * (share * self.unweighted_rate(power)),
+        }
+    }
+}
+
+impl Model {
+    /// Begins a slot: its arrival enters the battery. A policy decides after this.
+    #[inline]
+    pub fn arrive(&self, index: usize, battery: &mut Battery) {
+        let arrival = self.arrival(index);
+        if arrival > 0.0 {
+            battery.add(arrival);
+        }
+    }
+
+    /// Ends a slot that has begun. It sends as nearly `power` as the cap, the levels and the
+    /// battery allow, and harvests for the share `fraction`, which counts as 0 unless slots are
+    /// split. A slot that sends nothing harvests throughout.
+    #[inline(always)]
+    pub fn play(&self, index: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
+        // Both arms run the same rules. In the first, the compiler removes the extensions.
+        match self.is_plain {
+            true => SlotRules::from(&self.slots[index]).play(battery, 0.0, power),
+            false => self.play_extended(index, battery, fraction, power),
+        }
+    }
+
+    #[inline(never)]
+    fn play_extended(&self, at: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
+        self.slot(at).play(battery, fraction, power)
+    }
+
+    /// Makes a solver's schedule of whole slots feasible, and returns its rate.
+    ///
+    /// A slot then counts as harvesting exactly when it has an income and sends nothing.
+    pub fn repair(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
+        let (mut battery, mut rate) = (Battery::new(self), Sum::default());
+        for (index, (harvest, power)) in harvest.iter_mut().zip(power).enumerate() {
+            self.arrive(index, &mut battery);
+            let played = self.play(index, &mut battery, 0.0, if *harvest { 0.0 } else { *power });
+            (*harvest, *power) = (played.harvest_fraction == 1.0, played.power);
+            if played.power > 0.0 {
+                rate.add(played.rate);
+            }
+        }
+        rate.value()
+    }
+
+    /// The rate of a feasible schedule that harvests for a share of each slot.
+    pub fn rate(&self, harvest_fraction: &[f64], power: &[f64]) -> f64 {
+        let slots = self.slots().zip(harvest_fraction).zip(power);
+        Sum::of(slots.map(|((slot, fraction), &power)| (1.0 - fraction) * slot.rate(power)))
+    }
+}
+
+/// The battery at the end of each slot of any schedule, in joules. An overdrawn battery is empty.
+pub fn battery_levels<'a>(
+    instance: &'a Instance,
+    harvest_fraction: impl IntoIterator<Item = f64> + 'a,
+    power: &'a [f64],
+) -> impl Iterator<Item = f64> + 'a {
+    let model = Model::of(instance);
+    let mut battery = Battery::new(model);
+    harvest_fraction.into_iter().zip(power).enumerate().map(move |(index, (share, &power))| {
+        model.arrive(index, &mut battery);
+        battery.add(model.slot(index).battery_change(share, power));
+        battery.charge() * instance.slot_duration()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::InstanceBuilder;
+    use crate::builder::tests::alone;
+    use crate::model::tests::model;
+
+    /// What the first slot does, and the battery after it.
+    fn first_slot(builder: InstanceBuilder, fraction: f64, power: f64) -> (f64, f64, f64) {
+        let model = model(builder.harvest_power(2.0));
+        let mut battery = Battery::new(&model);
+        model.arrive(0, &mut battery);
+        let played = model.play(0, &mut battery, fraction, power);
+        (played.harvest_fraction, played.power, battery.charge())
+    }
+
+    #[test]
+    fn a_power_is_reduced_to_what_can_be_paid_for() {
+        let circuit = || alone().circuit_power(0.25);
+        assert_eq!(first_slot(circuit(), 0.5, 9.0), (0.0, 0.75, 0.0));
+        assert_eq!(first_slot(circuit().energy_arrival(1.0), 0.0, 1.0), (0.0, 1.0, 0.75));
+        assert_eq!(first_slot(circuit().allowed_powers([0.5, 1.0]), 0.0, 9.0), (0.0, 0.5, 0.25));
+        let split = |order| first_slot(circuit().switching(order), 0.5, 9.0);
+        assert_eq!(split(Switching::HarvestFirst), (0.5, 3.75, 0.0));
+        assert_eq!(split(Switching::TransmitFirst), (0.5, 1.75, 1.0));
+    }
+
+    #[test]
+    fn a_slot_that_cannot_send_harvests() {
+        let harvested = (1.0, 0.0, 3.0);
+        assert_eq!(first_slot(alone().circuit_power(1.0), 0.0, 1.0), harvested);
+        assert_eq!(first_slot(alone().allowed_powers([0.5]), 0.0, 0.4), harvested);
+        assert_eq!(first_slot(alone(), 0.0, f64::NAN), harvested);
+        assert_eq!(first_slot(alone().switching(Switching::HarvestFirst), 1.0, 1.0), harvested);
+    }
+
+    #[test]
+    fn the_least_harvest_fraction_just_pays_for_the_power() {
+        for (order, least) in [(Switching::HarvestFirst, 0.5), (Switching::TransmitFirst, 0.75)] {
+            let model = model(alone().harvest_power(2.0).circuit_power(1.0).switching(order));
+            assert_eq!(model.slot(0).min_harvest_fraction(1.0, 3.0), least);
+            assert_eq!(model.slot(0).min_harvest_fraction(5.0, 3.0), 0.0);
+        }
+    }
+
+    #[test]
+    fn arrivals_the_circuit_and_the_capacity_all_move_the_battery() {
+        let builder = alone().h_ss([1.0; 4]).slot_duration(2.0).battery_capacity(6.0);
+        let builder = builder.energy_arrival([9.0, 0.0, 0.0, 0.0]).harvest_power(1.0);
+        let instance = builder.circuit_power(0.5).build().unwrap();
+        let levels = battery_levels(&instance, [0.0, 1.0, 0.5, 0.0], &[1.0, 0.0, 1.5, 9.0]);
+        assert!(levels.eq([3.0, 5.0, 4.0, 0.0]));
+    }
+}
