@@ -170,7 +170,7 @@ fn limits_are_flagged_and_labels_stay_text() {
     workdir.write("a.toml", "title = \"<script>a & b\\u0001\\uE000\"\nmethods = ['enumerate']\ndraws = 3\n[parameters]\nslots = 200\n[solver]\ntime_limit = 0\n[series]\nprimary_slots = ['+1N']");
     let outcome = workdir.run("run a.toml --out out");
     assert!(
-        outcome.status == 0 && outcome.err.contains("in 1 of the rows, solves met a limit"),
+        outcome.status == 0 && outcome.err.contains("in 1 of the rows, solves reached a limit"),
         "{}",
         outcome.err
     );

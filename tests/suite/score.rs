@@ -60,7 +60,7 @@ fn schedules_that_do_not_fit_are_bad_input() {
     let good = r#"{"harvest": [1, 0, 0], "power": [0, 0, 0]}"#;
     for (name, text, cause) in [
         ("s.jsonl", good.replace("0, 0]", "0]"), "line 1: schedule 1 has 2 slots"),
-        ("s.jsonl", format!("{good}\n{good}"), "goes on after"),
+        ("s.jsonl", format!("{good}\n{good}"), "has more schedules after"),
         ("s.jsonl", String::new(), "no schedule for instance 1"),
         ("s.json", good.replace("power", "watts"), "`power` is missing"),
         ("s.json", good.replace("[1,", "[0.5,"), "`harvest` in slot 1"),
