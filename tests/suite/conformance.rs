@@ -47,8 +47,7 @@ fn conform_with(master: Master) {
         let options = Options::new().primal(primal).master(master);
         assert_eq!(conform("short", 14, &options), 140);
         // A small battery over 30 slots takes 100 cuts, and a general master a minute.
-        let (max_slots, cases) =
-            if master == Master::BranchAndBound { (30, 36) } else { (10, 27) };
+        let (max_slots, cases) = if master == Master::BranchAndBound { (30, 36) } else { (10, 27) };
         assert_eq!(conform("battery", max_slots, &options), cases);
         assert_eq!(conform("short", 10, &options.cuts(Cuts::Paper)), 112);
     }

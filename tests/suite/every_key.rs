@@ -17,6 +17,7 @@ fn base() -> InstanceBuilder {
 /// Two instances that differ in this key alone.
 fn without_and_with(key: Key) -> [Instance; 2] {
     let steps = || base().step_snr([0.5, 2.0]).step_rate([0.5, 1.5]);
+    let small_battery = || base().initial_energy(0.1).battery_capacity(0.2);
     let (without, with) = match key {
         Key::HSs => (base(), base().h_ss([1.0; 12])),
         Key::HPs => (base(), base().h_ps(0.6)),
@@ -30,10 +31,7 @@ fn without_and_with(key: Key) -> [Instance; 2] {
         Key::InterferenceLimit => (base(), base().interference_limit(0.1)),
         Key::SlotDuration => (base(), base().slot_duration(7.0)),
         Key::PeakPower => (base(), base().peak_power(0.2)),
-        Key::BatteryCapacity => {
-            let low = || base().initial_energy(0.1);
-            (low(), low().battery_capacity(0.2))
-        }
+        Key::BatteryCapacity => (base().initial_energy(0.1), small_battery()),
         Key::HarvestPower => (base(), base().harvest_power(0.3)),
         Key::EnergyArrival => (base(), base().energy_arrival(0.2)),
         Key::CircuitPower => (base(), base().circuit_power(0.3)),
@@ -42,7 +40,7 @@ fn without_and_with(key: Key) -> [Instance; 2] {
         Key::AllowedPowers => (base(), base().allowed_powers([0.15, 0.45])),
         Key::StepSnr => (steps(), steps().step_snr([0.1, 0.7])),
         Key::StepRate => (steps(), steps().step_rate([0.7, 2.0])),
-        Key::Switching => (base(), base().switching(Switching::TransmitFirst)),
+        Key::Switching => (small_battery(), small_battery().switching(Switching::TransmitFirst)),
     };
     [without, with].map(|keys| keys.build().unwrap())
 }

@@ -148,7 +148,8 @@ fn schedules_and_bounds_hold_over_twenty_four_decades() {
 
 #[test]
 fn every_family_is_proven_in_both_orders_with_its_battery_and_with_a_tiny_one() {
-    let extended = [ExtensionFamily::SolarAndRf, ExtensionFamily::Weighted, ExtensionFamily::Bursts];
+    let extended =
+        [ExtensionFamily::SolarAndRf, ExtensionFamily::Weighted, ExtensionFamily::Bursts];
     let plain = Family::ALL.iter().map(|family| (family.to_string(), family.draw(150, 5, 0)));
     for (case, drawn) in plain.chain(extended.map(|f| (f.to_string(), f.draw(150, 5, 0)))) {
         let tiny = 0.5 * Model::of(&drawn).max_energy().min(0.5) * drawn.slot_duration() / 150.0;

@@ -193,7 +193,8 @@ impl Gbd {
         }
         let best = Incumbent::silent(model);
         let backends = Supervisor::new(backends, &variables.choice, stop, observer);
-        let mut run = Decomposition { slots, start, rule: *rule, backends, cuts, best, upper, relaxed };
+        let mut run =
+            Decomposition { slots, start, rule: *rule, backends, cuts, best, upper, relaxed };
         let end = run.iterate(variables);
         run.finish(end)
     }

@@ -42,7 +42,7 @@ pub(crate) struct Supervisor<'a> {
     clock: Instant,
     /// The primal's and the master's time: in an iteration that is not yet reported, and in all.
     unreported: Option<[Duration; 2]>,
-    totals: [Duration; 2],
+    totals: [f64; 2],
 }
 
 impl<'a> Supervisor<'a> {
@@ -54,7 +54,7 @@ impl<'a> Supervisor<'a> {
     ) -> Self {
         backends.seen.clear();
         backends.seen.extend_from_slice(first_choice);
-        let (deadline, clock, totals) = (Deadline::of(stop), Instant::now(), [Duration::ZERO; 2]);
+        let (deadline, clock, totals) = (Deadline::of(stop), Instant::now(), [0.0; 2]);
         Self { backends, deadline, observer, iteration: 0, clock, unreported: None, totals }
     }
 
@@ -107,9 +107,10 @@ impl<'a> Supervisor<'a> {
         if times[0].is_zero() {
             times[0] = self.lap();
         }
+        let times = times.map(|time| time.as_secs_f64());
         self.totals = [0, 1].map(|side| self.totals[side] + times[side]);
         let mut progress = solution::progress(self.iteration, 1.0, lower, upper);
-        [progress.primal_seconds, progress.master_seconds] = times.map(|time| time.as_secs_f64());
+        [progress.primal_seconds, progress.master_seconds] = times;
         (self.observer)(&progress);
         Ok(())
     }
@@ -150,8 +151,7 @@ impl<'a> Supervisor<'a> {
     /// Writes the number of iterations and the two times.
     pub(crate) fn record(&self, solution: &mut Solution) {
         solution.iterations = Some(self.iteration);
-        [solution.primal_seconds, solution.master_seconds] =
-            self.totals.map(|time| Some(time.as_secs_f64()));
+        [solution.primal_seconds, solution.master_seconds] = self.totals.map(Some);
     }
 
     /// The time since the last step ended.

@@ -7,7 +7,7 @@ use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{Choices, InstanceBatch, GivenKeys, sort};
+use crate::given::{Choices, GivenKeys, InstanceBatch, sort};
 use crate::interrupt::interruptible;
 use crate::solution::{self, Stack};
 use crate::{bad_input, play, solve_error};

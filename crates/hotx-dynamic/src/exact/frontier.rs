@@ -5,7 +5,7 @@
 
 use hotx_problem::numeric::{Sum, max};
 
-use crate::exact::choices::{Transition, Step, last_choice, merge_duplicates};
+use crate::exact::choices::{Step, Transition, last_choice, merge_duplicates};
 use crate::exact::counter::WorkCounter;
 use crate::exact::envelope::Envelope;
 use crate::exact::history::{Decisions, History, Mark};

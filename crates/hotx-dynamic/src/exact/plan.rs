@@ -52,8 +52,11 @@ impl Plan {
         self.stages.clear();
         self.stages.reserve(model.len());
         self.min_weight = MIN_WEIGHT * model.max_weight();
-        let mut totals =
-            RunningBound { bound: Sum::default(), battery: MaxBattery::new(model), price: f64::INFINITY };
+        let mut totals = RunningBound {
+            bound: Sum::default(),
+            battery: MaxBattery::new(model),
+            price: f64::INFINITY,
+        };
         totals.bound.add(prices[0] * LN_2 * totals.battery.add(model.arrival(0)));
         let mut first = 0;
         while first < model.len() {

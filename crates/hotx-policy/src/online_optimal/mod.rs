@@ -110,7 +110,8 @@ impl MarkovPlayer {
 
 impl Player for MarkovPlayer {
     fn play(&self, trial: &Trial) -> Result<Solution, SolveError> {
-        let mut states = self.chains.states_of_draw(&self.distribution, trial.seed, trial.draw).into_iter();
+        let mut states =
+            self.chains.states_of_draw(&self.distribution, trial.seed, trial.draw).into_iter();
         let mut decide = |now: &Observation| self.policy.decide_in(states.next().unwrap_or(0), now);
         Ok(simulate(trial.instance, &mut decide))
     }
