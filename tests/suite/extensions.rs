@@ -85,7 +85,7 @@ fn bound_at_random_prices(instance: &Instance, random: &mut Random) -> f64 {
 fn known_optima_lie_between_played_schedules_and_price_bounds() {
     let mut random = stream(22, 0, 0);
     for Solved { name, instance, rate } in cases() {
-        assert_eq!(Model::of(&instance).allows_any_rate(), rate > 1e-8, "{name}");
+        assert_eq!(Model::of(&instance).can_earn(), rate > 1e-8, "{name}");
         for _ in 0..40 {
             let (low, high) = (
                 play_random_actions(&instance, &mut random, &name),
@@ -104,7 +104,7 @@ fn keys_in_any_combination_are_played_as_they_are_replayed_and_bounded() {
         let (instance, case) = (any_combination(draw), format!("combination {draw}"));
         let rate = play_random_actions(&instance, &mut random, &case);
         assert!(rate <= bound_at_random_prices(&instance, &mut random) * (1.0 + 1e-9), "{case}");
-        assert!(rate == 0.0 || Model::of(&instance).allows_any_rate(), "{case}");
+        assert!(rate == 0.0 || Model::of(&instance).can_earn(), "{case}");
     }
 }
 

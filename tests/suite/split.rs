@@ -37,10 +37,7 @@ fn proven(instance: &Instance, gap: f64, case: &str) -> f64 {
     let solution = solve(instance, &Options::new());
     let bound = assert_replays(instance, &solution, case);
     assert_eq!(solution.status, Status::Optimal, "{case}");
-    assert!(
-        !Model::of(instance).allows_any_rate() || bound <= solution.rate * (1.0 + gap),
-        "{case}"
-    );
+    assert!(!Model::of(instance).can_earn() || bound <= solution.rate * (1.0 + gap), "{case}");
     solution.rate
 }
 

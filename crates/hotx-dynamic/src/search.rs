@@ -54,11 +54,12 @@ impl Dynamic {
         if plan.make(model, prices, stop).is_err() {
             return best.with_bound(model.price_bound(prices), gap, Status::TimeLimit);
         }
-        let bound = if model.allows_any_rate() { plan.bound * LOG2_E } else { 0.0 };
+        let bound = if model.can_earn() { plan.bound * LOG2_E } else { 0.0 };
         let mut state =
             SearchState { model, best, bound, gap, stop, candidate, water, passes: 0, observer };
         let ending =
             Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut state, exact);
+        // The status counts only if the gap is not proven.
         let status = if ending == Err(Halt::Stopped) { Status::TimeLimit } else { Status::Stalled };
         let mut solution = state.best.with_bound(state.bound, gap, status)?;
         if solution.status == Status::Stalled {
@@ -96,7 +97,7 @@ impl<'a> Search<'a> {
         let early = wants_early_pass
             .then(|| bounds.early_pass(state).or_else(|| self.try_pieces(state, exact, full)));
         match early.flatten().unwrap_or_else(|| bounds.finish(state)) {
-            // Pieces keep more digits than upper bounds, so they get the rest of the time.
+            // The exact method is the more precise one, so it gets the rest of the time.
             Err(Halt::OutOfDigits | Halt::OutOfMemory) if self.path == Path::Any => {
                 exact.budget = usize::MAX;
                 exact.alternate(state, self.plan, 32)
@@ -127,7 +128,7 @@ impl<'a> Search<'a> {
             return None;
         }
         exact.budget = budget;
-        // Where the loss is small, a narrow first pass cheaply finds a schedule to prune by.
+        // If the optimum is near the price bound, two pieces per slot find a good schedule cheaply.
         let width = if self.often_fills() { 1024 } else { 2 };
         let ending = self.uses_beam().then(|| exact.run_beam(state, self.plan));
         let ending = ending.flatten().unwrap_or_else(|| exact.alternate(state, self.plan, width));
@@ -141,13 +142,14 @@ impl<'a> Search<'a> {
         Refinement::new(state, self.prices, self.plan.bound * LOG2_E, self.may_spawn)
     }
 
-    /// Two budgets for the exact program: what a coarse pass with upper bounds costs, which is more
-    /// than independent slots need, and a third of what upper bounds would cost in all.
+    /// Two limits on the pieces that the exact method may handle. The first is the cost of one
+    /// coarse pass with upper bounds. The second is a third of what upper bounds would cost in all.
+    /// The numbers are those costs, in pieces per slot, as measured on the slow families.
     fn budgets(&self, state: &SearchState) -> [usize; 2] {
         if self.path != Path::Any {
             return [usize::MAX; 2];
         }
-        // Pieces take a run of like slots at once, and upper bounds slot by slot.
+        // The exact method takes a run of identical slots as one stage, and the other does not.
         let has_long_runs = 4 * self.plan.stages.len() < state.model.len();
         let for_the_gap =
             if has_long_runs { 1100.0 } else { 340.0 } * (1e-6 / state.gap.max(1e-9)).sqrt();
@@ -160,15 +162,16 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Whether the battery fills so often that the loss grows with the horizon.
+    /// Whether the battery fills so often that the optimum is far below the price bound. The price
+    /// rises wherever it is full.
     fn often_fills(&self) -> bool {
-        self.path == Path::Any && self.plan.rises * 400 > self.plan.stages.len().max(1000)
+        self.path == Path::Any && self.plan.price_rises * 400 > self.plan.stages.len().max(1000)
     }
 
     /// Whether to run a beam search. It does not pay on a short horizon, least of all if the
     /// battery is so small that its price rises all the time.
     fn uses_beam(&self) -> bool {
-        let (stages, rises) = (self.plan.stages.len(), self.plan.rises);
+        let (stages, rises) = (self.plan.stages.len(), self.plan.price_rises);
         let is_long = stages > if 6 * rises > stages { 1000 } else { 30 };
         self.path == Path::Beam || (self.often_fills() && is_long)
     }

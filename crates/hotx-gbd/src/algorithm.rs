@@ -107,7 +107,8 @@ impl Decomposition<'_> {
         let (model, limit) = (Model::behind(self.slots), 1e3 * self.relaxed);
         match self.start {
             Start::Paper { big_m, .. } => self.cuts.add_paper(model, choice, prices, big_m, limit),
-            // The relaxation's cut often proves the first schedule, and then no other is needed.
+            // The relaxation's cut often proves the first schedule optimal, and then no other cut
+            // is needed.
             Start::Strong(_) if self.is_proven() => {}
             Start::Strong(_) => drop(self.cuts.add_strong(model, prices, limit)),
         }
@@ -132,7 +133,7 @@ impl Decomposition<'_> {
         if let Err(EarlyEnd::Refuted(_)) = end {
             self.upper = self.relaxed;
         }
-        // An iteration that a fault cut short is reported too. Its bounds are already checked.
+        // An iteration that a failure interrupted is reported too. Its bounds are already checked.
         drop(self.backends.report(self.best.rate(), self.upper));
         let (status, note) = end.err().map_or((Status::Optimal, None), |e| self.backends.status(e));
         let (bound, gap) = (self.bound(), self.gap());
@@ -171,8 +172,8 @@ impl Gbd {
         (self.backends.master, self.backends.is_master_built_in) = (master, false);
     }
 
-    /// Solves `slots`, which have no extension. `relaxed_prices` may be any valid prices. They give
-    /// strong cuts their first cut, and the paper's cuts only a scale and a bound to fall back on.
+    /// Solves a model with no extension. `relaxed_prices` may be any valid prices. With strong cuts
+    /// they give the first cut. With the paper's cuts they give only a scale and a fallback bound.
     pub fn solve(
         &mut self,
         slots: &Slots,
@@ -184,8 +185,8 @@ impl Gbd {
         let (Self { backends, rule, variables, cuts }, model) = (self, Model::behind(slots));
         variables.initialise(model, start)?;
         cuts.reset(variables.choice.len());
-        let first_cut = cuts.add_strong(model, relaxed_prices, f64::INFINITY);
-        let relaxed = if model.allows_any_rate() { first_cut } else { 0.0 };
+        let bound = cuts.add_strong(model, relaxed_prices, f64::INFINITY);
+        let relaxed = if model.can_earn() { bound } else { 0.0 };
         let mut upper = relaxed;
         if let Start::Paper { .. } = start {
             cuts.reset(variables.choice.len());

@@ -116,7 +116,7 @@ keys! {
     PrimarySlots, primary_slots: usize = usize
     { Shape::Whole, Number, Limits::ANY, Means("N") }
 
-    /// If false, the interference limit holds in every slot
+    /// Whether the secondary knows when the primary is silent; if not, the limit always holds
     PrimaryKnown, primary_known: bool = bool
     { Shape::Flag, Number, Limits::ANY, Is(ValueRef::Flag(true)) }
 
@@ -160,7 +160,7 @@ keys! {
     Weight, weight: PerSlot = impl Into<PerSlot>
     { Shape::PerSlot, Number, Limits::ANY, Is(ValueRef::Number(1.0)) }
 
-    /// γ, above 0 and at most 1: slot i counts γ^(i−1) times
+    /// γ, above 0 and at most 1: the rate of slot i is multiplied by γ^(i−1)
     Discount, discount: f64 = f64
     { Shape::Number, Number, Limits::positive_to(1.0), Is(ValueRef::Number(1.0)) }
 

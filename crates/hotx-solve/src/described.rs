@@ -55,7 +55,7 @@ pub const OPTIONS: &[SolverOption] = &[
         |options, name| Ok(options.master(name.parse()?)),
     ),
     choice(
-        ("cuts", "Benders cuts: `strong`, or `paper` for the big-M cuts of equation 9b"),
+        ("cuts", "The Benders cuts; `paper` means the big-M cuts of the paper (equation 9b)"),
         Cuts::VARIANTS,
         "strong",
         |options, name| Ok(options.cuts(name.parse()?)),

@@ -20,7 +20,7 @@ pub(crate) fn solve(
         true => every_power(model, stop),
         false => every_set_of_slots(model, water, stop),
     };
-    let is_best = has_tried_all || !model.allows_any_rate();
+    let is_best = has_tried_all || !model.can_earn();
     let bound = if is_best { best.rate() } else { model.price_bound(prices) };
     best.with_bound(bound, gap, Status::TimeLimit)
 }

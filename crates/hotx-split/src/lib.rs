@@ -104,7 +104,7 @@ impl Best {
             Switching::BetweenSlots => Switching::HarvestFirst,
             split => split,
         };
-        let can_earn = model.allows_any_rate_with(switching);
+        let can_earn = model.can_earn_with(switching);
         let bound = if can_earn { model.price_bound(&prices) } else { 0.0 };
         Self { schedule, prices, bound }
     }

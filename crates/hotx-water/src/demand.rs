@@ -14,15 +14,12 @@ const TINY: f64 = 1e-200;
 /// The demands of all slots, in one of two forms.
 pub(crate) trait Demands: Debug + Default {
     type Slope: Slope;
-    /// Whether a rounded schedule sends where harvesting would overfill the battery.
-    const ROUNDS_UP_WHEN_FULL: bool;
+    /// Whether the form is only for plain models.
+    const IS_PLAIN: bool;
 
     fn iter(
         &self,
     ) -> impl DoubleEndedIterator<Item: Demand<Slope = Self::Slope>> + ExactSizeIterator + Clone;
-
-    /// [`Model::slot`], which the form may know a quicker way to.
-    fn slot(model: &Model, index: usize) -> SlotRules<'_>;
 
     /// Makes the demands of the relaxation, in which each slot chooses what to do.
     fn set_relaxed(&mut self, model: &Model, stop: Stop) -> Result<(), Stopped>;

@@ -26,7 +26,7 @@ pub(crate) fn write_powers<D: Demands>(
         let is_on_ramp = (least < ramp.cap) & (most > max(-ramp.income, 0.0));
         let taken = min(if is_on_ramp { min(max(spare, 0.0), ramp.cap) } else { least }, battery);
         battery = min(battery - taken + demand.next_arrival(), model.capacity());
-        *power = D::slot(model, index).power_for(max(taken, 0.0));
+        *power = model.specialised_slot(D::IS_PLAIN, index).power_for(max(taken, 0.0));
         *price = found.price();
     }
 }

@@ -73,17 +73,12 @@ pub(crate) struct GeneralDemands {
 
 impl Demands for GeneralDemands {
     type Slope = Weights;
-    const ROUNDS_UP_WHEN_FULL: bool = true;
+    const IS_PLAIN: bool = false;
 
     fn iter(
         &self,
     ) -> impl DoubleEndedIterator<Item: Demand<Slope = Weights>> + ExactSizeIterator + Clone {
         self.slots()
-    }
-
-    #[inline(always)]
-    fn slot(model: &Model, index: usize) -> SlotRules<'_> {
-        model.slot(index)
     }
 
     fn set_relaxed(&mut self, model: &Model, stop: Stop) -> Result<(), Stopped> {

@@ -1,6 +1,6 @@
 //! The demands of a plain model: one ramp per slot, with a slope of 1.
 //!
-//! The general demands give the same levels. These take about half the time.
+//! The general demands give the same levels. These are the fast path for the paper's model.
 
 use hotx_problem::numeric::{
     BATCH, FITTED_BELOW, LANES, break_even_snr_in_lanes, ln_1p_in_lanes, min, vectorised,
@@ -40,19 +40,13 @@ pub(crate) struct PlainDemands(Vec<Ramp>);
 
 impl Demands for PlainDemands {
     type Slope = f64;
-    /// Without extensions, rounding loses too little at a full battery for the test to pay.
-    const ROUNDS_UP_WHEN_FULL: bool = false;
+    const IS_PLAIN: bool = true;
 
     #[inline]
     fn iter(
         &self,
     ) -> impl DoubleEndedIterator<Item: Demand<Slope = f64>> + ExactSizeIterator + Clone {
         self.0.iter().copied()
-    }
-
-    #[inline(always)]
-    fn slot(model: &Model, index: usize) -> SlotRules<'_> {
-        SlotRules::from(&model.plain_slots()[index])
     }
 
     #[inline]

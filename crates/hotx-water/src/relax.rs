@@ -17,7 +17,8 @@ pub(crate) fn time_sharing<D: Demands>(
 ) -> (Vec<f64>, Vec<f64>) {
     let mut battery = Battery::new(model);
     let split = |(index, (demand, found)): (usize, (_, &WaterLevel))| {
-        let (slot, first) = (D::slot(model, index), Demand::lowest(demand).first);
+        let (slot, first) =
+            (model.specialised_slot(D::IS_PLAIN, index), Demand::lowest(demand).first);
         model.arrive(index, &mut battery);
         let spare = max(battery.charge() - found.reserve, Demand::least(demand, found.level));
         let taken = min(min(spare, Demand::most(demand, found.level)), battery.charge());
@@ -47,11 +48,16 @@ pub(crate) fn rounded<D: Demands>(
 ) -> (Vec<bool>, Vec<f64>) {
     let (mut battery, mut later) = (model.first_battery(), demands.iter().zip(levels));
     let round = |index: usize| {
-        let (slot, (demand, found)) = (D::slot(model, index), later.next().expect("one per slot"));
+        let (slot, (demand, found)) =
+            (model.specialised_slot(D::IS_PLAIN, index), later.next().expect("one per slot"));
         let taken = sending(demand, found, battery, || later.clone());
+        if D::IS_PLAIN {
+            let taken = taken.unwrap_or(-slot.income);
+            battery = min(battery - taken, model.capacity());
+            return (taken < 0.0, max(taken, 0.0));
+        }
         // A battery too small for the relaxation's power is better spent than overfilled.
-        let is_wasted = D::ROUNDS_UP_WHEN_FULL
-            && battery + slot.income + demand.next_arrival() > model.capacity()
+        let is_wasted = battery + slot.income + demand.next_arrival() > model.capacity()
             && demand.most(found.level) > 0.0;
         let taken = taken.unwrap_or(if is_wasted { battery } else { 0.0 });
         let power = slot.max_power(slot.power_for(taken));

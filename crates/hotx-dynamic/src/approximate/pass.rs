@@ -1,4 +1,5 @@
-//! One pass: both halves get pruning bounds, and are swept, joined in the middle, and traced back.
+//! One pass. It splits the horizon in two, bounds the value function from each end, maximises the
+//! sum of the two bounds in the middle, and traces the powers back from there.
 
 use std::f64::consts::{LN_2, LOG2_E};
 use std::sync::LazyLock;
@@ -17,11 +18,10 @@ use crate::state::Halt;
 
 /// With fewer corners than this to compute, a second thread does not pay for its start.
 const WORTH_A_THREAD: usize = 20_000;
-/// About how much of a pass is done when its pruning bounds, and then its sweeps, are.
+/// The progress that is reported after the pruning bounds, and after the sweeps.
 const PRUNED: f64 = 0.2;
 const SWEPT: f64 = 0.8;
-/// Pruning bounds rule out too little while the bound is more than this many slots' rates over the
-/// threshold.
+/// A pass is pruned only if the bound exceeds the threshold by less than this many mean slot rates.
 const MAX_LEAD: f64 = 1.0;
 
 static HAS_SECOND_CORE: LazyLock<bool> =
@@ -32,8 +32,8 @@ static HAS_SECOND_CORE: LazyLock<bool> =
 pub struct PassResult {
     /// A bound on the optimum, in bit/s/Hz.
     pub bound: f64,
-    /// A schedule that is feasible but for rounding. Slots that send nothing harvest. There may be
-    /// none, if no schedule beats the threshold.
+    /// Powers that are feasible up to rounding, with 0 for a slot that harvests. `None` if no
+    /// schedule exceeds the threshold.
     pub power: Option<Vec<f64>>,
 }
 
@@ -156,6 +156,7 @@ impl<'a> Approximation<'a> {
     ) -> Result<Vec<f64>, Halt> {
         let scale = self.scale;
         let trace_back = |half: &mut Half, horizon: &Horizon, watch: &mut Watcher| {
+            // The forward half holds the battery negated, so that both share one recursion.
             let energy = if half.direction == Direction::Forward { -battery } else { battery };
             half.trace_back(horizon, scale, energy, watch)
         };

@@ -36,7 +36,7 @@ pub(crate) struct Plan {
     /// The price bound, in nats.
     pub(crate) bound: f64,
     /// How often the price rises, which it does where the battery is full.
-    pub(crate) rises: usize,
+    pub(crate) price_rises: usize,
     min_weight: f64,
 }
 
@@ -48,7 +48,19 @@ impl Plan {
         prices: &[f64],
         stop: Stop,
     ) -> Result<(), Stopped> {
-        self.rises = 0;
+        match model.is_plain() {
+            true => self.add_stages::<true>(model, prices, stop),
+            false => self.add_stages::<false>(model, prices, stop),
+        }
+    }
+
+    fn add_stages<const IS_PLAIN: bool>(
+        &mut self,
+        model: &Model,
+        prices: &[f64],
+        stop: Stop,
+    ) -> Result<(), Stopped> {
+        self.price_rises = 0;
         self.stages.clear();
         self.stages.reserve(model.len());
         self.min_weight = MIN_WEIGHT * model.max_weight();
@@ -63,7 +75,8 @@ impl Plan {
             if self.stages.len() % CLOCK_PERIOD >= CLOCK_PERIOD - 2 {
                 Stopped::check(stop)?;
             }
-            let (slot, price) = (self.slot_at(model, first), prices[first]);
+            let (slot, price) =
+                (self.limited(model, model.specialised_slot(IS_PLAIN, first)), prices[first]);
             if first > 0 && slot.arrival > 0.0 {
                 let lower = min(prices[first - 1], price);
                 self.add_stage(model, (first, 0), lower, (0.0, slot.arrival), &mut totals);
@@ -96,7 +109,7 @@ impl Plan {
         let bound = times * max(transmit, price * income);
         let storage = model.storage_value(totals.price, price);
         self.stages.push(Stage { first, count, price, transmit, bound, max_battery });
-        self.rises += usize::from(storage > 0.0);
+        self.price_rises += usize::from(storage > 0.0);
         totals.bound.add(bound + storage);
         totals.battery.add(times * income);
         totals.price = price;
@@ -119,14 +132,14 @@ impl Plan {
     pub(crate) fn slot<'a>(&self, model: &'a Model, stage: &Stage) -> SlotRules<'a> {
         match stage.count {
             0 => SlotRules::harvest_only(model.arrival(stage.first as usize)),
-            _ => self.slot_at(model, stage.first as usize),
+            _ => self.limited(model, model.slot(stage.first as usize)),
         }
     }
 
-    /// A slot, with a finite cap unless its powers are discrete.
+    /// The slot, with a finite cap unless its powers are discrete.
     #[inline(always)]
-    fn slot_at<'a>(&self, model: &'a Model, index: usize) -> SlotRules<'a> {
-        match model.slot(index) {
+    fn limited<'a>(&self, model: &Model, slot: SlotRules<'a>) -> SlotRules<'a> {
+        match slot {
             slot if slot.weight <= self.min_weight => slot.capped(0.0),
             slot if slot.is_discrete() => slot,
             slot => slot.capped(model.max_energy()),
@@ -180,7 +193,10 @@ mod tests {
         let (prices, mut plan) = ([0.5, 0.4, 0.9, 0.2], Plan::default());
         plan.make(&model, &prices, Stop::default()).unwrap();
         let counts: Vec<_> = plan.stages.iter().map(|stage| stage.count).collect();
-        assert_eq!((counts, plan.first_charge(), plan.rises), (vec![1, 1, 0, 1, 0, 1], 1.5, 1));
+        assert_eq!(
+            (counts, plan.first_charge(), plan.price_rises),
+            (vec![1, 1, 0, 1, 0, 1], 1.5, 1)
+        );
         assert!((plan.bound - model.price_bound(&prices) * LN_2).abs() < 1e-14);
     }
 }

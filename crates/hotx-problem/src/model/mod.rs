@@ -148,6 +148,14 @@ impl Model {
         self.radio.slot(&self.slots[index], weight, self.arrival(index))
     }
 
+    /// [`slot`](Self::slot), for a loop that is compiled twice. Where `is_plain` is the constant
+    /// `true`, the compiler removes the extensions.
+    #[inline(always)]
+    pub fn specialised_slot(&self, is_plain: bool, index: usize) -> SlotRules<'_> {
+        debug_assert!(self.is_plain || !is_plain);
+        if is_plain { SlotRules::from(&self.slots[index]) } else { self.slot(index) }
+    }
+
     /// The rules of every slot.
     #[inline]
     pub fn slots(
@@ -223,13 +231,13 @@ impl Model {
 
     /// Whether any schedule earns anything. If not, 0 is a bound that is free of rounding.
     #[inline]
-    pub fn allows_any_rate(&self) -> bool {
-        self.allows_any_rate_with(self.radio.switching)
+    pub fn can_earn(&self) -> bool {
+        self.can_earn_with(self.radio.switching)
     }
 
     /// The same question, if the radio switched in this way.
     #[inline]
-    pub fn allows_any_rate_with(&self, switching: Switching) -> bool {
+    pub fn can_earn_with(&self, switching: Switching) -> bool {
         self.slots_with_max_battery().any(|(slot, battery)| {
             let slot = SlotRules { switching, ..slot }.affordable(battery);
             slot.weight > 0.0 && slot.max_power(f64::INFINITY) > 0.0
@@ -290,7 +298,7 @@ pub(crate) mod tests {
             (last_harvest().switching(Switching::HarvestFirst), true),
             (last_harvest().switching(Switching::TransmitFirst), false),
         ] {
-            assert_eq!(model(builder.clone()).allows_any_rate(), is_possible, "{builder:?}");
+            assert_eq!(model(builder.clone()).can_earn(), is_possible, "{builder:?}");
         }
     }
 }

@@ -111,7 +111,7 @@ impl Model {
     pub fn play(&self, index: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
         // Both arms run the same rules. In the first, the compiler removes the extensions.
         match self.is_plain {
-            true => SlotRules::from(&self.slots[index]).play(battery, 0.0, power),
+            true => self.specialised_slot(true, index).play(battery, 0.0, power),
             false => self.play_extended(index, battery, fraction, power),
         }
     }
