@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import warnings
 from pathlib import Path
 
 import pytest
@@ -40,9 +39,10 @@ def test_the_raw_traces_give_the_walk():
 def test_python_reads_the_raw_traces():
     logs = {"h_ss": "sensor10", "h_ps": "sensor21", "h_sp": "sensor32"}
     sources = {key: f"{MEASURED}/ble-rssi/{log}.mbd:4:dBm" for key, log in logs.items()}
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
+    with pytest.warns(UserWarning) as caught:
         gains = hotx.read(**sources, sender_power="0dBm", where="3=e78f135624ce", rows="1:155")
+    # The beacon does not send once per second.
+    assert ["--time 1" in str(warning.message) for warning in caught] == [True] * 3
     walk = hotx.read(MEASURED / "ble-walk.json")
     for key in logs:
         assert gains[key] == pytest.approx(walk[key], rel=1e-5)

@@ -132,6 +132,7 @@ def read(
     *,
     where: _Option = None,
     rows: _Option = None,
+    time: _Option = None,
     missing: _Option = None,
     missing_value: _Option = None,
     sender_power: _Option = None,

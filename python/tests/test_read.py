@@ -35,6 +35,14 @@ def as_call(arguments):
     return path, keywords
 
 
+def test_files_are_joined_by_time(monkeypatch):
+    monkeypatch.chdir(CASES.parent / "logs")
+    log = hotx.read("radio.csv", harvest_power="sun.csv:2", time="time", slot_duration="3 s")
+    assert log["harvest_power"] == pytest.approx([56e-6, 615e-6, 717e-6, 182e-6])
+    assert log["h_ss"][0] == pytest.approx((10**-8.7 + 2 * 10**-8.6) / 3)
+    assert log["slot_duration"] == 3
+
+
 @pytest.mark.parametrize("case", [case for case in LINES if case["args"][0] == "solve"])
 def test_every_case_of_the_command(case, monkeypatch):
     monkeypatch.chdir(CASES)

@@ -1,22 +1,28 @@
-//! The commands of `tests/cases/cases.jsonl`, each with what must come of it, and the same files
-//! as an experiment's trace.
+//! The commands of `cases.jsonl` in `tests/cases` and `tests/logs`, each with what must come of it,
+//! and the same files as an experiment's trace.
 
 use serde_json::Value;
 
 use crate::common::{Workdir, assert_close, in_repo, json_lines};
 
 /// A folder with the cases' files, and the cases.
-fn cases() -> (Workdir, Vec<(Vec<String>, Value)>) {
+fn cases(folder: &str, count: usize) -> (Workdir, Vec<(Vec<String>, Value)>) {
     let workdir = Workdir::new();
-    for file in in_repo("tests/cases").read_dir().unwrap().map(Result::unwrap) {
+    for file in in_repo(folder).read_dir().unwrap().map(Result::unwrap) {
         workdir.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
     }
     let with_arguments =
         |case: Value| (serde_json::from_value(case["args"].clone()).unwrap(), case);
     let cases: Vec<_> =
         json_lines(&workdir.read("cases.jsonl")).into_iter().map(with_arguments).collect();
-    assert_eq!(cases.len(), 34);
+    assert_eq!(cases.len(), count);
     (workdir, cases)
+}
+
+/// Of the cases that allow a refusal, only a header of numbers is in real doubt, and only formulas
+/// have no values. The others are read.
+fn is_refused(case: &Value) -> bool {
+    case["error"].is_string() || case["or_error"] == "--header" || case["or_error"] == "formula"
 }
 
 /// Checks an outcome against its case. `rate` reads the rate of a command that has succeeded.
@@ -24,12 +30,12 @@ fn check(workdir: &Workdir, command: &str, case: &Value, rate: impl Fn(&str) -> 
     let outcome = workdir.run(command);
     let context = format!("{}: {}", case["args"], outcome.err);
     let says = |key: &str| case[key].as_str().is_some_and(|text| outcome.err.contains(text));
-    // Only a header of numbers is in real doubt, so the other cases that allow a refusal are read.
-    if case["error"].is_string() || case["or_error"] == "--header" {
+    if is_refused(case) {
         assert!(outcome.status == 2 && (says("error") || says("or_error")), "{context}");
         return;
     }
     assert_eq!(outcome.status, 0, "{context}");
+    assert!(case["quiet"] != true || outcome.err.is_empty(), "{context}");
     match case["rate"].as_f64() {
         Some(expected) => assert_close(rate(&outcome.out), expected, 2e-6, &context),
         None => assert!(says("warning"), "{context}"),
@@ -38,7 +44,16 @@ fn check(workdir: &Workdir, command: &str, case: &Value, rate: impl Fn(&str) -> 
 
 #[test]
 fn every_case_comes_out_as_stated() {
-    let (workdir, cases) = cases();
+    check_commands("tests/cases", 34);
+}
+
+#[test]
+fn every_log_comes_out_as_stated() {
+    check_commands("tests/logs", 28);
+}
+
+fn check_commands(folder: &str, count: usize) {
+    let (workdir, cases) = cases(folder, count);
     for (arguments, case) in cases {
         check(&workdir, &arguments.join(" "), &case, |out| {
             json_lines(out)[0]["rate"].as_f64().unwrap()
@@ -57,6 +72,9 @@ fn experiment(arguments: &[String], slots: usize) -> String {
             None => trace += &format!("table = '{word}'\n"),
             Some("json") => {}
             Some("transpose") => trace += "transpose = true\n",
+            Some("slot_duration") => {
+                parameters += &format!("slot_duration = {}\n", words.next().unwrap())
+            }
             Some(key) if scalars.contains(&key) => {
                 parameters += &format!("{key} = {}\n", words.next().unwrap())
             }
@@ -68,16 +86,27 @@ fn experiment(arguments: &[String], slots: usize) -> String {
 
 #[test]
 fn every_case_reads_alike_as_a_trace() {
-    let (workdir, cases) = cases();
+    check_traces("tests/cases", 34);
+}
+
+#[test]
+fn every_log_reads_alike_as_a_trace() {
+    check_traces("tests/logs", 28);
+}
+
+fn check_traces(folder: &str, count: usize) {
+    let (workdir, cases) = cases(folder, count);
     for (arguments, case) in cases.iter().filter(|(arguments, _)| arguments[0] == "solve") {
         let has = |word: &str| arguments.iter().any(|argument| argument.contains(word));
         let slots = if has("row-a-link") && !has("--transpose") {
             3
+        } else if has("lost-packets") && !has("--time") {
+            9
         } else {
             12 - usize::from(has("drop"))
         };
         workdir.write("e.toml", experiment(arguments, slots));
-        if case["rate"].is_f64() && case["or_error"] != "--header" {
+        if case["rate"].is_f64() && !is_refused(case) {
             // The library draws no plots, which is most of a short run's time.
             let experiment = hotx::experiment::Experiment::read(workdir.path("e.toml")).unwrap();
             let rows =

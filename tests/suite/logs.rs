@@ -37,13 +37,19 @@ pub(crate) fn read(folder: &std::path::Path, settings: &str) -> Result<Read, Str
     Ok(Read(Key::PER_SLOT.into_iter().filter_map(list).collect(), warnings))
 }
 
-fn read_text(text: impl AsRef<[u8]>, settings: &str) -> Result<Read, String> {
+pub(crate) fn read_text(text: impl AsRef<[u8]>, settings: &str) -> Result<Read, String> {
     read(&Workdir::new().write("t", text).path(""), settings)
 }
 
 /// Checks a column's values, and that the warnings hold `warning`, or that there are none.
 #[track_caller]
-fn assert_reads(text: impl AsRef<[u8]>, settings: &str, key: Key, values: &[f64], warning: &str) {
+pub(crate) fn assert_reads(
+    text: impl AsRef<[u8]>,
+    settings: &str,
+    key: Key,
+    values: &[f64],
+    warning: &str,
+) {
     let case = format!("{settings}\n{}", String::from_utf8_lossy(text.as_ref()));
     let read = read_text(text, settings).unwrap_or_else(|error| panic!("{case}\n{error}"));
     assert_eq!(read.of(key).len(), values.len(), "{case}");
@@ -56,7 +62,7 @@ fn assert_reads(text: impl AsRef<[u8]>, settings: &str, key: Key, values: &[f64]
 }
 
 #[track_caller]
-fn assert_refused(text: impl AsRef<[u8]>, settings: &str, cause: &str) {
+pub(crate) fn assert_refused(text: impl AsRef<[u8]>, settings: &str, cause: &str) {
     let error = read_text(&text, settings).err().unwrap_or_else(|| panic!("{settings} is read"));
     assert!(error.contains(cause), "{}\n{error}", String::from_utf8_lossy(text.as_ref()));
 }
@@ -78,7 +84,7 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ("n,h_ss\n0,1\n#1,2\n2,3\n3,4\n", "table=@t; hash_rows=data", ""),
     ("n,h_ss\na,1\n#1,9\nb,2\nb,3\nc,4\n", "table=@t; hash_rows=comments", ""),
     ("0,9.5\nn,h_ss\n1,1\n2,2\n3,3\n4,4.0\n", "table=@t", "above the table"),
-    ("t,h_ss\ns,-\n0,1\n1,2\nt,h_ss\ns,-\n0,3\n1,4\n", "table=@t", ""),
+    ("t,h_ss\ns,-\n0,1\n1,2\nt,h_ss\ns,-\n0,3\n1,4\n", "table=@t", "the time falls"),
     ("h_ss,h_ps\n-,-\n1,1\n2,1\n3,1\n4,1\n", "table=@t", ""),
     ("t  h_ss\n--- ------\n0 1\n1 2\n2 3\n3 4\n", "table=@t", ""),
     ("ｈ＿ｓｓ，ｔ\n１，０\n２．０，１\n３，２\n４，３\n", "table=@t", ""),
@@ -252,6 +258,40 @@ fn other_quantities_are_converted() {
 }
 
 #[test]
+fn ratios_and_amplitudes_become_gains() {
+    let (snr, link) = ("snr_db\n10\n-10\n", "sender_power=2; noise_power=0.5");
+    for source in ["h_ss=@t:dB-snr", "h_ss=@t:snr:dB-SNR"] {
+        assert_reads(snr, &format!("{source}; {link}"), Key::HSs, &[2.5, 0.025], "");
+    }
+    assert_refused(snr, "h_ss=@t:dB-snr; noise_power=1", "--sender-power");
+    assert_refused(snr, "h_ss=@t:dB-snr; sender_power=1", "--noise-power");
+    assert_refused("snr\n-3\n", "h_ss=@t", "dB-snr");
+    assert_reads("x\n3\n", "h_ss=@t:amplitude", Key::HSs, &[9.0], "");
+    // Alone, the word names a column if there is one.
+    let amplitudes = "n,amplitude\n1,3\n";
+    assert_reads(amplitudes, "h_ss=@t:amplitude", Key::HSs, &[3.0], ":amplitude");
+    assert_reads(amplitudes, "h_ss=@t:amplitude:amplitude", Key::HSs, &[9.0], "");
+    assert_reads(amplitudes, "h_ss=@t:amplitude:linear", Key::HSs, &[3.0], "");
+    for heading in ["amplitude_db", "abs_h_sq", "|h|^2", "sample"] {
+        assert_reads(format!("{heading},n\n10,1\n"), "h_ss=@t:1", Key::HSs, &[10.0], "");
+    }
+    assert_refused("x\n-3\n", "h_ss=@t:amplitude", "negative");
+    assert_refused("x\n1+2j\n", "h_ss=@t:amplitude", "leave out");
+    assert_refused("x_db\n3\n", "h_ss=@t:amplitude", "two different units");
+    assert_refused("x\n3\n", "h_ss=1; harvest_power=@t:amplitude", "not a unit of power");
+}
+
+#[test]
+fn the_widest_table_is_read_with_few_warnings() {
+    let headings: String = (1..100_000).map(|column| format!(",h_ss_{column}")).collect();
+    let rows: String = (1..=8).map(|row| format!("\n{row}{}", ",7".repeat(99_999))).collect();
+    let read = read_text(format!("h_ss{headings}{rows}"), "table=@t").unwrap();
+    assert_eq!(read.of(Key::HSs), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]);
+    assert!(read.1.lines().count() == 13 && read.1.contains("99987 more columns"));
+    assert_refused(format!("h_ss,x{headings}{rows}"), "table=@t", "limit is 100000 columns");
+}
+
+#[test]
 fn a_doubtful_quantity_is_told_with_its_flag() {
     for (text, source, advice) in [
         ("panelMv\n5\n", "h_ss=1; harvest_power=@t", "--harvest-load"),
@@ -262,6 +302,8 @@ fn a_doubtful_quantity_is_told_with_its_flag() {
         ("84\n70\n", "h_ss=@t:dB", "dB-loss"),
         ("-84\n0\n-70\n0\n", "h_ss=@t:dBm; sender_power=1", "--missing-value 0"),
         ("-84 dB\n-128 dB\n", "h_ss=@t", "--missing-value -128"),
+        ("SINR (dB)\n7\n", "h_ss=@t:dB", "--h-ss FILE:COLUMN:dB-snr"),
+        ("csiMag\n7\n", "h_ss=@t", "--h-ss FILE:COLUMN:amplitude"),
         ("rssi\n70\n", "h_ss=@t", "FILE:COLUMN:dBm"),
         ("-84\n", "h_ss=@t:dB; sender_power=1", "`sender_power` has no effect"),
         ("1.5,2,3,4,5,6,7,8\n1,2,3,4,5,6,7,8\n", "h_ss=@t:1", "--transpose"),

@@ -29,3 +29,4 @@ mod slow;
 mod split;
 mod stored;
 mod tables;
+mod times;

@@ -155,6 +155,36 @@ fn a_trace_that_was_misread_is_run_again_but_one_that_has_changed_is_refused() {
 }
 
 #[test]
+fn a_digest_of_converted_values_still_resumes() {
+    let workdir = stored_on_a_trace();
+    let old = workdir.read("trace/record.toml");
+    resume(&workdir, "trace");
+    assert!(!workdir.read("trace/record.toml").contains("d7135849d963607d"));
+    workdir.write("trace/record.toml", old);
+    assert_eq!(resume(&workdir, "trace"), 8);
+}
+
+#[test]
+fn a_digest_rests_on_the_numbers_and_units_in_the_file() {
+    let digest = |table: &str| {
+        let workdir = Workdir::new();
+        let experiment =
+            "[parameters]\nslots = 2\nmean_gain = 1\n[trace]\ntable = 't'\nmissing = 'hold'";
+        workdir.write("t", table).write("e.toml", experiment);
+        let record = Experiment::read(workdir.path("e.toml")).unwrap().record().to_owned();
+        record.lines().find(|line| line.starts_with("trace_digest")).unwrap().to_owned()
+    };
+    let stored = "trace_digest = \"ac1f74146856409c\"";
+    assert_eq!(digest("h_ss_db\n3\n7\nNA\n"), stored);
+    assert_eq!(digest("note;h_ss (dB)\r\na;3,0\r\nb;7\r\nc;\r\n"), stored);
+    for other in
+        ["h_ss\n3\n7\nNA\n", "h_ss_db\n3\nNA\n7\n", "h_ss_db\n7\n3\nNA\n", "h_ss_db\n3\n7\n"]
+    {
+        assert_ne!(digest(other), stored, "{other}");
+    }
+}
+
+#[test]
 fn a_checkpoint_of_a_later_format_is_left_alone() {
     let workdir = stored("format-1-runs");
     let later = workdir.read("finished/checkpoint.json").replace("\"format\":1", "\"format\":2");

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hotx_files::{AtomicFile, FileError, file_error, write_atomically};
+use hotx_files::{AtomicFile, FileError, Trace, file_error, write_atomically};
 use hotx_plot::ImageFormat;
 use serde::{Deserialize, Serialize};
 
@@ -56,7 +56,12 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Claims a folder for the experiment whose record this is.
-    pub(crate) fn claim(path: &Path, record: &str, force: bool) -> Result<Self, RunError> {
+    pub(crate) fn claim(
+        path: &Path,
+        record: &str,
+        trace: Option<&Trace>,
+        force: bool,
+    ) -> Result<Self, RunError> {
         let failed = |error: io::Error| {
             io::Error::new(
                 error.kind(),
@@ -85,6 +90,7 @@ impl Folder {
             let Some(old) = recorded.as_deref().and_then(RecordedSettings::parse) else {
                 return refuse(&format!("it holds the results of other settings; {advice}"));
             };
+            let old = old.with_present_digest(trace);
             let differences = old.differences(&settings);
             let is_reread = differences == ["trace_digest"].into() && was_misread(path, &old);
             if let Some(key) = differences.first().filter(|_| !is_reread) {

@@ -54,7 +54,7 @@ impl Record {
         record.set(&["record", "version"], env!("CARGO_PKG_VERSION"));
         if let Some((trace, section)) = trace {
             let (keys, digest) = (["record", "trace_digest"], trace::digest(trace));
-            if document.text(&keys)?.is_some_and(|recorded| recorded != digest) {
+            if document.text(&keys)?.is_some_and(|recorded| !trace::has_digest(trace, &recorded)) {
                 let cause = "the trace has changed since this record was made, or was misread \
                     then; \
                              remove this line to run on it as it is";
@@ -114,6 +114,16 @@ impl RecordedSettings {
             table.extend(notes);
         }
         Some(Self(table))
+    }
+
+    /// Replaces a digest of an earlier kind with the present one, if it is that of `trace`.
+    pub(crate) fn with_present_digest(mut self, trace: Option<&Trace>) -> Self {
+        if let Some((trace, Value::String(digest))) = trace.zip(self.0.get_mut("trace_digest"))
+            && trace::has_digest(trace, digest)
+        {
+            *digest = trace::digest(trace);
+        }
+        self
     }
 
     /// The keys that have another value in `other`, whatever the order of the keys.

@@ -2,12 +2,13 @@
 
 use hotx_channel::GAINS;
 use hotx_files::{FileError, Key, READING_OPTIONS, Reading, Source, Trace, Value, parse_value};
+use hotx_problem::ValueRef;
 use toml::Table;
 
 use crate::parameters::LINK_PARAMETERS;
 use crate::{Document, Scenario};
 
-/// The columns whose numbers alone go into the digest, in this order, as stored records expect.
+/// The columns whose numbers alone go into [`digest_of_values`], in this order, as stored records expect.
 const UNLABELLED: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 
 /// The trace, and its section with paths that hold from any folder.
@@ -49,7 +50,8 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
             }
         }
     }
-    let reading = reading(document, &mut section)?;
+    let mut reading = reading(document, &mut section)?;
+    set_keys(document, &mut reading);
     let table = table.as_ref().map(Source::path);
     reading.check_files(sources.iter().map(|(_, source)| source.path()).chain(table))?;
     let is_given = |key| is_parameter(key) || constants.iter().any(|&(own, _)| own == key);
@@ -59,6 +61,24 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
     }
     constants.into_iter().for_each(|(key, value)| trace.add_constant(key, value));
     Ok(Some((trace, section)))
+}
+
+/// Gives the reading the keys that it depends on, as `[parameters]` or the defaults have them.
+fn set_keys(document: &Document, reading: &mut Reading) {
+    let may_vary =
+        |key: Key| ["sweep", "series"].iter().any(|s| document.get(&[s, key.name()]).is_some());
+    // A bad value is refused later, with the other parameters.
+    let value = |key: Key| match document.get(&["parameters", key.name()]) {
+        Some(given) => {
+            let text = document.setting(&[], given).ok()?.to_string();
+            Some(parse_value(key.description(), &text).unwrap_or(Value::List(Vec::new())))
+        }
+        None => match Scenario::new().model.value(key) {
+            Some(ValueRef::Number(number)) if !may_vary(key) => Some(Value::Number(number)),
+            _ => None,
+        },
+    };
+    reading.set_keys(value, may_vary);
 }
 
 /// The source under `key`, whose path is made absolute in `section`.
@@ -132,8 +152,19 @@ pub(crate) fn check_links(trace: &Trace, scenario: &Scenario) -> Result<(), Stri
     }
 }
 
-/// A fingerprint of the numbers (64-bit FNV-1a), to tell when a trace has changed.
+/// A fingerprint of what the files hold, to tell when a trace has changed.
 pub(crate) fn digest(trace: &Trace) -> String {
+    format!("{:016x}", trace.digest())
+}
+
+/// Whether a record with this digest was made from the trace.
+pub(crate) fn has_digest(trace: &Trace, recorded: &str) -> bool {
+    recorded == digest(trace) || recorded == digest_of_values(trace)
+}
+
+/// The digest in records before 0.3.0: 64-bit FNV-1a of the converted values, whose last bits
+/// depend on the processor if the file is in dB.
+fn digest_of_values(trace: &Trace) -> String {
     let unlabelled = UNLABELLED.into_iter().filter_map(|key| Some(("", trace.column(key)?)));
     let mut labelled: Vec<_> = trace.columns().map(|(key, column)| (key.name(), column)).collect();
     labelled.retain(|(name, _)| UNLABELLED.iter().all(|key| key.name() != *name));

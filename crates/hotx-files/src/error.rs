@@ -3,6 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// What to do with data that hotx does not read, for the end of a message.
+pub(crate) const RECIPE: &str =
+    "load the data in pandas or MATLAB and pass arrays (see \"Other data\" in docs/files.md)";
+
 /// What is wrong with an input, and where.
 ///
 /// ```

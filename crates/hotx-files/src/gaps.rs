@@ -8,9 +8,10 @@ pub(crate) const ADVICE: &str =
     "say what to do at a gap with `missing` (--missing hold, zero or drop)";
 
 /// Fills a column's gaps, unless they are to be dropped, and says what it did. `earlier` gives the
-/// last reading above the column's first row.
+/// last reading above the column's first entry, and `noun` says what an entry is.
 pub(crate) fn fill(
     name: &str,
+    noun: &str,
     column: &mut [f64],
     missing: Missing,
     earlier: impl FnOnce() -> Option<f64>,
@@ -20,7 +21,7 @@ pub(crate) fn fill(
         return Ok(None);
     }
     let first = column.iter().copied().find(|value| !value.is_nan());
-    let none = || format!("`{name}` has no reading in any of its {}", counted(gaps, "row"));
+    let none = || format!("`{name}` has no reading in any of its {}", counted(gaps, noun));
     let done = match missing {
         Missing::Drop => first.map(|_| "dropped from every column").ok_or_else(none)?,
         Missing::Zero => {
@@ -42,7 +43,7 @@ pub(crate) fn fill(
     };
     Ok(Some(format!(
         "`{name}` has no reading in {} of {}: {done}",
-        counted(gaps, "row"),
+        counted(gaps, noun),
         column.len()
     )))
 }
@@ -73,14 +74,14 @@ mod tests {
     fn gaps_are_held_or_zeroed_and_counted() {
         let filled = |missing, earlier| {
             let mut column = [GAP, 2.0, GAP, GAP, 3.0];
-            let message = fill("x", &mut column, missing, || earlier).unwrap().unwrap();
+            let message = fill("x", "row", &mut column, missing, || earlier).unwrap().unwrap();
             assert!(message.contains("3 rows of 5"), "{message}");
             column
         };
         assert_eq!(filled(Missing::Hold, None), [2.0, 2.0, 2.0, 2.0, 3.0]);
         assert_eq!(filled(Missing::Hold, Some(7.0)), [7.0, 2.0, 2.0, 2.0, 3.0]);
         assert_eq!(filled(Missing::Zero, None), [0.0, 2.0, 0.0, 0.0, 3.0]);
-        assert!(fill("x", &mut [GAP], Missing::Hold, || None).is_err());
+        assert!(fill("x", "row", &mut [GAP], Missing::Hold, || None).is_err());
     }
 
     #[test]

@@ -1,14 +1,21 @@
 //! Reads the columns of keys from their files, each file in one pass where the rules allow.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use crate::column::{ColumnRequest, Role, resembled_key, simplified};
-use crate::error::quoted;
+use crate::column::{ColumnRequest, ColumnUnit, Role, resembled_key, simplified};
+use crate::digest::Digest;
+use crate::error::{RECIPE, quoted};
 use crate::format::FileFormat;
-use crate::notes::Notes;
+use crate::notes::{Notes, counted};
 use crate::reading::Rules;
 use crate::text::inner_extension;
+use crate::time::{Times, of_array};
 use crate::{Dimension, FileError, Key, Reading, Source, gaps};
+
+/// The most warnings about columns that are not read.
+const MAX_IGNORED: usize = 12;
 
 /// A key's values, with NaN at the gaps, and how they were read.
 pub(crate) struct KeyColumn {
@@ -16,25 +23,43 @@ pub(crate) struct KeyColumn {
     pub(crate) path: PathBuf,
     pub(crate) values: Vec<f64>,
     pub(crate) rules: Rules,
-    format: FileFormat,
-    request: ColumnRequest,
+    /// The times of the rows, if `time` is given.
+    pub(crate) times: Option<Rc<Times>>,
+    /// The last reading before the first slot, once the rows are in their slots.
+    pub(crate) earlier: Option<f64>,
+    pub(crate) format: FileFormat,
+    pub(crate) request: ColumnRequest,
 }
 
 impl KeyColumn {
     /// Fills the gaps, unless their rows are to be dropped.
     pub(crate) fn fill_gaps(&mut self, notes: &mut Notes) -> Result<(), FileError> {
-        let Self { key, path, values, rules, format, request } = self;
+        let Self { key, path, values, rules, times, earlier, format, request } = self;
         let Some(missing) = rules.missing else { return Ok(()) };
         let earlier = || {
-            let requests = std::slice::from_ref(request);
-            let mut above =
-                format.read(path, requests, &rules.above()?, &mut Notes::default()).ok()?;
+            if times.is_some() {
+                return *earlier;
+            }
+            let (requests, mut own) = (std::slice::from_ref(request), Notes::default());
+            let mut above = format.read(path, requests, &rules.above()?, &mut own).ok()?;
+            notes.digest.merge(own.digest);
             above.columns.pop()??.into_iter().rfind(|value| !value.is_nan())
         };
         let about = |cause| FileError::new(cause).in_file(path);
-        let message = gaps::fill(key.name(), values, missing, earlier).map_err(about)?;
+        let noun = if times.is_some() { "slot" } else { "row" };
+        let message = gaps::fill(key.name(), noun, values, missing, earlier).map_err(about)?;
         message.into_iter().for_each(|message| notes.warn(about(message)));
         Ok(())
+    }
+
+    /// The digest of what its numbers alone do not show: where its gaps are, and its times.
+    pub(crate) fn digest_of_places(&self) -> Digest {
+        let mut digest = Digest::named(self.key.name());
+        let gaps = (0..self.values.len()).filter(|&row| self.values[row].is_nan());
+        gaps.for_each(|row| digest.add(row as f64));
+        let seconds = self.times.iter().flat_map(|times| &times.seconds);
+        seconds.for_each(|time| digest.add(if time.is_nan() { f64::INFINITY } else { *time }));
+        digest
     }
 }
 
@@ -68,16 +93,24 @@ impl Gathered {
             let found = format.read(path, &requests, &rules, notes)?;
             if Some(path) == table {
                 let left = unused.get_or_insert_with(|| found.unused.clone());
-                left.retain(|heading| found.unused.contains(heading));
+                let own: HashSet<_> = found.unused.iter().collect();
+                left.retain(|heading| own.contains(heading));
             }
+            let times = found.times.map(Rc::new);
             for (request, values) in requests.into_iter().zip(found.columns) {
                 match (request.role, values) {
                     (Role::Key(key), Some(values)) => {
-                        let (path, rules) = (path.into(), rules.clone());
-                        columns.push(KeyColumn { key, path, values, rules, format, request });
+                        let (path, rules, times) = (path.into(), rules.clone(), times.clone());
+                        let earlier = None;
+                        let mut column =
+                            KeyColumn { key, path, values, rules, times, earlier, format, request };
+                        if format.is_array() {
+                            column.times = of_array(&column, &found.unused, notes)?.map(Rc::new);
+                        }
+                        columns.push(column);
                     }
                     (Role::Label, values) => labels.push(values),
-                    (Role::Key(_) | Role::Schedule, _) => {}
+                    (Role::Key(_) | Role::Schedule | Role::Time, _) => {}
                 }
             }
         }
@@ -119,11 +152,14 @@ fn plan<'a>(
     let wanted: Vec<_> = wanted.collect::<Result<_, FileError>>()?;
     let has_arrays = wanted.iter().any(|(_, format, ..)| format.is_array());
     let mut passes: Vec<FilePass> = Vec::new();
-    for (path, format, key, request) in wanted {
+    for (path, format, key, mut request) in wanted {
         let mut rules = reading.rules(path, Some(key));
         if !format.is_array() {
             // Beside arrays, a table is transposed only if it is named.
             rules.transpose &= !has_arrays || rules.own.contains(&"transpose");
+            if format == FileFormat::Workbook {
+                request = as_column_of_sheet(&request, path, &rules).unwrap_or(request);
+            }
             rules.sheet = sheet(&request, path, format)?.or(rules.sheet);
         }
         match passes.iter_mut().find(|pass| pass.path == path && pass.rules == rules) {
@@ -140,6 +176,24 @@ fn plan<'a>(
     Ok(passes)
 }
 
+/// What `FILE:NAME:amplitude` means if the workbook has such a sheet, with a column `amplitude`.
+fn as_column_of_sheet(
+    request: &ColumnRequest,
+    path: &Path,
+    rules: &Rules,
+) -> Option<ColumnRequest> {
+    let ([sheet], Some(ColumnUnit::Amplitude)) = (&request.selectors[..], request.unit) else {
+        return None;
+    };
+    let selectors = vec![sheet.clone(), "amplitude".into()];
+    let other = ColumnRequest { selectors, unit: None, ..request.clone() };
+    let rules = Rules { sheet: Some(sheet.clone()), ..rules.clone() };
+    let read = |other: &ColumnRequest| {
+        FileFormat::Workbook.read(path, std::slice::from_ref(other), &rules, &mut Notes::default())
+    };
+    Some(other).filter(|other| sheet.parse::<usize>().is_err() && read(other).is_ok())
+}
+
 /// The sheet that a source names before its column.
 fn sheet(
     request: &ColumnRequest,
@@ -150,6 +204,7 @@ fn sheet(
     match (&request.selectors[..], format) {
         ([] | [_], _) if !is_json => Ok(None),
         ([sheet, _], FileFormat::Workbook) => Ok(Some(sheet.clone())),
+        _ if is_json => Err(format!("a JSON file has no columns; {RECIPE}")),
         ([_, unit], _) => Err(format!("unknown unit {}", quoted(unit))),
         _ => Err("a column of a table is named as FILE:COLUMN or FILE:COLUMN:UNIT".into()),
     }
@@ -163,6 +218,7 @@ fn check_unused(
     is_read: &dyn Fn(Key) -> bool,
     notes: &mut Notes,
 ) -> Result<(), FileError> {
+    let mut ignored = 0;
     for heading in headings {
         let Some((key, is_garbled)) = resembled_key(heading).filter(|&(key, _)| !is_given(key))
         else {
@@ -185,7 +241,14 @@ fn check_unused(
         } else {
             format!("the column {heading} is ignored; if it is `{key}`, {as_source}")
         };
-        notes.warn(FileError::new(message));
+        ignored += 1;
+        if ignored <= MAX_IGNORED {
+            notes.warn(FileError::new(message));
+        }
+    }
+    if ignored > MAX_IGNORED {
+        let more = counted(ignored - MAX_IGNORED, "more column");
+        notes.warn(FileError::new(format!("{more} with such names: ignored")));
     }
     Ok(())
 }

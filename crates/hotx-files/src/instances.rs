@@ -98,7 +98,7 @@ impl Input {
     }
 
     /// Opens the files. Lines are read as they are needed, and all else now.
-    pub fn open(self) -> Result<Instances, FileError> {
+    pub fn open(mut self) -> Result<Instances, FileError> {
         let (mut lines, mut object, mut table) = (None, None, None);
         if let Some(path) = &self.path {
             match inner_extension(path).as_str() {
@@ -113,10 +113,15 @@ impl Input {
         let workspace =
             table.map(|path| self.workspace(path, &mut notes).map_err(|e| e.in_file(path)));
         let numbers = workspace.transpose()?.unwrap_or_default();
+        // An error in the object is reported later, with its line.
+        let own = object.as_ref().filter(|_| !self.sources.is_empty()).map(|o| parse_draft(o));
+        let own = own.and_then(Result::ok).unwrap_or_default();
+        let value = |key| [&self.values, &numbers, &own].iter().find_map(|d| d.get(key)).cloned();
+        self.reading.set_keys(value, |_| lines.is_some());
         let is_set = |key| self.values.has(key) || numbers.has(key);
         let trace = Trace::read_with(table, &self.sources, is_set, &self.reading, notes)?;
         let cuts_rows =
-            |option: &&str| matches!(*option, "rows" | "sender_power" | "missing_value");
+            |option: &&str| matches!(*option, "rows" | "time" | "sender_power" | "missing_value");
         let option = self.reading.general().find(cuts_rows);
         let option = option.or(self.episode_length.map(|_| "episode_length"));
         if let Some(option) = option.filter(|_| trace.rows() == 0) {

@@ -12,6 +12,7 @@ mod array;
 mod atomic;
 mod binary;
 mod column;
+mod digest;
 mod draft;
 #[cfg(feature = "all-formats")]
 mod encoding;
@@ -27,6 +28,7 @@ mod schedule;
 mod source;
 mod table;
 mod text;
+mod time;
 mod trace;
 mod typed;
 mod typography;

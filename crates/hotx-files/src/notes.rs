@@ -1,8 +1,10 @@
 //! Warnings and other facts that are collected while reading.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use crate::FileError;
+use crate::digest::Digest;
 use crate::reading::Condition;
 
 #[derive(Default)]
@@ -14,6 +16,8 @@ pub(crate) struct Notes {
     pub(crate) applied: Vec<String>,
     /// The conditions whose column a file lacks, each with the error to give if all files do.
     pub(crate) unapplied: Vec<(String, FileError)>,
+    /// Of the columns that were read.
+    pub(crate) digest: Digest,
 }
 
 impl Notes {
@@ -36,13 +40,8 @@ impl Notes {
 
     /// The warnings, without duplicates.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let mut unique = Vec::new();
-        for warning in self.warnings.iter().map(FileError::to_string) {
-            if !unique.contains(&warning) {
-                unique.push(warning);
-            }
-        }
-        unique
+        let mut seen = HashSet::new();
+        self.warnings.iter().map(FileError::to_string).filter(|w| seen.insert(w.clone())).collect()
     }
 }
 

@@ -245,7 +245,8 @@ fn fill_gaps(
     notes: &mut Notes,
 ) -> Result<(), FileError> {
     let Some(missing) = rules.missing else { return Ok(()) };
-    let message = gaps::fill(request.name, values, missing, || None).map_err(FileError::new)?;
+    let message =
+        gaps::fill(request.name, "row", values, missing, || None).map_err(FileError::new)?;
     if message.is_some() && missing == Missing::Drop {
         return Err(FileError::new(format!(
             "`{}` has gaps, but a schedule's rows cannot be dropped; give --missing FILE:zero",

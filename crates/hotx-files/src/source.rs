@@ -25,9 +25,9 @@ impl Source {
             return Err(format!("there is no file `{}`", folder.join(name).display()));
         };
         let mut selectors: Vec<String> = text[end..].split(':').skip(1).map(String::from).collect();
-        // Alone, `V` or `volts` is more likely a name. It is a unit if no column has that name.
+        // Alone, `V` or `amplitude` is more likely a name. It is a unit if no column has that name.
         let is_after_name = selectors.len() > 1;
-        let unit = selectors.last().and_then(|name| ColumnUnit::parse(name));
+        let unit = selectors.last().and_then(|name| ColumnUnit::parse_typed(name));
         let unit = unit
             .filter(|unit| unit.is_gain_or_power() || (is_after_name && unit.is_per_slot_unit()));
         let unit = unit.and_then(|unit| Some((selectors.pop()?, unit)));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::gather::{Gathered, KeyColumn};
 use crate::notes::{Notes, counted};
-use crate::{FileError, Key, Reading, Source, gaps};
+use crate::{FileError, Key, Reading, Source, gaps, time};
 
 /// Columns of one length, in base units.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,7 @@ pub struct Trace {
     path: PathBuf,
     /// Where each instance begins, if the table numbers its instances and slots.
     pub(crate) starts: Vec<usize>,
+    digest: u64,
 }
 
 impl Trace {
@@ -36,9 +37,19 @@ impl Trace {
         reading: &Reading,
         mut notes: Notes,
     ) -> Result<Self, FileError> {
+        let slot = reading.slot_for_times()?;
         let Gathered { mut columns, mut instance } =
             Gathered::read(table, sources, &is_given, reading, &mut notes)?;
         check_options(reading, &columns, &mut notes)?;
+        columns.iter().for_each(|column| notes.digest.merge(column.digest_of_places()));
+        if let Some(slot) = slot {
+            if instance.take().is_some_and(|labels| labels.iter().any(|&own| own != labels[0])) {
+                let cause = "`time` cannot sort the rows of several instances; choose one, as in \
+                             --where instance=1";
+                return Err(crate::error_at(table, None, cause));
+            }
+            time::join(&mut columns, slot, &mut notes)?;
+        }
         check_lengths(&columns, &notes)?;
         for column in &mut columns {
             column.fill_gaps(&mut notes)?;
@@ -51,7 +62,7 @@ impl Trace {
             notes.warn(FileError::new(format!(
                 "with the gaps dropped, {} of {} are left",
                 kept,
-                counted(whole.len(), "row")
+                counted(whole.len(), if slot.is_some() { "slot" } else { "row" })
             )));
             let all = columns.iter_mut().map(|column| &mut column.values).chain(&mut instance);
             all.for_each(|values| gaps::keep(values, &whole));
@@ -62,7 +73,7 @@ impl Trace {
         let mut columns: Vec<_> = columns.into_iter().map(|c| (c.key, c.values)).collect();
         columns.sort_by_key(|(key, _)| *key);
         let starts = (0..instance.len()).filter(is_start).collect();
-        Ok(Self { columns, warnings: notes.warnings(), path, starts })
+        Ok(Self { columns, warnings: notes.warnings(), path, starts, digest: notes.digest.0 })
     }
 
     /// Adds a column that has one value throughout.
@@ -84,6 +95,11 @@ impl Trace {
     /// The column for a key.
     pub fn column(&self, key: Key) -> Option<&[f64]> {
         self.columns().find(|(own, _)| *own == key).map(|(_, column)| column)
+    }
+
+    /// A fingerprint of the numbers and units in the files, which is the same on every machine.
+    pub fn digest(&self) -> u64 {
+        self.digest
     }
 
     /// Warnings about data that was filled in, skipped or ambiguous.
@@ -132,7 +148,7 @@ fn check_options(
                 let lack = if option == "sheet" {
                     "no file is a workbook"
                 } else {
-                    "no gain's column is in dBm or watts"
+                    "no gain's column is in dBm, watts or dB-snr"
                 };
                 notes.warn(FileError::new(format!("`{option}` has no effect, since {lack}")));
                 continue;
@@ -159,7 +175,8 @@ fn check_lengths(columns: &[KeyColumn], notes: &Notes) -> Result<(), FileError> 
     });
     let skipped = shortest.rules.wanted().start;
     Err(FileError::new(format!(
-        "the traces differ in length: {}; choose rows that all have, as in --rows {}:{}{}",
+        "the traces differ in length: {}; choose rows that all have, as in --rows {}:{}, or \
+         join the files by --time{}",
         lengths.collect::<Vec<_>>().join(", "),
         skipped + 1,
         skipped + shortest.values.len(),

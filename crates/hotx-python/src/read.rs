@@ -24,6 +24,7 @@ use crate::given::{doubles, whole};
 ///         such as `noise_power="-95dBm"`, or a column, such as `h_ss="log.csv:rssi:dBm"`. An
 ///         option of reading, such as `missing="hold"` or `transpose=True`, takes a value or a
 ///         list of them. `where` also takes a dictionary, as in `where={"node": "kitchen"}`.
+///         `time="t:ms"` sorts the rows into slots of `slot_duration`, so give that here too.
 ///
 /// Returns:
 ///     The keys that were read or given, in watts, joules, seconds and linear gains; those that

@@ -140,6 +140,7 @@ impl Arrays {
         };
         Ok(FoundColumns {
             columns,
+            times: None,
             unused: self.names.iter().filter(|name| !is_used(name)).cloned().collect(),
         })
     }

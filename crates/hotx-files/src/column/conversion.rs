@@ -1,11 +1,15 @@
 //! From the numbers in a column to a key's values in base units.
 
 use super::heading::{Stated, stated};
-use super::warnings::{ColumnStats, heading_warning, looks_like_received_power};
+use super::warnings::{
+    ColumnStats, heading_warning, looks_like_received_power, looks_like_snr, quantity_warning,
+};
 use super::{ColumnRequest, ColumnUnit, Role};
-use crate::error::quoted;
+use crate::digest::Digest;
+use crate::error::{RECIPE, quoted};
 use crate::notes::Notes;
 use crate::reading::Rules;
+use crate::time::TimeUnit;
 use crate::units::Unit;
 use crate::{Dimension, Key, gaps};
 
@@ -21,6 +25,12 @@ enum Conversion {
         divisor: f64,
     },
     Loss,
+    /// The factor is the noise power over the power that was sent.
+    Snr {
+        factor: f64,
+    },
+    Amplitude,
+    Time(Option<TimeUnit>),
     Irradiance {
         unit: f64,
         area: f64,
@@ -39,22 +49,31 @@ impl Conversion {
     ) -> Result<Self, String> {
         let is_harvest = request.role == Role::Key(Key::HarvestPower);
         let scale = |unit, divisor| Ok(Self::Scale { unit, divisor });
+        let sent = |held: &str| match rules.sender_power {
+            Some(power) if power > 0.0 && power.is_finite() => Ok(power),
+            Some(_) => Err("`sender_power` must be finite and above 0".to_owned()),
+            None => Err(format!(
+                "it holds {held}, not gains; give the power that was sent as `sender_power` \
+                 (--sender-power 0dBm)"
+            )),
+        };
         match (request.dimension, unit) {
             (_, None) => scale(None, 1.0),
             (wanted, Some(ColumnUnit::Plain(unit))) if unit.dimension == wanted => {
                 scale(Some(unit), 1.0)
             }
             (Dimension::Gain, Some(ColumnUnit::Loss)) => Ok(Self::Loss),
+            (Dimension::Gain, Some(ColumnUnit::Amplitude)) => Ok(Self::Amplitude),
+            (Dimension::Gain, Some(ColumnUnit::Snr)) => {
+                let advice = "signal-to-noise ratios need one `noise_power` above 0, the same for \
+                              every instance (--noise-power -95dBm)";
+                let sent = sent("signal-to-noise ratios")?;
+                Ok(Self::Snr { factor: rules.noise_power.ok_or(advice)? / sent })
+            }
             (Dimension::Gain, Some(ColumnUnit::Plain(unit)))
                 if unit.dimension == Dimension::Power =>
             {
-                match rules.sender_power {
-                    Some(power) if power > 0.0 && power.is_finite() => scale(Some(unit), power),
-                    Some(_) => Err("`sender_power` must be finite and above 0".into()),
-                    None => Err("it holds received powers, not gains; give the power that was \
-                                 sent as `sender_power` (--sender-power 0dBm)"
-                        .into()),
-                }
+                scale(Some(unit), sent("received powers")?)
             }
             (_, Some(ColumnUnit::Irradiance(unit))) if is_harvest => {
                 let advice = "it holds irradiance; give the panel's area as `harvest_area` \
@@ -80,7 +99,8 @@ impl Conversion {
             Self::Scale { unit, .. } => {
                 unit.filter(|unit| unit.dimension != dimension).map(|_| "sender_power")
             }
-            Self::Loss => None,
+            Self::Snr { .. } => Some("sender_power"),
+            Self::Loss | Self::Amplitude | Self::Time(_) => None,
             Self::Irradiance { .. } => Some("harvest_area"),
             Self::Voltage { .. } => Some("harvest_load"),
         }
@@ -91,12 +111,22 @@ impl Conversion {
         match self {
             Self::Scale { unit, divisor } => unit.map_or(number, |u| u.apply(number)) / divisor,
             Self::Loss => 10f64.powf(-number / 10.0),
+            Self::Snr { factor } => 10f64.powf(number / 10.0) * factor,
+            // The sign stays, so that a negative amplitude is refused.
+            Self::Amplitude => number * number.abs(),
+            Self::Time(unit) => TimeUnit::apply(unit, number),
             Self::Irradiance { unit, area } => match number * unit {
                 irradiance if (-NIGHT_OFFSET..=0.0).contains(&irradiance) => 0.0,
                 irradiance => irradiance * area,
             },
             Self::Voltage { unit, load } => (number * unit).powi(2) / load,
         }
+    }
+
+    /// A number that tells conversions apart. It is rounded, since the last bit of `powf` depends
+    /// on the processor.
+    fn mark(self) -> f64 {
+        f64::from(self.apply(2.0) as f32)
     }
 }
 
@@ -110,6 +140,7 @@ pub(crate) struct Converter<'a> {
     conversion: Conversion,
     readings: ColumnStats,
     used: Option<&'static str>,
+    digest: Digest,
 }
 
 impl<'a> Converter<'a> {
@@ -120,13 +151,18 @@ impl<'a> Converter<'a> {
         apart: Option<&str>,
         rules: &'a Rules,
     ) -> Result<Self, String> {
-        let unit = unit(request, heading, apart, rules)?;
-        let conversion =
-            Conversion::new(request, unit.or_else(|| implied_unit(request, rules)), rules)?;
+        let (unit, conversion) = if request.role == Role::Time {
+            (None, Conversion::Time(TimeUnit::of(rules.time.as_ref(), heading, apart)?))
+        } else {
+            let unit = unit(request, heading, apart, rules)?;
+            (unit, Conversion::new(request, unit.or_else(|| implied_unit(request, rules)), rules)?)
+        };
+        let mut digest = Digest::named(request.name);
+        digest.add(conversion.mark());
         let (request, heading, readings) =
             (request.clone(), heading.into(), ColumnStats::default());
         let used = conversion.option(request.dimension);
-        Ok(Self { request, rules, unit, heading, conversion, readings, used })
+        Ok(Self { request, rules, unit, heading, conversion, readings, used, digest })
     }
 
     /// The value that stands for a gap, if gaps are allowed. `found` says what is in its place.
@@ -138,6 +174,7 @@ impl<'a> Converter<'a> {
     #[inline]
     pub(crate) fn real(&mut self, number: f64) -> Result<f64, String> {
         self.readings.add(number, self.rules);
+        self.digest.add(number);
         self.checked(number, self.conversion)
     }
 
@@ -149,6 +186,7 @@ impl<'a> Converter<'a> {
         let conversion = Conversion::new(&self.request, Some(unit), self.rules)?;
         self.used = self.used.or(conversion.option(self.request.dimension));
         self.readings.add_in(number, unit, self.rules);
+        [number, conversion.mark()].into_iter().for_each(|part| self.digest.add(part));
         self.checked(number, conversion)
     }
 
@@ -161,6 +199,10 @@ impl<'a> Converter<'a> {
                 "a complex value is a channel coefficient; it cannot be a power or in dB".into()
             );
         }
+        if self.unit == Some(ColumnUnit::Amplitude) {
+            return Err("a complex value becomes |h|² as it is; leave out `:amplitude`".into());
+        }
+        [real, imaginary].into_iter().for_each(|part| self.digest.add(part));
         let is_mark = imaginary == 0.0 && self.rules.marks_missing(real);
         match (real * real + imaginary * imaginary, is_mark) {
             (_, true) => self.checked(real, self.conversion),
@@ -183,7 +225,7 @@ impl<'a> Converter<'a> {
             Ok(value)
         } else if number.is_nan() && !(is_checked_later && self.rules.missing.is_none()) {
             self.gap("the value is NaN")
-        } else if is_checked_later {
+        } else if is_checked_later || (self.request.role == Role::Time && value.is_finite()) {
             Ok(value)
         } else {
             Err(self.refusal(number, value))
@@ -199,6 +241,11 @@ impl<'a> Converter<'a> {
             format!("{number:?} is too far below 0 for a sensor's offset at night; {as_mark}")
         } else if self.unit.is_some() || self.readings.are_positive_except(number) {
             format!("{number:?} is negative; {as_mark}")
+        } else if self.request.dimension == Dimension::Gain && looks_like_snr(&self.heading) {
+            format!(
+                "the gain {number:?} is negative; if it is a signal-to-noise ratio in dB, write \
+                 FILE:COLUMN:dB-snr, and give the power that was sent (--sender-power 0dBm)"
+            )
         } else if self.request.dimension == Dimension::Gain
             && looks_like_received_power(&self.heading)
         {
@@ -228,9 +275,11 @@ impl<'a> Converter<'a> {
         if !matches!(self.request.role, Role::Key(_)) {
             return Vec::new();
         }
+        notes.digest.merge(self.digest);
         let unit = self.unit.or(self.readings.unit).or(implied_unit(&self.request, self.rules));
         let warnings = [
-            heading_warning(&self.request, &self.heading, unit),
+            quantity_warning(&self.request, &self.heading, unit)
+                .or_else(|| heading_warning(&self.request, &self.heading, unit)),
             self.readings.sign_warning(&self.request, &self.heading, unit),
         ];
         warnings.into_iter().flatten().chain(self.readings.marker_warnings(unit)).collect()
@@ -255,7 +304,8 @@ fn unit(
     let unknown = |text: &str| match request.unit {
         Some(_) => Ok(None),
         None => Err(format!(
-            "unknown unit {}; give the unit after the column, as in FILE:COLUMN:UNIT",
+            "unknown unit {}; give the unit after the column, as in FILE:COLUMN:UNIT, or \
+             {RECIPE}",
             quoted(text)
         )),
     };

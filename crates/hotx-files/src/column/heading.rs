@@ -25,13 +25,28 @@ pub(super) enum Stated<'a> {
 /// Without case, spaces and punctuation: `H SS`, `h-ss` and `hss` are all `h_ss`. A `?` stays,
 /// since it may be what is left of a µ.
 pub(crate) fn simplified(text: &str) -> String {
+    simplified_chars(text).collect()
+}
+
+fn simplified_chars(text: &str) -> impl Iterator<Item = char> {
     let is_filler = |c: &char| {
         c.is_whitespace()
             || c.is_control()
             || (c.is_ascii_punctuation() && *c != '?')
             || "\u{feff}\u{200b}‘’“”".contains(*c)
     };
-    text.chars().map(plain_char).filter(|c| !is_filler(c)).flat_map(char::to_lowercase).collect()
+    text.chars().map(plain_char).filter(move |c| !is_filler(c)).flat_map(char::to_lowercase)
+}
+
+/// A heading's words in lower case: `rxTime_ms` has three.
+pub(crate) fn words(heading: &str) -> Vec<String> {
+    let (mut spaced, mut is_after_small) = (String::new(), false);
+    for character in heading.chars().map(plain_char) {
+        spaced.extend((is_after_small && character.is_uppercase()).then_some(' '));
+        spaced.push(if character.is_alphanumeric() { character } else { ' ' });
+        is_after_small = character.is_lowercase();
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
 fn is_separator(character: char) -> bool {
@@ -43,7 +58,7 @@ fn trimmed(heading: &str) -> &str {
 }
 
 /// What stands before the brackets at a heading's end, and what in them.
-fn bracketed(heading: &str) -> Option<(&str, &str)> {
+pub(crate) fn bracketed(heading: &str) -> Option<(&str, &str)> {
     let inner = heading.strip_suffix([')', ']', '）', '］', '】'])?;
     let (name, unit) = inner.rsplit_once(['(', '[', '（', '［', '【'])?;
     Some((name, unit.trim().trim_start_matches("in ")))
@@ -63,6 +78,10 @@ fn endings(heading: &str) -> impl Iterator<Item = (&str, &str)> {
 
 /// Whether a heading is `name`, with or without a unit. `dimension` is what the column measures.
 pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
+    // Most cells of a wide table fail here, at no cost.
+    if simplified_chars(heading).next() != simplified_chars(name).next() {
+        return false;
+    }
     let (heading, name) = (trimmed(heading), simplified(name));
     let whole = simplified(heading);
     !name.is_empty()
@@ -140,7 +159,10 @@ fn camel_ending(heading: &str) -> Option<(&str, Option<ColumnUnit>)> {
 /// The key that a heading starts like, and whether the rest of it may be a garbled unit.
 pub(crate) fn resembled_key(heading: &str) -> Option<(Key, bool)> {
     let whole = simplified(heading);
-    let rest = |&key: &Key| Some((key, whole.strip_prefix(&simplified(key.name()))?));
+    let rest = |&key: &Key| {
+        let mut letters = key.name().split('_');
+        Some((key, letters.try_fold(whole.as_str(), |rest, part| rest.strip_prefix(part))?))
+    };
     if let Some((key, rest)) = Key::ALL.iter().filter_map(rest).min_by_key(|(_, rest)| rest.len()) {
         // A wrong code page may make one character of µ and the letter after it.
         let length = rest.chars().count();

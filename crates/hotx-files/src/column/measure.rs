@@ -9,6 +9,10 @@ pub(crate) enum ColumnUnit {
     Plain(Unit),
     /// Decibels of loss: 80 is a gain of −80 dB.
     Loss,
+    /// A signal-to-noise ratio in decibels.
+    Snr,
+    /// |h|, whose square is the gain.
+    Amplitude,
     /// This many watts per square metre.
     Irradiance(f64),
     /// This many volts.
@@ -70,18 +74,27 @@ impl ColumnUnit {
         Some(Self::Irradiance(prefix(watts)? / area_unit(area)?))
     }
 
+    /// A unit that the user has typed after a column. In a file, these further words are names.
+    pub(crate) fn parse_typed(text: &str) -> Option<Self> {
+        match bare(&normalised(text)).as_str() {
+            "dbsnr" => Some(Self::Snr),
+            "amplitude" => Some(Self::Amplitude),
+            _ => Self::parse(text),
+        }
+    }
+
     /// The dimension of the keys that it can give.
     pub(crate) fn gives(self) -> Dimension {
         match self {
             Self::Plain(unit) => unit.dimension,
-            Self::Loss => Dimension::Gain,
+            Self::Loss | Self::Snr | Self::Amplitude => Dimension::Gain,
             Self::Irradiance(_) | Self::Voltage(_) => Dimension::Power,
         }
     }
 
     /// Whether it is a unit of gain or of power. The names of these units are unambiguous.
     pub(crate) fn is_gain_or_power(self) -> bool {
-        !matches!(self, Self::Voltage(_))
+        !matches!(self, Self::Voltage(_) | Self::Snr | Self::Amplitude)
             && matches!(self.gives(), Dimension::Gain | Dimension::Power)
     }
 
@@ -93,15 +106,17 @@ impl ColumnUnit {
     pub(crate) fn is_logarithmic(self) -> bool {
         match self {
             Self::Plain(unit) => unit.is_logarithmic(),
-            Self::Loss => true,
-            Self::Irradiance(_) | Self::Voltage(_) => false,
+            Self::Loss | Self::Snr => true,
+            Self::Amplitude | Self::Irradiance(_) | Self::Voltage(_) => false,
         }
     }
 
     /// Whether a column headed `other` may be read in this unit: a loss is headed `dB` too.
     pub(crate) fn agrees_with(self, other: Self) -> bool {
-        let is_decibels = other.is_logarithmic() && other.gives() == Dimension::Gain;
-        self == other || (self == Self::Loss && is_decibels)
+        let is_plain_gain = matches!(other, Self::Plain(_)) && other.gives() == Dimension::Gain;
+        let is_kind_of_gain = matches!(self, Self::Loss | Self::Snr | Self::Amplitude);
+        self == other
+            || (is_kind_of_gain && is_plain_gain && self.is_logarithmic() == other.is_logarithmic())
     }
 }
 

@@ -5,9 +5,10 @@ mod heading;
 mod measure;
 mod warnings;
 
+use crate::time::Times;
 use crate::{Dimension, Key, Source};
 pub(crate) use conversion::Converter;
-pub(crate) use heading::{names, resembled_key, simplified};
+pub(crate) use heading::{bracketed, names, resembled_key, simplified, words};
 pub(crate) use measure::{ColumnUnit, parse_area, parse_load};
 
 /// A column to read.
@@ -39,6 +40,8 @@ pub(crate) enum Role {
     Schedule,
     /// Numbers that label rows. A column of anything else counts as absent.
     Label,
+    /// The times of an array's rows.
+    Time,
 }
 
 impl ColumnRequest {
@@ -66,8 +69,8 @@ impl ColumnRequest {
     /// What `FILE:mV` means if nothing in the file is called `mV`.
     pub(crate) fn with_selector_as_unit(&self) -> Option<Self> {
         let [selector] = &self.selectors[..] else { return None };
-        let unit =
-            ColumnUnit::parse(selector).filter(|u| u.is_per_slot_unit() && self.unit.is_none())?;
+        let unit = ColumnUnit::parse_typed(selector)
+            .filter(|u| u.is_per_slot_unit() && self.unit.is_none())?;
         Some(Self { selectors: Vec::new(), unit: Some(unit), ..self.clone() })
     }
 
@@ -83,4 +86,6 @@ pub(crate) struct FoundColumns {
     pub(crate) columns: Vec<Option<Vec<f64>>>,
     /// The headings or the variables that were not read.
     pub(crate) unused: Vec<String>,
+    /// The times of a table's rows, if `time` is given.
+    pub(crate) times: Option<Times>,
 }

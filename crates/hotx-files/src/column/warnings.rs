@@ -1,6 +1,6 @@
 //! Warnings that a column may hold a different quantity than it is read as. No value is changed.
 
-use super::heading::{Stated, simplified, stated};
+use super::heading::{Stated, simplified, stated, words};
 use super::{ColumnRequest, ColumnUnit};
 use crate::Dimension;
 use crate::error::quoted;
@@ -25,6 +25,44 @@ pub(super) fn looks_like_received_power(heading: &str) -> bool {
 fn looks_like_loss(heading: &str) -> bool {
     let first = heading.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
     mentions(heading, &["loss", "atten", "fspl"]) || first.eq_ignore_ascii_case("pl")
+}
+
+pub(super) fn looks_like_snr(heading: &str) -> bool {
+    mentions(heading, &["snr", "sinr", "snir", "cnr", "cinr", "signaltonoise", "signalnoise"])
+        || heading.to_lowercase().starts_with("s/n")
+}
+
+fn looks_like_amplitude(heading: &str) -> bool {
+    let is_short_form = |word: &String| ["amp", "amps", "ampl", "mag", "abs"].contains(&&**word);
+    let is_squared = mentions(heading, &["sq", "pow"])
+        || ["^2", "**2", "²", "|2"].iter().any(|square| heading.contains(square));
+    !is_squared
+        && (mentions(heading, &["amplitud", "magnitud", "envelope", "modulus"])
+            || words(heading).iter().any(is_short_form)
+            || heading.matches('|').count() == 2)
+}
+
+/// A warning about a signal-to-noise ratio or an amplitude that is read as a gain.
+pub(super) fn quantity_warning(
+    request: &ColumnRequest,
+    heading: &str,
+    unit: Option<ColumnUnit>,
+) -> Option<String> {
+    let flag = request.flag();
+    // In dB, an amplitude and its square are the same number.
+    let is_linear = !unit.is_some_and(ColumnUnit::is_logarithmic);
+    let (seems, advice) = if request.dimension != Dimension::Gain {
+        return None;
+    } else if looks_like_snr(heading) && unit != Some(ColumnUnit::Snr) {
+        let advice = format!("for one in dB, write {flag} FILE:COLUMN:dB-snr with --sender-power");
+        ("a signal-to-noise ratio", advice)
+    } else if looks_like_amplitude(heading) && is_linear && request.unit.is_none() {
+        let advice = format!("to square it, write {flag} FILE:COLUMN:amplitude, or else :linear");
+        ("an amplitude |h|", advice)
+    } else {
+        return None;
+    };
+    Some(format!("{} seems to be {seems}, but is read as a power gain; {advice}", quoted(heading)))
 }
 
 /// A warning about a column that is read with no unit, though its heading suggests one.
@@ -143,7 +181,8 @@ impl ColumnStats {
         heading: &str,
         unit: Option<ColumnUnit>,
     ) -> Option<String> {
-        if request.dimension != Dimension::Gain || self.others == 0 {
+        if request.dimension != Dimension::Gain || self.others == 0 || unit == Some(ColumnUnit::Snr)
+        {
             return None;
         }
         let (flag, min) = (request.flag(), self.min);
@@ -156,7 +195,7 @@ impl ColumnStats {
             })
         } else if looks_like_loss(heading) && is_above_unity {
             Some(format!("{} seems to be a loss, but is read as a gain; {advice}", quoted(heading)))
-        } else if is_decibels && min >= 30.0 && !mentions(heading, &["snr", "sinr", "cnr"]) {
+        } else if is_decibels && min >= 30.0 && !looks_like_snr(heading) {
             Some(format!("every value is {min} dB or more, and is read as a gain; {advice}"))
         } else {
             None

@@ -6,13 +6,19 @@ mod rules;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::{FileError, Key};
+use hotx_problem::{Absent, ValueRef};
+
+use crate::{FileError, Key, Value};
 pub use options::{READING_OPTIONS, ReadingOption};
 pub(crate) use rules::{Condition, Decimal, HashRows, Header, Missing, Rules, too_many_rows};
 
 /// The [options](READING_OPTIONS) that were given, each for all files, for one, or for one key.
 #[derive(Clone, Debug, Default)]
-pub struct Reading(Vec<Given>);
+pub struct Reading {
+    given: Vec<Given>,
+    /// The rules before any option is applied.
+    base: Rules,
+}
 
 /// One value of one option.
 #[derive(Clone, Debug)]
@@ -97,16 +103,40 @@ impl Reading {
             }
         })?;
         let is_repeat = |other: &Given| other.option.name == option.name && other.scope == scope;
-        if !option.repeats && self.0.iter().any(is_repeat) {
+        if !option.repeats && self.given.iter().any(is_repeat) {
             return Err("it is given twice; begin each with its file, as FILE:VALUE".into());
         }
-        self.0.push(Given { option, scope, value: value.into() });
+        self.given.push(Given { option, scope, value: value.into() });
         Ok(())
+    }
+
+    /// Takes the keys of the instance that times and signal-to-noise ratios are read with. A key
+    /// with no `value` has its default, unless it `may_vary` from one instance to the next.
+    pub fn set_keys(
+        &mut self,
+        value: impl Fn(Key) -> Option<Value>,
+        may_vary: impl Fn(Key) -> bool,
+    ) {
+        let number = |key: Key| match (value(key), key.description().absent) {
+            (Some(Value::Number(number)), _) if number > 0.0 && number.is_finite() => Some(number),
+            (None, Absent::Is(ValueRef::Number(default))) if !may_vary(key) => Some(default),
+            _ => None,
+        };
+        self.base.slot_duration = number(Key::SlotDuration);
+        self.base.noise_power = number(Key::NoisePower);
+    }
+
+    /// The length of the slots that rows are sorted into, if `time` is given.
+    pub(crate) fn slot_for_times(&self) -> Result<Option<f64>, FileError> {
+        let cause = "`time` needs one `slot_duration` above 0, the same for every slot and \
+                     instance (--slot-duration 1s)";
+        let has_time = self.given.iter().any(|given| given.option.name == "time");
+        has_time.then(|| self.base.slot_duration.ok_or(FileError::new(cause))).transpose()
     }
 
     /// An option's values, with paths that hold from any folder. `None` if they have no paths.
     pub fn absolute(&self, option: &ReadingOption) -> Option<Vec<String>> {
-        let own = || self.0.iter().filter(|given| given.option.name == option.name);
+        let own = || self.given.iter().filter(|given| given.option.name == option.name);
         let has_path = own().any(|given| matches!(given.scope, Scope::File(_)));
         has_path.then(|| own().map(Given::to_string).collect())
     }
@@ -117,7 +147,7 @@ impl Reading {
         files: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(), FileError> {
         let files: Vec<_> = files.into_iter().filter_map(|file| file.canonicalize().ok()).collect();
-        for Given { option, scope, .. } in &self.0 {
+        for Given { option, scope, .. } in &self.given {
             if let Scope::File(path) = scope
                 && !files.contains(path)
             {
@@ -141,8 +171,8 @@ impl Reading {
     }
 
     fn rules_from(&self, path: &Path, key: Option<Key>, counts: impl Fn(&Given) -> bool) -> Rules {
-        let (file, mut rules) = (path.canonicalize().ok(), Rules::default());
-        let ranked = self.0.iter().filter(|given| counts(given));
+        let (file, mut rules) = (path.canonicalize().ok(), self.base.clone());
+        let ranked = self.given.iter().filter(|given| counts(given));
         let ranked: Vec<_> =
             ranked.filter_map(|g| Some((g, g.scope.rank(file.as_deref(), key)?))).collect();
         for &(given, rank) in &ranked {
@@ -156,13 +186,13 @@ impl Reading {
 
     /// The names of the options that are given for all files or for a key.
     pub(crate) fn general(&self) -> impl Iterator<Item = &'static str> {
-        let general = self.0.iter().filter(|given| !matches!(given.scope, Scope::File(_)));
+        let general = self.given.iter().filter(|given| !matches!(given.scope, Scope::File(_)));
         general.map(|given| given.option.name)
     }
 
     /// The keys that have options of their own, with each option's name.
     pub(crate) fn keys(&self) -> impl Iterator<Item = (Key, &'static str)> {
-        self.0.iter().filter_map(|given| match given.scope {
+        self.given.iter().filter_map(|given| match given.scope {
             Scope::Key(key) => Some((key, given.option.name)),
             Scope::All | Scope::File(_) => None,
         })

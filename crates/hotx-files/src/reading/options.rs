@@ -71,6 +71,12 @@ pub static READING_OPTIONS: &[ReadingOption] = &[
         |rules, text| text.parse().map(|rows| rules.rows = Some(rows)),
     ),
     ReadingOption::new(
+        "time",
+        "COLUMN[:UNIT]",
+        "Sort the rows into slots by this column of times or dates, and join files by it",
+        |rules, text| text.parse().map(|time| rules.time = Some(time)),
+    ),
+    ReadingOption::new(
         "missing",
         "hold|zero|drop",
         "For a missing reading: repeat the previous one, use zero, or drop the row",
@@ -90,7 +96,7 @@ pub static READING_OPTIONS: &[ReadingOption] = &[
     ReadingOption::new(
         "sender_power",
         "Q",
-        "The transmit power, if a gain column contains received power",
+        "The transmit power, if a gain column contains received power or SNR",
         |rules, text| parse_quantity(text, Dimension::Power).map(|p| rules.sender_power = Some(p)),
     ),
     ReadingOption::new(

@@ -9,6 +9,7 @@ use hotx_problem::{Choice, MAX_SLOTS, UnknownName};
 use crate::FileError;
 use crate::column::simplified;
 use crate::error::quoted;
+use crate::time::TimeOption;
 use crate::units::plain;
 
 /// The decimal mark of a table.
@@ -150,6 +151,7 @@ impl fmt::Display for Condition {
 pub(crate) struct Rules {
     pub(crate) conditions: Vec<Condition>,
     pub(crate) rows: Option<Rows>,
+    pub(crate) time: Option<TimeOption>,
     pub(crate) missing: Option<Missing>,
     pub(crate) missing_numbers: Vec<f64>,
     pub(crate) missing_words: Vec<String>,
@@ -161,6 +163,9 @@ pub(crate) struct Rules {
     pub(crate) decimal: Option<Decimal>,
     pub(crate) header: Option<Header>,
     pub(crate) hash_rows: Option<HashRows>,
+    /// The instance's keys, if each is one valid number.
+    pub(crate) slot_duration: Option<f64>,
+    pub(crate) noise_power: Option<f64>,
     /// The options that were given for this file or key alone.
     pub(crate) own: Vec<&'static str>,
 }

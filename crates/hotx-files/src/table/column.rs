@@ -45,6 +45,10 @@ impl<'a> ColumnReader<'a> {
         self.converter.request.role == Role::Label
     }
 
+    pub(super) fn is_key(&self) -> bool {
+        matches!(self.converter.request.role, Role::Key(_))
+    }
+
     /// Adds a row that has nothing in it.
     pub(super) fn push_gap(&mut self) {
         let above = self.values.last().copied().filter(|_| self.is_label());

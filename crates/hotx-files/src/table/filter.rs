@@ -3,7 +3,7 @@
 use super::layout::TableLayout;
 use super::quotes::is_ditto;
 use super::records::Records;
-use super::{Table, pick};
+use super::{Table, links, pick};
 use crate::column::simplified;
 use crate::error::{listed, quoted};
 use crate::notes::{Notes, counted};
@@ -112,14 +112,20 @@ impl<'a> Filter<'a> {
         }
     }
 
-    /// Ends a table of which it kept `kept` rows. The columns that were `read` hold no labels.
-    pub(super) fn finish(
-        self,
-        kept: usize,
-        read: &[usize],
-        layout: &TableLayout,
-        notes: &mut Notes,
-    ) -> Result<(), FileError> {
+    /// The columns that have a condition.
+    pub(super) fn tested(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter(|labels| labels.condition.is_some()).map(|labels| labels.index)
+    }
+
+    /// A warning if the rows name several nodes. The columns that were `read` hold no labels.
+    pub(super) fn several_nodes(&self, read: &[usize], layout: &TableLayout) -> Option<FileError> {
+        let watched = self.0.iter().find(|labels| labels.condition.is_none())?;
+        (watched.seen.len() > 1 && !read.contains(&watched.index))
+            .then(|| links::warning(layout, watched.index, &watched.seen))
+    }
+
+    /// Ends a table of which it kept `kept` rows.
+    pub(super) fn finish(&self, kept: usize, notes: &mut Notes) -> Result<(), FileError> {
         if kept == 0 && self.has_conditions() {
             let each = self.0.iter().filter_map(|labels| {
                 Some(format!(
@@ -148,12 +154,6 @@ impl<'a> Filter<'a> {
                         None => continue,
                     }
                 }
-                None if labels.seen.len() > 1 && !read.contains(&labels.index) => format!(
-                    "the rows of {} are read as one link; to take one, give --where {}={}",
-                    labels.listed(),
-                    layout.heading(labels.index).replace(' ', "_"),
-                    labels.seen[0].escape_debug()
-                ),
                 None => continue,
             };
             notes.warn(FileError::new(warning).in_column(&labels.label));

@@ -3,6 +3,7 @@
 use super::cell::{is_dash, is_data, real};
 use super::sample::{DataShape, SAMPLE_SIZE, SampleRow, starts_with_digit};
 use crate::column::{ColumnRequest, ColumnUnit, Role, names};
+use crate::error::RECIPE;
 use crate::reading::{Header, Rules};
 
 const SAY_WHICH: &str = "say which with `header` (--header yes, or --header no)";
@@ -57,7 +58,9 @@ impl TopRows<'_> {
         let Some(first) = self.first_of_data() else {
             return match self.rows.len() {
                 0 => Ok(starting_at(0)),
-                SAMPLE_SIZE => Err((0, format!("its first {SAMPLE_SIZE} rows have no numbers"))),
+                SAMPLE_SIZE => {
+                    Err((0, format!("its first {SAMPLE_SIZE} rows have no numbers; {RECIPE}")))
+                }
                 count => Ok(headed_by(count - 1)),
             };
         };

@@ -11,6 +11,9 @@ use crate::column::ColumnRequest;
 use crate::notes::{Notes, counted};
 use crate::reading::Rules;
 
+/// Times and labels are looked for among this many columns.
+const EXAMINED_COLUMNS: usize = 64;
+
 pub(super) struct TableLayout {
     /// Empty if there is no header.
     pub(super) headings: Vec<String>,
@@ -27,6 +30,8 @@ pub(super) struct TableLayout {
     /// Whether an empty row stands between every two, and so is not a gap.
     pub(super) is_double_spaced: bool,
     pub(super) shape: DataShape,
+    /// The cells of the first rows of data.
+    top_rows: Vec<Vec<String>>,
 }
 
 impl TableLayout {
@@ -71,7 +76,19 @@ impl TableLayout {
             },
             is_double_spaced: data.len() > 2 && data[1..].iter().all(|row| row.has_empty_above),
             shape,
+            top_rows: data.iter().take(32).map(|row| row.cells.clone()).collect(),
         })
+    }
+
+    /// The columns among which times and labels are looked for.
+    pub(super) fn examined(&self) -> std::ops::Range<usize> {
+        0..self.filled.min(EXAMINED_COLUMNS)
+    }
+
+    /// A column's first cells, without the empty ones.
+    pub(super) fn top_cells(&self, index: usize) -> impl Iterator<Item = &str> {
+        let cells = self.top_rows.iter().filter_map(move |row| row.get(index));
+        cells.map(String::as_str).filter(|cell| !cell.is_empty())
     }
 
     pub(super) fn heading(&self, index: usize) -> &str {

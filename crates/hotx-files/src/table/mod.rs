@@ -9,11 +9,13 @@ mod filter;
 mod footer;
 mod header;
 mod layout;
+mod links;
 mod pick;
 mod quotes;
 mod records;
 mod rows;
 mod sample;
+mod times;
 #[cfg(feature = "all-formats")]
 mod workbook;
 
@@ -101,8 +103,11 @@ impl Table {
     ) -> Result<FoundColumns, FileError> {
         let layout = TableLayout::find(self, requests, rules, notes)?;
         let (mut columns, unused) = pick::columns(self, &layout, requests, rules, notes)?;
-        rows::read(self, &layout, &mut columns, rules, notes)
-            .map(|columns| FoundColumns { columns, unused })
+        rows::read(self, &layout, &mut columns, rules, notes).map(|(columns, times)| FoundColumns {
+            columns,
+            unused,
+            times,
+        })
     }
 
     /// A message about the row at `offset`.

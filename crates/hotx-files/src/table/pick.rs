@@ -54,6 +54,14 @@ pub(super) fn label(layout: &TableLayout, index: usize) -> String {
     }
 }
 
+/// How a flag can name a column, with no need for quotes.
+pub(super) fn name(layout: &TableLayout, index: usize) -> String {
+    let name = layout.heading(index).replace(' ', "_");
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    let is_found = is_plain && find(&name, Dimension::Number, layout) == Ok(Some(index));
+    if is_found { name } else { (index + 1).to_string() }
+}
+
 /// What there is to choose from.
 pub(super) fn choices(layout: &TableLayout) -> String {
     match &layout.headings[..] {

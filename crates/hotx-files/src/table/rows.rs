@@ -9,9 +9,11 @@ use super::layout::TableLayout;
 use super::quotes::QuotedLines;
 use super::records::Records;
 use super::sample::Marked;
-use super::{Delimiter, Table, footer};
+use super::times::TimeReader;
+use super::{Delimiter, Table, footer, links, pick};
 use crate::notes::{Notes, counted};
 use crate::reading::{Rules, too_many_rows};
+use crate::time::{Findings, Times};
 use crate::{FileError, gaps};
 
 /// Rows that get the same warning: how many, and where the first is.
@@ -32,6 +34,9 @@ struct RowReader<'a, 'r> {
     records: Records<'a>,
     filter: Filter<'a>,
     marks: DecimalMarks,
+    time: Option<TimeReader<'a>>,
+    /// Where each row that is read begins. With no times, only the first rows are noted.
+    offsets: Vec<usize>,
     /// The fewest cells in a row.
     min_cells: usize,
     /// The rows of data so far, among those that the filter keeps.
@@ -43,14 +48,16 @@ struct RowReader<'a, 'r> {
     legend: RowCount,
 }
 
-/// The values of each of the `columns`.
+/// The values of each column, and the times of the rows if `time` is given.
+type Values = (Vec<Option<Vec<f64>>>, Option<Times>);
+
 pub(super) fn read(
     table: &Table,
     layout: &TableLayout,
     columns: &mut [Option<ColumnReader<'_>>],
     rules: &Rules,
     notes: &mut Notes,
-) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+) -> Result<Values, FileError> {
     let needed = columns.iter().flatten().filter(|column| !column.is_label());
     let Some(last) = needed.map(|column| column.index).max() else {
         let cause = format!("none of its columns is used; {}", super::pick::choices(layout));
@@ -60,7 +67,12 @@ pub(super) fn read(
     let may_be_short = !layout.headings.is_empty() && table.delimiter != Delimiter::Spaces;
     let mut records = Records::new(&table.text, layout.start, table.delimiter);
     records.width = Some(layout.width);
+    // The rows of a schedule are in the order of their slots.
+    let keys: Vec<_> = columns.iter().flatten().filter(|c| c.is_key()).map(|c| c.index).collect();
+    let time = if keys.is_empty() { None } else { TimeReader::new(table, layout, &keys, rules)? };
     let mut pass = RowReader {
+        time,
+        offsets: Vec::new(),
         filter: Filter::new(table, layout, rules, notes)?,
         marks: DecimalMarks::new(rules.decimal, table.delimiter == Delimiter::Byte(b';')),
         min_cells: if may_be_short { last + 1 } else { layout.filled },
@@ -156,9 +168,18 @@ impl RowReader<'_, '_> {
             if self.count > wanted.start {
                 self.check_count(self.count - wanted.start)?;
                 self.columns.iter_mut().flatten().for_each(ColumnReader::push_gap);
+                self.time.iter_mut().for_each(TimeReader::push_gap);
+                self.note_offset();
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn note_offset(&mut self) {
+        if self.time.is_some() || self.offsets.len() < links::MAX_ROWS {
+            self.offsets.push(self.records.offset());
+        }
     }
 
     #[inline]
@@ -180,6 +201,11 @@ impl RowReader<'_, '_> {
             let pushed = column.push(self.records.cell(column.index), offset, &mut self.marks);
             pushed.map_err(|cause| self.table.about(offset, cause).in_column(&column.label))?;
         }
+        if let Some(time) = &mut self.time {
+            let pushed = time.push(&self.records, &mut self.marks);
+            pushed.map_err(|cause| self.table.about(offset, cause).in_column(&time.label))?;
+        }
+        self.note_offset();
         Ok(())
     }
 
@@ -205,19 +231,60 @@ impl RowReader<'_, '_> {
         }
     }
 
-    fn finish(self, notes: &mut Notes) -> Result<Vec<Option<Vec<f64>>>, FileError> {
+    fn finish(self, notes: &mut Notes) -> Result<Values, FileError> {
         self.warn(notes);
-        let Self { table, layout, rules, columns, filter, marks, count, .. } = self;
-        let read: Vec<_> = columns.iter().flatten().map(|column| column.index).collect();
-        filter.finish(count, &read, layout, notes)?;
-        rules.within(count)?;
+        self.filter.finish(self.count, notes)?;
+        self.rules.within(self.count)?;
+        let read: Vec<_> = self.columns.iter().flatten().map(|column| column.index).collect();
+        let key = self.columns.iter().position(|c| c.as_ref().is_some_and(ColumnReader::is_key));
         let mut finish = |column: ColumnReader| {
             let label = column.label.clone();
-            let values = column.finish(&marks, notes);
-            values.map_err(|(offset, cause)| table.about(offset, cause).in_column(label))
+            let values = column.finish(&self.marks, notes);
+            values.map_err(|(offset, cause)| self.table.about(offset, cause).in_column(label))
         };
-        let values = columns.iter_mut().map(Option::take).map(|c| c.map(&mut finish));
-        values.map(|values| Ok(values.transpose()?.flatten())).collect()
+        let values = self.columns.iter_mut().map(Option::take).map(|c| c.map(&mut finish));
+        let values: Vec<_> =
+            values.map(|values| Ok(values.transpose()?.flatten())).collect::<Result<_, _>>()?;
+        let readings = key.and_then(|key| values[key].as_deref());
+        let times = self.check_order(read, readings, notes)?;
+        Ok((values, times))
+    }
+
+    /// Checks that the rows are those of one link, and checks their times. `readings` are the
+    /// values of a key, from one of the columns that were `read`.
+    fn check_order(
+        self,
+        mut read: Vec<usize>,
+        readings: Option<&[f64]>,
+        notes: &mut Notes,
+    ) -> Result<Option<Times>, FileError> {
+        let Self { table, layout, rules, filter, marks, time, offsets, .. } = self;
+        let nodes = filter.several_nodes(&read, layout);
+        let index = time.as_ref().map(|time| time.index);
+        read.extend(filter.tested().chain(index));
+        read.extend(time.iter().filter_map(|time| time.pair).flatten());
+        let times = time.map(|time| time.finish(table, &offsets, &marks)).transpose()?;
+        let links = nodes.or_else(|| {
+            let (offsets, times, known) = (&offsets[..], times.as_ref(), &read[..]);
+            links::find(
+                table,
+                layout,
+                &links::ReadRows { offsets, times, readings: readings?, known },
+            )
+        });
+        let mut warning = None;
+        if let Some((index, times)) = index.zip(times.as_ref()) {
+            let about = |(row, cause): (usize, String)| {
+                table.about(offsets[row], cause).in_column(pick::label(layout, index))
+            };
+            let findings = Findings::of(times, &pick::name(layout, index), rules);
+            findings.error.map(about).map_or(Ok(()), Err)?;
+            warning = findings.warning.map(about);
+        }
+        // Several links explain uneven times, and so do several instances.
+        let has_instances = layout.headings.iter().any(|h| h.eq_ignore_ascii_case("instance"));
+        links.or(warning.filter(|_| !has_instances)).into_iter().for_each(|w| notes.warn(w));
+        Ok(times.filter(|_| rules.time.is_some()))
     }
 
     fn warn(&self, notes: &mut Notes) {

@@ -6,10 +6,14 @@ use super::cell::{is_data, is_gap};
 use super::records::Records;
 use super::{Delimiter, MAX_COLUMNS, Table};
 use crate::FileError;
+use crate::error::RECIPE;
 use crate::reading::{HashRows, Rules};
 
 /// The header is among this many rows from the top.
 pub(super) const SAMPLE_SIZE: usize = 100;
+
+/// The sample of a wide table ends once it has this many filled cells.
+const SAMPLE_CELLS: usize = 5 * MAX_COLUMNS;
 
 pub(super) struct SampleRow {
     pub(super) offset: usize,
@@ -17,6 +21,7 @@ pub(super) struct SampleRow {
     pub(super) cells: Vec<String>,
     /// The number of cells up to the last that is not empty.
     pub(super) filled: usize,
+    numbers: usize,
     pub(super) is_marked: bool,
     pub(super) starts_with_quote: bool,
     pub(super) has_empty_above: bool,
@@ -25,7 +30,7 @@ pub(super) struct SampleRow {
 impl SampleRow {
     /// The number of cells that hold a number, or a mark that one is missing.
     pub(super) fn numbers(&self) -> usize {
-        self.cells.iter().filter(|cell| is_data(cell)).count()
+        self.numbers
     }
 
     pub(super) fn cell(&self, index: usize) -> &str {
@@ -36,9 +41,13 @@ impl SampleRow {
 pub(super) fn sample(table: &Table) -> Result<Vec<SampleRow>, FileError> {
     let (mut records, mut rows) = (Records::new(&table.text, 0, table.delimiter), Vec::new());
     let is_spaced = table.delimiter == Delimiter::Spaces;
-    while rows.len() < SAMPLE_SIZE && records.advance() {
+    let mut size = 0;
+    while rows.len() < SAMPLE_SIZE && size < SAMPLE_CELLS && records.advance() {
+        size += records.cells().filter(|cell| !cell.is_empty()).count();
         if records.len() > MAX_COLUMNS {
-            let cause = format!("the limit is {MAX_COLUMNS} columns; a table has one row per slot");
+            let cause = format!(
+                "the limit is {MAX_COLUMNS} columns; give it one row per slot, or {RECIPE}"
+            );
             return Err(table.about(records.offset(), cause));
         }
         let mut cells: Vec<String> = Vec::new();
@@ -61,6 +70,7 @@ pub(super) fn sample(table: &Table) -> Result<Vec<SampleRow>, FileError> {
             offset: records.offset(),
             end: records.offset() + records.raw().len(),
             filled: cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
+            numbers: cells.iter().filter(|cell| is_data(cell)).count(),
             cells,
             is_marked: records.is_marked(),
             starts_with_quote: records.raw().starts_with('"'),

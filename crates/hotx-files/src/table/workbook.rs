@@ -116,10 +116,7 @@ fn write_value(line: &mut String, value: &DataRef) {
         }
         DataRef::Float(number) => write!(line, "{number:?}"),
         DataRef::Bool(flag) => write!(line, "{flag}"),
-        DataRef::DateTime(time) => {
-            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
-            write!(line, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
-        }
+        DataRef::DateTime(time) => write!(line, "{}", time_text(time)),
         DataRef::Error(_) => write!(line, "#N/A"),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
             return write_cell(line, text);
@@ -128,6 +125,18 @@ fn write_value(line: &mut String, value: &DataRef) {
         DataRef::Empty => Ok(()),
     };
     written.expect("a string takes any text");
+}
+
+/// A date with its time, or only hours if it counts from the spreadsheet's day 0.
+fn time_text(time: &calamine::ExcelDateTime) -> String {
+    let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+    let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
+    let rest = format!("{minute:02}:{second:02}{fraction}");
+    if (0.0..60.0).contains(&time.as_f64()) {
+        let days = (time.as_f64() - f64::from(hour) / 24.0).round();
+        return format!("{:02}:{rest}", 24.0 * days + f64::from(hour));
+    }
+    format!("{year}-{month:02}-{day:02} {hour:02}:{rest}")
 }
 
 #[cfg(test)]
