@@ -99,6 +99,11 @@ const FOUR_ROWS: &[(&str, &str, &str)] = &[
     ("\"x\"\n\"1\" 1\n\"2\" 2\n\"3\" 3\n\"4\" 4\n", "h_ss=@t", ""),
     ("h_ss p\n1 1 0\n2 2 0\n3 3 0\n4 4 0\n", "table=@t", "R's row number"),
     ("h_ps,5,6,7,8\nh_ss,1,2,3,4\n", "table=@t; transpose=yes", ""),
+    (
+        "t,h_ss\n9:00:00,1\n9:00:01,2\n9:00:02,3\n9:00:03,4\nTotal,10\n",
+        "table=@t",
+        "with a summary",
+    ),
     ("t,h_ss\n0,1\n1,2\n2,3\n3,4\nMean,2.5\n", "table=@t", "with a summary"),
     (
         "t,h_ss\n0,1\n1,2\n2,3\n3,4\n\nh_ss: gain\nMade up, 2001-2024\n",

@@ -78,14 +78,14 @@ fn endings(heading: &str) -> impl Iterator<Item = (&str, &str)> {
 
 /// Whether a heading is `name`, with or without a unit. `dimension` is what the column measures.
 pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
-    // Most cells of a wide table fail here, at no cost.
-    if simplified_chars(heading).next() != simplified_chars(name).next() {
+    // Most cells of a wide table fail here, before any text is copied.
+    let mut letters = simplified_chars(heading);
+    if !simplified_chars(name).all(|letter| letters.next() == Some(letter)) {
         return false;
     }
     let (heading, name) = (trimmed(heading), simplified(name));
     let whole = simplified(heading);
     !name.is_empty()
-        && whole.starts_with(&name)
         && (whole == name
             || bracketed(heading).is_some_and(|(stem, _)| simplified(stem) == name)
             || unit_after(heading, &name, dimension).is_some())

@@ -34,6 +34,9 @@ pub(super) fn number(cell: &str) -> Option<Number> {
 
 /// Whether a cell belongs to a row of data: a number, or a mark that one is missing.
 pub(super) fn is_data(cell: &str) -> bool {
+    if cell.len() < 100 && cell.parse::<f64>().is_ok() {
+        return true;
+    }
     let is_missing =
         ["na", "n/a", "#n/a", "null", "none"].iter().any(|m| cell.eq_ignore_ascii_case(m));
     is_missing

@@ -9,11 +9,14 @@ use crate::reading::Rules;
 /// or a time.
 #[inline]
 pub(super) fn is_summary(row: &Records, shape: &DataShape) -> bool {
+    shape.counts_first && is_summary_word(row.cell(0))
+}
+
+#[inline]
+pub(super) fn is_summary_word(cell: &str) -> bool {
     let words = ["mean", "average", "avg", "median", "std", "stdev", "min", "max", "sum", "total"];
-    let first = row.cell(0);
-    shape.counts_first
-        && first.starts_with(|letter: char| letter.is_ascii_alphabetic())
-        && words.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches([':', '.'])))
+    cell.starts_with(|letter: char| letter.is_ascii_alphabetic())
+        && words.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches([':', '.'])))
 }
 
 /// The number of rows from this one to the end, if they are few and none of them may be data.

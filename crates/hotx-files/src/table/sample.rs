@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::cell::{is_data, is_gap};
+use super::footer::is_summary_word;
 use super::records::Records;
 use super::{Delimiter, MAX_COLUMNS, Table};
 use crate::FileError;
@@ -131,7 +132,8 @@ impl DataShape {
             data = with_numbers(true);
             data.retain(|row| row.cell(0).starts_with(['#', '%']));
         }
-        let Some(typical) = data[data.len() / 2..].iter().max_by_key(|row| row.numbers()) else {
+        let likeness = |row: &&&SampleRow| (row.numbers(), !is_summary_word(row.cell(0)));
+        let Some(typical) = data[data.len() / 2..].iter().max_by_key(likeness) else {
             return Self::default();
         };
         let width = typical.cells.len();

@@ -78,14 +78,17 @@ impl<'a> TimeReader<'a> {
         };
         match (self.cells.push(cell), &self.rules.time) {
             (Ok(()), Some(_)) if self.cells.are_numbers() => {
+                // `1.234` is no decimal among decimal commas, but `1709251195.5` may be.
+                if cell.len() <= 8 && may_be_grouped(&cell.replace('.', ",")) {
+                    marks.note(cell, cell.contains(','))?;
+                }
                 if may_be_grouped(cell) {
                     self.ambiguous_comma.get_or_insert(row.offset());
                 } else if cell.contains(',') {
                     marks.comma_is_decimal = true;
                 }
-                return marks.note(cell, cell.contains(','));
             }
-            (Ok(()), _) => return Ok(()),
+            (Ok(()), _) => {}
             (Err(cause), Some(_)) if !is_gap(cell, self.rules) => return Err(cause),
             (Err(_), Some(_)) if self.rules.missing.is_none() => {
                 return Err(format!("the row has no time; {}", gaps::ADVICE));

@@ -46,14 +46,16 @@ impl TimeCells {
     #[inline]
     pub(crate) fn push(&mut self, cell: &str) -> Result<(), String> {
         if let (true, Ok(unit)) = (self.are_numbers(), &self.unit)
-            && let Ok(number) =
-                fast_float2::parse::<f64, _>(cell).or_else(|_| cell.replace(',', ".").parse())
+            && let Ok(number) = cell.parse::<f64>().or_else(|_| cell.replace(',', ".").parse())
             && number.is_finite()
         {
             self.seconds.push(TimeUnit::apply(*unit, number));
             return Ok(());
         }
-        let stamp = if cell.is_ascii() { self.stamp(cell) } else { self.stamp(&plain(cell)) }?;
+        let stamp = match self.dates.on_last_day(cell) {
+            Some(stamp) => stamp,
+            None => self.stamp(&plain(cell))?,
+        };
         if *self.kind.get_or_insert(stamp.kind) != stamp.kind {
             return Err(format!(
                 "{} is not written like the times above it; all must be numbers, times of day, \

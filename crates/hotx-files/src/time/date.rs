@@ -74,10 +74,30 @@ struct Day {
     is_afternoon: Option<bool>,
 }
 
-/// Parses a column's dates. It remembers the last day, which most rows repeat.
+impl Day {
+    #[inline]
+    fn at(self, clock: Option<Clock>) -> Option<Stamp> {
+        let Self { kind, start, is_afternoon } = self;
+        let (hour, rest) = clock.or((kind != TimeKind::Clock).then_some((0, 0.0)))?;
+        let hour = match is_afternoon {
+            Some(is_afternoon) if hour <= 12 => hour % 12 + 12 * u32::from(is_afternoon),
+            None if hour <= 24 || kind == TimeKind::Clock => hour,
+            _ => return None,
+        };
+        let time = f64::from(hour) * 3600.0 + rest;
+        Some(Stamp {
+            kind,
+            has_clock: clock.is_some(),
+            seconds: [start[0] + time, start[1] + time],
+        })
+    }
+}
+
+/// Parses a column's dates.
 #[derive(Default)]
 pub(crate) struct DateParser {
     pub(super) order: Option<DateOrder>,
+    /// The text before and after the last time of day, which most rows repeat, and what it says.
     last: Option<(String, String, Day)>,
 }
 
@@ -89,19 +109,20 @@ impl DateParser {
     pub(crate) fn parse(&mut self, text: &str) -> Option<Stamp> {
         let punctuated = punctuated(text);
         let text = punctuated.as_deref().unwrap_or(text);
-        let (before, clock, after) = split_clock(text)?;
-        if !self.last.as_ref().is_some_and(|last| last.0 == before && last.1 == after) {
-            self.last = Some((before.into(), after.into(), day(before, after, self.order)?));
-        }
-        let Day { kind, start, is_afternoon } = self.last.as_ref()?.2;
-        let (hour, rest) = clock.or((kind != TimeKind::Clock).then_some((0, 0.0)))?;
-        let hour = match is_afternoon {
-            Some(is_afternoon) if hour <= 12 => hour % 12 + 12 * u32::from(is_afternoon),
-            None if hour <= 24 || kind == TimeKind::Clock => hour,
-            _ => return None,
-        };
-        let seconds = start.map(|start| start + f64::from(hour) * 3600.0 + rest);
-        Some(Stamp { kind, has_clock: clock.is_some(), seconds })
+        self.on_last_day(text).or_else(|| {
+            let (before, clock, after) = split_clock(text)?;
+            let day = day(before, after, self.order)?;
+            self.last = Some((before.into(), after.into(), day));
+            day.at(clock)
+        })
+    }
+
+    /// The quick way, for a text that differs from the last only in its time of day.
+    #[inline]
+    pub(super) fn on_last_day(&self, text: &str) -> Option<Stamp> {
+        let (before, after, day) = self.last.as_ref()?;
+        let (clock, rest) = clock(text.as_bytes().strip_prefix(before.as_bytes())?)?;
+        if rest == after.as_bytes() { day.at(Some(clock)) } else { None }
     }
 }
 
@@ -143,31 +164,49 @@ fn split_clock(text: &str) -> Option<(&str, Option<Clock>, &str)> {
     let hour_before = |colon: usize| {
         let length = bytes[..colon].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
         // In `29/Feb/2024:23:59`, the first colon follows the year.
-        (length > 0 && (length <= 2 || length == colon)).then_some((colon - length, colon))
+        (length > 0 && (length <= 2 || length == colon)).then_some(colon - length)
     };
     let mut colons = (0..bytes.len()).filter(|&at| bytes[at] == b':');
-    let Some((start, colon)) = colons.find_map(hour_before) else { return Some((text, None, "")) };
-    let below = |limit: u8, text| {
-        let (number, rest) = digits(text);
-        Some((
-            f64::from(number.parse().ok().filter(|&n: &u8| n < limit && number.len() < 3)?),
-            rest,
-        ))
-    };
-    let (minutes, mut after) = below(60, &text[colon + 1..])?;
-    let mut seconds = 0.0;
-    if let Some(rest) = after.strip_prefix(':') {
-        (seconds, after) = below(61, rest)?;
-        if let Some((fraction, rest)) = after.strip_prefix(['.', ',']).map(digits) {
-            let add = |sum: f64, digit: u8| (sum + f64::from(digit - b'0')) * 0.1;
-            (seconds, after) = (seconds + fraction.bytes().rev().fold(0.0, add), rest);
-        }
+    let Some(start) = colons.find_map(hour_before) else { return Some((text, None, "")) };
+    let (clock, after) = clock(&bytes[start..])?;
+    Some((&text[..start], Some(clock), &text[text.len() - after.len()..]))
+}
+
+/// The time of day at the start of a text, and the rest.
+#[inline]
+fn clock(mut text: &[u8]) -> Option<(Clock, &[u8])> {
+    let mut hour = 0_u32;
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        (hour, text) = (hour.checked_mul(10)?.checked_add(u32::from(digit - b'0'))?, rest);
     }
-    Some((
-        &text[..start],
-        Some((text[start..colon].parse().ok()?, 60.0 * minutes + seconds)),
-        after,
-    ))
+    let (minutes, text) = after_colon(text).filter(|&(minutes, _)| minutes < 60)?;
+    // A minute with a leap second has 61.
+    let Some((whole, mut text)) = after_colon(text).filter(|&(seconds, _)| seconds <= 60) else {
+        return Some(((hour, 60.0 * f64::from(minutes)), text));
+    };
+    let mut seconds = 60.0 * f64::from(minutes) + f64::from(whole);
+    if let [b'.' | b',', rest @ ..] = text {
+        let (mut fraction, mut scale) = (0_u64, 1_u64);
+        text = rest;
+        while let [digit @ b'0'..=b'9', rest @ ..] = text {
+            scale = scale.checked_mul(10)?;
+            (fraction, text) = (10 * fraction + u64::from(digit - b'0'), rest);
+        }
+        seconds += fraction as f64 / scale as f64;
+    }
+    Some(((hour, seconds), text))
+}
+
+/// The number of one or two digits after the colon at the start of a text, and the rest.
+#[inline]
+fn after_colon(text: &[u8]) -> Option<(u8, &[u8])> {
+    match text {
+        [b':', tens @ b'0'..=b'9', ones @ b'0'..=b'9', rest @ ..] => {
+            Some((10 * (tens - b'0') + (ones - b'0'), rest))
+        }
+        [b':', ones @ b'0'..=b'9', rest @ ..] => Some((ones - b'0', rest)),
+        _ => None,
+    }
 }
 
 /// Reads the date `before` a time of day, and AM or PM, the zone and perhaps the year `after` it.
