@@ -8,7 +8,8 @@ use crate::notes::Notes;
 use crate::reading::Rules;
 use crate::{Dimension, FileError, file_error};
 
-/// The times that `time` names. Without it, this only checks one of the `unused` variables.
+/// The times that `time` names. Without it, this only checks a variable with such a name,
+/// among the `unused` ones or in the readings' group.
 pub(crate) fn of_array(
     column: &KeyColumn,
     unused: &[String],
@@ -18,8 +19,8 @@ pub(crate) fn of_array(
         *own == "t" || ["time", "timestamp"].iter().any(|name| names(own, name, Dimension::Time))
     };
     let option = column.rules.time.as_ref();
-    let Some(name) = option.map(|option| &option.column).or_else(|| unused.iter().find(is_time))
-    else {
+    let named = option.map(|option| &option.column).or_else(|| unused.iter().find(is_time));
+    let Some(name) = named.map(String::as_str).or(group(&column.request).map(|_| "time")) else {
         return Ok(None);
     };
     let times = match read(column, name) {
@@ -37,6 +38,12 @@ pub(crate) fn of_array(
     Ok(option.map(|_| times))
 }
 
+/// The struct or the group that holds the readings, with its separator.
+fn group(request: &ColumnRequest) -> Option<&str> {
+    let address = request.selectors.first()?;
+    Some(&address[..=address.rfind(['.', '/'])?])
+}
+
 fn read(column: &KeyColumn, name: &str) -> Result<Vec<f64>, FileError> {
     let KeyColumn { key, path, values, rules, format, request, .. } = column;
     // A marker of missing readings, such as 0, is a valid time.
@@ -49,8 +56,7 @@ fn read(column: &KeyColumn, name: &str) -> Result<Vec<f64>, FileError> {
     };
     let is_number = |text: &str| text.parse::<u64>().is_ok();
     let address = request.selectors.first().filter(|address| !is_number(address));
-    let group = address.and_then(|address| Some(&address[..=address.rfind(['.', '/'])?]));
-    let seconds = match group {
+    let seconds = match group(request) {
         _ if is_number(name) => read(address.cloned().into_iter().chain([name.into()]).collect()),
         Some(group) => read(vec![format!("{group}{name}")])
             .or_else(|error: FileError| read(vec![name.into()]).or(Err(error))),
