@@ -86,14 +86,11 @@ fn hdf5_as_h5py_writes_it() {
 
 #[test]
 fn sheets_are_tables() {
-    // The node's rows are one hour and then two hours apart.
+    // The node's rows are two hours and then one hour apart.
     for source in ["sheets.xlsx:walk:gain", "sheets.xlsx:4; sheet=2"] {
         let (values, warnings) = gains(&format!("{source}; where=node=a")).unwrap();
         assert!(values == FIRST && warnings.lines().count() == 1 && warnings.contains("--time"));
-        assert_gains(
-            &format!("{source}; where=node=a; time=time; slot_duration=2h"),
-            &[0.625, 4.0],
-        );
+        assert_gains(&format!("{source}; where=node=a; time=time; slot_duration=2h"), &[0.25, 2.5]);
     }
     assert_gains("sheets.xlsx:Bare:2", &SECOND);
     assert_gains("sheets.xlsx:Bare:3; transpose=yes", &[4.0, 2.0]);

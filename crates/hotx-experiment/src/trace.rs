@@ -8,7 +8,7 @@ use toml::Table;
 use crate::parameters::LINK_PARAMETERS;
 use crate::{Document, Scenario};
 
-/// The columns whose numbers alone go into [`digest_of_values`], in this order, as stored records expect.
+/// The columns whose numbers alone go into [`digest_of_values`], in this order.
 const UNLABELLED: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::HarvestPower];
 
 /// The trace, and its section with paths that hold from any folder.

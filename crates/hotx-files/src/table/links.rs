@@ -122,7 +122,8 @@ pub(super) fn find(table: &Table, layout: &TableLayout, read: &ReadRows) -> Opti
     let moments = read.times.map_or(Vec::from_iter(counts), |times| moments(times, &rows));
     let readings: Vec<_> = rows.iter().map(|&row| read.readings[row]).collect();
     let names_links = |(index, labels): &&(usize, Labels)| {
-        let is_identifier = ends_with(*index, IDENTIFIERS) || labels.indices.keys().all(is_address);
+        let is_identifier =
+            ends_with(*index, IDENTIFIERS) || labels.indices.keys().all(|label| is_address(label));
         (2..=rows.len() / 2).contains(&labels.count())
             && (moments.iter().any(|moments| labels.occur_once_per(moments))
                 || (is_identifier && labels.are_mixed())
@@ -158,7 +159,7 @@ fn moments(times: &Times, rows: &[usize]) -> Vec<Vec<usize>> {
 }
 
 /// Whether a label is a MAC address.
-fn is_address(label: &String) -> bool {
+fn is_address(label: &str) -> bool {
     let digits = label.replace([':', '-'], "");
     digits.len() == 12 && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
 }

@@ -77,7 +77,7 @@ impl TimeCells {
         // Digits alone are a date, such as 202402292359, only if they cannot well be a count.
         let may_be_date = !cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
             || cell.bytes().filter(|&byte| byte == b'.').count() > 1
-            || self.dates.order == Some(DateOrder::YearFirst)
+            || self.dates.order == Some(DateOrder::Ymd)
             || (matches!(cell.len(), 12 | 14)
                 && ["19", "20"].contains(&&cell[..2])
                 && !matches!(self.unit, Ok(Some(_))));

@@ -58,12 +58,8 @@ fn too_large_for_seconds(
     let row = order[order.len() / 2];
     let (unit, _) = guessed_unit(seconds[row]).filter(|&(unit, _)| unit != "s")?;
     let column = &option.column;
-    Some((
-        row,
-        format!(
-            "the times are too large for seconds; if they are in {unit} since 1970, give --time {column}:{unit}"
-        ),
-    ))
+    let advice = format!("if they are in {unit} since 1970, give --time {column}:{unit}");
+    Some((row, format!("the times are too large for seconds; {advice}")))
 }
 
 /// Spreadsheets and MATLAB's `datenum` count days.

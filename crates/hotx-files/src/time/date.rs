@@ -33,17 +33,17 @@ const ZONES: [(&str, f64); 18] = [
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 impl DateOrder {
     pub(super) fn parse(text: &str) -> Option<Self> {
         match text.to_lowercase().as_str() {
-            "dmy" => Some(Self::DayFirst),
-            "mdy" => Some(Self::MonthFirst),
-            "ymd" => Some(Self::YearFirst),
+            "dmy" => Some(Self::Dmy),
+            "mdy" => Some(Self::Mdy),
+            "ymd" => Some(Self::Ymd),
             _ => None,
         }
     }
@@ -263,7 +263,7 @@ fn days(date: &str, order: Option<DateOrder>) -> Option<[f64; 2]> {
     }
     let numbers: Vec<_> =
         date.split(|c: char| !c.is_ascii_digit()).filter(|number| !number.is_empty()).collect();
-    let is_year_first = numbers.first()?.len() == 4 || order == Some(DateOrder::YearFirst);
+    let is_year_first = numbers.first()?.len() == 4 || order == Some(DateOrder::Ymd);
     let both = match (month.as_deref(), &numbers[..]) {
         (Some(month), &[year, day]) | (None, &[year, month, day]) if is_year_first => {
             [days_since_1970(year, month, day); 2]
@@ -271,7 +271,7 @@ fn days(date: &str, order: Option<DateOrder>) -> Option<[f64; 2]> {
         (Some(month), &[day, year]) => [days_since_1970(year, month, day); 2],
         (None, &[first, second, year]) => {
             let both = [days_since_1970(year, second, first), days_since_1970(year, first, second)];
-            order.map_or(both, |order| [both[usize::from(order == DateOrder::MonthFirst)]; 2])
+            order.map_or(both, |order| [both[usize::from(order == DateOrder::Mdy)]; 2])
         }
         _ => return None,
     };
