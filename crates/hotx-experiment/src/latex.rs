@@ -4,14 +4,11 @@ use hotx_score::Estimate;
 use hotx_solve::Method;
 
 use crate::chart::{base_unit, draw_count_text};
+use crate::tex::escaped;
 use crate::{Quantity, Results, Row, Setting, results_notes};
 
 /// The first line, by which a run recognises a table that it wrote.
 pub(crate) const HEAD: &str = "% A table by hotx. \\input it in a table environment.\n";
-const GREEK: &str = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ";
-const GREEK_NAMES: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu \
-    nu xi pi rho sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi \
-    Psi Omega";
 
 impl Results {
     /// The table as `results.tex` holds it: each mean, with the half-width of its 95% interval.
@@ -151,44 +148,6 @@ fn estimate(estimate: &Estimate) -> String {
     }
 }
 
-/// `text` as TeX that prints it, and does nothing else.
-fn escaped(text: &str) -> String {
-    let next = text.chars().skip(1).map(Some).chain([None]);
-    let escape = |(c, next): (char, Option<char>)| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        // The default fonts have no straight quotes, and babel gives " a meaning.
-        '"' => "\\texttt{\\char34}".into(),
-        '`' => "\\textasciigrave{}".into(),
-        // At the start of a row, these would belong to the \\ before them.
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        // Doubled, these are ligatures.
-        '-' | '\'' | ',' if next == Some(c) => format!("{c}{{}}"),
-        _ if c.is_control() || c.is_whitespace() => " ".into(),
-        _ => mathematics(c).map_or(c.into(), |name| format!("\\ensuremath{{{name}}}")),
-    };
-    text.chars().zip(next).map(escape).collect()
-}
-
-/// The name of a symbol that pdfLaTeX knows only in mathematics.
-fn mathematics(c: char) -> Option<String> {
-    let name = match c {
-        '−' => return Some("-".into()),
-        '≤' => "leq",
-        '≥' => "geq",
-        '≠' => "neq",
-        '≈' => "approx",
-        '∞' => "infty",
-        _ => GREEK.chars().zip(GREEK_NAMES.split(' ')).find(|(letter, _)| *letter == c)?.1,
-    };
-    Some(format!("\\{name}"))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -196,21 +155,6 @@ mod tests {
 
     fn table(toml: &str) -> String {
         Experiment::parse(toml).unwrap().run(&RunOptions::new()).unwrap().to_latex()
-    }
-
-    #[test]
-    fn labels_stay_text() {
-        assert_eq!(escaped("#$%&_{}"), r"\#\$\%\&\_\{\}");
-        assert_eq!(
-            escaped(r"\input^^5c"),
-            r"\textbackslash{}input\textasciicircum{}\textasciicircum{}5c"
-        );
-        assert_eq!(escaped("~<|>"), r"\textasciitilde{}\textless{}\textbar{}\textgreater{}");
-        assert_eq!(escaped("[*a--b\n\nc"), "{[}{*}a-{}-b  c");
-        assert_eq!(
-            escaped("ε−Ω é"),
-            r"\ensuremath{\varepsilon}\ensuremath{-}\ensuremath{\Omega} é"
-        );
     }
 
     #[test]

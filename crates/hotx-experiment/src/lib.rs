@@ -36,6 +36,7 @@ mod solver;
 mod sweep;
 mod tally;
 mod task;
+mod tex;
 mod trace;
 mod training;
 
