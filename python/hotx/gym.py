@@ -18,6 +18,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("hotx.gym needs Gymnasium: pip install gymnasium") from error
 
+from hotx._copies import checked_render_mode
 from hotx._single import HarvestOrTransmitEnvV1
 from hotx._vector import HarvestOrTransmitVectorEnv
 
@@ -51,7 +52,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
             `primary_power` and `harvest_power`. It is split into episodes of `slots` rows, which
             are used in order. A missing gain is drawn at random, and needs its `mean_...`.
         power_levels: Makes the actions discrete.
-        render_mode: Always `None`; there is nothing to render.
+        render_mode: "rgb_array" or `None`.
         **parameters: Experiment parameters, such as `slots=20` or `efficiency=0.3`.
 
     Examples:
@@ -62,16 +63,17 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         (True, 'optimal')
     """
 
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}
+
     def __init__(
         self,
         *,
         trace: Mapping[str, Any] | None = None,
         power_levels: int | None = None,
-        render_mode: None = None,
+        render_mode: str | None = None,
         **parameters: Any,
     ) -> None:
-        if render_mode is not None:
-            raise ValueError("`render_mode` must be None")
+        self.render_mode = checked_render_mode(render_mode)
         if power_levels is not None and (power_levels < 1 or power_levels % 1):
             raise ValueError(f"`power_levels` is {power_levels}; it must be a whole number above 0")
         self._parameters = parameters
@@ -127,6 +129,14 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
             info |= {"rate": self._rate, "optimal_rate": optimal_rate}
             info |= {"ratio": ratio, "status": status}
         return _observe(self._episode), reward, is_over, False, info
+
+    def render(self) -> NDArray[np.uint8] | None:
+        """The episode so far as an array of pixels, if `render_mode` is "rgb_array"."""
+        if not self.render_mode:
+            return None
+        if self._episode is None:
+            raise gymnasium.error.ResetNeeded("call reset before render")
+        return self._episode.frame()
 
     def _begin(self, seed: int) -> _hotx.Episode:
         rows = {key: table[self._draw % len(table)].tolist() for key, table in self._trace.items()}

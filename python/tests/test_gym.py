@@ -23,6 +23,20 @@ def test_check_env(settings):
     check_env(gymnasium.make("hotx.gym:hotx/HarvestOrTransmit-v0", **settings).unwrapped)
 
 
+@pytest.mark.filterwarnings("error", "ignore:.*Using the latest versioned environment")
+@pytest.mark.parametrize("version", ["-v0", "", "-v1"])
+def test_the_render_mode_that_stable_baselines_asks_for_is_accepted(version):
+    # `make_vec_env` makes each copy with this keyword.
+    name = f"hotx.gym:hotx/HarvestOrTransmit{version}"
+    env, plain = gymnasium.make(name, render_mode="rgb_array"), gymnasium.make(name)
+    assert np.array_equal(env.reset(seed=1)[0], plain.reset(seed=1)[0])
+    before, action = env.render(), np.ones(1, np.float32)
+    assert env.step(action)[1] == plain.step(action)[1]
+    after = env.render()
+    assert before.shape == after.shape and before.shape[2] == 3 and (before != after).any()
+    assert plain.unwrapped.render() is None
+
+
 def play(env, observation, power):
     """Sends these powers, and returns the rewards' sum and the last info."""
     total = 0.0

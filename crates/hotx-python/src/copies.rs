@@ -177,10 +177,9 @@ impl Copies {
 
     /// A copy's episode so far, as rows of red, green and blue pixels.
     fn frame<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyArray3<u8>>> {
-        let plot = crate::frame::plot(&self.copy(index)?.episode);
-        let raster = py.detach(|| plot.draw()?.raster());
-        let raster = raster.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-        raster.rgb.into_pyarray(py).reshape([raster.height, raster.width, 3])
+        let episode = &self.copy(index)?.episode;
+        let played = episode.decisions().map(|slot| (slot.harvest_fraction, slot.power));
+        crate::frame::pixels(py, episode.instance(), played, episode.rate())
     }
 
     /// The observations of slots from outside, each a row of its floor, cap, income, battery, share

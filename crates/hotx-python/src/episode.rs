@@ -3,6 +3,7 @@
 use hotx_policy::{Action, Simulator};
 use hotx_problem::{Extension, Instance, Model};
 use hotx_solve::{Options, Solver};
+use numpy::PyArray3;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
@@ -62,6 +63,13 @@ impl Episode {
         let played =
             self.simulator.step(model, Action::Transmit(share * now.slot.cap.min(now.battery)));
         Ok((played.power, played.rate))
+    }
+
+    /// The episode so far, as rows of red, green and blue pixels.
+    fn frame<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray3<u8>>> {
+        let (fractions, powers) = self.simulator.schedule();
+        let played = fractions.iter().copied().zip(powers.iter().copied());
+        crate::frame::pixels(py, &self.instance, played, self.simulator.rate())
     }
 
     /// The offline optimum's rate, and its status.
