@@ -2,11 +2,13 @@
 """Builds this system's wheel and binary archive, and the Python source package, in dist/."""
 
 import argparse
+import atexit
 import hashlib
 import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import venv
 from pathlib import Path
@@ -14,7 +16,9 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 IS_WINDOWS = os.name == "nt"
-BESIDE_THE_COMMAND = ["README.md", "CHANGELOG.md", "CITATION.cff", "LICENSE-APACHE", "LICENSE-MIT"]
+BESIDE_THE_COMMAND = ["README.md", "CHANGELOG.md", "CITATION.cff"]
+# `license-files` in pyproject.toml takes this into the wheel and the source package.
+NOTICES = ROOT / "LICENSE-THIRD-PARTY"
 
 
 def run(*command: str | Path) -> None:
@@ -45,10 +49,11 @@ def build_command(target: Path) -> Path:
 
 def pack(command: Path, name: str, out: Path) -> None:
     """An archive of one folder: the command, the manual and the licences."""
+    licences = ROOT.glob("LICENSE-*")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / name
         shutil.copytree(ROOT / "docs", folder / "docs")
-        for file in [command, *(ROOT / file for file in BESIDE_THE_COMMAND)]:
+        for file in [command, *(ROOT / file for file in BESIDE_THE_COMMAND), *licences]:
             shutil.copy(file, folder)
         shutil.make_archive(str(out / name), "zip" if IS_WINDOWS else "gztar", scratch, name)
 
@@ -65,6 +70,9 @@ def main() -> None:
     version = next(crate["version"] for crate in metadata["packages"] if crate["name"] == "hotx")
     system = output("rustc", "--print", "host-tuple").strip()
     maturin = find_maturin(target)
+
+    NOTICES.write_bytes(subprocess.check_output([sys.executable, ROOT / ".ci" / "notices.py"]))
+    atexit.register(NOTICES.unlink)
 
     # Nothing reaches `out` until everything is built.
     with tempfile.TemporaryDirectory() as scratch:
