@@ -6,25 +6,25 @@ use hotx_files::Key;
 use crate::common::{Workdir, in_repo, mutate};
 use crate::logs::read;
 
-const FIRST: [f64; 3] = [0.25, 1.0, 4.0];
+pub(crate) const FIRST: [f64; 3] = [0.25, 1.0, 4.0];
 const SECOND: [f64; 3] = [0.5, 0.125, 2.0];
-const LEVELS: [f64; 3] = [0.1, 1.0, 10.0];
+pub(crate) const LEVELS: [f64; 3] = [0.1, 1.0, 10.0];
 /// The same variables in three formats.
 const NESTED: [&str; 3] = ["nested.mat", "nested-7.3.mat", "nested-octave.txt"];
 
 /// The gains of a source, with the warnings; or the error.
-fn gains(source: &str) -> Result<(Vec<f64>, String), String> {
+pub(crate) fn gains(source: &str) -> Result<(Vec<f64>, String), String> {
     let read = read(&in_repo("tests/fixtures"), &format!("h_ss=@{source}"))?;
     Ok((read.of(Key::HSs).to_vec(), read.1))
 }
 
 #[track_caller]
-fn assert_gains(source: &str, expected: &[f64]) {
+pub(crate) fn assert_gains(source: &str, expected: &[f64]) {
     assert_eq!(gains(source), Ok((expected.to_vec(), String::new())), "{source}");
 }
 
 #[track_caller]
-fn assert_says(source: &str, advice: &str) {
+pub(crate) fn assert_says(source: &str, advice: &str) {
     let said = gains(source).map_or_else(|error| error, |(_, warnings)| warnings);
     assert!(said.contains(advice), "{source}: {said}");
 }
@@ -110,6 +110,7 @@ fn fuzzed_containers_never_panic_or_give_a_bad_number() {
         ("fixtures/nested-octave.txt", "steps", 500),
         ("fixtures/nested-7.3.mat", "trials(2).h", 500),
         ("cases/channels.h5", "run/gains:1", 1000),
+        ("fixtures/links.h5", "chain", 500),
         ("cases/sheet.xlsx", "h_ss", 100),
         ("cases/packed.csv.gz", "h_ss", 200),
     ] {

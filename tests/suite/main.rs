@@ -17,6 +17,7 @@ mod faults;
 mod instances;
 mod limits;
 mod logs;
+mod metadata;
 mod multipliers;
 mod online;
 mod plots;

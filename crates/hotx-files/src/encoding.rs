@@ -31,18 +31,14 @@ impl CodePage {
     }
 }
 
-/// Text in UTF-8 or in a legacy code page. `typed` are words that the user expects in it.
+/// Text that is not valid UTF-8. `typed` are words that the user expects in it.
 ///
 /// A log has too few letters outside ASCII for the detector to be sure. So its guess is overridden
 /// by any code page in which more of the typed words, or of the units with µ or ², can be read.
-pub(crate) fn decode(bytes: Vec<u8>, typed: &[&str]) -> String {
-    let bytes = match String::from_utf8(bytes) {
-        Ok(text) => return text,
-        Err(error) => error.into_bytes(),
-    };
-    let sample = sample(&bytes);
+pub(crate) fn decode_legacy(bytes: &[u8], typed: &[&str]) -> String {
+    let sample = sample(bytes);
     if is_damaged_utf8(&sample) {
-        return String::from_utf8_lossy(&bytes).into_owned();
+        return String::from_utf8_lossy(bytes).into_owned();
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, true);
@@ -58,12 +54,13 @@ pub(crate) fn decode(bytes: Vec<u8>, typed: &[&str]) -> String {
     let others = east.into_iter().chain(west).map(CodePage::Web).chain([CodePage::Dos]);
     let best =
         others.fold(guess, |best, page| if evidence(page) > evidence(best) { page } else { best });
-    best.decode(&bytes).0.into_owned()
+    best.decode(bytes).0.into_owned()
 }
 
 fn sample(bytes: &[u8]) -> Vec<u8> {
     let mut sample = Vec::new();
     for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+        let line = &line[..line.len().min(64 * SAMPLE_SIZE)];
         // A byte below `0` is never part of a longer character.
         let end = line.iter().skip(SAMPLE_SIZE).position(|&byte| byte < b'0');
         sample.extend(&line[..end.map_or(line.len(), |end| SAMPLE_SIZE + end)]);
@@ -100,18 +97,18 @@ mod tests {
     fn a_micro_sign_is_found_in_any_code_page() {
         for encoding in [SHIFT_JIS, GBK, EUC_KR, BIG5, EUC_JP, WINDOWS_1253] {
             let text = "h_ss,harvest_power (μW)\n1,2\n";
-            assert_eq!(decode(encoding.encode(text).0.into(), &[]), text, "{encoding:?}");
+            assert_eq!(decode_legacy(&encoding.encode(text).0, &[]), text, "{encoding:?}");
         }
-        assert_eq!(decode(b"p_\xb5W".into(), &[]), "p_µW");
-        assert_eq!(decode(b"p_\xe6W,W/m\xfd".into(), &[]), "p_µW,W/m²");
-        assert_eq!(decode(b"p_\xc2\xb5W\n1,\xff".into(), &[]), "p_µW\n1,\u{fffd}");
+        assert_eq!(decode_legacy(b"p_\xb5W", &[]), "p_µW");
+        assert_eq!(decode_legacy(b"p_\xe6W,W/m\xfd", &[]), "p_µW,W/m²");
+        assert_eq!(decode_legacy(b"p_\xc2\xb5W\n1,\xff", &[]), "p_µW\n1,\u{fffd}");
     }
 
     #[test]
     fn a_typed_word_settles_the_code_page() {
         for (encoding, word) in [(SHIFT_JIS, "台所"), (GBK, "厨房"), (EUC_KR, "부엌")] {
-            assert_eq!(decode(encoding.encode(word).0.into(), &[word]), word);
+            assert_eq!(decode_legacy(&encoding.encode(word).0, &[word]), word);
         }
-        assert_eq!(decode(b"K\x81che".into(), &["Küche"]), "Küche");
+        assert_eq!(decode_legacy(b"K\x81che", &["Küche"]), "Küche");
     }
 }

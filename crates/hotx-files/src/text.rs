@@ -8,10 +8,16 @@ use flate2::read::MultiGzDecoder;
 
 use crate::FileError;
 #[cfg(feature = "all-formats")]
-use crate::encoding::decode;
+use crate::encoding::decode_legacy;
 
 /// The maximum size of a file that is read whole, in one line of a stream, or in one array.
 pub(crate) const MAX_BYTES: u64 = 2 << 30;
+
+/// The maximum length of a table's line.
+const MAX_TABLE_LINE: u64 = 64 << 20;
+/// The maximum size of the blocks of a text that hold only white space. It leaves room for an empty
+/// line in every slot.
+const MAX_BLANK: u64 = 32 << 20;
 
 /// How a file compressed with gzip begins.
 pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
@@ -19,8 +25,26 @@ pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
 pub(crate) fn unreadable(error: io::Error) -> FileError {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => FileError::new("the file ends too soon; is it cut off?"),
-        _ => FileError::new(format!("cannot read it: {error}")),
+        io::ErrorKind::OutOfMemory => out_of_memory("it"),
+        _ => (error.downcast())
+            .unwrap_or_else(|error| FileError::new(format!("cannot read it: {error}"))),
     }
+}
+
+fn out_of_memory(what: &str) -> FileError {
+    FileError::new(format!("{what} is too large for the memory available; save a smaller part"))
+}
+
+/// Checks that `bytes` can be allocated, before code that would abort the process if not.
+pub(crate) fn check_memory(what: &str, bytes: u64) -> Result<(), FileError> {
+    if bytes < 1 << 24 {
+        return Ok(());
+    }
+    let mut trial = Vec::<u8>::new();
+    let result = trial.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX));
+    // The compiler may remove an allocation that is never used.
+    std::hint::black_box(&trial);
+    result.map_err(|_| out_of_memory(what))
 }
 
 pub(crate) fn too_large(what: &str, limit: u64) -> FileError {
@@ -64,8 +88,38 @@ pub(crate) fn open_inflated(path: &Path) -> Result<Box<dyn Read + Send>, FileErr
     Ok(if is_gzip { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
 }
 
+/// Stops at a text's first sign of being no data, since a small gzip file can inflate to gigabytes.
+struct Limited<R> {
+    text: R,
+    max_line: u64,
+    /// The length of the present line so far, and of all blank blocks.
+    line: u64,
+    blank: u64,
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let room = buffer.len().min(1 << 20);
+        let length = self.text.read(&mut buffer[..room])?;
+        let bytes = &buffer[..length];
+        self.line = match memchr::memrchr2(b'\n', b'\r', bytes) {
+            Some(end) => (length - end - 1) as u64,
+            None => self.line + length as u64,
+        };
+        let blank = bytes.as_chunks::<1024>().0.iter().filter(|b| b.trim_ascii_start().is_empty());
+        self.blank += 1024 * blank.count() as u64;
+        if self.line > self.max_line {
+            Err(io::Error::other(too_large("the line", self.max_line)))
+        } else if self.blank > MAX_BLANK {
+            Err(io::Error::other(too_large("the space taken by empty lines", MAX_BLANK)))
+        } else {
+            Ok(length)
+        }
+    }
+}
+
 /// Opens a file, or standard input for `-`, as bytes with no byte-order mark and no UTF-16.
-pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileError> {
+fn open_text(path: &Path, max_line: u64) -> Result<Box<dyn BufRead + Send>, FileError> {
     let mut raw = open_inflated(path)?;
     let mut head = Vec::new();
     raw.by_ref().take(4).read_to_end(&mut head).map_err(unreadable)?;
@@ -86,38 +140,57 @@ pub(crate) fn open_text(path: &Path) -> Result<Box<dyn BufRead + Send>, FileErro
         _ => (0, None),
     };
     let whole = Cursor::new(head.split_off(mark)).chain(raw);
-    Ok(match encoding {
-        None => Box::new(BufReader::with_capacity(1 << 16, whole)),
+    let text: Box<dyn Read + Send> = match encoding {
+        None => Box::new(whole),
         #[cfg(feature = "all-formats")]
         Some(name) => {
             let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
             builder.encoding(encoding_rs::Encoding::for_label(name.as_bytes())).strip_bom(true);
-            Box::new(BufReader::new(builder.build(whole)))
+            Box::new(builder.build(whole))
         }
         #[cfg(not(feature = "all-formats"))]
         Some(name) => return refuse(name),
-    })
+    };
+    Ok(Box::new(BufReader::with_capacity(1 << 16, Limited { text, max_line, line: 0, blank: 0 })))
 }
 
 #[cfg(not(feature = "all-formats"))]
-fn decode(bytes: Vec<u8>, _typed: &[&str]) -> String {
-    String::from_utf8_lossy(&bytes).into_owned()
+fn decode_legacy(bytes: &[u8], _typed: &[&str]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// Text in UTF-8 or in a legacy code page. `typed` are words that the user expects in it.
+fn decode(bytes: Vec<u8>, typed: &[&str]) -> Result<String, FileError> {
+    String::from_utf8(bytes).or_else(|error| {
+        // A byte may become three, in a string that grows by doubling.
+        check_memory("it", 4 * error.as_bytes().len() as u64)?;
+        Ok(decode_legacy(error.as_bytes(), typed))
+    })
 }
 
 /// A whole file of at most `limit` bytes, with lines that end in `\n` or `\r\n`.
 pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
-    read_text_with(path, limit, &[])
+    read_whole(path, limit, u64::MAX, &[])
 }
 
-/// As [`read_text`], for a text that should hold some of the `typed` words.
-pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<String, FileError> {
+/// As [`read_text`], for a table that should hold some of the `typed` words.
+pub(crate) fn read_table_text(path: &Path, typed: &[&str]) -> Result<String, FileError> {
+    read_whole(path, MAX_BYTES, MAX_TABLE_LINE, typed)
+}
+
+fn read_whole(path: &Path, limit: u64, max_line: u64, typed: &[&str]) -> Result<String, FileError> {
     let read = || {
         let size = path.metadata().map_or(0, |file| file.len());
         if size > limit {
             return Err(too_large("the file", limit));
         }
-        let mut bytes = Vec::with_capacity(size as usize);
-        open_text(path)?.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(|_| out_of_memory("it"))?;
+        let read = open_text(path, max_line)?.take(limit + 1).read_to_end(&mut bytes);
+        read.map_err(|error| match error.downcast::<FileError>() {
+            Ok(error) => error.on_line(1 + memchr::memchr_iter(b'\n', &bytes).count()),
+            Err(error) => unreadable(error),
+        })?;
         if bytes.len() as u64 > limit {
             return Err(too_large("the file", limit));
         }
@@ -131,7 +204,7 @@ pub(crate) fn read_text_with(path: &Path, limit: u64, typed: &[&str]) -> Result<
                 bytes[at - 1] = b'\n';
             }
         }
-        Ok(decode(bytes, typed))
+        decode(bytes, typed)
     };
     read().map_err(|error| error.in_file(path))
 }
@@ -146,7 +219,7 @@ pub(crate) struct LineReader {
 
 impl LineReader {
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        Ok(Self { reader: open_text(path)?, number: 0, rest: Cursor::default() })
+        Ok(Self { reader: open_text(path, MAX_BYTES)?, number: 0, rest: Cursor::default() })
     }
 
     pub(crate) fn next_line(&mut self) -> Result<Option<(usize, String)>, FileError> {
@@ -154,16 +227,19 @@ impl LineReader {
             self.number += 1;
             let mut line = Vec::new();
             if self.rest.read_until(b'\r', &mut line).map_err(unreadable)? == 0 {
-                match read_line(&mut self.reader, &mut line).map_err(unreadable)? as u64 {
-                    0 => return Ok(None),
-                    1..=MAX_BYTES => {}
-                    _ => return Err(too_large("the line", MAX_BYTES).on_line(self.number)),
+                let read = read_line(&mut self.reader, &mut line);
+                read.map_err(|error| unreadable(error).on_line(self.number))?;
+                if line.is_empty() {
+                    return Ok(None);
                 }
                 if let Some(end) = memchr::memchr(b'\r', line.trim_ascii_end()) {
-                    self.rest = Cursor::new(line.split_off(end + 1));
+                    self.rest = Cursor::new(line);
+                    self.rest.set_position(end as u64 + 1);
+                    check_memory("it", end as u64)?;
+                    line = self.rest.get_ref()[..=end].into();
                 }
             }
-            let mut text = decode(line, &[]);
+            let mut text = decode(line, &[])?;
             // Files joined end to end keep their byte-order marks.
             if text.starts_with('\u{feff}') {
                 text.remove(0);
@@ -176,19 +252,20 @@ impl LineReader {
     }
 }
 
-/// As `read_until`, but with a vector search, and no further than just beyond the limit.
-fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> std::io::Result<usize> {
-    let buffered = match reader.fill_buf() {
-        Ok([]) => return Ok(0),
-        Err(error) if error.kind() == std::io::ErrorKind::Interrupted => &[],
-        buffered => buffered?,
-    };
-    let Some(end) = memchr::memchr(b'\n', buffered) else {
-        return reader.take(MAX_BYTES + 1).read_until(b'\n', line);
-    };
-    line.extend_from_slice(&buffered[..=end]);
-    reader.consume(end + 1);
-    Ok(end + 1)
+/// As `read_until`, but with a vector search, and with an error if memory runs out.
+fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<()> {
+    while line.last() != Some(&b'\n') {
+        let buffered = match reader.fill_buf() {
+            Ok([]) => break,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            buffered => buffered?,
+        };
+        let length = memchr::memchr(b'\n', buffered).map_or(buffered.len(), |end| end + 1);
+        line.try_reserve(length)?;
+        line.extend_from_slice(&buffered[..length]);
+        reader.consume(length);
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -139,7 +139,13 @@ impl<R: Read + Seek> Archive for Mat<R> {
         };
         let (real, imaginary) = (part()?, matrix.is_complex.then(part).transpose()?);
         verify(&mut stream.reader)?;
-        Ok(Numbers { real, imaginary, shape: matrix.shape, is_column_major: true, unit: None })
+        Ok(Numbers {
+            real,
+            imaginary,
+            shape: matrix.shape,
+            is_column_major: true,
+            ..Numbers::default()
+        })
     }
 }
 

@@ -16,7 +16,7 @@ use std::path::Path;
 use hotx_problem::Shape;
 
 use crate::binary::open_binary;
-use crate::column::{ColumnRequest, Converter, FoundColumns, IfAbsent, names};
+use crate::column::{ColumnRequest, ColumnUnit, Converter, FoundColumns, IfAbsent, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::{Condition, Rules};
@@ -301,6 +301,24 @@ impl Arrays {
     }
 }
 
+/// An unknown unit is refused, unless the variable is a pure number or its name has a unit.
+fn converter<'a>(
+    Variable { numbers, address, name }: &Variable,
+    request: &ColumnRequest,
+    rules: &'a Rules,
+    notes: &mut Notes,
+) -> Result<Converter<'a>, FileError> {
+    let unit = numbers.unit.as_deref();
+    if let Some(unit) = unit.filter(|u| request.unit.is_none() && ColumnUnit::parse(u).is_none())
+        && let Ok(converter) = Converter::new(request, name, None, rules)
+        && (converter.unit.is_some() || request.dimension == Dimension::Number)
+    {
+        notes.warn(about(address, format!("the unknown unit {} is ignored", quoted(unit))));
+        return Ok(converter);
+    }
+    Converter::new(request, name, unit, rules).map_err(|cause| about(address, cause))
+}
+
 /// Converts these entries of a variable to base units. The variable begins after `skipped` rows.
 fn convert(
     variable: &Variable,
@@ -310,12 +328,14 @@ fn convert(
     rules: &Rules,
     notes: &mut Notes,
 ) -> Result<Vec<f64>, FileError> {
-    let Variable { numbers: Numbers { real, imaginary, unit, .. }, address, name } = variable;
-    let mut converter = Converter::new(request, name, unit.as_deref(), rules)
-        .map_err(|cause| about(address, cause))?;
+    let Variable { numbers: Numbers { real, imaginary, has_gaps, .. }, address, .. } = variable;
+    let mut converter = converter(variable, request, rules, notes)?;
     let convert = |entry: usize| {
         let value = match imaginary {
             Some(imaginary) => converter.complex(real[entry], imaginary[entry]),
+            None if *has_gaps && real[entry].is_nan() => {
+                converter.gap("the file marks the value as missing")
+            }
             None => converter.real(real[entry]),
         };
         value.map_err(|cause| about(address, format!("row {}: {cause}", skipped + entry + 1)))

@@ -63,7 +63,7 @@ impl<R: Read> Npy<R> {
                 (real, Some(imaginary))
             }
         };
-        Ok(Numbers { real, imaginary, shape, is_column_major, unit: None })
+        Ok(Numbers { real, imaginary, shape, is_column_major, ..Numbers::default() })
     }
 }
 

@@ -89,6 +89,10 @@ impl<'a> Parser<'a> {
         let start = self.at;
         while self.at < self.text.len() && self.peek("name").is_none() {
             self.next_line();
+            // Only a line that starts with a mark can name a variable.
+            let rest = &self.text.as_bytes()[self.at..];
+            let mark = memchr::memchr2(b'#', b'%', rest).unwrap_or(rest.len());
+            self.at += memchr::memrchr(b'\n', &rest[..mark]).map_or(0, |end| end + 1);
         }
         start..self.at
     }
@@ -124,6 +128,29 @@ impl<'a> Parser<'a> {
         (0..count).map(|_| self.variable(depth + 1)).collect()
     }
 
+    /// Skips what a function handle has captured, or an object's fields. They are written as
+    /// variables, but are not the file's.
+    fn skip_inner_variables(&mut self, depth: usize) -> Result<(), FileError> {
+        while self.at < self.text.len() && self.peek("name").is_none() {
+            if self.peek("length").is_some() {
+                let count = self.count("length")?;
+                return self.members(count, depth).map(drop);
+            } else if self.peek("rows").is_some() {
+                // A handle to a subfunction lists its parents in a cell array.
+                return self.cell(depth).map(drop);
+            }
+            self.next_line();
+        }
+        Ok(())
+    }
+
+    fn cell(&mut self, depth: usize) -> Result<OctaveValue, FileError> {
+        let shape = self.shape()?.0;
+        let count = shape.iter().fold(1_u64, |count, &n| count.saturating_mul(n));
+        let cells = self.members(count, depth)?.into_iter().map(|(_, cell)| cell);
+        Ok(OctaveValue::Cell { shape, cells: cells.collect() })
+    }
+
     fn variable(&mut self, depth: usize) -> Result<(String, OctaveValue), FileError> {
         if depth > MAX_DEPTH {
             return Err(self.refusal(&format!("the limit of nesting is {MAX_DEPTH}")));
@@ -134,12 +161,12 @@ impl<'a> Parser<'a> {
         let is_special =
             ["sparse", "diagonal", "permutation"].iter().any(|word| kind.contains(word));
         let node = match kind {
-            "cell" => {
-                let shape = self.shape()?.0;
-                let count = shape.iter().fold(1_u64, |count, &n| count.saturating_mul(n));
-                let cells = self.members(count, depth)?.into_iter().map(|(_, cell)| cell);
-                OctaveValue::Cell { shape, cells: cells.collect() }
+            "cell" => self.cell(depth)?,
+            "function handle" | "inline function" | "class" => {
+                self.skip_inner_variables(depth).map(|()| OctaveValue::Other)?
             }
+            // The result of `find` wraps its matrix in one more variable.
+            "lazy_index" => self.variable(depth + 1)?.1,
             "struct" | "scalar struct" => {
                 let shape = self.peek("ndims").map(|_| self.shape()).transpose()?;
                 let shape = shape.filter(|_| kind == "struct").map(|(shape, _)| shape);
@@ -179,7 +206,7 @@ impl Octave {
         Ok(Self { text, variables })
     }
 
-    fn words(&self, place: &Range<usize>) -> impl Iterator<Item = &str> + Clone {
+    fn words(&self, place: &Range<usize>) -> impl Iterator<Item = &str> {
         let lines = self.text[place.clone()].lines().filter(|line| !line.starts_with(['#', '%']));
         lines.flat_map(str::split_whitespace)
     }
@@ -198,20 +225,29 @@ fn number(word: &str) -> Result<(f64, Option<f64>), FileError> {
 }
 
 fn gather<'a>(
-    words: impl Iterator<Item = &'a str> + Clone,
+    words: impl Iterator<Item = &'a str>,
     shape: &[u64],
     is_column_major: bool,
     selection: &Selection,
 ) -> Result<Numbers, FileError> {
     let at = selection.stride(shape, is_column_major)?;
-    if words.clone().count() as u64 != at.total {
+    let (mut real, mut imaginary) = (Vec::new(), None::<Vec<_>>);
+    let (mut wanted, mut count) = (at.indices().peekable(), 0);
+    for word in words {
+        if wanted.next_if_eq(&count).is_some() {
+            let parts = number(word)?;
+            if parts.1.is_some() || imaginary.is_some() {
+                let earlier = || vec![0.0; real.len()];
+                imaginary.get_or_insert_with(earlier).push(parts.1.unwrap_or(0.0));
+            }
+            real.push(parts.0);
+        }
+        count += 1;
+    }
+    if count != at.total {
         return Err(FileError::new("its numbers do not fit its shape; is the file cut off?"));
     }
-    let wanted = words.skip(at.first as usize).step_by(at.stride as usize).take(at.count as usize);
-    let (real, imaginary): (Vec<_>, Vec<_>) = wanted.map(number).collect::<Result<_, _>>()?;
-    let is_complex = imaginary.iter().any(Option::is_some);
-    let imaginary = is_complex.then(|| imaginary.iter().map(|part| part.unwrap_or(0.0)).collect());
-    Ok(Numbers { real, imaginary, shape: shape.into(), is_column_major, unit: None })
+    Ok(Numbers { real, imaginary, shape: shape.into(), is_column_major, ..Numbers::default() })
 }
 
 fn range<'a>(
@@ -230,7 +266,7 @@ fn range<'a>(
     }
     let shape = vec![1, count as u64];
     let real = selection.stride(&shape, true)?.indices().map(|i| base + step * i as f64).collect();
-    Ok(Numbers { real, imaginary: None, shape, is_column_major: true, unit: None })
+    Ok(Numbers { real, imaginary: None, shape, is_column_major: true, ..Numbers::default() })
 }
 
 impl Archive for Octave {

@@ -14,6 +14,7 @@ pub(super) fn damaged(error: io::Error) -> FileError {
 }
 
 /// The entries that were selected, and what is known of their array.
+#[derive(Default)]
 pub(super) struct Numbers {
     pub(super) real: Vec<f64>,
     pub(super) imaginary: Option<Vec<f64>>,
@@ -21,6 +22,8 @@ pub(super) struct Numbers {
     pub(super) is_column_major: bool,
     /// The unit that the file states apart from the array's name.
     pub(super) unit: Option<String>,
+    /// Whether the file marks some entries as missing. They hold NaN.
+    pub(super) has_gaps: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +36,7 @@ pub(super) enum Kind {
 /// How one number is stored.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Element {
-    kind: Kind,
+    pub(super) kind: Kind,
     pub(super) size: u64,
     is_big_endian: bool,
 }

@@ -5,6 +5,11 @@ use crate::error::quoted;
 use crate::reading::{Decimal, Rules};
 use crate::units::{plain, split_number};
 
+/// Stands in a sheet's text for a formula that has no result.
+pub(super) const UNCALCULATED: &str = "(uncalculated formula)";
+pub(super) const HOW_TO_RECALCULATE: &str = "open the workbook, recalculate it (Ctrl+Alt+F9 in \
+    Excel, Ctrl+Shift+F9 in LibreOffice) and save it";
+
 pub(super) enum Number {
     Real(f64),
     WithUnit(f64, ColumnUnit),
@@ -40,6 +45,7 @@ pub(super) fn is_data(cell: &str) -> bool {
     let is_missing =
         ["na", "n/a", "#n/a", "null", "none"].iter().any(|m| cell.eq_ignore_ascii_case(m));
     is_missing
+        || cell == UNCALCULATED
         || (cell.len() < 100 && !cell.ends_with(',') && number(&cell.replace(',', ".")).is_some())
 }
 

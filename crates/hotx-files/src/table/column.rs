@@ -1,6 +1,8 @@
 //! One column of a table, as it is read.
 
-use super::cell::{DecimalMarks, Number, is_gap, may_be_grouped, number};
+use super::cell::{
+    DecimalMarks, HOW_TO_RECALCULATE, Number, UNCALCULATED, is_gap, may_be_grouped, number,
+};
 use super::quotes::is_ditto;
 use crate::column::{Converter, Role};
 use crate::error::quoted;
@@ -134,6 +136,8 @@ impl<'a> ColumnReader<'a> {
             Ok(f64::from(u8::from(flag)))
         } else if cell.is_empty() {
             self.converter.gap("the cell is empty")
+        } else if cell == UNCALCULATED {
+            Err(format!("its formula was never calculated; {HOW_TO_RECALCULATE}"))
         } else if is_gap(cell, self.converter.rules) {
             self.converter.gap(&format!("{} marks a missing reading", quoted(cell)))
         } else if is_ditto(cell) {

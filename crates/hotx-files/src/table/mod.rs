@@ -25,7 +25,7 @@ use crate::FileError;
 use crate::column::{ColumnRequest, FoundColumns};
 use crate::notes::Notes;
 use crate::reading::Rules;
-use crate::text::{MAX_BYTES, read_text_with};
+use crate::text::{MAX_BYTES, read_table_text};
 use delimiter::Delimiter;
 use layout::TableLayout;
 use records::Records;
@@ -48,7 +48,7 @@ impl Table {
     ) -> Result<Self, FileError> {
         let selectors = requests.iter().flat_map(|request| &request.selectors).map(String::as_str);
         let typed: Vec<_> = selectors.chain(rules.typed()).filter(|w| !w.is_ascii()).collect();
-        let text = delimiter::narrow_commas(read_text_with(path, MAX_BYTES, &typed)?);
+        let text = delimiter::narrow_commas(read_table_text(path, &typed)?);
         Self { delimiter: delimiter::detect(&text, rules)?, text }.apply_transpose(rules, notes)
     }
 
