@@ -76,13 +76,14 @@ def _names(settings: str | Iterable[str] | None) -> list[str]:
     if settings is None:
         return list(SETTINGS)
     is_several = isinstance(settings, Iterable) and not isinstance(settings, str)
-    names = [str(name) for name in (settings if is_several else [settings])]
     choices = f"choose from {', '.join(SETTINGS)}"
-    if not names:
-        raise ValueError(f"`settings` is empty; {choices}")
-    for name in names:
+    names = []
+    for name in map(str, settings if is_several else [settings]):
         if name not in SETTINGS:
             raise ValueError(f"unknown setting `{name}`; {choices}")
+        names.append(name)
+    if not names:
+        raise ValueError(f"`settings` is empty; {choices}")
     return names
 
 

@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from hotx import _dask, _hotx
+from hotx import _dask, _hotx, _trace
 from hotx._policy import Checked, Policy
 from hotx._results import Score, Solution, Summary, Violation
 from hotx._types import ExperimentTable, InstanceKeys
 
 Path = str | os.PathLike[str]
+
+# An experiment's value is held as a Python object, as text, and in several TOML tables.
+_BYTES_PER_VALUE = 600
 
 
 def draw(
@@ -45,6 +48,7 @@ def draw(
     """
     text = None if setting is None else example(setting)
     sampler = _hotx.Sampler(parameters, text)
+    _trace.warn_of_unused(sampler, {})
     if text is not None:
         experiment = _hotx.Experiment("toml", text, {}, {})
         seed = experiment.seed if seed is None else seed
@@ -167,16 +171,20 @@ def run(
     return ExperimentTable({name: np.array(values) for name, values in columns.items()})
 
 
-def _to_toml_types(value: Any) -> Any:
+def _to_toml_types(value: Any, name: str = "experiment") -> Any:
     """Converts `value` to the types that TOML has. Keys whose value is `None` are omitted."""
     if isinstance(value, Mapping):
-        return {key: _to_toml_types(item) for key, item in value.items() if item is not None}
+        return {k: _to_toml_types(item, str(k)) for k, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range):
-        return [_to_toml_types(item) for item in value]
+        _hotx.check_memory(name, len(value), _BYTES_PER_VALUE * len(value))
+        return [_to_toml_types(item, name) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "__array__"):
-        return _to_toml_types(np.asarray(value).tolist())
+        array = np.asarray(value)
+        count = math.prod(max(length, 1) for length in array.shape)
+        _hotx.check_memory(name, count, _BYTES_PER_VALUE * count)
+        return _to_toml_types(array.tolist(), name)
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
     if isinstance(value, str | int):

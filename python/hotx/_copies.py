@@ -43,6 +43,7 @@ class Copies:
             gains = _required_gains(sampler, trace) if setting is None else ()
             keys = _hotx.Copies.COLUMNS
             self._trace = _trace.columns(trace, keys, gains, self._parameters, self.slots)
+        _trace.warn_of_unused(sampler, self._trace)
         self.native = self._make(sampler, None if scales is None else _checked_scales(scales))
         self.action_width = self.native.action_width
 
@@ -79,12 +80,12 @@ class Copies:
 
     def actions(self, actions: ArrayLike, count: int) -> Doubles:
         """Converts `count` actions to the array that the native code takes."""
-        array, width = np.array(actions, dtype=np.float64, order="C"), self.action_width
+        array, width = np.asarray(actions), self.action_width
         is_transposed = array.ndim > 1 and array.shape[0] != count
         if array.size != count * width or is_transposed:
             expected = (width,) if count == 1 else (count, width)
             raise ValueError(f"the action has the shape {array.shape}; it must be {expected}")
-        return array.reshape(count, width)
+        return np.array(array, dtype=np.float64, order="C").reshape(count, width)
 
     def check_reset(self) -> None:
         """Raises `ResetNeeded` if no episode has been started."""

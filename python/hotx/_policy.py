@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hotx import _hotx
+from hotx._convert import is_masked
 from hotx._results import Solution
 from hotx._types import Doubles, Integers
 
@@ -121,7 +122,7 @@ def _action(returned: Any, episodes: int, switching: str) -> tuple[Doubles, Doub
 
 
 def _numbers(value: Any, episodes: int, what: str) -> Doubles:
-    if value is None or np.ma.is_masked(value):
+    if value is None or is_masked(value):
         raise ValueError(f"no {what}" if value is None else f"a masked {what}")
     try:
         array = np.asarray(value)

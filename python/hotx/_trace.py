@@ -1,14 +1,18 @@
 """Validation of the measured columns that an environment is given."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hotx import _hotx
 from hotx._convert import doubles
 
 GAINS = ("h_ss", "h_ps", "h_sp")
+# A value is held in an array, in a Python list and in the native code.
+_BYTES_PER_VALUE = 64
 
 
 def columns(
@@ -28,7 +32,10 @@ def columns(
             if name.strip().lower().startswith(key) and key not in trace and key not in parameters:
                 raise ValueError(f"the column `{name}` must be named `{key}`, and be in base units")
     names = [key for key in keys if key in trace and key not in parameters]
-    found = {key: doubles(key, trace[key]).ravel() for key in names}
+    found = {key: doubles(key, trace[key]) for key in names}
+    count = sum(column.size for column in found.values())
+    _hotx.check_memory("trace", count, _BYTES_PER_VALUE * count)
+    found = {key: column.ravel() for key, column in found.items()}
     for key in gains:
         if key not in found and not _has_model(key, parameters):
             raise ValueError(f"the trace has no `{key}`; add it, or set `mean_{key}` to draw it")
@@ -43,6 +50,13 @@ def columns(
             )
     rows = min(lengths) // slots * slots
     return {key: column[:rows].reshape(-1, slots) for key, column in found.items()}
+
+
+def warn_of_unused(sampler: _hotx.Sampler, trace: Mapping[str, NDArray[np.float64]]) -> None:
+    """Warns about each parameter that has no effect beside these measured columns."""
+    ranges = {key: (column.min(), column.max()) for key, column in trace.items()}
+    for warning in sampler.warnings(ranges):
+        warnings.warn(warning, UserWarning, stacklevel=3)
 
 
 def _has_model(gain: str, parameters: Mapping[str, Any]) -> bool:

@@ -1,6 +1,7 @@
 """Many copies of version 1 of the Gymnasium environment, stepped in Rust."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import gymnasium
@@ -91,7 +92,7 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
             return [None] * self.num_envs
         if isinstance(seed, int | np.integer):
             seed = range(int(seed), int(seed) + self.num_envs)
-        seeds = [None if own is None else int(own) for own in seed]
+        seeds = [None if own is None else int(own) for own in islice(seed, self.num_envs + 1)]
         if len(seeds) != self.num_envs or any(own is not None and own < 0 for own in seeds):
             raise ValueError(f"`seed` must be one non-negative integer, or {self.num_envs} of them")
         return seeds

@@ -83,6 +83,7 @@ class HarvestOrTransmitEnv(gymnasium.Env[_Observation, Any]):
         if trace is not None:
             slots = self._sampler.slots
             self._trace = _trace.columns(trace, _PER_SLOT, _trace.GAINS, parameters, slots)
+        _trace.warn_of_unused(self._sampler, self._trace)
         self._power_levels = power_levels
         self._seed: int | None = None
         self._draw = 0

@@ -129,4 +129,4 @@ def test_a_solution_has_its_gap_and_its_battery_in_joules():
     assert best.battery == pytest.approx(2 + np.cumsum(change, axis=1), abs=1e-12)
     assert best.gap == pytest.approx(best.upper_bound / best.rate - 1, abs=1e-12)
     silent = hotx.solve(**hotx.draw(slots=1, initial_energy=0))
-    assert (silent.gap, barren.battery.tolist()) == (0, [0.9])
+    assert (silent.gap, silent.battery.tolist()) == (0, [0.9])

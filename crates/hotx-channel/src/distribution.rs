@@ -1,5 +1,7 @@
 //! The distribution of random instances.
 
+use std::sync::Arc;
+
 use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, PerSlot, Value, ValueRef};
 use rand::RngExt;
 
@@ -33,6 +35,9 @@ pub struct InstanceDistribution {
     /// slot. A gain here replaces its link, a `primary_power` replaces that of `primary`, and a
     /// `harvest_power` is an ambient source that passes through the last link and the harvester.
     pub fixed: InstanceBuilder,
+    /// Lists of keys that vary by slot, which count as if they were in `fixed`. Clones share them,
+    /// since a sweep has a distribution for each point.
+    pub shared_lists: Vec<(Key, Arc<[f64]>)>,
     /// The probability that a slot gets its `energy_arrival`.
     pub arrival_probability: f64,
     /// The primary's power.
@@ -51,6 +56,7 @@ impl Default for InstanceDistribution {
             slots: 10,
             primary_slots: PrimarySlots::ALL,
             fixed: fixed.efficiency(0.9).initial_energy(2.0),
+            shared_lists: Vec::new(),
             arrival_probability: 1.0,
             primary: Activity {
                 power: 1.0,
@@ -72,7 +78,22 @@ impl InstanceDistribution {
 
     /// The value of a key that is not drawn, if it is set.
     pub fn value(&self, key: Key) -> Option<ValueRef<'_>> {
-        key.get(&self.fixed)
+        let shared = self.shared_lists.iter().find(|(own, _)| *own == key);
+        shared.map(|(_, list)| ValueRef::List(list)).or_else(|| key.get(&self.fixed))
+    }
+
+    /// Sets a key that is then not drawn, or with `None` removes it.
+    pub fn set(&mut self, key: Key, value: Option<Value>) -> Result<(), InvalidInstance> {
+        self.shared_lists.retain(|(own, _)| *own != key);
+        key.unset(&mut self.fixed);
+        match value {
+            Some(Value::List(list)) if key.shape().varies_by_slot() => {
+                self.shared_lists.push((key, list.into()));
+            }
+            Some(value) => key.set(&mut self.fixed, value)?,
+            None => {}
+        }
+        Ok(())
     }
 
     /// Whether the primary can ever send.

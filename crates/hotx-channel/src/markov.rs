@@ -1,5 +1,7 @@
 //! A finite Markov chain, begun in its steady state.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use crate::Random;
@@ -10,11 +12,11 @@ pub const MAX_STATES: usize = 256;
 /// A row may miss 1 by this much, as when thirds are typed to seven digits.
 const ROW_TOLERANCE: f64 = 1e-6;
 
-/// A matrix of transition probabilities. The default has no states.
+/// A matrix of transition probabilities. The default has no states. Clones share the numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Chain {
-    rows: Vec<Vec<f64>>,
-    steady_state: Vec<f64>,
+    rows: Arc<[Vec<f64>]>,
+    steady_state: Arc<[f64]>,
 }
 
 impl Chain {
@@ -30,7 +32,7 @@ impl Chain {
         let steady_state = steady_state(&rows).ok_or(
             "it has no single steady state, since some states can never reach one another",
         )?;
-        Ok(Self { rows, steady_state })
+        Ok(Self { rows: rows.into(), steady_state: steady_state.into() })
     }
 
     /// For each current state, the probability of each next state.
@@ -45,7 +47,7 @@ impl Chain {
 
     /// A random sequence of `count` states.
     pub(crate) fn sample_path(&self, count: usize, random: &mut Random) -> Vec<usize> {
-        let mut probabilities = &self.steady_state;
+        let mut probabilities = self.steady_state();
         let mut next = |_| {
             let state = pick(probabilities, random.random());
             probabilities = &self.rows[state];

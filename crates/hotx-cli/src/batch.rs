@@ -65,7 +65,9 @@ impl Batch<'_> {
             };
             group.set(if time < JOB_TIME { 2 * results.len() } else { results.len() / 2 }.max(1));
             solved += results.len();
-            self.status_line.suspend(|| take(results)).and(outcome)
+            // After a failure, the solves that are still running are not worth waiting for.
+            let taken = self.status_line.suspend(|| take(results)).and(outcome);
+            taken.inspect_err(|_| self.interrupt.set())
         })
     }
 }

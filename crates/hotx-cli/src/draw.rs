@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use hotx_experiment::{
-    Scenario, checked_distribution, drawn_parameters, draws_of, names_built_in, per_link_parameters,
+    Experiment, Scenario, checked_distribution, drawn_parameters, draws_of, names_built_in,
+    parameter_warnings, per_link_parameters,
 };
 use hotx_files::{
     AtomicFile, FileError, extension, input_error, instance_columns, instance_json, instance_rows,
@@ -15,8 +16,9 @@ use hotx_problem::Interrupt;
 
 use crate::failure::Failure;
 use crate::flags::argument;
-use crate::progress::catch_ctrl_c;
+use crate::input::warn;
 use crate::setting;
+use crate::signals::{catch_ctrl_c, clean_up_on_termination};
 
 /// Write seeded random instances, for example to train a policy
 #[derive(Args)]
@@ -24,7 +26,7 @@ use crate::setting;
 The parameters are those of an experiment file, and start as the paper's setting. A link's
 parameter sets h_ss, h_ps and h_sp together; with the ending -h-ss, -h-ps, -h-sp or -harvest it
 sets one link, as in --distance-h-sp 20m. The mean gains are --mean-h-ss and so on.
-A key that may vary by slot takes a number, or a list in brackets that repeats: --weight [1,2].
+A key that may vary by slot takes a number, or a list that repeats: --weight 0.5,1.
 
 Examples:
   hotx draw --slots 10 --primary-slots 6 --draws 1000 --output train.jsonl
@@ -54,6 +56,7 @@ pub(crate) struct DrawCommand {
 
 /// The values to use where no flag is given.
 struct Defaults {
+    experiment: Option<Experiment>,
     scenario: Scenario,
     seed: u64,
     draws: u64,
@@ -61,9 +64,9 @@ struct Defaults {
 
 impl DrawCommand {
     pub(crate) fn run(&self) -> Result<(), Failure> {
-        let Defaults { scenario, seed, draws } = self.defaults()?;
+        let Defaults { experiment, scenario, seed, draws } = self.defaults()?;
         let (seed, draws) = (self.seed.unwrap_or(seed), self.draws.unwrap_or(draws));
-        let episodes = self.episodes(scenario)?;
+        let episodes = self.episodes(scenario, experiment.as_ref())?;
         let kind = self.output.as_deref().map_or("jsonl".into(), extension);
         if !matches!((&*kind, draws), ("jsonl" | "csv", _) | ("json", 1)) {
             return Err(Failure::BadInput(
@@ -94,6 +97,7 @@ impl DrawCommand {
             return write(&mut BufWriter::new(io::stdout().lock()));
         };
         catch_ctrl_c(&interrupt);
+        clean_up_on_termination();
         let mut file = AtomicFile::create(path)?;
         write(&mut file)?;
         Ok(file.commit()?)
@@ -101,21 +105,27 @@ impl DrawCommand {
 
     fn defaults(&self) -> Result<Defaults, FileError> {
         let Some(path) = &self.experiment else {
-            return Ok(Defaults { scenario: Scenario::new(), seed: 1, draws: 1 });
+            return Ok(Defaults { experiment: None, scenario: Scenario::new(), seed: 1, draws: 1 });
         };
         let experiment = setting::open(path, None, "draw")?;
         let (scenario, seed) =
             hotx_experiment::only_scenario(&experiment).expect("it was opened as one point");
         let draws = if names_built_in(path) { draws_of(&experiment) } else { 1 };
-        Ok(Defaults { scenario: scenario.clone(), seed, draws })
+        Ok(Defaults { scenario: scenario.clone(), seed, draws, experiment: Some(experiment) })
     }
 
     /// The draws of `scenario`, as the flags change it.
-    fn episodes(&self, mut scenario: Scenario) -> Result<Episodes, FileError> {
+    fn episodes(
+        &self,
+        mut scenario: Scenario,
+        from: Option<&Experiment>,
+    ) -> Result<Episodes, FileError> {
         for (key, text) in &self.parameters.0 {
             scenario = scenario.set(key, text.as_str())?;
         }
         let episodes = Episodes::new(checked_distribution(&scenario)?.clone());
+        let flags: Vec<_> = self.parameters.0.iter().map(|(key, _)| key.clone()).collect();
+        parameter_warnings(&scenario, from, &flags, Vec::new()).iter().for_each(warn);
         Ok(if self.training { episodes.apart_from_scored() } else { episodes })
     }
 }

@@ -98,9 +98,9 @@ impl InputFlags {
             let refuse = |cause| Failure::BadInput(format!("--{}: {cause}", flag(*key)));
             input.give(*key, text).map_err(refuse)?;
         }
-        if input.files().next().is_none() {
+        if input.is_empty() {
             return Err(Failure::BadInput(
-                "give a FILE, or the gains as --h-ss FILE:COLUMN and so on".into(),
+                "give a FILE, or the gains as --h-ss 0.7,0.2,0.4 or --h-ss FILE:COLUMN".into(),
             ));
         }
         input.reading.check_files(input.files().chain(other))?;

@@ -17,12 +17,14 @@ mod progress;
 mod run;
 mod score;
 mod setting;
+mod signals;
 mod solve;
 mod table;
+mod usage;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -56,13 +58,15 @@ enum Command {
 
 /// Runs the command, whose name comes first in `arguments`, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let outcome = match Arguments::try_parse_from(arguments).map(|arguments| arguments.command) {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let outcome = match Arguments::try_parse_from(&arguments).map(|arguments| arguments.command) {
         Ok(Command::Solve(solve)) => solve.run(),
         Ok(Command::Score(score)) => score.run(),
         Ok(Command::Draw(draw)) => draw.run(),
         Ok(Command::Run(run)) => run.run(),
         Ok(Command::Example(example)) => example.run(),
         Err(usage) => {
+            let usage = usage::with_near_suggestions(usage, &Arguments::command(), &arguments);
             drop(usage.print());
             return usage.exit_code() as u8;
         }

@@ -13,6 +13,7 @@ use hotx_water::Water;
 use crate::appearance_flags::AppearanceFlags;
 use crate::failure::Failure;
 use crate::input::check_output_path;
+use crate::signals::clean_up_on_termination;
 
 #[derive(Args)]
 pub(crate) struct PlotFlags {
@@ -41,10 +42,28 @@ impl PlotFlags {
         }
     }
 
-    pub(crate) fn check(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
+    /// `total` is the number of instances, if it is known.
+    pub(crate) fn check(&self, inputs: &[PathBuf], total: Option<usize>) -> Result<(), Failure> {
         let Some((path, _)) = self.format()? else { return Ok(()) };
         self.appearance.read()?.check().map_err(|error| refusal(path, error))?;
+        if !(1..=total.unwrap_or(usize::MAX)).contains(&self.plot_instance) {
+            return Err(self.no_instance());
+        }
+        clean_up_on_termination();
         check_output_path(inputs, path)
+    }
+
+    /// Refuses slots that the plotted instance lacks, so that it is not solved in vain.
+    pub(crate) fn check_slots(&self, number: usize, instance: &Instance) -> Result<(), Failure> {
+        let Some((path, slots)) = self.plot.as_ref().zip(self.plot_slots) else { return Ok(()) };
+        match slots.within(instance.slots().len()) {
+            Err(error) if self.wants(number) => Err(refusal(path, error)),
+            _ => Ok(()),
+        }
+    }
+
+    fn no_instance(&self) -> Failure {
+        Failure::BadInput(format!("there is no instance {} to plot", self.plot_instance))
     }
 
     pub(crate) fn is_asked(&self) -> bool {
@@ -58,9 +77,7 @@ impl PlotFlags {
     /// Saves the plot, which is `None` if its instance never came.
     pub(crate) fn save(&self, plot: Option<SchedulePlot>) -> Result<(), Failure> {
         let Some((path, format)) = self.format()? else { return Ok(()) };
-        let plot = plot.ok_or_else(|| {
-            Failure::BadInput(format!("there is no instance {} to plot", self.plot_instance))
-        })?;
+        let plot = plot.ok_or_else(|| self.no_instance())?;
         let (slots, appearance) = (self.plot_slots.unwrap_or_default(), self.appearance.read()?);
         let picture =
             SchedulePlot { slots, appearance, ..plot }.draw().map_err(|e| refusal(path, e))?;

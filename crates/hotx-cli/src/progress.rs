@@ -1,26 +1,13 @@
-//! Progress on a terminal, and Ctrl-C.
+//! Progress on a terminal.
 
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use hotx_problem::{Interrupt, Progress};
+use hotx_problem::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that finishes within this time shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(400);
-
-/// From now on Ctrl-C sets `interrupt`, and a second one ends the process.
-pub(crate) fn catch_ctrl_c(interrupt: &Interrupt) {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        let interrupt = interrupt.clone();
-        // If there can be no handler, Ctrl-C keeps its usual meaning.
-        drop(ctrlc::set_handler(move || match interrupt.is_set() {
-            true => std::process::exit(130),
-            false => interrupt.set(),
-        }));
-    });
-}
 
 fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
     bar.with_style(

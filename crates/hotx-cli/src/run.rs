@@ -11,7 +11,9 @@ use hotx_problem::Interrupt;
 use crate::appearance_flags::AppearanceFlags;
 use crate::failure::{Failure, print_stderr};
 use crate::flags::with;
-use crate::progress::{catch_ctrl_c, task_bar};
+use crate::input::warn;
+use crate::progress::task_bar;
+use crate::signals::{catch_ctrl_c, clean_up_on_termination};
 use crate::solve::print;
 
 /// Run an experiment: a sweep, its series and its methods
@@ -58,10 +60,8 @@ impl RunCommand {
         self.appearance.read()?;
         self.appearance.given().for_each(|(key, text)| document.set(&["plot", key], text));
         let experiment = document.to_experiment(&[])?;
-        experiment
-            .warnings()
-            .iter()
-            .for_each(|warning| print_stderr(format!("warning: {warning}")));
+        experiment.warnings().iter().for_each(warn);
+        clean_up_on_termination();
         let interrupt = Interrupt::new();
         catch_ctrl_c(&interrupt);
         let options = RunOptions::new().out(&self.out).force(self.force).interrupt(interrupt);

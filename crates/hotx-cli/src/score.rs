@@ -93,7 +93,7 @@ impl ScoreCommand {
         let InstanceSource { instances, total, files } = self.source(drawn.as_ref())?;
         let schedules = RefCell::new(Schedules::open(&self.schedules, &self.input.reading()?)?);
         schedules.borrow().warnings().iter().for_each(warn);
-        self.plot.check(&files)?;
+        self.plot.check(&files, total)?;
 
         let status_line = StatusLine::new(true);
         let pairs = instances.map(|instance| {
@@ -105,6 +105,7 @@ impl ScoreCommand {
                     index: usize,
                     pair: Result<(Instance, Schedule), Failure>| {
             let (instance, schedule) = pair?;
+            self.plot.check_slots(index, &instance)?;
             let optimum = solver.solve(&instance)?;
             let Schedule { harvest_fraction, power } = &schedule;
             let score =
@@ -178,7 +179,9 @@ impl ScoreCommand {
         if let Some(flag) = self.input.first_for_instances() {
             return refuse(format!("--{flag}: the draws of {} cannot be changed", path.display()));
         }
-        Ok(Some(ScoredDraws::new(setting::open(path, self.draws, "score")?, interrupt)?))
+        let experiment = setting::open(path, self.draws, "score")?;
+        experiment.warnings().iter().for_each(warn);
+        Ok(Some(ScoredDraws::new(experiment, interrupt)?))
     }
 
     fn source<'a>(&self, drawn: Option<&'a ScoredDraws>) -> Result<InstanceSource<'a>, Failure> {

@@ -19,17 +19,20 @@ use crate::failure::{Failure, print_stderr};
 use crate::input::{InputFlags, check_output_path};
 use crate::option_flags::SolverFlags;
 use crate::picture::{PlotFlags, plot};
-use crate::progress::{StatusLine, catch_ctrl_c};
+use crate::progress::StatusLine;
+use crate::signals::{catch_ctrl_c, clean_up_on_termination};
 use crate::table;
 
 /// Find the optimal schedule of an instance, or of many
 #[derive(Args)]
 #[command(after_help = "\
 A quantity Q is a number in watts, joules or seconds, or has a unit: -95dBm, '10 mW', 2mJ, 1ms.
-A SOURCE is a column of a table or an array: FILE[:VARIABLE][:COLUMN][:UNIT].
+A SOURCE is a list with one value per slot, such as 0.7,0.2,0.4, or a column of a table or an
+array: FILE[:VARIABLE][:COLUMN][:UNIT].
 
 Examples:
   hotx solve instance.json
+  hotx solve --h-ss 0.7,0.2,0.4 --noise-power 0.1 --initial-energy 2
   hotx solve many.jsonl --json > results.jsonl
   hotx solve instance.json --method gbd --master microlp --cuts paper --verbose
   hotx solve gains.csv --noise-power -95dBm --primary-power 10mW --efficiency 0.35 \\
@@ -87,8 +90,9 @@ impl SolveCommand {
             )));
         }
         let (instances, files) = self.input.open(self.file.as_deref())?;
+        self.output.iter().for_each(|_| clean_up_on_termination());
         self.output.iter().try_for_each(|path| check_output_path(&files, path))?;
-        self.plot.check(&files)?;
+        self.plot.check(&files, instances.total())?;
 
         let kind = self.output.as_deref().map(extension);
         let kind = kind.as_deref();
@@ -102,6 +106,7 @@ impl SolveCommand {
             }
             let place = pending.error_maker();
             let instance = pending.build()?;
+            self.plot.check_slots(number, &instance)?;
             catch_ctrl_c(&interrupt);
             if self.verbose && number == 1 {
                 print_stderr(table::LOG_HEADER);

@@ -97,14 +97,14 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     {
         let battery =
             optional(replay.step(fraction, power).ok().map(|()| replay.battery()), number);
+        let slot = hotx_problem::Model::of(instance).slot(index);
+        let silent = if slot.income > 0.0 && fraction > 0.0 { "harvest" } else { "idle" };
         let action = match fraction {
             0.0 if power > 0.0 => "transmit".into(),
-            0.0 => "idle".into(),
-            1.0 => "harvest".into(),
-            _ => format!("harvest {:.0}%", 100.0 * fraction),
+            _ if fraction == 1.0 || (silent == "idle" && power == 0.0) => silent.into(),
+            _ => format!("{silent} {:.0}%", 100.0 * fraction),
         };
-        let rate =
-            number((1.0 - fraction) * hotx_problem::Model::of(instance).slot(index).rate(power));
+        let rate = number((1.0 - fraction) * slot.rate(power));
         text += &format!(
             "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}",
             index + 1,

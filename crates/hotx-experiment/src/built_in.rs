@@ -25,6 +25,13 @@ impl Document {
         let name = path.to_string_lossy();
         Self::parse(hotx_data::experiment(&name).ok_or_else(|| file_error(path, unknown(&name)))?)
     }
+
+    /// Whether its `[parameters]` are those of a named setting, which can never be changed.
+    pub(crate) fn has_parameters_of_a_setting(&self) -> bool {
+        let own = self.get(&["parameters"]);
+        let is_same = |setting: Self| setting.get(&["parameters"]) == own;
+        hotx_data::SETTINGS.iter().any(|(_, text)| Self::parse(text).is_ok_and(is_same))
+    }
 }
 
 fn unknown(name: &str) -> String {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use hotx_files::{FileError, error_at, normal_name, read_text};
+use hotx_files::{FileError, Source, error_at, normal_name, read_text};
 use hotx_problem::closest;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
@@ -112,6 +112,15 @@ impl Document {
         self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
 
+    /// The files that a run reads and must not replace. A record may be replaced by its own rerun.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        let trace = self.get(&["trace"]).and_then(Value::as_table).into_iter().flatten();
+        let sources = trace.filter_map(|(_, v)| Source::parse(v.as_str()?, self.folder()).ok());
+        let own = self.path.clone().filter(|_| self.get(&["record"]).is_none());
+        let paths = sources.map(|source| source.path().to_owned()).chain(own);
+        paths.filter_map(|path| path.canonicalize().ok()).collect()
+    }
+
     /// An error on the line of the value that `keys` lead to, or of as many of them as are there.
     pub(crate) fn error(&self, keys: &[&str], cause: impl Display) -> FileError {
         let mut line = None;
@@ -155,7 +164,7 @@ impl Document {
         };
         let advice = match closest(unknown, known.iter().copied()) {
             Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("the keys here are {}", known.join(", ")),
+            None => format!("there is no such key here; the keys here are {}", known.join(", ")),
         };
         Err(self.error(&[keys, &[unknown]].concat(), format!("unknown key `{unknown}`; {advice}")))
     }

@@ -1,7 +1,7 @@
 //! An experiment, checked and expanded into points.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hotx_channel::InstanceDistribution;
@@ -11,7 +11,7 @@ use hotx_solve::Options;
 
 use crate::compared_method::{ComparedMethod, names};
 use crate::plot_settings::PlotSettings;
-use crate::points::{SweepPoint, points, varied};
+use crate::points::{SweepPoint, points, unused_parameters, varied};
 use crate::record::{KEYS, Record};
 use crate::solver::options;
 use crate::sweep::VariedParameter;
@@ -36,9 +36,13 @@ pub struct Experiment {
     pub(crate) options: Options,
     /// The parameters of the series, and last the swept one, which changes fastest.
     pub(crate) varied: Vec<VariedParameter>,
-    pub(crate) points: Vec<SweepPoint>,
+    pub(crate) points: Arc<[SweepPoint]>,
     pub(crate) trace: Option<Arc<Trace>>,
     pub(crate) plot: PlotSettings,
+    /// Each parameter that has no effect, and the warning about it.
+    pub(crate) unused: Vec<(String, String)>,
+    /// The files that a run must not replace.
+    pub(crate) inputs: Vec<PathBuf>,
     record: Record,
     /// The user's policies that the file names, if it is the record of a run that had some.
     recorded_policies: Vec<String>,
@@ -83,7 +87,8 @@ impl Experiment {
         Ok(self)
     }
 
-    /// Warnings from reading its trace, and about recorded policies that it lacks.
+    /// Warnings from reading its trace, about parameters that have no effect, and about recorded
+    /// policies that it lacks.
     pub fn warnings(&self) -> Vec<String> {
         let is_lacking = |name: &&String| self.methods.iter().all(|method| method.name() != *name);
         let lacking = self.recorded_policies.iter().filter(is_lacking).map(|name| {
@@ -92,7 +97,9 @@ impl Experiment {
                 so it is left out"
             )
         });
-        self.trace.iter().flat_map(|trace| trace.warnings()).cloned().chain(lacking).collect()
+        let unused = self.unused.iter().map(|(_, warning)| warning);
+        let read = self.trace.iter().flat_map(|trace| trace.warnings());
+        read.chain(unused).cloned().chain(lacking).collect()
     }
 
     /// The policies that play in batches, each with its place among the methods.
@@ -143,6 +150,8 @@ impl Document {
         let seed = self.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
         let options = options(self)?;
         let points = points(self, &varied, trace.as_ref(), draws)?;
+        let has_lookahead = methods.iter().any(|method| method.name() == "lookahead");
+        let unused = unused_parameters(self, (&varied, &points), trace.as_ref(), has_lookahead);
         let plot = PlotSettings::read(self, &varied)?;
         let mut record = Record::new(self, seed, points[0].draws, trace.as_ref().zip(section))?;
         record.name_policies(&methods);
@@ -155,9 +164,11 @@ impl Document {
             seed,
             options,
             varied,
-            points,
+            points: points.into(),
             trace,
             plot,
+            unused,
+            inputs: self.inputs(),
             record,
             recorded_policies,
         };

@@ -9,7 +9,7 @@ use hotx_plot::ImageFormat;
 use serde::{Deserialize, Serialize};
 
 use crate::record::{REVISION, RecordedSettings};
-use crate::{FORMAT, RunError, Tally, latex};
+use crate::{Experiment, FORMAT, RunError, Tally, latex};
 
 const RECORD: &str = "record.toml";
 const CHECKPOINT: &str = "checkpoint.json";
@@ -55,13 +55,13 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Claims a folder for the experiment whose record this is.
+    /// Claims a folder for an experiment.
     pub(crate) fn claim(
         path: &Path,
-        record: &str,
-        trace: Option<&Trace>,
+        experiment: &Experiment,
         force: bool,
     ) -> Result<Self, RunError> {
+        let (record, trace) = (experiment.record(), experiment.trace.as_deref());
         let failed = |error: io::Error| {
             io::Error::new(
                 error.kind(),
@@ -79,6 +79,14 @@ impl Folder {
             ImageFormat::ALL.map(plot_name).into_iter().map(|name| path.join(name)).collect();
         products.extend([RESULTS, latex_name(path), CHECKPOINT].map(|name| path.join(name)));
         products.retain(|product| product.exists());
+        let is_input = |output: &PathBuf| {
+            output.canonicalize().is_ok_and(|file| experiment.inputs.contains(&file))
+        };
+        if let Some(input) = products.iter().cloned().chain([path.join(RECORD)]).find(is_input) {
+            let cause =
+                "it is an input, and the run would replace it; rename it, or choose another folder";
+            return Err(file_error(&input, cause).into());
+        }
         let settings = RecordedSettings::parse(record.as_bytes()).expect("a record is TOML");
         let recorded = fs::read(path.join(RECORD)).ok();
         if force {

@@ -4,7 +4,9 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use hotx_channel::{Chain, Fading, HarvesterKind, InstanceDistribution, Link, PrimarySlots};
+use hotx_channel::{
+    Chain, Fading, HarvesterKind, InstanceDistribution, Link, MAX_STATES, PrimarySlots,
+};
 use hotx_files::{parse_list, parse_quantity};
 use hotx_problem::Absent::{self, Is, Means};
 use hotx_problem::Dimension::{self, Decibels, Gain, Length, Number, Power};
@@ -323,6 +325,9 @@ fn parse_name<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
 
 fn parse_gains(text: &str) -> Result<Vec<f64>, String> {
     let gains = parse_list(text, Gain)?;
+    if gains.len() > MAX_STATES {
+        return Err(format!("it has {} entries; the limit is {MAX_STATES}", gains.len()));
+    }
     Key::HSs.description().check_entries(&gains).map(|()| gains)
 }
 

@@ -2,10 +2,13 @@
 
 use hotx_files::{FileError, Key, Trace};
 
+use crate::effect::{Context, column_ranges};
 use crate::sweep::{MAX_POINTS, VariedParameter};
 use crate::{Document, Scenario, Setting, trace};
 
 const MAX_SERIES: usize = 100;
+/// Each point has its own copy of the values that vary, and each row of the results has another.
+const MAX_VARIED_BYTES: usize = 32 << 20;
 const DEFAULT_DRAWS: u64 = 10_000;
 
 #[derive(Clone, Debug)]
@@ -43,6 +46,16 @@ pub(crate) fn varied(document: &Document) -> Result<Vec<VariedParameter>, FileEr
             varied.push(parameter);
         }
     }
+    for VariedParameter { section, key, values, .. } in &varied {
+        let bytes: usize = values.iter().map(|value| value.to_string().len()).sum();
+        if bytes * (count / values.len()) > MAX_VARIED_BYTES {
+            let cause = format!(
+                "its values are too long to repeat in the results of {count} points; \
+                 move one value to [parameters], or use fewer points"
+            );
+            return Err(document.about(&[section, key], cause));
+        }
+    }
     Ok(varied)
 }
 
@@ -78,10 +91,7 @@ pub(crate) fn points(
         };
         points = combinations.map(vary).collect::<Result<_, FileError>>()?;
     }
-    let at = |key: &str, cause: String| {
-        let section = varied.iter().find(|v| v.key == key).map_or("parameters", |v| v.section);
-        document.error(&[section, key], cause)
-    };
+    let at = |key: &str, cause: String| document.error(&[section_of(varied, key), key], cause);
     // A parameter needs to have an effect only at some of the points.
     let first = &points[0].scenario;
     let mut unused: Vec<_> =
@@ -108,4 +118,28 @@ pub(crate) fn points(
     let has_arrivals = trace.is_some_and(|trace| trace.column(Key::EnergyArrival).is_some());
     unused.retain(|(key, _)| !(has_arrivals && key == "arrival_probability"));
     unused.into_iter().next().map_or(Ok(points), |(key, cause)| Err(at(&key, cause)))
+}
+
+fn section_of(varied: &[VariedParameter], key: &str) -> &'static str {
+    varied.iter().find(|varied| varied.key == key).map_or("parameters", |varied| varied.section)
+}
+
+/// Each parameter that has no effect at any point, and the warning about it.
+pub(crate) fn unused_parameters(
+    document: &Document,
+    (varied, points): (&[VariedParameter], &[SweepPoint]),
+    trace: Option<&Trace>,
+    has_lookahead: bool,
+) -> Vec<(String, String)> {
+    let measured = &column_ranges(trace);
+    let unused = |key: &String| {
+        let at = |SweepPoint { scenario, .. }: &SweepPoint| {
+            Context { scenario, measured, has_lookahead }.warning(key)
+        };
+        let warning = at(&points[0]).filter(|_| points.iter().all(|point| at(point).is_some()))?;
+        let section = section_of(varied, key);
+        let is_exempt = section == "parameters" && document.has_parameters_of_a_setting();
+        (!is_exempt).then(|| (key.clone(), document.error(&[section, key], warning).to_string()))
+    };
+    points[0].scenario.given.iter().filter_map(unused).collect()
 }

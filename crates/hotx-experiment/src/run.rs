@@ -103,9 +103,7 @@ impl Run {
     /// Starts a run, or resumes the one in the output folder.
     pub fn open(experiment: &Experiment, options: &RunOptions) -> Result<Self, RunError> {
         let tasks = Arc::new(Tasks::new(experiment.clone()));
-        let claim = |out: &PathBuf| {
-            Folder::claim(out, experiment.record(), experiment.trace.as_deref(), options.force)
-        };
+        let claim = |out: &PathBuf| Folder::claim(out, experiment, options.force);
         let folder = options.out.as_ref().map(claim).transpose()?;
         let load = |folder: &Folder| folder.checkpoint(|saved| is_consistent(saved, &tasks));
         let state = folder.as_ref().map(load).transpose()?.unwrap_or_default();

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceDistribution, Link};
-use hotx_files::{FileError, input_error, normal_name, parse_list, parse_value};
-use hotx_problem::{Instance, Key, Shape, Value, closest};
+use hotx_files::{FileError, input_error, normal_name, parse_repeating, parse_value};
+use hotx_problem::{Instance, Key, MAX_LEVELS, Shape, Value, key_advice};
 
 use crate::Setting;
 use crate::parameters::{LINKS, ParameterTarget, names, per_link_key, split_link};
@@ -69,11 +69,11 @@ impl Scenario {
             }
             ParameterTarget::Scenario(parameter) => parameter.apply(self, &text),
             ParameterTarget::Link(parameter) => {
-                // The text is checked even if every link has a value of its own.
-                let number = parameter.apply(&mut Link::new(Fading::None, 1.0), &text);
                 let links: Vec<_> = self.links_of(key).collect();
-                let mut set = |link: usize| parameter.apply(&mut self.model.links[link], &text);
-                links.into_iter().try_for_each(|link| set(link).map(drop)).and(number)
+                let set = |link: usize| parameter.apply(&mut self.model.links[link], &text);
+                // The text is checked even if every link has a value of its own.
+                let check = || parameter.apply(&mut Link::new(Fading::None, 1.0), &text);
+                links.into_iter().map(set).reduce(Result::and).unwrap_or_else(check)
             }
             ParameterTarget::Instance(key) => self.apply_to_instance(key, &text),
         };
@@ -88,28 +88,31 @@ impl Scenario {
 
     /// Sets a key of the instance, and returns its value if that is one number.
     fn apply_to_instance(&mut self, key: Key, text: &str) -> Result<Option<f64>, String> {
-        // Brackets distinguish a repeating list from a number with a decimal comma.
-        let value = match key.shape().varies_by_slot() && text.trim().starts_with('[') {
-            true => Value::List(parse_list(text, key.dimension())?),
+        let value = match key.shape().varies_by_slot() && text.contains(['[', ',']) {
+            true => Value::List(parse_repeating(text, key.dimension())?),
             false => parse_value(key.description(), text)?,
         };
+        if let (Value::List(list), Shape::List) = (&value, key.shape())
+            && list.len() > MAX_LEVELS
+        {
+            return Err(format!("it has {} entries; the limit is {MAX_LEVELS}", list.len()));
+        }
         key.description().check_value(&value)?;
         let number = if let Value::Number(number) = value { Some(number) } else { None };
         let value = match (key, number) {
             (Key::PrimaryPower, Some(power)) => {
                 self.model.primary.power = power;
-                key.unset(&mut self.model.fixed);
-                return Ok(number);
+                None
             }
-            (Key::HSs, Some(gain)) => Value::List(vec![gain]),
-            _ => value,
+            (Key::HSs, Some(gain)) => Some(Value::List(vec![gain])),
+            _ => Some(value),
         };
-        key.set(&mut self.model.fixed, value).map_err(|invalid| invalid.to_string())?;
+        self.model.set(key, value).map_err(|invalid| invalid.to_string())?;
         Ok(number)
     }
 
     /// The links that a key applies to. A link's own key wins, whichever was set first.
-    fn links_of<'a>(&'a self, key: &'a str) -> impl Iterator<Item = usize> + 'a {
+    pub(crate) fn links_of<'a>(&'a self, key: &'a str) -> impl Iterator<Item = usize> + 'a {
         let (name, link_index) = split_link(key);
         let has_own = move |link: usize| self.given.contains(&per_link_key(name, link));
         (0..LINKS.len()).filter(move |&link| {
@@ -129,7 +132,7 @@ impl Scenario {
     }
 
     /// Whether a link is drawn, and not replaced by a fixed gain.
-    fn is_drawn(&self, link: usize) -> bool {
+    pub(crate) fn is_drawn(&self, link: usize) -> bool {
         GAINS.get(link).is_none_or(|&gain| self.model.value(gain).is_none())
     }
 
@@ -187,7 +190,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// Why the rest of the scenario gives a parameter no effect, if it does.
+    /// Why a parameter is refused as having no effect, if it is. Files rely on this never refusing
+    /// more, so further cases belong in [`crate::effect`], which warns.
     pub(crate) fn why_unused(&self, key: &str) -> Option<String> {
         let missing = match ParameterTarget::of(key)? {
             ParameterTarget::Link(parameter) => {
@@ -256,11 +260,10 @@ fn needs(key: &str, what: &str) -> Result<(), ParameterError> {
 
 fn unknown(key: &str) -> String {
     let names = names();
-    match closest(key, names.iter().map(String::as_str)).or((key == "mean").then_some("mean_gain"))
-    {
-        Some(meant) => format!("unknown parameter `{key}`; did you mean `{meant}`?"),
-        None => format!("unknown parameter `{key}`; `hotx draw --help` lists them"),
-    }
+    // For one link, the parameter `mean_gain` is called `mean_h_ss` and so on.
+    let typed = if key == "mean" { "mean_gain" } else { key };
+    let list = "`hotx draw --help` lists the parameters";
+    format!("unknown parameter `{key}`; {}", key_advice(typed, names.iter().map(|n| &**n), list))
 }
 
 #[cfg(test)]

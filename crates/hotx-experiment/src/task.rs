@@ -70,7 +70,7 @@ impl Tasks {
     /// Cuts an experiment into tasks.
     pub fn new(experiment: Experiment) -> Self {
         let mut starts = vec![0];
-        for point in &experiment.points {
+        for point in experiment.points.iter() {
             starts.push(starts[starts.len() - 1] + point.draws.div_ceil(block(point)));
         }
         let mut methods = experiment.methods.clone();

@@ -1,8 +1,9 @@
 //! Atomic writes: a file is either complete or absent.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
@@ -12,8 +13,24 @@ use tempfile::TempPath;
 pub struct AtomicFile {
     writer: BufWriter<File>,
     /// `None` for a device or a pipe, which is written to directly.
-    temporary: Option<TempPath>,
+    temporary: Option<(TempPath, Listed)>,
     path: PathBuf,
+}
+
+/// The temporary files of this process.
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An entry of [`unfinished`], which is removed when this is dropped.
+#[derive(Debug)]
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
 }
 
 fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
@@ -41,22 +58,32 @@ impl AtomicFile {
             return Ok(Self { writer, temporary: None, path: path.into() });
         }
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let mut unfinished = unfinished();
         let (file, temporary) = tempfile::Builder::new()
             .prefix(Self::PREFIX)
             .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
             .map_err(naming(path))?
             .into_parts();
+        unfinished.push(temporary.to_path_buf());
+        let listed = Listed(temporary.to_path_buf());
         Ok(Self {
             writer: BufWriter::with_capacity(1 << 16, file),
-            temporary: Some(temporary),
+            temporary: Some((temporary, listed)),
             path: target,
         })
+    }
+
+    /// Removes every unfinished file, and lets no other start until `exit` has ended the process.
+    pub fn remove_all_then(exit: impl FnOnce()) {
+        let unfinished = unfinished();
+        unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+        exit();
     }
 
     /// Gives the finished file its name.
     pub fn commit(mut self) -> io::Result<()> {
         self.flush()?;
-        let Some(temporary) = self.temporary else { return Ok(()) };
+        let Some((temporary, _listed)) = self.temporary else { return Ok(()) };
         self.writer.get_ref().sync_data().map_err(naming(&self.path))?;
         temporary.persist(&self.path).map_err(|failed| naming(&self.path)(failed.error))
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hotx_problem::{Instance, InvalidInstance, closest};
+use hotx_problem::{Instance, InvalidInstance, key_advice};
 
 use crate::array::Arrays;
 use crate::error::quoted;
@@ -11,6 +11,7 @@ use crate::format::FileFormat;
 use crate::json::{Fields, locate, read_object};
 use crate::notes::Notes;
 use crate::text::{LineReader, MAX_BYTES, inner_extension};
+use crate::typed::parse_slots;
 use crate::{
     Draft, FileError, Key, Reading, Source, Trace, Value, error_at, parse_value, plain_syntax,
     read_text,
@@ -61,15 +62,19 @@ pub struct Instances {
 }
 
 impl Input {
-    /// Gives a key a typed value or, if it may vary by slot, a column of a file.
+    /// Gives a key a typed value or, if it may vary by slot, a list or a column of a file.
     pub fn give(&mut self, key: Key, text: &str) -> Result<(), String> {
         match parse_value(key.description(), text) {
             Ok(value) => self.values.set(key, value),
             Err(cause) if !Key::PER_SLOT.contains(&key) => return Err(cause),
-            Err(cause) => {
-                let source = Source::parse(text, Path::new(""));
-                self.sources.push((key, source.map_err(|other| format!("{other}, and {cause}"))?));
-            }
+            Err(_) => match Source::parse(text, Path::new("")) {
+                Ok(source) => self.sources.push((key, source)),
+                Err(no_file) => {
+                    let list = parse_slots(text, key.dimension());
+                    let list = list.map_err(|cause| format!("{no_file}, and {cause}"))?;
+                    self.values.set(key, Value::List(list));
+                }
+            },
         }
         Ok(())
     }
@@ -77,6 +82,11 @@ impl Input {
     /// The files that are read.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.path.as_deref().into_iter().chain(self.sources.iter().map(|(_, source)| source.path()))
+    }
+
+    /// Whether there is neither a file nor a typed `h_ss` to make an instance from.
+    pub fn is_empty(&self) -> bool {
+        self.files().next().is_none() && !self.values.has(Key::HSs)
     }
 
     fn is_given(&self, key: Key) -> bool {
@@ -290,11 +300,10 @@ impl Fields for InstanceFields {
     type Key = Key;
 
     fn key(name: &str) -> Result<Option<Key>, String> {
-        name.parse().map(Some).map_err(|unknown| {
-            match closest(name, Key::ALL.iter().map(|key| key.name()).chain(["format"])) {
-                Some(meant) => format!("unknown key {}; did you mean `{meant}`?", quoted(name)),
-                None => format!("{unknown}"),
-            }
+        name.parse().map(Some).map_err(|_| {
+            let keys = Key::ALL.iter().map(|key| key.name()).chain(["format"]);
+            let advice = key_advice(name, keys, "`hotx solve --help` lists them as flags");
+            format!("unknown key {}; {advice}", quoted(name))
         })
     }
 

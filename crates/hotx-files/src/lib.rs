@@ -46,7 +46,7 @@ pub use schedule::{Schedule, Schedules};
 pub use source::Source;
 pub use text::{extension, normal_name, read_text};
 pub use trace::Trace;
-pub use typed::{parse_list, parse_value};
+pub use typed::{parse_list, parse_repeating, parse_value};
 pub use typography::plain_syntax;
 pub use units::parse_quantity;
 pub use write::{

@@ -51,6 +51,40 @@ pub fn parse_list(text: &str, dimension: Dimension) -> Result<Vec<f64>, String> 
     Ok(numbers)
 }
 
+/// One number per slot, as [`parse_list`] reads them, unless a comma is probably a decimal mark.
+/// Brackets remove that doubt.
+pub(crate) fn parse_slots(text: &str, dimension: Dimension) -> Result<Vec<f64>, String> {
+    let is_decimal = |(whole, fraction): (&str, &str)| {
+        whole == "0" || (fraction.starts_with('0') && fraction != "0") || fraction.contains('e')
+    };
+    match text.split(", ").filter_map(around_decimal_comma).any(is_decimal) {
+        true => Err(ambiguous_comma(text)),
+        false => parse_list(text, dimension),
+    }
+}
+
+/// As [`parse_slots`], for a list that repeats. No wrong length would reveal that `1,5` was meant as
+/// one number, so that is refused too.
+pub fn parse_repeating(text: &str, dimension: Dimension) -> Result<Vec<f64>, String> {
+    match around_decimal_comma(text) {
+        Some(_) => Err(ambiguous_comma(text)),
+        None => parse_slots(text, dimension),
+    }
+}
+
+/// The two sides of the comma, if `text` can be one number with a decimal comma.
+fn around_decimal_comma(text: &str) -> Option<(&str, &str)> {
+    let (whole, fraction) = text.trim().split_once(',')?;
+    let is_number = whole.parse::<i64>().is_ok()
+        && fraction.starts_with(|first: char| first.is_ascii_digit())
+        && !fraction.contains(['.', ',']);
+    is_number.then_some((whole, fraction))
+}
+
+fn ambiguous_comma(text: &str) -> String {
+    format!("{} has a comma; write a number with a decimal point, or a list in [ ]", quoted(text))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -69,6 +103,22 @@ mod tests {
         ] {
             assert_eq!(parse_value(key.description(), text), Ok(value));
         }
+    }
+
+    #[test]
+    fn a_decimal_comma_does_not_become_a_list() {
+        let (slots, repeating) = (
+            |text| parse_slots(text, Dimension::Gain),
+            |text| parse_repeating(text, Dimension::Gain),
+        );
+        for text in ["0,7", "1,05", "1,000", "2,5e-3", "0,7, 0,2", "-70,5dB"] {
+            assert!(slots(text).is_err() && repeating(text).is_err(), "{text}");
+        }
+        for text in ["[0,7]", "0, 7", "0,7.0", "0.0,7"] {
+            assert_eq!([slots(text), repeating(text)], [Ok(vec![0.0, 7.0]), Ok(vec![0.0, 7.0])]);
+        }
+        assert_eq!(slots("1,5"), Ok(vec![1.0, 5.0]));
+        assert!(repeating("1,5").is_err());
     }
 
     #[test]

@@ -141,14 +141,36 @@ fn interval(frame: &Frame, point: &ChartPoint) -> [Xy; 2] {
     [-point.margin, point.margin].map(|end| frame.at(point.x, point.y + end))
 }
 
+/// What can be seen of points that share a pixel's width: the lowest and the highest, and one
+/// interval that covers all of theirs. Drawing thousands of points in full takes many seconds.
+/// Each point comes with the interval to draw at it.
+fn merged(column: &[ChartPoint]) -> Vec<(ChartPoint, Option<ChartPoint>)> {
+    if column.len() <= 2 {
+        return column.iter().map(|&point| (point, Some(point))).collect();
+    }
+    let mut order: Vec<_> = (0..column.len()).collect();
+    order.sort_by(|&a, &b| column[a].y.total_cmp(&column[b].y));
+    let (lowest, highest) = (order[0], order[order.len() - 1]);
+    let (first, last) = (column[lowest.min(highest)], column[lowest.max(highest)]);
+    let with_interval = || column.iter().filter(|point| point.margin > 0.0);
+    let low = with_interval().map(|point| point.y - point.margin).reduce(f64::min);
+    let high = with_interval().map(|point| point.y + point.margin).reduce(f64::max);
+    let covering =
+        |(low, high): Xy| ChartPoint { y: low.midpoint(high), margin: 0.5 * (high - low), ..first };
+    let is_flagged = column.iter().any(|point| point.is_flagged);
+    vec![(ChartPoint { is_flagged, ..first }, low.zip(high).map(covering)), (last, None)]
+}
+
 fn curve(canvas: &mut Canvas, frame: &Frame, points: &[ChartPoint], style: Style) {
-    let path: Vec<_> = points.iter().map(|point| frame.at(point.x, point.y)).collect();
+    let pixel = |point: &ChartPoint| frame.x.at(point.x).floor();
+    let points: Vec<_> = points.chunk_by(|a, b| pixel(a) == pixel(b)).flat_map(merged).collect();
+    let path: Vec<_> = points.iter().map(|(point, _)| frame.at(point.x, point.y)).collect();
     style.line(canvas, &path);
     let width = frame.x.pixels.1 - frame.x.pixels.0;
     let every = ((path.len() as f64 * MARKER_SPACING / width).ceil() as usize).max(1);
-    for (index, (point, &at)) in points.iter().zip(&path).enumerate() {
-        if point.margin > 0.0 {
-            let ends = interval(frame, point);
+    for (index, ((point, bar), &at)) in points.iter().zip(&path).enumerate() {
+        if let Some(bar) = bar.filter(|bar| bar.margin > 0.0) {
+            let ends = interval(frame, &bar);
             canvas.line(&ends, style.colour(), 0.8);
             for (x, y) in ends {
                 canvas.line(&[(x - 3.0, y), (x + 3.0, y)], style.colour(), 0.8);

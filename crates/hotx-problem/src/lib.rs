@@ -40,7 +40,7 @@ pub use model::{
     Battery, Extension, MaxBattery, Model, Played, PowerLevel, Radio, SlotRules, Switching,
     battery_levels,
 };
-pub use named::{Choice, UnknownName, closest};
+pub use named::{Choice, UnknownName, closest, key_advice};
 pub use replay::{Constraint, Replay, Violation};
 pub use slots::{Slot, Slots};
 pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};

@@ -36,15 +36,47 @@ pub trait Choice: VariantArray + Copy + Into<&'static str> {
     }
 }
 
-/// The choice that `typed` is most likely a misspelling of.
+/// The one choice that `typed` is a near misspelling of. A name that only looks like a choice gets
+/// none, since it means something else.
 pub fn closest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed = shortened(typed).to_lowercase();
-    choices
-        .into_iter()
-        .map(|choice| (strsim::normalized_damerau_levenshtein(&typed, choice), choice))
-        .filter(|(likeness, _)| *likeness >= 0.6)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, choice)| choice)
+    let near = |choice| Some((typing_errors(&typed, choice)?, choice));
+    let mut near: Vec<_> = choices.into_iter().filter_map(near).collect();
+    near.sort_unstable();
+    near.dedup();
+    match near[..] {
+        [(first, _), (second, _), ..] if first == second => None,
+        _ => near.first().map(|&(_, choice)| choice),
+    }
+}
+
+/// What to tell a user who typed an unknown key. `list` says where the keys are listed.
+pub fn key_advice<'a>(typed: &str, keys: impl IntoIterator<Item = &'a str>, list: &str) -> String {
+    match closest(typed, keys) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("hotx has no such key; {list}"),
+    }
+}
+
+/// The edits that turn `typed` into `choice`, if they are few enough to be typing errors. Words
+/// that the two share do not count towards the length, or `idle_power` would be near `peak_power`.
+fn typing_errors(typed: &str, choice: &str) -> Option<usize> {
+    const LONG: usize = 7;
+    let [mut typed, mut choice] =
+        [typed, choice].map(|name| name.split(['_', '-', ' ']).collect::<Vec<_>>());
+    if typed.len() == choice.len() {
+        (typed, choice) = typed.into_iter().zip(choice).filter(|(a, b)| a != b).unzip();
+    }
+    let (typed, choice) = (typed.concat(), choice.concat());
+    let consonants = |word: &str| word.replace(['a', 'e', 'i', 'o', 'u'], "");
+    let allowed = if choice.len() >= LONG || consonants(&typed) == consonants(&choice) {
+        2
+    } else {
+        // Another first letter makes another word, as `leak` is not `peak`. So does any change to
+        // two letters, as `h_pp` is not `h_ps`.
+        usize::from(typed.get(1..) != choice.get(1..) && typed.len().max(choice.len()) > 2)
+    };
+    Some(strsim::damerau_levenshtein(&typed, &choice)).filter(|&edits| edits <= allowed)
 }
 
 fn shortened(name: &str) -> String {
@@ -54,7 +86,7 @@ fn shortened(name: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Status;
+    use crate::{Key, Status};
 
     #[test]
     fn a_choice_is_parsed_from_the_name_that_it_prints() {
@@ -75,8 +107,23 @@ mod tests {
 
     #[test]
     fn only_a_near_miss_gets_a_suggestion() {
-        let keys = ["noise_power", "peak_power"];
-        assert_eq!(closest("Noise_Pwoer", keys), Some("noise_power"));
-        assert_eq!(closest("colour", keys), None);
+        let keys = || Key::ALL.iter().map(|key| key.name());
+        for (typed, meant) in [
+            ("Noise_Pwoer", "noise_power"),
+            ("noisepower", "noise_power"),
+            ("nosie-powr", "noise_power"),
+            ("peak_pwr", "peak_power"),
+            ("eficency", "efficiency"),
+            ("interferance_limit", "interference_limit"),
+            ("weights", "weight"),
+            ("hss", "h_ss"),
+        ] {
+            assert_eq!(closest(typed, keys()), Some(meant), "{typed}");
+        }
+        let others = "idle_power sleep_power mean_power leak_power max_power tx_power noise_figure \
+            final_energy battery_leakage primary_rate step_size height h_pp h_sd colour é _";
+        for typed in others.split(' ') {
+            assert_eq!(closest(typed, keys()), None, "{typed}");
+        }
     }
 }

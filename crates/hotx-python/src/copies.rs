@@ -71,7 +71,7 @@ impl Copies {
     ) -> PyResult<Self> {
         let column = |(name, column): (String, _)| Ok((name.parse().map_err(bad_input)?, column));
         let trace: Vec<(Key, _)> = trace.into_iter().map(column).collect::<PyResult<_>>()?;
-        let episodes = Episodes::new(sampler.0.clone()).with_trace(trace);
+        let episodes = Episodes::new(sampler.distribution.clone()).with_trace(trace);
         let episodes = episodes.ok_or_else(|| bad_input("the trace must hold whole episodes"))?;
         let episodes = if is_apart_from_scored { episodes.apart_from_scored() } else { episodes };
         let sample = episodes.sample().map_err(bad_input)?;

@@ -27,10 +27,10 @@ impl Episode {
         draw: u64,
         measured: [Option<Vec<f64>>; 7],
     ) -> PyResult<Self> {
-        if measured.iter().flatten().any(|column| column.len() != sampler.0.slots) {
+        if measured.iter().flatten().any(|column| column.len() != sampler.distribution.slots) {
             return Err(bad_input("a measured column must have one value per slot"));
         }
-        let instance = sampler.0.draw_with(seed, draw, measured).map_err(bad_input)?;
+        let instance = sampler.distribution.draw_with(seed, draw, measured).map_err(bad_input)?;
         if let Some(key) = Extension::uncovered_key(&instance, |_| false) {
             return Err(bad_input(format!(
                 "version 0 does not cover the key `{key}`; use \"hotx/HarvestOrTransmit-v1\""

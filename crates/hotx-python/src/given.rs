@@ -1,7 +1,9 @@
 //! Python's keywords as instances and options.
 
 use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity, parse_value};
-use hotx_problem::{Description, Instance, InstanceBuilder, MAX_SLOTS, Shape, closest};
+use hotx_problem::{
+    Description, Instance, InstanceBuilder, MAX_LEVELS, MAX_SLOTS, Shape, ValueRef, key_advice,
+};
 use hotx_solve::{OPTIONS, OptionValues, Options, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
@@ -11,6 +13,28 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
 use crate::bad_input;
+use crate::memory::check_memory;
+
+/// Roughly the bytes that the work on a batch keeps until it is done.
+pub(crate) struct Footprint {
+    per_episode: f64,
+    per_slot: f64,
+}
+
+impl Footprint {
+    /// Only the results are kept.
+    pub(crate) const RESULTS: Self = Self { per_episode: 130.0, per_slot: 33.0 };
+    /// Every instance and its schedule are kept too.
+    pub(crate) const INSTANCES: Self = Self { per_episode: 1200.0, per_slot: 100.0 };
+    /// The solver's own memory, per slot of one instance.
+    const SOLVER: f64 = 170.0;
+
+    fn check(&self, key: Key, episodes: usize, slots: usize) -> PyResult<()> {
+        let (episodes, slots) = (episodes as f64, slots as f64);
+        let bytes = episodes * (self.per_episode + slots * self.per_slot) + slots * Self::SOLVER;
+        check_memory(key.name(), episodes * slots, bytes)
+    }
+}
 
 /// An aligned array of doubles, and no subclass, since one may mask some of its values.
 fn plain<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyArrayDyn<f64>>> {
@@ -42,6 +66,19 @@ pub(crate) fn doubles<'py>(
             .cast_into()?,
     };
     array.try_readonly().map_err(bad_input)
+}
+
+fn check_slots(key: Key, slots: usize) -> PyResult<()> {
+    match slots {
+        ..=MAX_SLOTS => Ok(()),
+        _ => Err(bad_input(format!("`{key}` has {slots} slots; the limit is {MAX_SLOTS}"))),
+    }
+}
+
+/// A flat array as a key's list. Its length is checked before it is copied.
+pub(crate) fn list_of(key: Key, array: &PyReadonlyArrayDyn<'_, f64>) -> PyResult<Value> {
+    check_slots(key, array.len())?;
+    Ok(Value::List(array.as_array().iter().copied().collect()))
 }
 
 /// One instance's values, or those of a batch with one row per episode.
@@ -85,6 +122,7 @@ impl<'py> GivenKeys<'py> {
         } else if takes_list && let Some(list) = flat(value) {
             Value::List(list)
         } else if key.shape() == Shape::List
+            && value.len().is_ok_and(|length| length <= MAX_LEVELS)
             && let Ok(texts) = value.extract::<Vec<String>>()
         {
             let parse = |text: &String| parse_quantity(text, key.dimension());
@@ -94,13 +132,7 @@ impl<'py> GivenKeys<'py> {
             let array = doubles(name, value)?;
             match (array.ndim(), takes_list) {
                 (0, _) => Value::Number(array.as_array().sum()),
-                (1, true) if array.len() > MAX_SLOTS => {
-                    return Err(bad_input(format!(
-                        "`{key}` has {} slots; the limit is {MAX_SLOTS}",
-                        array.len()
-                    )));
-                }
-                (1, true) => Value::List(array.as_array().iter().copied().collect()),
+                (1, true) => list_of(key, &array)?,
                 _ => {
                     self.arrays.push((key, array));
                     return Ok(true);
@@ -111,19 +143,14 @@ impl<'py> GivenKeys<'py> {
         Ok(true)
     }
 
-    pub(crate) fn episodes(&mut self) -> PyResult<InstanceBatch<'_>> {
+    pub(crate) fn episodes(&mut self, kept: &Footprint) -> PyResult<InstanceBatch<'_>> {
         let (mut arrays, mut count) = (Vec::new(), None);
         for (key, array) in &self.arrays {
             let view = array.as_array();
             let view = if view.ndim() == 1 { view.insert_axis(Axis(1)) } else { view };
             let view = view.into_dimensionality::<Ix2>().map_err(bad_input)?;
+            check_slots(*key, view.ncols())?;
             match (count, view.nrows()) {
-                _ if view.ncols() > MAX_SLOTS => {
-                    return Err(bad_input(format!(
-                        "`{key}` has {} slots; the limit is {MAX_SLOTS}",
-                        view.ncols()
-                    )));
-                }
                 (_, 0) => return Err(bad_input(format!("`{key}` has no episodes"))),
                 (Some(others @ 2..), own @ 2..) if own != others => {
                     return Err(bad_input(format!(
@@ -147,6 +174,12 @@ impl<'py> GivenKeys<'py> {
             )));
         }
         let common = std::mem::take(&mut self.common).into_builder().map_err(bad_input)?;
+        let slots = match Key::HSs.get(&common) {
+            Some(ValueRef::List(gains)) => gains.len(),
+            _ => arrays.iter().find(|(key, _)| *key == Key::HSs).map_or(1, |(_, h)| h.ncols()),
+        };
+        let tallest = arrays.iter().rev().max_by_key(|(_, array)| array.nrows());
+        kept.check(tallest.map_or(Key::HSs, |(key, _)| *key), count.unwrap_or(1), slots)?;
         Ok(InstanceBatch { common, arrays, count })
     }
 }
@@ -207,11 +240,15 @@ fn with_option(
     }
 }
 
+/// What to tell a user who typed `name`, which is neither a key of an instance nor among `others`.
+pub(crate) fn advice(name: &str, others: impl IntoIterator<Item = &'static str>) -> String {
+    let keys = Key::ALL.iter().map(|key| key.name()).chain(others);
+    key_advice(name, keys, "`help(hotx.solve)` lists them")
+}
+
 fn unknown_keyword(name: &str) -> PyErr {
     let options = OPTIONS.iter().map(|option| option.description.name);
-    let meant = closest(name, Key::ALL.iter().map(|key| key.name()).chain(options));
-    let advice = meant.map_or(String::new(), |meant| format!("; did you mean `{meant}`?"));
-    PyTypeError::new_err(format!("unknown keyword `{name}`{advice}"))
+    PyTypeError::new_err(format!("unknown keyword `{name}`; {}", advice(name, options)))
 }
 
 /// The solver's keywords.

@@ -7,6 +7,7 @@ mod experiment;
 mod frame;
 mod given;
 mod interrupt;
+mod memory;
 mod play;
 mod read;
 mod sampler;
@@ -40,6 +41,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("EXAMPLES", hotx_data::experiments().collect::<Vec<_>>())?;
     module.add("SETTINGS", hotx_data::SETTINGS.map(|(name, _)| name))?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(memory::check_memory, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(play::play, module)?)?;
     module.add_function(wrap_pyfunction!(read::read, module)?)?;

@@ -11,7 +11,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::given::{GivenKeys, sort, whole};
+use crate::given::{Footprint, GivenKeys, advice, sort, whole};
 use crate::interrupt::interruptible;
 use crate::solution::{self, Stack};
 use crate::{bad_input, solve_error};
@@ -87,7 +87,10 @@ pub(crate) fn play<'py>(
     let (py, mut given) = (policy.py(), GivenKeys::default());
     for (name, value) in keys {
         if !given.add(&name.to_string(), &value)? {
-            return Err(PyTypeError::new_err(format!("`{name}` is no key of an instance")));
+            let advice = advice(&name.to_string(), []);
+            return Err(PyTypeError::new_err(format!(
+                "`{name}` is no key of an instance; {advice}"
+            )));
         }
     }
     let Ok(name) = policy.cast::<PyString>() else {
@@ -144,7 +147,7 @@ fn played<'py>(
     mut given: GivenKeys<'py>,
     play: impl FnOnce(&[Instance]) -> PyResult<Vec<Solution>>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let episodes = given.episodes()?;
+    let episodes = given.episodes(&Footprint::INSTANCES)?;
     let built = (0..episodes.count.unwrap_or(1)).map(|episode| episodes.build(episode));
     let instances = built.collect::<Result<Vec<_>, _>>().map_err(bad_input)?;
     let mut stack = Stack::default();

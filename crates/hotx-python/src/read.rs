@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::path::{Path, PathBuf};
 
 use hotx_files::{Draft, FileError, Input, READING_OPTIONS, ReadingOption};
-use hotx_problem::{Key, Shape, Value, closest};
+use hotx_problem::{Key, Shape, Value, key_advice};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyUserWarning};
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PySlice, PyString, PyTuple};
 
 use crate::bad_input;
-use crate::given::{doubles, whole};
+use crate::given::{doubles, list_of, whole};
 
 /// Reads any file that `hotx solve` reads, and returns keywords for `hotx.solve`.
 ///
@@ -80,17 +80,16 @@ fn give(input: &mut Input, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()>
     }
     let Ok(key) = name.parse::<Key>() else {
         let names = READING_OPTIONS.iter().map(|option| option.name);
-        let meant = closest(name, names.chain(Key::ALL.iter().map(|key| key.name())));
-        let advice = meant.map_or(String::new(), |meant| format!("; did you mean `{meant}`?"));
-        return Err(PyTypeError::new_err(format!("unknown keyword `{name}`{advice}")));
+        let names = names.chain(Key::ALL.iter().map(|key| key.name()));
+        let advice = key_advice(name, names, "`hotx solve --help` lists them as flags");
+        return Err(PyTypeError::new_err(format!("unknown keyword `{name}`; {advice}")));
     };
     if value.is_instance_of::<PyString>() || value.len().is_err() {
         return input.give(key, &value.to_string()).map_err(refuse);
     }
     let array = doubles(name, value)?;
-    let list = array.as_array();
-    match list.ndim() {
-        1 => input.values.set(key, Value::List(list.iter().copied().collect())),
+    match array.as_array().ndim() {
+        1 => input.values.set(key, list_of(key, &array)?),
         _ => return Err(refuse("give an array of one row per episode to `hotx.solve`".into())),
     }
     Ok(())

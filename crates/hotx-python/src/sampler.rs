@@ -1,8 +1,10 @@
 //! Drawn instances, for `hotx.draw` and the environments.
 
-use hotx_experiment::{Setting, checked_distribution};
+use std::collections::BTreeMap;
+
+use hotx_experiment::{Experiment, Scenario, Setting, checked_distribution, parameter_warnings};
 use hotx_policy::environment::Episodes;
-use hotx_problem::{Instance, Interrupt, Key, Shape, ValueRef};
+use hotx_problem::{Instance, Interrupt, Key, MAX_LEVELS, MAX_SLOTS, Shape, ValueRef};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
@@ -11,10 +13,16 @@ use pyo3::types::{PyDict, PyString};
 use crate::bad_input;
 use crate::given::whole;
 use crate::interrupt::interruptible;
+use crate::memory::check_memory;
 
 /// A distribution of instances.
 #[pyclass(frozen, module = "hotx._hotx")]
-pub(crate) struct Sampler(pub(crate) hotx_channel::InstanceDistribution);
+pub(crate) struct Sampler {
+    pub(crate) distribution: hotx_channel::InstanceDistribution,
+    scenario: Scenario,
+    /// The parameters that the caller gave.
+    changed: Vec<String>,
+}
 
 #[pymethods]
 impl Sampler {
@@ -23,20 +31,31 @@ impl Sampler {
     #[pyo3(signature = (parameters, experiment = None))]
     fn new(parameters: &Bound<'_, PyDict>, experiment: Option<&str>) -> PyResult<Self> {
         let mut scenario = experiment.map(only_scenario).transpose()?.unwrap_or_default();
+        let mut changed = Vec::new();
         for (key, value) in parameters.iter().filter(|(_, value)| !value.is_none()) {
-            scenario = scenario.set(&key.to_string(), setting(&value, 2)?).map_err(bad_input)?;
+            let key = key.to_string();
+            scenario = scenario.set(&key, setting(&key, &value, 0)?).map_err(bad_input)?;
+            changed.push(key);
         }
-        Ok(Self(checked_distribution(&scenario).map_err(bad_input)?.clone()))
+        let distribution = checked_distribution(&scenario).map_err(bad_input)?.clone();
+        Ok(Self { distribution, scenario, changed })
+    }
+
+    /// Names the parameters that have no effect. `trace` has each measured column's range.
+    fn warnings(&self, trace: BTreeMap<String, [f64; 2]>) -> PyResult<Vec<String>> {
+        let column = |(name, range): (String, _)| Ok((name.parse().map_err(bad_input)?, range));
+        let measured = trace.into_iter().map(column).collect::<PyResult<_>>()?;
+        Ok(parameter_warnings(&self.scenario, None, &self.changed, measured))
     }
 
     #[getter]
     fn slots(&self) -> usize {
-        self.0.slots
+        self.distribution.slots
     }
 
     #[getter]
     fn has_primary(&self) -> bool {
-        self.0.has_primary()
+        self.distribution.has_primary()
     }
 
     /// The instance's keys, with one row per episode in the per-slot ones.
@@ -50,7 +69,7 @@ impl Sampler {
         if draws == 0 {
             return Err(bad_input("`draws` is 0; it must be at least 1"));
         }
-        let episodes = Episodes::new(self.0.clone());
+        let episodes = Episodes::new(self.distribution.clone());
         let episodes = if is_training { episodes.apart_from_scored() } else { episodes };
         let (first, interrupt) = (episodes.instance(seed, 0).map_err(bad_input)?, Interrupt::new());
         let is_table = |&key: &Key| list(&first, key).is_some();
@@ -58,7 +77,7 @@ impl Sampler {
             Key::PER_SLOT.into_iter().filter(is_table).map(|key| (key, Vec::new())).collect();
         for (_, table) in &mut tables {
             table
-                .try_reserve_exact(draws.saturating_mul(self.0.slots))
+                .try_reserve_exact(draws.saturating_mul(self.distribution.slots))
                 .map_err(|_| PyMemoryError::new_err("the draws do not fit in memory"))?;
         }
         interruptible(py, &interrupt, || {
@@ -72,18 +91,33 @@ impl Sampler {
         })??;
         let keys = common_keys(py, &first)?;
         for (key, table) in tables {
-            keys.set_item(key.name(), table.into_pyarray(py).reshape([draws, self.0.slots])?)?;
+            keys.set_item(
+                key.name(),
+                table.into_pyarray(py).reshape([draws, self.distribution.slots])?,
+            )?;
         }
         Ok(keys)
     }
 }
 
-/// A parameter as it would be typed. Any sequence is a list, to a depth of `levels`.
-fn setting(value: &Bound<'_, PyAny>, levels: usize) -> PyResult<Setting> {
-    if levels == 0 || value.is_instance_of::<PyString>() || value.len().is_err() {
+/// A parameter as it would be typed. Any sequence is a list, and `value` lies within `depth` lists.
+fn setting(key: &str, value: &Bound<'_, PyAny>, depth: usize) -> PyResult<Setting> {
+    let Some(length) = value.len().ok().filter(|_| !value.is_instance_of::<PyString>()) else {
         return Ok(Setting::Text(value.to_string()));
+    };
+    let is_list =
+        |entry: Bound<'_, PyAny>| !entry.is_instance_of::<PyString>() && entry.len().is_ok();
+    let is_matrix = depth > 0 || value.try_iter()?.next().transpose()?.is_some_and(is_list);
+    let limit = if is_matrix { MAX_LEVELS } else { MAX_SLOTS };
+    if depth > 1 {
+        return Err(bad_input(format!("`{key}` has more than two dimensions")));
+    } else if length > limit {
+        return Err(bad_input(format!(
+            "`{key}` is too large: it has {length} entries in one dimension"
+        )));
     }
-    let entries = value.try_iter()?.map(|entry| setting(&entry?, levels - 1));
+    check_memory(key, length as f64, 150.0 * length as f64)?;
+    let entries = value.try_iter()?.map(|entry| setting(key, &entry?, depth + 1));
     entries.collect::<PyResult<Vec<_>>>().map(Setting::from)
 }
 
@@ -116,8 +150,8 @@ pub(crate) fn common_keys<'py>(
     Ok(keys)
 }
 
-fn only_scenario(experiment: &str) -> PyResult<hotx_experiment::Scenario> {
-    let experiment = hotx_experiment::Experiment::parse(experiment).map_err(bad_input)?;
+fn only_scenario(experiment: &str) -> PyResult<Scenario> {
+    let experiment = Experiment::parse(experiment).map_err(bad_input)?;
     let scenario =
         hotx_experiment::only_scenario(&experiment).map(|(scenario, _)| scenario.clone());
     scenario.ok_or_else(|| bad_input("`setting` must name an experiment with no sweep or series"))

@@ -9,7 +9,7 @@ use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{GivenKeys, doubles, sort};
+use crate::given::{Footprint, GivenKeys, advice, doubles, sort};
 use crate::interrupt::interruptible;
 use crate::{bad_input, solve_error};
 
@@ -139,10 +139,13 @@ fn gather_instances(source: &Bound<'_, PyAny>) -> PyResult<(Vec<Instance>, bool)
     let mut given = GivenKeys::default();
     for (name, value) in keys {
         if !given.add(&name.to_string(), &value)? {
-            return Err(bad_input(format!("unknown key `{name}`")));
+            return Err(bad_input(format!(
+                "unknown key `{name}`; {}",
+                advice(&name.to_string(), [])
+            )));
         }
     }
-    let episodes = given.episodes()?;
+    let episodes = given.episodes(&Footprint::INSTANCES)?;
     let all =
         (0..episodes.count.unwrap_or(1)).map(|episode| episodes.build(episode).map_err(bad_input));
     Ok((all.collect::<PyResult<_>>()?, episodes.count.is_some()))
@@ -164,19 +167,18 @@ fn gather_schedules(source: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResu
             .filter(|value| !value.is_none())
             .map(|value| doubles(name, &value))
             .transpose()?;
-        let lists = array.map(|array| {
-            array.as_array().rows().into_iter().map(|row| row.to_vec()).collect::<Vec<_>>()
-        });
-        let fits = |lists: &Vec<Vec<f64>>| {
-            lists.iter().map(Vec::len).eq(instances.iter().map(|i| i.slots().len()))
-        };
-        if !lists.as_ref().is_none_or(fits) {
+        let array = array.as_ref().map(|array| array.as_array());
+        let lengths = instances.iter().map(|instance| instance.slots().len());
+        if !array.as_ref().is_none_or(|all| all.rows().into_iter().map(|row| row.len()).eq(lengths))
+        {
             let shape = (instances.len(), instances[0].slots().len());
             return Err(bad_input(format!(
                 "`{name}` must have one value per slot, in one row an episode: {shape:?}"
             )));
         }
-        rows.push(lists.unwrap_or_default().into_iter());
+        let lists: Vec<_> =
+            array.iter().flat_map(|all| all.rows()).map(|row| row.to_vec()).collect();
+        rows.push(lists.into_iter());
     }
     let mut next =
         |_| Schedule::new(rows[0].next(), rows[1].next(), rows[2].next()).map_err(bad_input);

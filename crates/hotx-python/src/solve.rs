@@ -7,7 +7,7 @@ use hotx_solve::{Solver, Workers};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{Choices, GivenKeys, InstanceBatch, sort};
+use crate::given::{Choices, Footprint, GivenKeys, InstanceBatch, sort};
 use crate::interrupt::interruptible;
 use crate::solution::{self, Stack};
 use crate::{bad_input, play, solve_error};
@@ -57,7 +57,7 @@ pub(crate) fn solve<'py>(
         return play::as_method(policy, keywords, given);
     }
     let choices = sort(keywords, &mut given)?;
-    let episodes = given.episodes()?;
+    let episodes = given.episodes(&Footprint::RESULTS)?;
     let Some(count) = episodes.count else {
         let instance = episodes.into_only()?;
         return solution::single(py, &instance, one(py, &instance, choices)?);

@@ -39,28 +39,32 @@ impl SchedulePlot {
         tracks.zip(marks).map(layer).collect()
     }
 
-    /// The time in which the radio does not send. `None` if it can neither harvest nor split.
+    /// The time in which the radio does not send. `None` if it cannot harvest and is never idle.
     fn shares(&self, bins: &Bins) -> Option<SchedulePanel> {
         let slots = self.instance.slots();
         let means = |track: &Track, share: &dyn Fn(usize) -> f64| {
             bins.spans(track, |bin| mean(bin.map(share)))
         };
         let mut layers = Vec::new();
-        if self.model().radio().splits_slots() && slots.iter().any(|slot| slot.income == 0.0) {
-            let Track { harvest, power, .. } = &self.main;
-            let silent = |slot: usize| if power[slot] > 0.0 { harvest[slot] } else { 1.0 };
+        let Track { harvest, power, .. } = &self.main;
+        let silent = |slot: usize| if power[slot] > 0.0 { harvest[slot] } else { 1.0 };
+        // A slot that is still to be played counts, so that the frames of a video look alike.
+        let is_idle =
+            |at: usize| slots[at].income == 0.0 && (at >= power.len() || silent(at) > 0.0);
+        if bins.slots.clone().any(is_idle) {
             layers.push(Layer::new(
                 "time idle",
                 LayerStyle::Bars(GREY),
                 means(&self.main, &silent),
             ));
         }
-        if slots.iter().any(|slot| slot.income > 0.0) {
+        let can_harvest = slots.iter().any(|slot| slot.income > 0.0);
+        if can_harvest {
             layers.extend(self.both("time harvesting", [HARVEST, OVERLAY], |track| {
                 means(track, &|at| if slots[at].income > 0.0 { track.harvest[at] } else { 0.0 })
             }));
         }
-        let name = if self.overlay.is_some() && layers.len() == 2 { "harvest" } else { "share" };
+        let name = if self.overlay.is_some() && can_harvest { "harvest" } else { "share" };
         (!layers.is_empty()).then(|| SchedulePanel::shares(name, 56.0, layers))
     }
 

@@ -32,7 +32,7 @@ impl FromStr for SlotRange {
 
 impl SlotRange {
     /// Its indices among `count` slots.
-    pub(super) fn within(self, count: usize) -> Result<Range<usize>, PlotError> {
+    pub fn within(self, count: usize) -> Result<Range<usize>, PlotError> {
         let (first, last) = (self.first.unwrap_or(1), self.last.unwrap_or(count));
         match first.max(last) {
             slot if slot > count => {
