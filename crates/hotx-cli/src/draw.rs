@@ -24,7 +24,7 @@ use crate::signals::{catch_ctrl_c, clean_up_on_termination};
 #[derive(Args)]
 #[command(after_help = "\
 The parameters are those of an experiment file, and start as the paper's setting. A link's
-parameter sets h_ss, h_ps and h_sp together; with the ending -h-ss, -h-ps, -h-sp or -harvest it
+parameter sets h_ss, h_ps and h_sp together; with the suffix -h-ss, -h-ps, -h-sp or -harvest it
 sets one link, as in --distance-h-sp 20m. The mean gains are --mean-h-ss and so on.
 A key that may vary by slot takes a number, or a list that repeats: --weight 0.5,1.
 

@@ -20,7 +20,7 @@ pub(crate) struct PlotFlags {
     /// Draw the schedule to a .svg, .png or .pdf file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Which of several instances to draw
+    /// Which of several instances to plot
     #[arg(long, value_name = "NUMBER", default_value_t = 1, requires = "plot")]
     plot_instance: usize,
     /// Draw only these slots, counted from 1

@@ -16,7 +16,7 @@ use crate::progress::task_bar;
 use crate::signals::{catch_ctrl_c, clean_up_on_termination};
 use crate::solve::print;
 
-/// Run an experiment: a sweep, its series and its methods
+/// Run an experiment: vary one parameter, with a curve for each case and method
 #[derive(Args)]
 #[command(after_help = "\
 The folder gets results.csv, results.tex, plot.svg, plot.png, plot.pdf and record.toml, which runs

@@ -28,7 +28,7 @@ const HEADER: &str = "instance  feasible  rate (bit/s/Hz)     optimal rate     r
 #[command(
     allow_missing_positional = true,
     after_help = "\
-Exits 1 if any schedule is infeasible. For a benchmark setting, it also compares with online-optimal.
+Exits 1 if any schedule is infeasible. For a benchmark setting, it also compares with the best causal policy.
 
 Examples:
   hotx draw --slots 20 --draws 1000 --output instances.jsonl

@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hotx_files::{AtomicFile, FileError, Trace, file_error, write_atomically};
+use hotx_files::{AtomicFile, FileError, file_error, write_atomically};
 use hotx_plot::ImageFormat;
 use serde::{Deserialize, Serialize};
 

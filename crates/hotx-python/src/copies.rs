@@ -9,8 +9,7 @@ use hotx_policy::environment::{
 use hotx_problem::{Interrupt, Key, Model, Radio, SlotRules};
 use hotx_solve::{Options, Solver};
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray2};
-use pyo3::exceptions::PyRuntimeError;
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::interrupt::interruptible;
