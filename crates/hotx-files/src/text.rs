@@ -227,7 +227,7 @@ impl LineReader {
             self.number += 1;
             let mut line = Vec::new();
             if self.rest.read_until(b'\r', &mut line).map_err(unreadable)? == 0 {
-                let read = read_line(&mut self.reader, &mut line);
+                let read = read_line(&mut self.reader, &mut line, &mut self.number);
                 read.map_err(|error| unreadable(error).on_line(self.number))?;
                 if line.is_empty() {
                     return Ok(None);
@@ -252,14 +252,22 @@ impl LineReader {
     }
 }
 
-/// As `read_until`, but with a vector search, and with an error if memory runs out.
-fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<()> {
+/// As `read_until`, but with a vector search, and with an error if memory runs out. It skips
+/// blank lines a buffer at a time, and adds them to `number`.
+fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>, number: &mut usize) -> io::Result<()> {
     while line.last() != Some(&b'\n') {
         let buffered = match reader.fill_buf() {
             Ok([]) => break,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             buffered => buffered?,
         };
+        let blank = &buffered[..buffered.len() - buffered.trim_ascii_start().len()];
+        if let Some(end) = blank.iter().rposition(|&byte| byte == b'\n').filter(|_| line.is_empty())
+        {
+            *number += memchr::memchr_iter(b'\n', blank).count();
+            reader.consume(end + 1);
+            continue;
+        }
         let length = memchr::memchr(b'\n', buffered).map_or(buffered.len(), |end| end + 1);
         line.try_reserve(length)?;
         line.extend_from_slice(&buffered[..length]);
@@ -273,6 +281,15 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+
+    #[test]
+    fn blank_lines_are_counted() {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        write!(file, "\n \r\n a\rb\n{}c", "\n".repeat(100_000)).unwrap();
+        let mut reader = LineReader::open(file.path()).unwrap();
+        let lines: Vec<_> = std::iter::from_fn(|| reader.next_line().unwrap()).collect();
+        assert_eq!(lines, [(3, " a".into()), (4, "b".into()), (100_005, "c".into())]);
+    }
 
     #[test]
     fn the_limit_holds_once_a_file_is_inflated() {
