@@ -7,7 +7,7 @@ use crate::FileError;
 use crate::array::not_numeric;
 use crate::array::values::{Element, Kind};
 use crate::column::{ColumnUnit, simplified};
-use crate::error::quoted;
+use crate::error::{RECIPE, quoted};
 
 /// What netCDF stores where no float was written. It is never a reading, in any file.
 const DEFAULT_FLOAT_FILL: f64 = 9.969_209_968_386_869e36;
@@ -76,8 +76,7 @@ impl Attributes {
             Err(FileError::new("it is a netCDF dimension, and has no values"))
         } else if let names @ [_, ..] = &self.scalings()[..] {
             Err(FileError::new(format!(
-                "it is packed with {}, which hotx does not apply; save it unpacked, or unpack it \
-                 in Python or MATLAB and pass the array",
+                "it is packed with {}, which hotx does not apply; {RECIPE}",
                 names.join(" and ")
             )))
         } else {
