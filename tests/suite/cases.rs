@@ -19,10 +19,11 @@ fn cases(folder: &str, count: usize) -> (Workdir, Vec<(Vec<String>, Value)>) {
     (workdir, cases)
 }
 
-/// Of the cases that allow a refusal, only a header of numbers is in real doubt, and only formulas
-/// have no values. The others are read.
+/// Of the cases that allow a refusal, a header of numbers is in real doubt, formulas have no
+/// values, and programs disagree on how packed numbers are scaled. The others are read.
 fn is_refused(case: &Value) -> bool {
-    case["error"].is_string() || case["or_error"] == "--header" || case["or_error"] == "formula"
+    let causes = ["--header", "formula", "scale_factor", "gain"];
+    case["error"].is_string() || causes.iter().any(|&cause| case["or_error"] == cause)
 }
 
 /// Checks an outcome against its case. `rate` reads the rate of a command that has succeeded.
