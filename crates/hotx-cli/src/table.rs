@@ -75,6 +75,11 @@ fn column_heading(key: Key) -> Option<&'static str> {
         | Key::AllowedPowers
         | Key::StepSnr
         | Key::StepRate
+        | Key::ArrivalOrder
+        | Key::StorageEfficiency
+        | Key::BatteryLeakage
+        | Key::FinalEnergy
+        | Key::Bandwidth
         | Key::Switching => None,
     }
 }

@@ -10,6 +10,7 @@ fn units_of(dimension: Dimension) -> &'static str {
         Dimension::Power => "W, mW, uW, nW, pW, fW, kW, dBm or dBW",
         Dimension::Energy => "J, mJ, uJ, nJ, pJ, fJ or kJ",
         Dimension::Time => "s, ms, us, ns, min or h",
+        Dimension::Frequency => "Hz, kHz, MHz or GHz",
         Dimension::Length => "m, mm, cm or km",
         Dimension::Number => "%, or none",
         Dimension::Decibels => "dB",
@@ -33,7 +34,7 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    /// Letter case is ignored, since headings lose it; there are no mega units to confuse.
+    /// Letter case is ignored, since headings lose it; only a frequency has mega units.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let name = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
         let unit = |dimension, scale| Some(Self { dimension, scale });
@@ -46,6 +47,10 @@ impl Unit {
             "%" => return unit(Dimension::Number, UnitScale::Decimal(-2)),
             "min" => return unit(Dimension::Time, UnitScale::Times(60.0)),
             "h" => return unit(Dimension::Time, UnitScale::Times(3600.0)),
+            "hz" => return unit(Dimension::Frequency, UnitScale::Decimal(0)),
+            "khz" => return unit(Dimension::Frequency, UnitScale::Decimal(3)),
+            "mhz" => return unit(Dimension::Frequency, UnitScale::Decimal(6)),
+            "ghz" => return unit(Dimension::Frequency, UnitScale::Decimal(9)),
             "cm" => return unit(Dimension::Length, UnitScale::Decimal(-2)),
             _ => {}
         }

@@ -26,7 +26,7 @@ mod threshold;
 mod training;
 mod value;
 
-use hotx_problem::{Radio, Slot, SlotRules};
+use hotx_problem::{Radio, Slot, SlotRules, SlotTerms};
 
 pub use catalog::{BuiltIn, POLICIES};
 pub use description::PolicyDescription;
@@ -69,7 +69,9 @@ impl Observation {
     #[inline(always)]
     fn rules<'a>(&self, radio: &'a Radio) -> SlotRules<'a> {
         let Self { slot, weight, arrival, circuit_power, battery: _, slots_left: _ } = *self;
-        radio.slot(&slot, weight, arrival).with_circuit(circuit_power)
+        radio
+            .slot(&slot, SlotTerms { weight, arrival, ..SlotTerms::NONE })
+            .with_circuit(circuit_power)
     }
 }
 

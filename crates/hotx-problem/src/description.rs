@@ -73,6 +73,8 @@ pub enum Dimension {
     Energy,
     /// Seconds.
     Time,
+    /// Hertz.
+    Frequency,
     /// Metres.
     Length,
     /// A pure number, or `%`.
@@ -89,6 +91,7 @@ impl Dimension {
             Self::Power => "W",
             Self::Energy => "J",
             Self::Time => "s",
+            Self::Frequency => "Hz",
             Self::Length => "m",
             Self::Decibels => "dB",
         }
@@ -112,6 +115,8 @@ impl Limits {
     pub const POSITIVE: Self = Self::positive_to(RANGE);
     /// From 0 to 1.
     pub const SHARE: Self = Self::between(0.0, 1.0);
+    /// From 0 to under 1.
+    pub const UNDER_ONE: Self = Self::between(0.0, 1f64.next_down());
 
     /// From `least` to `most`, which may be infinite.
     pub const fn between(least: f64, most: f64) -> Self {
@@ -198,6 +203,8 @@ impl Description {
             "it must be a finite number".into()
         } else if self.limits.contain(number) {
             "it must be a whole number".into()
+        } else if number > most && self.limits == Limits::UNDER_ONE {
+            "it must be under 1".into()
         } else if number > most {
             format!("it must be at most {}", ValueRef::Number(most))
         } else if number < 0.0 && self.dimension == Dimension::Gain {

@@ -1,6 +1,9 @@
 //! The instance, in the physical units that users give.
 
-use crate::{InstanceBuilder, InvalidInstance, Key, Model, Slots, Switching, ValueRef};
+use crate::numeric::Sum;
+use crate::{
+    ArrivalOrder, InstanceBuilder, InvalidInstance, Key, Model, Slots, Switching, ValueRef,
+};
 
 /// A quantity that is one number for all slots, or one number per slot.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,10 +55,21 @@ impl<const N: usize> From<[f64; N]> for PerSlot {
 /// A valid problem: the gains of every slot, the powers and the limits.
 ///
 /// Units are watts, joules, seconds and linear power gains.
+///
+/// ```
+/// # use hotx_problem as hotx;
+/// # fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let link = hotx::Instance::builder().h_ss([1.0, 1.0]).noise_power(1.0);
+/// let instance = link.initial_energy(0.0).harvest_power(3.0).build()?;
+/// assert_eq!(instance.replay(&[true, false], &[0.0, 3.0])?, 2.0);
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     /// Checked, and without the values that are their keys' defaults.
     values: InstanceBuilder,
+    mean_duration: f64,
     slots: Slots,
 }
 
@@ -67,7 +81,13 @@ impl Instance {
 
     #[inline]
     pub(crate) fn new(values: InstanceBuilder) -> Result<Self, InvalidInstance> {
-        let mut instance = Self { values, slots: Slots(Model::default()) };
+        let mut instance = Self { values, mean_duration: 0.0, slots: Slots(Model::default()) };
+        instance.mean_duration = match instance.slot_durations() {
+            PerSlot::Each(list) if list.iter().any(|&seconds| seconds != list[0]) => {
+                Sum::of(list.iter().copied()) / list.len() as f64
+            }
+            equal => equal.at(0),
+        };
         instance.slots = Slots(Model::build(&instance)?);
         Ok(instance)
     }
@@ -146,10 +166,17 @@ impl Instance {
         self.values.interference_limit.unwrap_or(const { Key::InterferenceLimit.default_number() })
     }
 
-    /// The length of a slot, τ.
+    /// The length of a slot, τ. If the slots differ, it is their mean length.
     #[inline]
     pub fn slot_duration(&self) -> f64 {
-        self.values.slot_duration.unwrap_or(const { Key::SlotDuration.default_number() })
+        self.mean_duration
+    }
+
+    /// The length of each slot.
+    #[inline]
+    pub fn slot_durations(&self) -> &PerSlot {
+        static ABSENT: PerSlot = PerSlot::Constant(Key::SlotDuration.default_number());
+        self.values.slot_duration.as_ref().unwrap_or(&ABSENT)
     }
 
     /// The power that reaches the harvester, where it is not the primary's power.
@@ -170,7 +197,7 @@ impl Instance {
         self.values.battery_capacity
     }
 
-    /// The energy that enters the battery at the start of a slot.
+    /// The energy that arrives at the start of a slot.
     #[inline]
     pub fn energy_arrival(&self) -> &PerSlot {
         static ABSENT: PerSlot = PerSlot::Constant(Key::EnergyArrival.default_number());
@@ -218,6 +245,36 @@ impl Instance {
     #[inline]
     pub fn switching(&self) -> Switching {
         self.values.switching.unwrap_or(Switching::BetweenSlots)
+    }
+
+    /// Whether an arrival is stored before it is used.
+    #[inline]
+    pub fn arrival_order(&self) -> ArrivalOrder {
+        self.values.arrival_order.unwrap_or(ArrivalOrder::StoreFirst)
+    }
+
+    /// The share of energy that is kept when it enters the battery, η.
+    #[inline]
+    pub fn storage_efficiency(&self) -> f64 {
+        self.values.storage_efficiency.unwrap_or(const { Key::StorageEfficiency.default_number() })
+    }
+
+    /// The share of the battery that is lost at the end of each slot, ℓ.
+    #[inline]
+    pub fn battery_leakage(&self) -> f64 {
+        self.values.battery_leakage.unwrap_or(const { Key::BatteryLeakage.default_number() })
+    }
+
+    /// The least that the battery must hold after the last slot.
+    #[inline]
+    pub fn final_energy(&self) -> f64 {
+        self.values.final_energy.unwrap_or(const { Key::FinalEnergy.default_number() })
+    }
+
+    /// The channel's bandwidth, in Hz.
+    #[inline]
+    pub fn bandwidth(&self) -> Option<f64> {
+        self.values.bandwidth
     }
 
     #[inline]

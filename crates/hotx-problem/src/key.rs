@@ -3,11 +3,11 @@
 use strum::VariantNames;
 
 use crate::description::Absent::{Is, Means, Required, Unlimited, WithoutPrimary};
-use crate::description::Dimension::{Energy, Gain, Number, Power, Time};
+use crate::description::Dimension::{Energy, Frequency, Gain, Number, Power, Time};
 use crate::stored::Stored;
 use crate::{
-    Choice, Description, Dimension, InvalidInstance, Limits, PerSlot, Shape, Switching,
-    UnknownName, Value, ValueRef,
+    ArrivalOrder, Choice, Description, Dimension, InvalidInstance, Limits, PerSlot, Shape,
+    Switching, UnknownName, Value, ValueRef,
 };
 
 /// Makes [`Key`] and [`InstanceBuilder`] from one table. A row has the help line; the variant, the
@@ -133,8 +133,8 @@ keys! {
     { Shape::Number, Power, Limits::ANY, WithoutPrimary(0.0) }
 
     /// The length of a slot, τ, above 0
-    SlotDuration, slot_duration: f64 = f64
-    { Shape::Number, Time, Limits::POSITIVE, Is(ValueRef::Number(1.0)) }
+    SlotDuration, slot_duration: PerSlot = f64
+    { Shape::PerSlot, Time, Limits::POSITIVE, Is(ValueRef::Number(1.0)) }
 
     /// The amplifier's limit
     PeakPower, peak_power: f64 = f64
@@ -148,7 +148,7 @@ keys! {
     HarvestPower, harvest_power: PerSlot = impl Into<PerSlot>
     { Shape::PerSlot, Power, Limits::ANY, Means("the primary's power") }
 
-    /// Energy that enters the battery at the start of a slot, whatever the radio does
+    /// Energy that arrives at the start of a slot, whatever the radio does
     EnergyArrival, energy_arrival: PerSlot = impl Into<PerSlot>
     { Shape::PerSlot, Energy, Limits::ANY, Is(ValueRef::Number(0.0)) }
 
@@ -179,6 +179,34 @@ keys! {
     /// Whether a slot may be split between harvesting and sending, and which comes first
     Switching, switching: Switching = Switching
     { Shape::Name(Switching::VARIANTS), Number, Limits::ANY, Is(ValueRef::Name("between-slots")) }
+
+    /// Whether an arrival is stored first, or is spent directly and only the rest is stored
+    ArrivalOrder, arrival_order: ArrivalOrder = ArrivalOrder
+    { Shape::Name(ArrivalOrder::VARIANTS), Number, Limits::ANY, Is(ValueRef::Name("store-first")) }
+
+    /// η, above 0 and at most 1: the share of energy that is kept when it enters the battery
+    StorageEfficiency, storage_efficiency: f64 = f64
+    { Shape::Number, Number, Limits::positive_to(1.0), Is(ValueRef::Number(1.0)) }
+
+    /// ℓ, from 0 to under 1: the share of the battery that is lost at the end of each slot
+    BatteryLeakage, battery_leakage: f64 = f64
+    { Shape::Number, Number, Limits::UNDER_ONE, Is(ValueRef::Number(0.0)) }
+
+    /// The least that the battery must hold after the last slot
+    FinalEnergy, final_energy: f64 = f64
+    { Shape::Number, Energy, Limits::ANY, Is(ValueRef::Number(0.0)) }
+
+    /// The channel's bandwidth. It changes no schedule, and gives a result its `bits`
+    Bandwidth, bandwidth: f64 = f64
+    { Shape::Number, Frequency, Limits::POSITIVE, Means("none") }
+}
+
+impl InstanceBuilder {
+    /// The length of each slot, where they differ.
+    pub fn slot_durations(mut self, seconds: impl Into<Vec<f64>>) -> Self {
+        self.slot_duration = Some(PerSlot::Each(seconds.into()));
+        self
+    }
 }
 
 /// Something that is done to every key of a builder, whatever type the key stores.

@@ -37,8 +37,8 @@ pub use description::{Absent, Description, Dimension, Limits, Shape, Value, Valu
 pub use instance::{Instance, PerSlot, primary_power_at};
 pub use key::{InstanceBuilder, Key};
 pub use model::{
-    Battery, Extension, MaxBattery, Model, Played, PowerLevel, Radio, SlotRules, Switching,
-    battery_levels,
+    ArrivalOrder, Battery, CurvePart, Extension, MaxBattery, Model, Played, PowerLevel, Radio,
+    SlotRules, SlotTerms, Switching, battery_levels,
 };
 pub use named::{Choice, UnknownName, closest, key_advice};
 pub use replay::{Constraint, Replay, Violation};

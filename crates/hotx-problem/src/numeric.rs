@@ -59,6 +59,25 @@ pub fn max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// The least value that a golden-section search finds for a convex function from `low` to `high`.
+pub(crate) fn convex_minimum(mut low: f64, mut high: f64, value: impl Fn(f64) -> f64) -> f64 {
+    const SHARE: f64 = 0.381_966_011_250_105;
+    let ends = min(value(low), value(high));
+    let mut inner = low + SHARE * (high - low);
+    let mut least = value(inner);
+    for _ in 0..72 {
+        let far = if high - inner > inner - low { high } else { low };
+        let probe = inner + SHARE * (far - inner);
+        let found = value(probe);
+        // An infinite value lies at the low prices.
+        let is_better = found < least || (least == f64::INFINITY && probe > inner);
+        let dropped = if is_better { std::mem::replace(&mut inner, probe) } else { probe };
+        *(if dropped < inner { &mut low } else { &mut high }) = dropped;
+        least = min(least, found);
+    }
+    min(least, ends)
+}
+
 /// Numbers in a vector. A loop over a whole number of vectors is quicker than one a little shorter.
 pub const LANES: usize = 4;
 /// Slots whose logarithms are taken together, in arrays on the stack.

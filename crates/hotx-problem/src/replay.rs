@@ -8,7 +8,7 @@ use std::fmt;
 
 use crate::model::{LEVEL_TOLERANCE, highest_step};
 use crate::numeric::Sum;
-use crate::{Choice, Instance, Switching, UnknownName};
+use crate::{ArrivalOrder, Choice, Instance, Switching, UnknownName};
 
 /// What double precision can add to a quantity that a solver has kept within its limit.
 const ROUNDING: f64 = 1e-12;
@@ -34,6 +34,8 @@ pub enum Constraint {
     EnergyCausality,
     /// A power is 0 or one of the allowed powers.
     AllowedPowers,
+    /// The battery holds `final_energy` after the last slot.
+    FinalEnergy,
 }
 
 impl Choice for Constraint {
@@ -67,10 +69,16 @@ impl fmt::Display for Violation {
         let Self { slot, constraint, amount } = self;
         match constraint {
             Constraint::Length => write!(f, "slot {slot} breaks {constraint} by {amount} slots"),
-            Constraint::EnergyCausality => {
+            Constraint::EnergyCausality | Constraint::FinalEnergy => {
                 write!(f, "slot {slot} breaks {constraint} by {amount:.3e} J")
             }
-            _ => write!(f, "slot {slot} breaks {constraint} by {amount:.3e} W"),
+            Constraint::Range
+            | Constraint::HarvestOrTransmit
+            | Constraint::InterferenceLimit
+            | Constraint::PeakPower
+            | Constraint::AllowedPowers => {
+                write!(f, "slot {slot} breaks {constraint} by {amount:.3e} W")
+            }
         }
     }
 }
@@ -108,7 +116,8 @@ impl<'a> Replay<'a> {
         self.check_action(fraction, power)?;
         self.check_power(index, power)?;
         self.move_energy(index, fraction, power)?;
-        let earned = (1.0 - fraction) * self.rate_of(index, power);
+        let length = self.instance.slot_durations().at(index) / self.instance.slot_duration();
+        let earned = length * (1.0 - fraction) * self.rate_of(index, power);
         self.rate.add(self.instance.weight_at(index) * earned);
         Ok(())
     }
@@ -146,36 +155,39 @@ impl<'a> Replay<'a> {
     }
 
     fn move_energy(&mut self, index: usize, fraction: f64, power: f64) -> Result<(), Violation> {
-        let (instance, duration) = (self.instance, self.instance.slot_duration());
-        let arrival = instance.energy_arrival().at(index);
-        if arrival > 0.0 {
-            self.gain(arrival, 1.0);
+        let (instance, duration) = (self.instance, self.instance.slot_durations().at(index));
+        let (arrival, efficiency) =
+            (instance.energy_arrival().at(index), instance.storage_efficiency());
+        let is_stored = instance.arrival_order() == ArrivalOrder::StoreFirst;
+        if is_stored && arrival > 0.0 {
+            self.battery.add(efficiency * arrival);
+            self.turnover += efficiency * arrival;
             self.overflow();
         }
+        // What can be spent without passing through the battery.
+        let mut direct = if is_stored { 0.0 } else { arrival };
         let income = instance.efficiency() * instance.harvest_power_at(index) * duration;
         let harvests_first = instance.switching() != Switching::TransmitFirst;
+        let spent = if power > 0.0 { (power + instance.circuit_power()) * duration } else { 0.0 };
+        self.turnover += direct + spent + if fraction > 0.0 { income } else { 0.0 };
         if harvests_first {
-            self.gain(income, fraction);
+            direct += fraction * income;
         }
-        if power > 0.0 {
-            let spent = (power + instance.circuit_power()) * duration;
-            self.battery.add(-(1.0 - fraction) * spent);
-            self.turnover += spent;
-        }
+        let surplus = direct - (1.0 - fraction) * spent;
+        self.battery.add(if surplus > 0.0 { efficiency * surplus } else { surplus });
         self.allow(Constraint::EnergyCausality, -self.battery.value(), self.turnover)?;
         if !harvests_first {
-            self.gain(income, fraction);
+            self.battery.add(efficiency * fraction * income);
         }
         self.overflow();
-        Ok(())
-    }
-
-    /// Adds a share of `energy` to the battery.
-    fn gain(&mut self, energy: f64, share: f64) {
-        if share > 0.0 {
-            self.battery.add(share * energy);
-            self.turnover += energy;
+        if instance.battery_leakage() > 0.0 {
+            self.battery.add(-instance.battery_leakage() * self.battery.value());
         }
+        if self.played == instance.h_ss().len() && instance.final_energy() > 0.0 {
+            let missing = instance.final_energy() - self.battery.value();
+            self.allow(Constraint::FinalEnergy, missing, self.turnover)?;
+        }
+        Ok(())
     }
 
     /// Cuts the battery to its capacity.
@@ -335,5 +347,31 @@ mod tests {
         assert_eq!(broken(replay(allowed(), 0.0, [1e-12, 0.0, 0.0])).0, 1);
         let steps = alone().step_snr([0.25, 0.5]).step_rate([1.0, 4.0]).discount(0.5);
         assert_eq!(replay(steps, 0.0, [0.5 - 1e-10, 0.25 - 1e-9, 0.25]), Ok(4.25));
+    }
+
+    #[test]
+    fn only_what_passes_through_the_battery_is_lost_or_limited() {
+        let keys =
+            || alone().initial_energy(0.0).energy_arrival([4.0, 0.0, 0.0]).storage_efficiency(0.5);
+        assert_eq!(replay(keys(), 0.0, [1.0, 1.0, 0.0]), Ok(2.0));
+        assert_eq!(broken(replay(keys(), 0.0, [3.0, 0.0, 0.0])).0, 1);
+        let direct = || keys().arrival_order(ArrivalOrder::UseFirst).battery_capacity(1.0);
+        assert!(replay(direct(), 0.0, [3.0, 0.5, 0.0]).is_ok());
+        assert_eq!(broken(replay(direct(), 0.0, [3.0, 0.6, 0.0])).0, 2);
+        assert_eq!(broken(replay(direct(), 0.0, [0.0, 1.1, 0.0])).0, 2);
+    }
+
+    #[test]
+    fn the_battery_leaks_after_every_slot_and_must_then_hold_the_final_energy() {
+        let keys = || alone().initial_energy(16.0).battery_leakage(0.5).final_energy(1.0);
+        assert_eq!(replay(keys(), 0.0, [0.0, 3.0, 0.0]), Ok(2.0));
+        assert_eq!(broken(replay(keys(), 0.0, [0.0, 0.0, 2.1])), (3, Constraint::FinalEnergy));
+    }
+
+    #[test]
+    fn a_long_slot_costs_and_earns_in_proportion() {
+        let keys = || alone().slot_durations([1.0, 4.0, 1.0]).initial_energy(4.0);
+        assert_eq!(replay(keys(), 0.0, [0.0, 1.0, 0.0]), Ok(2.0));
+        assert_eq!(broken(replay(keys(), 0.0, [0.1, 1.0, 0.0])).0, 2);
     }
 }

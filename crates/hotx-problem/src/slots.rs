@@ -12,7 +12,7 @@ pub struct Slot {
     pub floor: f64,
     /// c: the most power that the interference limit and the amplifier allow. May be infinite.
     pub cap: f64,
-    /// e: the harvested power, which a slot that harvests adds to the battery.
+    /// e: the harvested power, before any loss in storing it.
     pub income: f64,
 }
 
@@ -26,7 +26,7 @@ impl Slot {
 
 /// The slots of an instance, which it dereferences to, and its battery.
 ///
-/// The battery is measured in watts spent over one slot: joules divided by the slot's duration.
+/// The battery is measured in watts spent over one slot: joules divided by the mean slot length.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slots(pub(crate) Model);
 
@@ -62,7 +62,7 @@ impl Slots {
     /// watt.
     ///
     /// It is infinite where the prices prove nothing: if they are not one finite, non-negative
-    /// number per slot, or if they rise while the battery is unlimited. Under `transmit-first`,
+    /// number per slot, or if they rise while the battery is unlimited and does not leak. Under `transmit-first`,
     /// each slot's second price is the one that makes the bound least.
     pub fn price_bound(&self, prices: &[f64]) -> f64 {
         self.0.price_bound(prices)

@@ -1,6 +1,6 @@
 //! What solvers report, and the one rule by which a result is called optimal.
 
-use crate::{Choice, Model, UnknownName};
+use crate::{Choice, Instance, Model, UnknownName};
 
 /// A bound this close to the rate, relatively, is the rate: the rest is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -48,6 +48,9 @@ pub struct Solution {
     pub status: Status,
     /// The rate of the schedule in bit/s/Hz, summed over the slots.
     pub rate: f64,
+    /// The data sent in bits, if the instance has a `bandwidth`: that times the mean slot length
+    /// times `rate`.
+    pub bits: Option<f64>,
     /// A proven bound on the optimum, never under `rate`. `None` if the status is `Feasible`.
     pub upper_bound: Option<f64>,
     /// Whether each slot harvests. `None` for methods that split slots.
@@ -84,6 +87,7 @@ pub fn feasible(rate: f64, power: Vec<f64>) -> Solution {
     Solution {
         status: Status::Feasible,
         rate,
+        bits: None,
         upper_bound: None,
         harvest: None,
         harvest_fraction: None,
@@ -121,6 +125,12 @@ pub fn with_bound(
     Ok(solution)
 }
 
+/// Adds what a result says in the instance's own units.
+#[inline]
+pub fn complete(solution: &mut Solution, instance: &Instance) {
+    solution.bits = instance.bandwidth().map(|hz| hz * instance.slot_duration() * solution.rate);
+}
+
 /// The share of each slot spent harvesting, whether or not the method splits slots.
 pub fn harvest_fractions(solution: &Solution) -> impl ExactSizeIterator<Item = f64> {
     (0..solution.power.len()).map(|index| match (&solution.harvest_fraction, &solution.harvest) {
@@ -151,7 +161,7 @@ impl Incumbent {
 
     /// Starts from the schedule that sends nothing.
     pub fn silent(model: &Model) -> Self {
-        let harvest = model.slots().map(|slot| slot.income > 0.0).collect();
+        let harvest = model.slots().map(|slot| slot.can_harvest()).collect();
         Self { harvest, power: vec![0.0; model.len()], rate: 0.0 }
     }
 

@@ -1,6 +1,8 @@
 //! The types in which a builder stores its keys, and their way to and from plain values.
 
-use crate::{Absent, InvalidInstance, Key, PerSlot, Shape, Switching, Value, ValueRef};
+use crate::{
+    Absent, ArrivalOrder, InvalidInstance, Key, PerSlot, Shape, Switching, Value, ValueRef,
+};
 
 pub(crate) trait Stored: Sized {
     /// `None` if the value has another shape.
@@ -63,17 +65,23 @@ impl Stored for bool {
     }
 }
 
-impl Stored for Switching {
-    #[inline]
-    fn from_value(value: Value, _: Shape) -> Option<Self> {
-        if let Value::Name(name) = value { name.parse().ok() } else { None }
-    }
+macro_rules! stored_by_name {
+    ($($choice:ty),+) => {$(
+        impl Stored for $choice {
+            #[inline]
+            fn from_value(value: Value, _: Shape) -> Option<Self> {
+                if let Value::Name(name) = value { name.parse().ok() } else { None }
+            }
 
-    #[inline]
-    fn view(&self) -> ValueRef<'_> {
-        ValueRef::Name(self.name())
-    }
+            #[inline]
+            fn view(&self) -> ValueRef<'_> {
+                ValueRef::Name(self.name())
+            }
+        }
+    )+};
 }
+
+stored_by_name!(Switching, ArrivalOrder);
 
 impl Stored for Vec<f64> {
     #[inline]

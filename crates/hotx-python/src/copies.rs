@@ -6,7 +6,7 @@ use std::num::NonZeroU32;
 use hotx_policy::environment::{
     ActionSpace, Decision, Episode, Episodes, FEATURES, Scales, Shares, SlotState,
 };
-use hotx_problem::{Interrupt, Key, Model, Radio, SlotRules};
+use hotx_problem::{Interrupt, Key, Model, Radio, SlotRules, SlotTerms};
 use hotx_solve::{Options, Solver};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyReadonlyArray2};
@@ -252,7 +252,10 @@ fn states<'a>(
     rows: &'a PyReadonlyArray2<'_, f64>,
 ) -> PyResult<impl ExactSizeIterator<Item = SlotState<'a>>> {
     let now = |&[floor, cap, income, battery, share_left, weight, arrival]: &[f64; 7]| SlotState {
-        slot: radio.slot(&SlotRules::plain(floor, cap, income).plain_part(), weight, arrival),
+        slot: radio.slot(
+            &SlotRules::plain(floor, cap, income).plain_part(),
+            SlotTerms { weight, arrival, ..SlotTerms::NONE },
+        ),
         battery,
         share_left,
     };

@@ -8,7 +8,7 @@ use hotx_master::Master;
 use hotx_primal::Primal;
 use hotx_problem::{
     Deadline, Extension, Incumbent, Instance, Model, Progress, Slots, Solution, SolveError, Status,
-    solution,
+    Switching, solution,
 };
 use hotx_water::Relaxation;
 
@@ -55,10 +55,19 @@ impl Engine {
         instance: &Instance,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let method = self.method(Model::of(instance));
+        let model = Model::of(instance);
+        let method = self.method(model);
         Extension::check(instance, method.name(), |extension| method.covers(extension))?;
         let big_m = (self.options.cuts == Some(Cuts::Paper)).then(|| hotx_gbd::big_m(instance));
-        self.run(instance.slots(), big_m, observer)
+        let shares_time = method == Method::TimeSharing && !model.radio().splits_slots();
+        let mut found = if shares_time && model.has_battery_keys() {
+            // These keys act differently in a slot that spends its own harvest.
+            self.run(&model.with_switching(Switching::HarvestFirst).into(), big_m, observer)
+        } else {
+            self.run(instance.slots(), big_m, observer)
+        }?;
+        solution::complete(&mut found, instance);
+        Ok(found)
     }
 
     /// Solves a model that belongs to no instance. The method must cover its extensions.

@@ -46,7 +46,14 @@ impl Method {
             Self::Gbd | Self::Myopic => return false,
         };
         match extension {
-            Extension::Arrivals | Extension::Weights | Extension::Circuit => true,
+            Extension::Arrivals
+            | Extension::Weights
+            | Extension::Circuit
+            | Extension::UnequalSlots
+            | Extension::DirectSupply
+            | Extension::LossyStorage
+            | Extension::Leakage
+            | Extension::FinalEnergy => true,
             Extension::DiscretePowers => is_exact_search,
             Extension::SplitSlots => !is_exact_search,
         }

@@ -4,9 +4,10 @@ use std::array::from_fn;
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::{Model, Solution, Stop};
+use hotx_problem::{Model, Solution};
 use hotx_water::fraction_and_power;
 
+use crate::Steps;
 use crate::iterate::{AMOUNTS, HARVESTING, LEFT, RADIATED, ROOM, SENDING, UNDER_CAP};
 use crate::iterate::{Iterate, Lengths, NewtonStep};
 use crate::newton::{Elimination, find_steps};
@@ -62,37 +63,8 @@ impl Interior {
         interior
     }
 
-    /// The gap in bits, were the point feasible and the rate its tangent.
-    pub(crate) fn gap(&self) -> f64 {
-        self.mean_product * self.count() * self.units.bits
-    }
-
     fn count(&self) -> f64 {
         (AMOUNTS * self.points.len()) as f64
-    }
-
-    /// Takes a step that aims no lower than `least_gap`, unless the stop is due or rounding has
-    /// left none to take.
-    pub(crate) fn step(&mut self, least_gap: f64, stop: Stop) -> bool {
-        if stop.is_due() {
-            return false;
-        }
-        let foreseen = self.lengths(1.0);
-        let progress = self.mean_product_after(foreseen) / self.mean_product;
-        let target = max(min(progress, 1.0).powi(3), least_gap / self.gap()) * self.mean_product;
-        // A step that could go only a little way says little of the curvature.
-        self.correct(target, (foreseen.amounts * foreseen.multipliers).sqrt());
-        let lengths = self.lengths(STEP_SHARE);
-        let mean_product = self.mean_product_after(lengths);
-        if !(mean_product > 0.0 && mean_product.is_finite()) {
-            return false;
-        }
-        for ((point, slot), step) in self.points.iter_mut().zip(&self.scaled).zip(&self.steps) {
-            point.advance(slot, step, lengths);
-        }
-        self.mean_product = mean_product;
-        self.predict();
-        true
     }
 
     fn predict(&mut self) {
@@ -139,9 +111,33 @@ impl Interior {
         }
         sums.iter().sum::<f64>() / self.count()
     }
+}
 
-    /// The share harvested and the power in each slot, feasible as far as the point is.
-    pub(crate) fn schedule(&self, model: &Model, rounding: Rounding) -> (Vec<f64>, Vec<f64>) {
+impl Steps for Interior {
+    fn gap(&self) -> f64 {
+        self.mean_product * self.count() * self.units.bits
+    }
+
+    fn step(&mut self, least_gap: f64) -> bool {
+        let foreseen = self.lengths(1.0);
+        let progress = self.mean_product_after(foreseen) / self.mean_product;
+        let target = max(min(progress, 1.0).powi(3), least_gap / self.gap()) * self.mean_product;
+        // A step that could go only a little way says little of the curvature.
+        self.correct(target, (foreseen.amounts * foreseen.multipliers).sqrt());
+        let lengths = self.lengths(STEP_SHARE);
+        let mean_product = self.mean_product_after(lengths);
+        if !(mean_product > 0.0 && mean_product.is_finite()) {
+            return false;
+        }
+        for ((point, slot), step) in self.points.iter_mut().zip(&self.scaled).zip(&self.steps) {
+            point.advance(slot, step, lengths);
+        }
+        self.mean_product = mean_product;
+        self.predict();
+        true
+    }
+
+    fn schedule(&self, model: &Model, rounding: Rounding) -> (Vec<f64>, Vec<f64>) {
         let skipped = model.len() - self.points.len();
         let rounds = rounding == Rounding::ToZero;
         let send = |(at, (slot, point)): (usize, (&ScaledSlot, &Iterate))| {
@@ -171,8 +167,7 @@ impl Interior {
         std::iter::repeat_n((1.0, 0.0), skipped).chain(sending).unzip()
     }
 
-    /// The price in each slot, in bit/s/Hz per watt.
-    pub(crate) fn prices(&self, model: &Model) -> Vec<f64> {
+    fn prices(&self, model: &Model) -> Vec<f64> {
         let skipped = model.len() - self.points.len();
         let (mut prices, mut least) = (vec![0.0; model.len()], 0.0);
         for (index, price) in prices.iter_mut().enumerate().rev() {
@@ -216,8 +211,7 @@ pub(crate) mod tests {
             let model = Model::of(&instance);
             let greedy = crate::repaired(model, vec![0.5; 1000], vec![1.0; 1000]);
             let mut interior = Interior::new(model, &greedy, 1000.0);
-            let steps =
-                (1..60).find(|_| interior.step(1e-11, Stop::default()) && interior.gap() < 1e-9);
+            let steps = (1..60).find(|_| interior.step(1e-11) && interior.gap() < 1e-9);
             let (fractions, powers) = interior.schedule(model, Rounding::ToZero);
             assert!(
                 fractions.iter().all(|&f| f == 0.0 || f == 1.0 || (1e-6..0.999999).contains(&f))

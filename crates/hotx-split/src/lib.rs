@@ -15,6 +15,7 @@
 //! assert!(solution.status == Status::Optimal && (solution.rate - 2.0).abs() < 1e-9);
 //! ```
 
+mod convex;
 mod interior;
 mod iterate;
 mod newton;
@@ -25,6 +26,7 @@ mod start;
 use hotx_problem::{Model, Solution, SolveError, Status, Stop, Switching, solution};
 use hotx_water::Relaxation;
 
+use convex::Program;
 use interior::{Interior, Rounding};
 use repair::repaired;
 
@@ -49,8 +51,23 @@ pub fn solve(
     let mut best = Best::relaxed(model, relaxation);
     let mut status = Status::Stalled;
     let aim = if model.len() <= SHORT { gap.min(FINE_GAP) } else { gap }.max(10.0 * MIN_GAP);
-    if model.radio().switching == Switching::TransmitFirst && !best.is_within(aim) {
-        status = close_gap(model, &mut best, aim, stop);
+    let is_open = match model.radio().switching {
+        Switching::TransmitFirst => !best.is_within(aim),
+        // The sweep is exact, but a strong leak magnifies its rounding.
+        _ => model.has_battery_keys() && !best.is_within(gap),
+    };
+    if is_open {
+        status = match model.has_battery_keys() {
+            _ if stop.is_due() => Status::TimeLimit,
+            true => close_gap(model, Program::new(model, best.bound), &mut best, aim, stop),
+            false => close_gap(
+                model,
+                Interior::new(model, &best.schedule, best.bound),
+                &mut best,
+                aim,
+                stop,
+            ),
+        };
     }
     let mut solution = solution::with_bound(best.schedule, best.bound, gap, status)?;
     solution.prices = Some(best.prices);
@@ -60,14 +77,29 @@ pub fn solve(
     Ok(solution)
 }
 
+/// An interior-point method.
+trait Steps {
+    /// The gap in bits, if the point were feasible.
+    fn gap(&self) -> f64;
+    /// Takes a step that aims no lower than `min_gap`. False if rounding has left none to take.
+    fn step(&mut self, min_gap: f64) -> bool;
+    /// The share harvested and the power in each slot, feasible as far as the point is.
+    fn schedule(&self, model: &Model, rounding: Rounding) -> (Vec<f64>, Vec<f64>);
+    /// The price in each slot, in bit/s/Hz per watt.
+    fn prices(&self, model: &Model) -> Vec<f64>;
+}
+
 /// Takes interior-point steps until the gap is within `aim`. Returns what to report if it is not.
-fn close_gap(model: &Model, best: &mut Best, aim: f64, stop: Stop) -> Status {
-    if stop.is_due() {
-        return Status::TimeLimit;
-    }
-    let (mut interior, mut idle_steps) = (Interior::new(model, &best.schedule, best.bound), 0);
+fn close_gap(
+    model: &Model,
+    mut interior: impl Steps,
+    best: &mut Best,
+    aim: f64,
+    stop: Stop,
+) -> Status {
+    let mut idle_steps = 0;
     for step in 1..=MAX_STEPS {
-        let is_last = !interior.step(MIN_GAP * best.bound, stop) || step == MAX_STEPS;
+        let is_last = stop.is_due() || !interior.step(MIN_GAP * best.bound) || step == MAX_STEPS;
         // The method's own gap only says when to look. The proof is a replay and a price bound.
         let open = best.bound - best.schedule.rate;
         if interior.gap() < if is_last { open } else { aim * best.bound } {

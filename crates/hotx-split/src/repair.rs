@@ -16,10 +16,10 @@ pub(crate) fn repaired(model: &Model, mut fractions: Vec<f64>, mut powers: Vec<f
         let (slot, arrived) = (model.slot(index), battery);
         let wanted = min(*power, slot.cap);
         // However little is harvested after sending, it may be all that the next slot has.
-        let is_kept = slot.switching == Switching::TransmitFirst && slot.income > 0.0;
+        let is_kept = slot.switching == Switching::TransmitFirst && slot.can_harvest();
         let is_whole = !is_kept
             && *fraction < NEGLIGIBLE_SHARE
-            && *fraction * slot.income <= NEGLIGIBLE_SHARE * wanted;
+            && slot.harvest(*fraction) <= NEGLIGIBLE_SHARE * slot.duration * wanted;
         let asked = if is_whole { 0.0 } else { *fraction };
         let mut played = model.play(index, &mut battery, asked, wanted);
         if played.power < wanted * (1.0 - NEGLIGIBLE_SHARE) {

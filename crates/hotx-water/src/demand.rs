@@ -32,6 +32,11 @@ pub(crate) trait Demands: Debug + Default {
 /// A slot's net use of energy, which never falls as the level rises.
 pub(crate) trait Demand: Copy {
     type Slope: Slope;
+    /// Whether it is only for plain models.
+    const IS_PLAIN: bool;
+
+    /// The last ramp that begins at or under `level`, or else the lowest.
+    fn ramp_at(self, level: f64) -> Ramp;
 
     /// The ramp on which the slot turns from harvesting to transmitting.
     fn lowest(self) -> Ramp;
@@ -41,8 +46,8 @@ pub(crate) trait Demand: Copy {
 
     fn at(self, level: f64) -> f64;
 
-    /// Adds its kinks to the queue, and returns what it takes above them all.
-    fn add_kinks(self, kinks: &mut impl Kinks<Self::Slope>) -> f64;
+    /// Adds its kinks to the queue, in this unit of energy, and returns what it takes above them all.
+    fn add_kinks(self, unit: f64, kinks: &mut impl Kinks<Self::Slope>) -> f64;
 
     /// The least that the slot may take at a level that is known only to rounding.
     #[inline]
@@ -79,18 +84,21 @@ impl Ramp {
         Self { income, start: f64::INFINITY, first: 0.0, cap: 0.0 }
     }
 
-    /// A slot that harvests, or that sends what the level gives it.
+    /// A slot that harvests under a fixed schedule.
     #[inline]
-    pub(crate) fn scheduled(slot: &SlotRules, harvests: bool, limit: &RampLimit) -> Self {
-        if harvests {
-            return Self::harvesting(min(slot.income, limit.overflow));
-        }
-        let start = if slot.cap > 0.0 { slot.floor } else { f64::INFINITY };
-        Self { income: 0.0, start, first: 0.0, cap: min(slot.cap, limit.width()) }
-            .raised(slot.fixed_cost())
+    pub(crate) fn silent(slot: &SlotRules, limit: &RampLimit) -> Self {
+        Self::harvesting(min(slot.income, limit.overflow))
     }
 
-    /// A slot that harvests at low levels, and transmits from the level at which both pay alike.
+    /// A part of a slot's curve that sends what the level gives it. It is at most `width` high.
+    #[inline]
+    pub(crate) fn sending(part: &SlotRules, width: f64) -> Self {
+        let (start, first) =
+            (if part.cap > 0.0 { part.floor } else { f64::INFINITY }, part.fixed_cost());
+        Self { income: -first, start, first, cap: part.cost(min(part.cap, width)) }
+    }
+
+    /// A part of a slot's curve that harvests at low levels, and transmits from the level at which both pay alike.
     /// The ramp is at most `width` high.
     #[inline]
     pub(crate) fn relaxed(slot: &SlotRules, width: f64) -> Self {
@@ -107,11 +115,19 @@ impl Ramp {
         Self { income: slot.income, start, first: slot.cost(first), cap: slot.cost(cap) }
     }
 
-    /// The same demand with `extra` more at every level.
+    /// The same demand and level, each multiplied by `factor`.
     #[inline]
-    fn raised(self, extra: f64) -> Self {
-        let Self { income, start, first, cap } = self;
-        Self { income: income - extra, start, first: first + extra, cap: cap + extra }
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        let [income, start, first, cap] =
+            [self.income, self.start, self.first, self.cap].map(|value| value * factor);
+        Self { income, start, first, cap }
+    }
+
+    /// The part of the demand that is under 0, and the part above it if there is one.
+    pub(crate) fn split_at_zero(self) -> (Self, Option<Self>) {
+        let below = Self { first: min(self.first, 0.0), cap: min(self.cap, 0.0), ..self };
+        let (start, first) = (self.start + max(-self.first, 0.0), max(self.first, 0.0));
+        (below, (self.cap > 0.0).then_some(Self { income: 0.0, start, first, cap: self.cap }))
     }
 
     /// The demand at `level`, if it rises `weight` times as fast as the level.

@@ -19,14 +19,20 @@ pub(crate) fn write_powers<D: Demands>(
     let out = power.iter_mut().zip(prices).enumerate();
     for ((demand, found), (index, (power, price))) in demands.iter().zip(levels).zip(out) {
         let (least, most) = (demand.least(found.level), demand.most(found.level));
-        let ramp = demand.lowest();
+        let ramp = demand.ramp_at(found.level * (1.0 + 4.0 * f64::EPSILON));
         // A slot on its ramp takes up the rounding, which might otherwise leave nothing for a slot
         // with a tiny cap.
         let spare = battery - found.reserve - min(found.reserve, 4.0 * f64::EPSILON * battery);
-        let is_on_ramp = (least < ramp.cap) & (most > max(-ramp.income, 0.0));
-        let taken = min(if is_on_ramp { min(max(spare, 0.0), ramp.cap) } else { least }, battery);
-        battery = min(battery - taken + demand.next_arrival(), model.capacity());
-        *power = model.specialised_slot(D::IS_PLAIN, index).power_for(max(taken, 0.0));
+        let is_on_ramp = (least < ramp.cap) & (most > -ramp.income);
+        let taken =
+            min(if is_on_ramp { min(max(spare, -ramp.income), ramp.cap) } else { least }, battery);
+        if D::IS_PLAIN {
+            (battery, *power) = (min(battery - taken, model.capacity()), max(taken, 0.0));
+        } else {
+            battery = model.next_battery(index, battery - taken);
+            let sends = ramp.start < f64::INFINITY && taken > -demand.lowest().income;
+            *power = if sends { model.slot(index).power_for(taken) } else { 0.0 };
+        }
         *price = found.price();
     }
 }

@@ -1,4 +1,4 @@
-//! The demands of any model: with weights, a circuit, arrivals, or a few discrete powers.
+//! The demands of any model: each slot has a weight, and one ramp or more.
 
 use std::f64::consts::LOG2_E;
 
@@ -11,7 +11,7 @@ use crate::slope::Weights;
 
 /// A weight so small that a level would pass this is raised, which adds next to nothing to the
 /// bound.
-const HIGHEST_LEVEL: f64 = 1e300;
+const HIGHEST_LEVEL: f64 = 1e260;
 /// The clock is read once per this many ramps.
 const CLOCK_PERIOD: usize = 1 << 14;
 
@@ -33,6 +33,12 @@ impl Ramps<'_> {
 
 impl Demand for Ramps<'_> {
     type Slope = Weights;
+    const IS_PLAIN: bool = false;
+
+    #[inline]
+    fn ramp_at(self, level: f64) -> Ramp {
+        self.ramps[self.ramps[1..].partition_point(|ramp| ramp.start < level)]
+    }
 
     #[inline]
     fn lowest(self) -> Ramp {
@@ -46,13 +52,17 @@ impl Demand for Ramps<'_> {
 
     #[inline]
     fn at(self, level: f64) -> f64 {
-        let reached = self.ramps[1..].partition_point(|ramp| ramp.start < level);
-        self.ramps[reached].weighted_at(self.weight, level)
+        self.ramp_at(level).weighted_at(self.weight, level)
     }
 
     #[inline]
-    fn add_kinks(self, kinks: &mut impl Kinks<Weights>) -> f64 {
-        self.ramps.iter().fold(0.0, |_, ramp| ramp.add_weighted_kinks(self.weight, kinks))
+    fn add_kinks(self, unit: f64, kinks: &mut impl Kinks<Weights>) -> f64 {
+        let per_unit = if unit == 1.0 { 1.0 } else { unit.recip() };
+        for ramp in self.ramps {
+            ramp.scaled(per_unit).add_weighted_kinks(self.weight, kinks);
+        }
+        let top = self.ramps[self.ramps.len() - 1];
+        if top.start < f64::INFINITY { top.cap } else { -top.income }
     }
 }
 
@@ -86,11 +96,12 @@ impl Demands for GeneralDemands {
         self.set(model, stop, |demands, index| {
             limit.battery.add(model.arrival(index));
             limit.pass(demands.push_relaxed(model, index, limit.width()));
+            limit.battery.leak();
         })
     }
 
     /// A slot also harvests if it can earn nothing, or if the fixed costs alone, there and in the
-    /// sending slots before, would empty the battery.
+    /// sending slots before, would take the battery under its reserve.
     fn set_scheduled(
         &mut self,
         model: &Model,
@@ -100,9 +111,15 @@ impl Demands for GeneralDemands {
         let mut limit = RampLimit::new(model);
         self.set(model, stop, |demands, index| {
             let slot = model.slot(index);
-            let can_pay = limit.battery.add(slot.arrival) > slot.fixed_cost();
-            let harvests = harvest[index] || !(slot.can_earn() && can_pay);
-            demands.ramps.push(limit.pass(Ramp::scheduled(&slot, harvests, &limit)));
+            let can_pay = slot.affordable_power(limit.battery.add(slot.arrival), 0.0) > 0.0;
+            let (lowest, width) = (demands.ramps.len(), limit.width() + 2.0 * slot.supply);
+            if !harvest[index] && slot.can_earn() && can_pay {
+                demands.ramps.extend(slot.curve().map(|part| Ramp::sending(&part.slot, width)));
+            } else {
+                demands.ramps.push(Ramp::silent(&slot, &limit));
+            }
+            limit.pass(demands.ramps[lowest]);
+            limit.battery.leak();
             demands.close(model, index);
         })
     }
@@ -146,7 +163,7 @@ impl GeneralDemands {
         if slot.can_earn() && slot.is_discrete() {
             push_hull(&mut self.ramps, &slot);
         } else if slot.can_earn() {
-            self.ramps.push(Ramp::relaxed(&slot, width));
+            push_curve(&mut self.ramps, &slot, width + 2.0 * slot.supply);
         }
         if self.ramps.len() == lowest {
             self.ramps.push(Ramp::harvesting(slot.income));
@@ -166,6 +183,32 @@ impl GeneralDemands {
         }
         self.ramps[own.clone()].iter_mut().for_each(|ramp| ramp.start /= weight);
         self.entries.push(Entry { ramps: own, weight, next_arrival: model.arrival(index + 1) });
+    }
+}
+
+/// Adds the ramps of a slot with continuous power that chooses between harvesting and sending.
+#[inline]
+fn push_curve(ramps: &mut Vec<Ramp>, slot: &SlotRules, width: f64) {
+    if slot.has_two_prices() {
+        // It acts as if storage were lossless: at the level while it draws on the battery, and at
+        // 1/η times the level while it stores.
+        let lossless = Ramp::relaxed(&slot.lossless().drawing().slot, width);
+        if lossless.start == f64::INFINITY {
+            return;
+        }
+        let (storing, drawing) = lossless.split_at_zero();
+        ramps.push(storing.scaled(slot.storage_efficiency()));
+        return ramps.extend(drawing);
+    }
+    let (first, second) = slot.curve_parts();
+    let lowest = Ramp::relaxed(&first.slot, width);
+    match second {
+        None => ramps.push(lowest),
+        Some(second) if lowest.start <= second.slot.floor => {
+            ramps.extend([lowest, Ramp::sending(&second.slot, width)]);
+        }
+        // Sending pays only from a power that draws on the battery.
+        Some(_) => ramps.push(Ramp::relaxed(&slot.drawing().slot, width)),
     }
 }
 

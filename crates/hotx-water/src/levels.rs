@@ -9,6 +9,7 @@ use hotx_problem::{Model, Stop, Stopped};
 
 use crate::demand::Demand;
 use crate::kinks::{Kink, Kinks, Layers, TwoEnded};
+use crate::leakage;
 use crate::slope::Slope;
 
 /// Up to this many slots, a plain list is the quickest queue.
@@ -39,6 +40,8 @@ pub(crate) struct Levels<S> {
     short: Vec<Kink<S>>,
     layers: Layers<S>,
     two_ended: TwoEnded<S>,
+    /// Each slot's unit of energy, if the battery leaks.
+    units: Vec<f64>,
     pub(crate) slots: Vec<WaterLevel>,
 }
 
@@ -49,94 +52,121 @@ impl<S: Slope> Levels<S> {
         demands: impl DoubleEndedIterator<Item: Demand<Slope = S>> + ExactSizeIterator + Clone,
         stop: Stop,
     ) -> Result<(), Stopped> {
-        let (out, ahead) = (&mut self.slots, demands.clone());
+        let (out, units, ahead) = (&mut self.slots, &mut self.units, demands.clone());
+        units.clear();
         out.clear();
         out.reserve(model.len());
         if model.len() <= SHORT && !model.radio().is_discrete() {
-            forward(model, ahead, &mut self.short, out, stop)?;
+            forward(model, ahead, &mut self.short, (out, units), stop)?;
         } else if model.capacity() == f64::INFINITY {
             // A long horizon's layers are too large to hold on to.
             let kept =
                 if model.len() < CLOCK_PERIOD { &mut self.layers } else { &mut Layers::default() };
-            forward(model, ahead, kept, out, stop)?;
+            forward(model, ahead, kept, (out, units), stop)?;
         } else {
-            forward(model, ahead, &mut self.two_ended, out, stop)?;
+            forward(model, ahead, &mut self.two_ended, (out, units), stop)?;
         }
-        backward(model.capacity(), demands, out);
+        backward(model, demands, out, units);
         if model.len() > CLOCK_PERIOD && stop.is_due() { Err(Stopped) } else { Ok(()) }
     }
 }
 
 /// Leaves in `out` the level above which each slot ends empty and, in place of the reserve, the
-/// level below which the next slot begins full.
+/// level below which the next slot begins full. Both are in the slot's unit.
 #[inline]
-fn forward<S: Slope>(
+fn forward<S: Slope, D: Demand<Slope = S>>(
     model: &Model,
-    mut demands: impl Iterator<Item: Demand<Slope = S>> + Clone,
+    mut demands: impl Iterator<Item = D> + Clone,
     kinks: &mut impl Kinks<S>,
-    out: &mut Vec<WaterLevel>,
+    (out, units): (&mut Vec<WaterLevel>, &mut Vec<f64>),
     stop: Stop,
 ) -> Result<(), Stopped> {
     kinks.empty();
-    let capacity = model.capacity();
+    let (capacity, retention) =
+        (model.capacity(), if D::IS_PLAIN { 1.0 } else { model.retention() });
     // The battery at a level below, and at a level above, every kink.
     let mut fullest = model.first_battery();
-    let mut emptiest = fullest;
+    let (mut emptiest, mut unit) = (fullest, 1.0);
     while let Some(demand) = demands.next() {
         let (index, arrival) = (out.len(), demand.next_arrival());
-        if index % CLOCK_PERIOD == CLOCK_PERIOD - 1 && stop.is_due() {
-            return Err(Stopped);
+        if index % CLOCK_PERIOD == CLOCK_PERIOD - 1 {
+            Stopped::check(stop)?;
         }
         fullest += demand.lowest().income;
-        emptiest -= demand.add_kinks(kinks);
+        emptiest -= demand.add_kinks(unit, kinks);
         // Until more energy comes, a later slot's clip covers this one's. Waiting long would only
         // let the deficit grow, and with it the rounding.
         let may_wait = index % 16 < 15
             && arrival == 0.0
+            && retention == 1.0
             && demands.clone().next().is_some_and(|next| next.lowest().income == 0.0);
+        let is_last = !D::IS_PLAIN && index + 1 == model.len();
+        let least = if is_last { min(model.final_battery(), fullest) } else { 0.0 };
         let mut level = f64::INFINITY;
-        if emptiest < 0.0 && !may_wait {
-            level = clip::<true, S>(kinks, -emptiest);
-            emptiest = 0.0;
+        if emptiest < least && !may_wait {
+            // After a leak, the rounding of this deficit can exceed all that earlier slots left. It
+            // must not be taken from them.
+            let share = if retention < 1.0 { 1.0 - 256.0 * f64::EPSILON } else { 1.0 };
+            level = clip::<true, S>(kinks, share * (least - emptiest) / unit);
+            emptiest = least;
         }
-        if arrival > 0.0 {
-            (fullest, emptiest) = (fullest + arrival, emptiest + arrival);
-        }
+        // The capacity before the leak and the one after the arrival make one limit.
+        let limit =
+            if retention < 1.0 { min(capacity, retention * capacity + arrival) } else { capacity };
+        (fullest, emptiest) = (retention * fullest + arrival, retention * emptiest + arrival);
         let mut full_below = 0.0;
-        if fullest > capacity {
-            if emptiest >= capacity {
+        if fullest > limit {
+            if emptiest >= limit {
                 kinks.empty();
                 // With no room at all, the slot's own clip is its level.
-                (full_below, emptiest) = (level, capacity);
+                (full_below, emptiest) = (level, limit);
             } else {
-                full_below = clip::<false, S>(kinks, fullest - capacity);
+                full_below = clip::<false, S>(kinks, (fullest - limit) / (retention * unit));
             }
-            fullest = capacity;
+            fullest = limit;
         }
         out.push(WaterLevel { level, reserve: full_below });
+        if retention < 1.0 {
+            units.push(unit);
+            let is_renewed;
+            (unit, is_renewed) = leakage::next_unit(unit, retention);
+            if is_renewed {
+                leakage::renew(kinks);
+            }
+        }
     }
     Ok(())
 }
 
 /// Turns what [`forward`] left into each slot's level and reserve.
 #[inline]
-fn backward(
-    capacity: f64,
-    demands: impl DoubleEndedIterator<Item: Demand> + ExactSizeIterator,
+fn backward<D: Demand>(
+    model: &Model,
+    demands: impl DoubleEndedIterator<Item = D> + ExactSizeIterator,
     levels: &mut [WaterLevel],
+    units: &[f64],
 ) {
-    let (mut next, mut needed) = (f64::INFINITY, 0.0);
-    for (slot, demand) in levels.iter_mut().zip(demands).rev() {
-        let (full_below, empty_above) = (slot.reserve, slot.level);
+    let (capacity, retention) =
+        (model.capacity(), if D::IS_PLAIN { 1.0 } else { model.retention() });
+    let (mut next, mut next_unit, mut needed) = (f64::INFINITY, 0.0, 0.0);
+    for (index, (slot, demand)) in levels.iter_mut().zip(demands).enumerate().rev() {
+        let (full_below, empty_above, mut unit) = (slot.reserve, slot.level, 1.0);
+        if retention < 1.0 {
+            unit = units[index];
+            (next, next_unit) = (leakage::level_before(next, unit, next_unit), unit);
+        }
         let level = min(max(next, full_below), empty_above);
         if level != next {
             needed = if level > next { capacity } else { 0.0 };
         }
-        if demand.next_arrival() > 0.0 {
-            needed = max(0.0, needed - demand.next_arrival());
+        if !D::IS_PLAIN {
+            needed = min(max(0.0, needed - demand.next_arrival()) / retention, capacity);
+            if index + 1 == model.len() {
+                needed = model.final_battery();
+            }
         }
-        *slot = WaterLevel { level, reserve: needed };
-        needed = min(max(0.0, needed + demand.least(level)), capacity);
+        *slot = WaterLevel { level: level * unit, reserve: needed };
+        needed = min(max(0.0, needed + demand.least(slot.level)), capacity);
         next = level;
     }
 }
@@ -178,7 +208,7 @@ mod tests {
     fn kinks() -> Vec<Kink<f64>> {
         let mut kinks = vec![Kink { level: 5.0, jump: 1.0, slope: 0.0 }];
         for start in [1.0, 2.0] {
-            Ramp { income: 0.0, start, first: 0.0, cap: 2.0 }.add_kinks(&mut kinks);
+            Ramp { income: 0.0, start, first: 0.0, cap: 2.0 }.add_kinks(1.0, &mut kinks);
         }
         kinks
     }

@@ -17,6 +17,7 @@ mod demand;
 mod fill;
 mod general;
 mod kinks;
+mod leakage;
 mod levels;
 mod plain;
 mod relax;

@@ -13,6 +13,12 @@ use crate::levels::CLOCK_PERIOD;
 
 impl Demand for Ramp {
     type Slope = f64;
+    const IS_PLAIN: bool = true;
+
+    #[inline]
+    fn ramp_at(self, _: f64) -> Ramp {
+        self
+    }
 
     #[inline]
     fn lowest(self) -> Ramp {
@@ -30,7 +36,7 @@ impl Demand for Ramp {
     }
 
     #[inline]
-    fn add_kinks(self, kinks: &mut impl Kinks<f64>) -> f64 {
+    fn add_kinks(self, _: f64, kinks: &mut impl Kinks<f64>) -> f64 {
         self.add_weighted_kinks(1.0, kinks)
     }
 }
@@ -63,7 +69,10 @@ impl Demands for PlainDemands {
     ) -> Result<(), Stopped> {
         self.set(model, stop, |first, batch, limit, ramps| {
             ramps.extend(batch.iter().zip(&harvest[first..]).map(|(slot, &harvests)| {
-                limit.pass(Ramp::scheduled(&slot.into(), harvests, limit))
+                limit.pass(match harvests {
+                    true => Ramp::silent(&slot.into(), limit),
+                    false => Ramp::sending(&slot.into(), limit.width()),
+                })
             }));
         })
     }

@@ -1,7 +1,7 @@
 //! From the water levels of the relaxation to its schedule, and to a schedule of whole slots.
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::{Battery, Model};
+use hotx_problem::{Battery, Model, SlotRules};
 
 use crate::demand::{Demand, Demands, Ramp};
 use crate::levels::WaterLevel;
@@ -17,25 +17,37 @@ pub(crate) fn time_sharing<D: Demands>(
 ) -> (Vec<f64>, Vec<f64>) {
     let mut battery = Battery::new(model);
     let split = |(index, (demand, found)): (usize, (_, &WaterLevel))| {
-        let (slot, first) =
-            (model.specialised_slot(D::IS_PLAIN, index), Demand::lowest(demand).first);
+        let slot = model.specialised_slot(D::IS_PLAIN, index);
         model.arrive(index, &mut battery);
         let spare = max(battery.charge() - found.reserve, Demand::least(demand, found.level));
         let taken = min(min(spare, Demand::most(demand, found.level)), battery.charge());
         battery.add(-taken);
+        model.leak(&mut battery);
         if taken <= -slot.income {
-            (if slot.income > 0.0 { 1.0 } else { 0.0 }, 0.0)
-        } else if taken >= first {
-            (0.0, slot.power_for(taken))
+            (if slot.can_harvest() { 1.0 } else { 0.0 }, 0.0)
+        } else if slot.has_two_prices() {
+            let lossless = slot.lossless();
+            let first = Ramp::relaxed(&lossless.drawing().slot, 0.0).first;
+            split_slot(&lossless, first, slot.excess_for(taken))
         } else {
-            let (jump, power) = (first + slot.income, slot.power_for(first));
-            match (first - taken) / jump {
-                fraction @ ..NEARLY_ALL => (fraction, power),
-                _ => fraction_and_power((taken + slot.income) / jump, power),
-            }
+            split_slot(&slot, Demand::lowest(demand).first, taken)
         }
     };
     demands.iter().zip(levels).enumerate().map(split).unzip()
+}
+
+/// The harvest fraction and the power of a slot that takes `taken` from the battery, and would take
+/// `first` if it sent throughout at its break-even power.
+#[inline]
+fn split_slot(slot: &SlotRules, first: f64, taken: f64) -> (f64, f64) {
+    if taken >= first {
+        return (0.0, slot.power_for(taken));
+    }
+    let (jump, power) = (first + slot.income, slot.power_for(first));
+    match (first - taken) / jump {
+        fraction @ ..NEARLY_ALL => (fraction, power),
+        _ => fraction_and_power((taken + slot.income) / jump, power),
+    }
 }
 
 /// A slot that the relaxation splits goes to the nearer side. If later slots tie with it, as in a
@@ -59,11 +71,11 @@ pub(crate) fn rounded<D: Demands>(
         // A battery too small for the relaxation's power is better spent than overfilled.
         let is_wasted = battery + slot.income + demand.next_arrival() > model.capacity()
             && demand.most(found.level) > 0.0;
-        let taken = taken.unwrap_or(if is_wasted { battery } else { 0.0 });
-        let power = slot.max_power(slot.power_for(taken));
+        let asked = taken.or(is_wasted.then_some(battery)).map_or(0.0, |t| slot.power_for(t));
+        let power = slot.max_power(min(asked, slot.affordable_power(battery, 0.0)));
         let change = if power > 0.0 { -slot.cost(power) } else { slot.income };
-        battery = min(max(battery + change, 0.0) + demand.next_arrival(), model.capacity());
-        (power == 0.0 && slot.income > 0.0, power)
+        battery = model.next_battery(index, max(battery + change, 0.0));
+        (power == 0.0 && slot.can_harvest(), power)
     };
     (0..model.len()).map(round).unzip()
 }
@@ -92,8 +104,9 @@ fn sending<'a, D: Demand, Later: Iterator<Item = (D, &'a WaterLevel)>>(
         block.any(|(demand, _)| demand.ties_at(level))
     };
     let wanted = min(max(battery - found.reserve, demand.least(level)), demand.most(level));
-    let sends = (wanted > 0.5 * (first - income)) & (battery > 0.999 * first)
-        && (wanted > 0.999 * first || !has_tie_after());
+    let nearly = min(0.999 * first, 1.001 * first);
+    let sends = (wanted > 0.5 * (first - income)) & (battery > nearly)
+        && (wanted > nearly || !has_tie_after());
     sends.then(|| min(max(wanted, first), battery))
 }
 
@@ -119,7 +132,9 @@ mod tests {
 
     #[test]
     fn rounding_loses_little_with_a_large_battery() {
-        let is_roomy = |model: &Model| model.len() > 1000 && model.capacity() > 100.0;
+        let is_roomy = |model: &Model| {
+            model.len() > 1000 && model.capacity() > 100.0 && model.retention() == 1.0
+        };
         let models: Vec<_> = plain_models().chain(extended_models()).filter(is_roomy).collect();
         assert_eq!(models.len(), 4);
         for model in models {

@@ -1,6 +1,6 @@
 //! Models for the unit tests.
 
-use hotx_problem::{Instance, InstanceBuilder, Model};
+use hotx_problem::{ArrivalOrder, Instance, InstanceBuilder, Model};
 
 /// Three slots with a floor of 1, no primary, and an empty battery.
 pub(crate) fn alone() -> InstanceBuilder {
@@ -32,9 +32,12 @@ pub(crate) fn plain_models() -> impl Iterator<Item = Model> {
     builders().map(|(_, builder)| model(builder))
 }
 
-/// With weights and arrivals.
+/// With weights and arrivals, and then with the battery's keys too.
 pub(crate) fn extended_models() -> impl Iterator<Item = Model> {
-    builders().map(|(slots, builder)| {
-        model(builder.weight(cycle(slots, 7, 2.0)).energy_arrival(cycle(slots, 11, 0.5)))
+    builders().flat_map(|(slots, builder)| {
+        let keys = builder.weight(cycle(slots, 7, 2.0)).energy_arrival(cycle(slots, 11, 0.5));
+        let unequal = keys.clone().slot_durations(cycle(slots, 5, 2.0)).final_energy(0.05);
+        let direct = unequal.arrival_order(ArrivalOrder::UseFirst).battery_leakage(0.2);
+        [keys, direct].map(model)
     })
 }

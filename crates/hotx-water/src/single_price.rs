@@ -18,7 +18,7 @@ pub fn single_price(model: &Model) -> f64 {
         sample.push_relaxed(model, index, width);
     }
     let arrivals: f64 = (0..model.len()).map(|index| model.arrival(index)).sum();
-    let budget = (model.initial_battery() + arrivals) / step as f64;
+    let budget = (model.initial_battery() + arrivals - model.final_battery()) / step as f64;
     let (mut low, mut high) = (1e-100_f64, 1e150_f64);
     for _ in 0..40 {
         let level = low.sqrt() * high.sqrt();

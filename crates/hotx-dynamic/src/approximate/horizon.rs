@@ -7,7 +7,7 @@
 use std::f64::consts::LN_2;
 
 use hotx_problem::numeric::min;
-use hotx_problem::{Extension, MaxBattery, Model, SlotRules};
+use hotx_problem::{CurvePart, Extension, MaxBattery, Model, SlotRules};
 
 use crate::point::Range;
 
@@ -30,11 +30,15 @@ impl Direction {
     }
 }
 
-/// One step of a sweep: a slot, or an arrival, which is a slot that can only harvest.
+/// One step of a sweep: a slot, or the way to a slot from the one before. On that way the battery
+/// leaks, and then gains the arrival as a slot would that can only harvest.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SweepStage<'a> {
-    /// Its cap is finite, unless the radio is discrete.
     pub(crate) slot: SlotRules<'a>,
+    /// The most that the battery can hold before the stage.
+    pub(crate) max_battery: f64,
+    /// The energies are multiplied by these before and after the slot.
+    pub(crate) factors: [f64; 2],
     /// In nats per watt.
     pub(crate) price: f64,
     /// The rounding allowance: extra energy that covers the rounding of energies in this step,
@@ -44,11 +48,23 @@ pub(crate) struct SweepStage<'a> {
     pub(crate) range: Range,
 }
 
+impl<'a> SweepStage<'a> {
+    /// The parts of the slot's curve that can be paid for, each with a finite cap.
+    #[inline(always)]
+    pub(crate) fn curve(&self) -> impl Iterator<Item = CurvePart<'a>> {
+        let affordable = |mut part: CurvePart<'a>| {
+            part.slot = part.slot.capped(self.max_battery - part.slot.fixed_cost());
+            part.slot.is_usable().then_some(part)
+        };
+        self.slot.curve().filter_map(affordable)
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Horizon<'a> {
     model: &'a Model,
     prices: &'a [f64],
-    /// 2 if each slot has its arrival as a stage before it, and else 1.
+    /// 2 if each slot has its leak and its arrival as a stage before it, and else 1.
     pub(crate) stages_per_slot: usize,
     /// The most that the battery can hold before each stage, and after the last.
     max_battery: Vec<f64>,
@@ -58,16 +74,24 @@ pub(crate) struct Horizon<'a> {
 
 impl<'a> Horizon<'a> {
     pub(crate) fn new(model: &'a Model, prices: &'a [f64]) -> Self {
-        let has_arrivals = model.has(Extension::Arrivals);
-        let is_change = |&at: &usize| at == 0 || prices.get(at) != prices.get(at - 1);
+        let has_arrivals = model.has(Extension::Arrivals) || model.has(Extension::Leakage);
+        let is_change = |&at: &usize| {
+            let rounding = if model.retention() < 1.0 { 1e-12 } else { 0.0 };
+            let differs =
+                || (model.retention() * prices[at] - prices[at - 1]).abs() > rounding * prices[at];
+            at == 0 || at == model.len() || differs()
+        };
         let changes = (0..=model.len()).filter(is_change).collect();
         let stages_per_slot = 1 + usize::from(has_arrivals);
         let mut horizon = Self { model, prices, stages_per_slot, max_battery: Vec::new(), changes };
         let mut battery = MaxBattery::new(model);
         let after = (0..horizon.len()).map(|index| {
+            if horizon.retention(index) < 1.0 {
+                battery.leak();
+            }
             let income = horizon.slot(index).income;
             // The sum is rounded up, so that the range holds every battery.
-            battery.add(income + 2.0 * f64::EPSILON * (battery.get() + income))
+            battery.add(income + 4.0 * f64::EPSILON * (battery.get() + income))
         });
         horizon.max_battery = std::iter::once(model.initial_battery()).chain(after).collect();
         horizon
@@ -104,12 +128,36 @@ impl<'a> Horizon<'a> {
         }
     }
 
+    /// The share of the battery that is left by the leak in this stage.
+    #[inline(always)]
+    fn retention(&self, index: usize) -> f64 {
+        let is_between_slots = self.stages_per_slot == 2 && index > 0 && index.is_multiple_of(2);
+        if is_between_slots { self.model.retention() } else { 1.0 }
+    }
+
+    /// The least battery before a stage from which the final energy can be reached.
+    #[inline(always)]
+    fn min_battery(&self, index: usize) -> f64 {
+        if self.model.final_battery() == 0.0 {
+            return 0.0;
+        }
+        let slot = self.model.slot(index.saturating_sub(1) / self.stages_per_slot);
+        let least = match index {
+            0 => slot.reserve - slot.income - slot.arrival,
+            _ if index.is_multiple_of(self.stages_per_slot) => slot.reserve,
+            _ => slot.reserve - slot.income,
+        };
+        (least - ROUNDING * slot.reserve).clamp(0.0, self.max_battery[index])
+    }
+
     /// The range of the upper bound after `done` stages.
     #[inline(always)]
     pub(crate) fn range(&self, direction: Direction, done: usize) -> Range {
+        let index = if direction == Direction::Forward { done } else { self.len() - done };
+        let (least, most) = (self.min_battery(index), self.max_battery[index]);
         match direction {
-            Direction::Forward => Range { least: -self.max_battery[done], most: 0.0 },
-            Direction::Backward => Range { least: 0.0, most: self.max_battery[self.len() - done] },
+            Direction::Forward => Range { least: -most, most: 0.0 - least },
+            Direction::Backward => Range { least, most },
         }
     }
 
@@ -118,9 +166,14 @@ impl<'a> Horizon<'a> {
     pub(crate) fn stage(&self, direction: Direction, done: usize) -> SweepStage<'a> {
         let index = self.index(direction, done);
         let (slot, owner) = (self.slot(index), index >> (self.stages_per_slot - 1));
-        let affordable = self.max_battery[index] - slot.fixed_cost();
+        let retention = self.retention(index);
         SweepStage {
-            slot: if slot.is_discrete() { slot } else { slot.capped(affordable) },
+            slot,
+            max_battery: self.max_battery[index],
+            factors: match direction {
+                Direction::Forward => [retention, 1.0],
+                Direction::Backward => [1.0, retention.recip()],
+            },
             price: self.prices[owner] * LN_2,
             allowance: ROUNDING
                 * (self.max_battery[index + 1] + min(slot.income, self.max_battery[index + 1])),
@@ -143,8 +196,10 @@ impl<'a> Horizon<'a> {
     pub(crate) fn period(&self, direction: Direction, stages: std::ops::Range<usize>) -> f64 {
         let step = (stages.len() / 8) | 1;
         let sample = stages.step_by(step).map(|done| self.stage(direction, done));
-        let width =
-            |stage: SweepStage| stage.slot.overhead() + stage.slot.best_power(stage.price / LN_2);
+        let width = |stage: SweepStage| {
+            let slot = stage.slot.capped_by_battery(stage.max_battery);
+            slot.income + slot.cost(slot.best_power(stage.price / LN_2))
+        };
         let mut widths: Vec<_> = sample.filter(|stage| stage.slot.can_earn()).map(width).collect();
         widths.sort_by(f64::total_cmp);
         min(widths.get(widths.len() / 2).copied().unwrap_or(0.0), self.model.max_energy())
@@ -165,7 +220,7 @@ mod tests {
         let horizon = Horizon::new(&model, &[1.0; 2]);
         let met = |direction| [0, 1].map(|done| horizon.stage(direction, done).slot.income);
         assert_eq!((met(Direction::Forward), met(Direction::Backward)), ([1.0, 0.5], [0.5, 2.0]));
-        assert_eq!(horizon.stage(Direction::Backward, 0).slot.cap, 3.0);
+        assert_eq!(horizon.stage(Direction::Backward, 0).max_battery, 3.0);
     }
 
     #[test]

@@ -56,16 +56,20 @@ impl Workspace {
         let (first, last) = (upper[0], upper[upper.len() - 1]);
         let by = Point::new(-stage.allowance, -first.rate);
 
-        let harvest = by.minus(Point::new(stage.slot.income, 0.0));
+        let mut harvest = by.minus(Point::new(stage.slot.income, 0.0));
+        if stage.factors != [1.0; 2] {
+            let [before, after] = stage.factors;
+            upper.iter_mut().for_each(|corner| corner.energy *= before * after);
+            harvest.energy *= after;
+        }
         moved(upper, harvest, stage.range, &mut self.harvested);
         if stage.slot.can_earn() {
-            let by = by.plus(Point::new(stage.slot.fixed_cost(), 0.0));
             match stage.slot.is_discrete() {
                 true => self.add_levels(upper, stage, by),
                 false => self.add_powers(upper, stage, by, tolerance),
             }
-            let loss = Loss::on(&self.either, stage.price);
-            fill_valleys(&self.either, loss, tolerance.valleys, tolerance.narrow, upper);
+            let loss = Loss::on(&self.harvested, stage.price);
+            fill_valleys(&self.harvested, loss, tolerance.valleys, tolerance.narrow, upper);
             if done.is_multiple_of(EDGE_PERIOD) {
                 drop_edges(upper, loss, tolerance.edges);
             }
@@ -75,8 +79,7 @@ impl Workspace {
         first.rate + ROUNDING * (last.rate.abs() + upper[upper.len() - 1].rate)
     }
 
-    /// Leaves in `either` the better of harvesting and of sending with any power, after a move
-    /// `by`.
+    /// Raises `harvested` to what sending with any power gives, after a move `by`.
     #[inline(always)]
     fn add_powers(
         &mut self,
@@ -85,32 +88,41 @@ impl Workspace {
         by: Point,
         tolerance: &Tolerance,
     ) {
-        self.tangents.fit(&stage.slot, stage.price, tolerance.tangents);
-        self.tangents.corners.iter_mut().for_each(|corner| *corner = corner.plus(by));
-        self.begin_sent(upper[0].plus(by), stage);
-        convolve(upper, &self.tangents, stage.range.most, &mut self.run, &mut self.sent);
-        maximum(&self.harvested, cut(&mut self.sent, stage.range), &mut self.either);
+        for part in stage.curve() {
+            let start = by.plus(Point::new(part.slot.fixed_cost(), 0.0));
+            let raised = start.plus(Point::new(0.0, part.first_rate * LN_2));
+            self.tangents.fit(&part.slot, stage.price, tolerance.tangents);
+            self.tangents.corners.iter_mut().for_each(|corner| *corner = corner.plus(raised));
+            self.begin_sent(upper[0].plus(start), stage, part.first_rate > 0.0);
+            convolve(upper, &self.tangents, stage.range.most, &mut self.run, &mut self.sent);
+            self.keep_the_better(stage);
+        }
     }
 
     /// The same for a discrete radio. Each of its levels moves the whole upper bound.
     fn add_levels(&mut self, upper: &[Point], stage: &SweepStage, by: Point) {
         for level in stage.slot.levels() {
-            let start = by.plus(Point::new(level.min_power(), 0.0));
+            let start = by.plus(Point::new(stage.slot.cost(level.min_power()), 0.0));
             let end = start.plus(Point::new(0.0, stage.slot.weight * level.rate * LN_2));
-            self.begin_sent(upper[0].plus(start), stage);
-            self.sent.push(upper[0].plus(start));
+            self.begin_sent(upper[0].plus(start), stage, true);
             self.sent.extend(upper.iter().map(|corner| corner.plus(end)));
-            maximum(&self.harvested, cut(&mut self.sent, stage.range), &mut self.either);
-            std::mem::swap(&mut self.harvested, &mut self.either);
+            self.keep_the_better(stage);
         }
-        std::mem::swap(&mut self.harvested, &mut self.either);
     }
 
-    /// Where there is too little energy to send, the line may be level: harvesting beats it.
+    /// Where there is too little energy to send, the line may be level: harvesting beats it. At
+    /// `start` it may then jump.
     #[inline(always)]
-    fn begin_sent(&mut self, start: Point, stage: &SweepStage) {
+    fn begin_sent(&mut self, start: Point, stage: &SweepStage, jumps: bool) {
         self.sent.clear();
         self.sent.push(Point::new(min(start.energy, stage.range.least), start.rate));
+        self.sent.extend(jumps.then_some(start));
+    }
+
+    #[inline(always)]
+    fn keep_the_better(&mut self, stage: &SweepStage) {
+        maximum(&self.harvested, cut(&mut self.sent, stage.range), &mut self.either);
+        std::mem::swap(&mut self.harvested, &mut self.either);
     }
 }
 
@@ -130,7 +142,14 @@ mod tests {
         for (index, mut random) in seeded(200).enumerate() {
             let (old, slot) = (random_line(&mut random, false), random_slot(&mut random));
             let range = Range { least: 0.0, most: 4.0 };
-            let stage = SweepStage { slot, price: 0.4, allowance: 1e-13, range };
+            let stage = SweepStage {
+                slot,
+                max_battery: 9.0,
+                factors: [1.0; 2],
+                price: 0.4,
+                allowance: 1e-13,
+                range,
+            };
             let (gap, within) = [(0.1, 9.0), (1e-12, 1e-2)][index % 2];
             let tolerance =
                 Tolerance::new(gap, Scale { rate: 30.0, loss: 0.01, max_loss: 9.0 }, 10.0, 1.0);

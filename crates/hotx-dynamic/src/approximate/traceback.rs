@@ -2,8 +2,8 @@
 
 use std::f64::consts::LN_2;
 
-use hotx_problem::PowerLevel;
 use hotx_problem::numeric::{ln_1p, max, min};
+use hotx_problem::{CurvePart, PowerLevel};
 
 use crate::approximate::horizon::SweepStage;
 use crate::approximate::polyline::{edge_at, on_edge, rate_at};
@@ -25,14 +25,16 @@ pub(crate) fn choose(upper: &[Point], stage: &SweepStage, energy: f64) -> Move {
     // below a jump.
     let energy = energy + 2.0 * stage.allowance;
     let (least, most) = (upper[0].energy, upper[upper.len() - 1].energy);
-    let harvested = min(max(energy + stage.slot.income, least), most);
+    let [before, after] = stage.factors;
+    let harvested = min(max((energy / after + stage.slot.income) / before, least), most);
     let place = Point::new(harvested, rate_at(upper, harvested));
     let mut best = Move { power: 0.0, rate: 0.0, place };
-    let after_circuit = energy - stage.slot.fixed_cost();
     match stage.slot.is_discrete() {
         _ if !stage.slot.can_earn() => {}
-        true => try_levels(upper, stage, after_circuit, &mut best),
-        false => try_powers(upper, stage, after_circuit, &mut best),
+        true => try_levels(upper, stage, energy, &mut best),
+        false => {
+            stage.curve().for_each(|part| try_powers(upper, &part, stage.price, energy, &mut best))
+        }
     }
     best.place.energy = min(max(best.place.energy, least), most);
     best
@@ -40,7 +42,7 @@ pub(crate) fn choose(upper: &[Point], stage: &SweepStage, energy: f64) -> Move {
 
 /// Replaces `best` if some level's rate and upper bound together are greater.
 fn try_levels(upper: &[Point], stage: &SweepStage, energy: f64, best: &mut Move) {
-    let left = |level: &PowerLevel| energy - level.min_power();
+    let left = |level: &PowerLevel| energy - stage.slot.cost(level.min_power());
     for level in stage.slot.levels().take_while(|level| left(level) >= upper[0].energy) {
         let PowerLevel { power, rate } = level;
         let place = Point::new(left(&level), rate_at(upper, left(&level)));
@@ -53,22 +55,32 @@ fn try_levels(upper: &[Point], stage: &SweepStage, energy: f64, best: &mut Move)
 
 /// Replaces `best` if some power's rate and upper bound together are greater.
 #[inline(always)]
-fn try_powers(upper: &[Point], stage: &SweepStage, energy: f64, best: &mut Move) {
-    let (slot, weight) = (stage.slot.capped(energy - upper[0].energy), stage.slot.weight);
+fn try_powers(upper: &[Point], part: &CurvePart, price: f64, energy: f64, best: &mut Move) {
+    let energy = energy - part.slot.fixed_cost();
+    let (slot, weight) = (part.slot.capped(energy - upper[0].energy), part.slot.weight);
     if !slot.is_usable() {
         return;
     }
     // Tries a power, and returns the rate curve's tangent there: a bound for all other powers.
     let offer = |power: f64, later: f64, best: &mut Move| {
-        let earned = weight * ln_1p(power / slot.floor);
+        let earned = part.first_rate * LN_2 + weight * ln_1p(power / slot.floor);
         if power > 0.0 && earned + later > best.rate + best.place.rate {
-            *best = Move { power, rate: earned, place: Point::new(energy - power, later) };
+            *best = Move {
+                power: part.watts(power),
+                rate: earned,
+                place: Point::new(energy - power, later),
+            };
         }
         let slope = weight / (slot.floor + power);
         (slope, earned + slope * (energy - power))
     };
-    let guess = slot.power_at(weight / stage.price);
+    let guess = slot.power_at(weight / price);
     let (mut slope, mut intercept) = offer(guess, rate_at(upper, energy - guess), best);
+    // A surplus may take the battery beyond its capacity, where the bound is level.
+    let end = upper[upper.len() - 1];
+    if energy > end.energy {
+        offer(min(energy - end.energy, slot.cap), end.rate, best);
+    }
     for edge in upper[edge_at(upper, energy - slot.cap) - 1..=edge_at(upper, energy)].windows(2) {
         let (left, right) = (edge[0], edge[1]);
         if intercept + max(left.profit(slope), right.profit(slope)) > best.rate + best.place.rate {
@@ -96,7 +108,14 @@ mod tests {
             slot.weight = 2.0;
             let range = Range { least: 0.0, most: 4.0 };
             let energy = 0.1 + (index % 39) as f64 / 10.0;
-            let stage = SweepStage { slot, price: 0.4, allowance: 0.0, range };
+            let stage = SweepStage {
+                slot,
+                max_battery: 9.0,
+                factors: [1.0; 2],
+                price: 0.4,
+                allowance: 0.0,
+                range,
+            };
             let Move { power, place, .. } = choose(&upper, &stage, energy);
             assert!(power <= min(slot.cap, energy));
             let rated =

@@ -82,7 +82,7 @@ impl Beam {
                 counter.budget = head_start + per_stage * furthest;
             }
             if let Some(origin) = self.failure(frontier, stages) {
-                if !self.go_back(frontier, plan, origin) {
+                if !self.go_back(frontier, (model, plan), origin) {
                     break Some(Halt::OverBudget);
                 }
             } else if self.done == stages {
@@ -111,13 +111,17 @@ impl Beam {
         let (price, bound, max_loss) = (stage.price, stage.bound, self.dropped);
         let step = Step { model, plan, stage, is_forward: true, price, bound, max_loss, slack };
         frontier.advance(&step, counter)?;
+        let retention = plan.retention_after(model, self.done);
+        let next_price = plan.price_after(self.done, retention);
         self.done += 1;
-        let next_price = plan.price(self.done);
         if next_price != price {
             frontier.reprice(next_price, model.storage_value(price, next_price));
             if self.done < plan.stages.len() {
-                self.restore_margin(frontier, model.capacity(), price, next_price);
+                self.restore_margin(frontier, model.storage_limit(), price, next_price);
             }
+        }
+        if retention < 1.0 {
+            frontier.rescale(retention, plan.price(self.done), 0.0);
         }
         Ok(())
     }
@@ -171,14 +175,21 @@ impl Beam {
 
     /// Widens the margin, and returns to a checkpoint before `origin`; the further before, the
     /// more often this stretch has failed. False if none is kept.
-    fn go_back(&mut self, frontier: &mut Frontier, plan: &Plan, origin: usize) -> bool {
+    fn go_back(
+        &mut self,
+        frontier: &mut Frontier,
+        (model, plan): (&Model, &Plan),
+        origin: usize,
+    ) -> bool {
         let (factor, until) = self.widened;
         let factor = RETRY * if self.done <= until { factor } else { 1.0 };
         self.widened = (factor, until.max(self.done + PERIOD / 2));
         self.margin *= WIDENING;
         // The margin is set at changes of price, so the one before the origin must be done again.
-        let price = plan.price(origin.saturating_sub(1));
-        let changed = plan.stages[..origin].iter().rposition(|stage| stage.price != price);
+        let changes = |&index: &usize| {
+            plan.price_after(index, plan.retention_after(model, index)) != plan.stages[index].price
+        };
+        let changed = (0..origin.saturating_sub(1)).rfind(changes);
         let target = changed.unwrap_or(0).saturating_sub((3.0 * factor) as usize);
         let kept = self.checkpoints.partition_point(|checkpoint| checkpoint.done <= target);
         self.checkpoints.truncate(kept);

@@ -3,7 +3,7 @@
 use std::f64::consts::{LN_2, LOG2_E};
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::{Model, PowerLevel, SlotRules};
+use hotx_problem::{CurvePart, Model, SlotRules};
 
 use crate::exact::counter::{MAX_PIECES, WorkCounter};
 use crate::exact::envelope::Envelope;
@@ -136,19 +136,41 @@ impl Transition<'_> {
         if self.slot.is_discrete() {
             return self.send_levels(out, counter);
         }
-        let worth = match price == stage.price {
-            true => stage.transmit,
-            false => self.slot.transmit_value(price * LOG2_E) * LN_2,
-        };
+        let (first, second) = self.slot.curve_parts();
+        let is_known = price == stage.price && second.is_none();
+        let mut may_idle = self.may_idle();
+        for part in std::iter::once(first).chain(second) {
+            let worth = match is_known {
+                true => stage.transmit,
+                false => (part.first_rate + part.slot.transmit_value(price * LOG2_E)) * LN_2,
+            };
+            self.send_part(&part, (worth, may_idle), out, spare, counter)?;
+            may_idle = false;
+        }
+        Ok(())
+    }
+
+    /// The same for one part of the slot's curve, whose best power has this `worth` at the price.
+    #[inline(always)]
+    fn send_part(
+        &self,
+        part: &CurvePart,
+        (worth, may_idle): (f64, bool),
+        out: &mut Envelope,
+        spare: &mut Envelope,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Halt> {
+        let Step { stage, price, .. } = *self.step;
         let is_run = stage.count > 1 && self.slot.income > 0.0;
         let break_even = is_run.then(|| self.slot.break_even_power());
-        for senders in if self.may_idle() { stage.count } else { 1 }..stage.count + 1 {
+        for senders in if may_idle { stage.count } else { 1 }..stage.count + 1 {
             let income = f64::from(stage.count - senders) * self.slot.income;
             let worth = f64::from(senders) * worth + price * income;
             if self.top + worth <= self.min_score {
                 continue;
             }
-            let mut transmit = self.transmit(senders, income, break_even);
+            let mut transmit = self.transmit(part, senders, income, break_even);
+            transmit.may_idle = may_idle;
             if stage.count == 1 && !transmit.may_idle && self.pieces.len() > FEW {
                 transmit.least = transmit.least_within(self.top + worth - self.min_score, price);
             }
@@ -175,25 +197,31 @@ impl Transition<'_> {
 
     /// `senders` of the stage's slots transmit, after the others have harvested `income`.
     #[inline(always)]
-    fn transmit(&self, senders: u32, income: f64, break_even: Option<f64>) -> Transmit {
+    fn transmit(
+        &self,
+        part: &CurvePart,
+        senders: u32,
+        income: f64,
+        break_even: Option<f64>,
+    ) -> Transmit {
         let Step { stage, .. } = *self.step;
         let (least, cap) = match break_even {
             Some(power) => useful_powers(&self.slot, power, senders, stage.count),
-            None => (0.0, self.slot.cap),
+            None => (0.0, part.slot.cap),
         };
         let weight = self.slot.weight;
         let count = f64::from(senders) * weight;
         let shared = |power: f64| if weight == 1.0 { power } else { power / weight };
         Transmit {
-            floor: shared(self.slot.floor),
+            floor: shared(part.slot.floor),
             least,
             cap: shared(cap),
             count,
-            shift: Point::new(self.slot.fixed_cost() - income, -self.fall),
+            shift: Point::new(part.slot.fixed_cost() - income, part.first_rate * LN_2 - self.fall),
             decision: u64::from(senders) << self.place,
-            may_idle: self.may_idle(),
+            may_idle: false,
             range: self.step.range(),
-            at_cap: count * ln_of_growth(self.slot.floor, cap),
+            at_cap: count * ln_of_growth(part.slot.floor, cap),
         }
     }
 
@@ -205,7 +233,7 @@ impl Transition<'_> {
         for (choice, level) in (1..).zip(self.slot.levels()) {
             let (drawn, earned) = (self.slot.cost(level.power), weight * level.rate);
             // A battery that is short only by rounding still pays, and is then empty.
-            let shortfall = PowerLevel::SLACK * level.power;
+            let shortfall = drawn - self.slot.cost(level.min_power());
             let room = range.most + if is_forward { shortfall } else { SUM_ROUNDING * range.most };
             moved.clear();
             for piece in self.alive(earned - price * drawn).map(|index| &self.pieces[index]) {
@@ -215,6 +243,11 @@ impl Transition<'_> {
                     earned - self.fall,
                 );
                 let piece = piece.moved(by, piece.decisions.with(choice << self.place));
+                let piece = piece.clipped_below(range.least);
+                // Of the pieces that a surplus takes to a full battery, the last is the best.
+                moved.pop_if(|last: &mut Piece| {
+                    piece.start.energy == range.least && last.end.energy == range.least
+                });
                 if piece.start.energy < range.most {
                     moved.push(piece.before(piece.at(min(piece.end.energy, range.most))));
                 } else if piece.start.energy <= room {

@@ -62,12 +62,7 @@ impl Envelope {
             }
             piece = piece.before(piece.at(most));
         }
-        if piece.start.energy < least {
-            piece = match piece.end.energy > least {
-                true => piece.after(piece.at(least)),
-                false => Piece::point(Point::new(least, piece.end.rate), piece.decisions),
-            };
-        }
+        piece = piece.clipped_below(least);
         let end = self.pieces.last().map_or(f64::NEG_INFINITY, |last| last.end.energy);
         let overlap = end - piece.start.energy;
         if overlap > 0.0 {

@@ -66,6 +66,21 @@ impl Frontier {
         (self.price, self.top) = (price, self.scores.iter().copied().fold(f64::NEG_INFINITY, max));
     }
 
+    /// Multiplies all energies by `factor`, which makes the price `price` and leaves the scores as
+    /// they are. What then lies beyond the energy `most` is dropped.
+    pub(crate) fn rescale(&mut self, factor: f64, price: f64, most: f64) {
+        let pieces = &mut self.present.pieces;
+        pieces.iter_mut().for_each(|piece| *piece = piece.scaled(factor));
+        self.price = price;
+        if pieces.last().is_some_and(|last| last.end.energy > most) {
+            pieces.truncate(pieces.partition_point(|piece| piece.start.energy <= most));
+            if let Some(last) = pieces.last_mut().filter(|last| last.end.energy > most) {
+                *last = last.before(last.at(most));
+            }
+            self.score(price);
+        }
+    }
+
     /// The least loss of any piece; infinite if there is none.
     #[inline]
     pub(crate) fn least_loss(&self) -> f64 {
@@ -132,6 +147,9 @@ impl Frontier {
         let taken_out = self.top;
         if step.price != self.price {
             self.score(step.price);
+        }
+        if self.present.pieces.is_empty() {
+            return Ok(());
         }
         let slot = step.plan.slot(step.model, step.stage);
         let decisions = self.present.pieces.iter_mut().map(|piece| &mut piece.decisions);

@@ -136,7 +136,7 @@ impl Exact {
             let (first, count) = (stage.first as usize, stage.count as usize);
             if count == 1 {
                 state.candidate.harvest[first] = choice == 0;
-            } else {
+            } else if count > 1 {
                 let run = &mut state.candidate.harvest[first..first + count];
                 let (harvesting, sending) = run.split_at_mut(count - choice);
                 harvesting.fill(true);

@@ -107,10 +107,20 @@ impl Pass<'_> {
         let next = self.boundary(done + 1);
         let index = next.min(self.boundary(done));
         let stage = &plan.stages[index];
-        let bound = stage.bound + model.storage_value(stage.price, plan.price(index + 1));
-        let (price, max_loss) = (plan.price(next), self.threshold - max(self.ahead[next], 0.0));
+        let retention = plan.retention_after(model, index);
+        let price_after = plan.price_after(index, retention);
+        let bound = stage.bound + model.storage_value(stage.price, price_after);
+        let price = if is_forward { price_after } else { stage.price };
+        let max_loss = self.threshold - max(self.ahead[next], 0.0);
         let step = Step { model, plan, stage, is_forward, price, bound, max_loss, slack };
+        if retention < 1.0 && !is_forward {
+            let capacity = model.storage_limit() * (1.0 + 1e-13);
+            frontier.rescale(retention.recip(), price_after, capacity);
+        }
         frontier.advance(&step, counter)?;
+        if retention < 1.0 && is_forward {
+            frontier.rescale(retention, plan.price(next), 0.0);
+        }
         frontier.collect_history();
         if next == 0 {
             // What is left of the first charge is lost.

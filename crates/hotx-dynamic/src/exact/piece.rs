@@ -100,6 +100,27 @@ impl Piece {
         Self { start: self.start.plus(by), end: self.end.plus(by), decisions, ..*self }
     }
 
+    /// The same rates at `factor` times the energies.
+    #[inline]
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        let [start, end] = [self.start, self.end].map(|at| Point::new(factor * at.energy, at.rate));
+        // A level that underflows belongs to a piece that is no longer wider than a point.
+        let level = max(factor * self.level, 1e-280);
+        Self { start, end, level, ..*self }
+    }
+
+    /// The piece, if the energy used cannot fall below `least`: the rest is lost to a full battery.
+    #[inline(always)]
+    pub(crate) fn clipped_below(&self, least: f64) -> Self {
+        if self.start.energy >= least {
+            *self
+        } else if self.end.energy > least {
+            self.after(self.at(least))
+        } else {
+            Self::point(Point::new(least, self.end.rate), self.decisions)
+        }
+    }
+
     /// Its *score*: the greatest profit of any of its points, or very slightly more.
     #[inline]
     pub(crate) fn score(&self, price: f64) -> f64 {

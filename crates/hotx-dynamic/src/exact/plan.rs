@@ -13,12 +13,12 @@ const CLOCK_PERIOD: usize = 1 << 15;
 /// is added to the bound. Its water level would overflow.
 const MIN_WEIGHT: f64 = 1e-100;
 
-/// One slot, a run of like slots, or the arrival before a slot. With an unlimited battery a run
+/// One slot, a run of like slots, the arrival before a slot, or the final energy after the last. With an unlimited battery a run
 /// may as well harvest first, so its only decision is how many of its slots transmit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
     pub(crate) first: u32,
-    /// The number of slots: 0 for an arrival.
+    /// The number of slots: 0 for an arrival or the final energy.
     pub(crate) count: u32,
     /// In nats per watt.
     pub(crate) price: f64,
@@ -38,6 +38,7 @@ pub(crate) struct Plan {
     /// How often the price rises, which it does where the battery is full.
     pub(crate) price_rises: usize,
     min_weight: f64,
+    retention: f64,
 }
 
 impl Plan {
@@ -60,7 +61,7 @@ impl Plan {
         prices: &[f64],
         stop: Stop,
     ) -> Result<(), Stopped> {
-        self.price_rises = 0;
+        (self.price_rises, self.retention) = (0, if IS_PLAIN { 1.0 } else { model.retention() });
         self.stages.clear();
         self.stages.reserve(model.len());
         self.min_weight = MIN_WEIGHT * model.max_weight();
@@ -68,6 +69,7 @@ impl Plan {
             bound: Sum::default(),
             battery: MaxBattery::new(model),
             price: f64::INFINITY,
+            retention: 1.0,
         };
         totals.bound.add(prices[0] * LN_2 * totals.battery.add(model.arrival(0)));
         let mut first = 0;
@@ -78,17 +80,34 @@ impl Plan {
             let (slot, price) =
                 (self.limited(model, model.specialised_slot(IS_PLAIN, first)), prices[first]);
             if first > 0 && slot.arrival > 0.0 {
-                let lower = min(prices[first - 1], price);
-                self.add_stage(model, (first, 0), lower, (0.0, slot.arrival), &mut totals);
+                // A rise in price is paid for where the battery can be full.
+                let can_overflow =
+                    self.retention * model.capacity() + slot.arrival >= model.capacity();
+                let before = if can_overflow { prices[first - 1] / self.retention } else { price };
+                self.add_stage(
+                    model,
+                    (first, 0),
+                    min(before, price),
+                    (0.0, slot.arrival),
+                    &mut totals,
+                );
             }
             let (count, values) =
                 (run_length(model, prices, first), (slot.transmit_value(price), slot.income));
             self.add_stage(model, (first, count), price, values, &mut totals);
             if slot.weight <= self.min_weight {
-                let ignored = model.slot(first).capped(model.max_energy());
+                let ignored = model.slot(first).capped_by_battery(model.max_energy());
                 totals.bound.add(ignored.rate(ignored.cap) * LN_2);
             }
             first += count;
+            if self.retention < 1.0 && first < model.len() {
+                totals.battery.leak();
+                totals.retention = self.retention;
+            }
+        }
+        if model.final_battery() > 0.0 {
+            let values = (f64::NEG_INFINITY, -model.safe_final_battery());
+            self.add_stage(model, (first, 0), prices[first - 1], values, &mut totals);
         }
         self.bound = totals.bound.value();
         Ok(())
@@ -107,7 +126,9 @@ impl Plan {
         let (first, count, max_battery) = (first as u32, count as u32, totals.battery.get());
         let (price, transmit, times) = (price * LN_2, transmit * LN_2, f64::from(count.max(1)));
         let bound = times * max(transmit, price * income);
-        let storage = model.storage_value(totals.price, price);
+        let retention = std::mem::replace(&mut totals.retention, 1.0);
+        let storage =
+            model.storage_value(totals.price, before_leak(price, retention, totals.price));
         self.stages.push(Stage { first, count, price, transmit, bound, max_battery });
         self.price_rises += usize::from(storage > 0.0);
         totals.bound.add(bound + storage);
@@ -121,16 +142,34 @@ impl Plan {
         self.stages.get(boundary).map_or(0.0, |stage| stage.price)
     }
 
+    /// The share of the battery that is left by the leak after this stage.
+    #[inline(always)]
+    pub(crate) fn retention_after(&self, model: &Model, index: usize) -> f64 {
+        let Stage { first, count, .. } = self.stages[index];
+        let is_followed = self.retention < 1.0 && count > 0 && first as usize + 1 < model.len();
+        if is_followed { self.retention } else { 1.0 }
+    }
+
+    /// The next stage's price, in terms of the energy that this stage leaves before the leak.
+    #[inline(always)]
+    pub(crate) fn price_after(&self, index: usize, retention: f64) -> f64 {
+        before_leak(self.price(index + 1), retention, self.stages[index].price)
+    }
+
     /// The battery before the first stage, with the first arrival.
     #[inline]
     pub(crate) fn first_charge(&self) -> f64 {
         self.stages[0].max_battery
     }
 
-    /// A stage's slot. An arrival is a slot that can only harvest.
+    /// A stage's slot. An arrival is a slot that can only harvest, and the final energy is a
+    /// negative arrival.
     #[inline(always)]
     pub(crate) fn slot<'a>(&self, model: &'a Model, stage: &Stage) -> SlotRules<'a> {
         match stage.count {
+            0 if stage.first as usize == model.len() => {
+                SlotRules::harvest_only(-model.safe_final_battery())
+            }
             0 => SlotRules::harvest_only(model.arrival(stage.first as usize)),
             _ => self.limited(model, model.slot(stage.first as usize)),
         }
@@ -142,7 +181,7 @@ impl Plan {
         match slot {
             slot if slot.weight <= self.min_weight => slot.capped(0.0),
             slot if slot.is_discrete() => slot,
-            slot => slot.capped(model.max_energy()),
+            slot => slot.capped_by_battery(model.max_energy()),
         }
     }
 }
@@ -152,6 +191,20 @@ struct RunningBound {
     bound: Sum,
     battery: MaxBattery,
     price: f64,
+    /// What is left of the battery between the last stage and the next.
+    retention: f64,
+}
+
+/// The price after a leak, in terms of the energy before it. If only rounding sets that apart from
+/// the price `before`, it is that price.
+#[inline(always)]
+fn before_leak(price: f64, retention: f64, before: f64) -> f64 {
+    let leaked = price * retention;
+    if retention < 1.0 && (leaked - before).abs() <= 8.0 * f64::EPSILON * leaked {
+        before
+    } else {
+        leaked
+    }
 }
 
 /// The number of slots from `first` on that make one stage.

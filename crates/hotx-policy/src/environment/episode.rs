@@ -1,6 +1,6 @@
 //! One instance, played a slot at a time.
 
-use hotx_problem::{Instance, Model, Played, SlotRules};
+use hotx_problem::{Instance, Model, Played, SlotRules, SlotTerms};
 
 use super::{Decision, Shares, SlotState};
 use crate::{Action, Simulator};
@@ -52,7 +52,10 @@ impl Episode {
     pub fn now(&self) -> SlotState<'_> {
         let (model, left) = (Model::of(&self.instance), self.slots_left());
         let slot = match left {
-            0 => model.radio().slot(&SlotRules::harvest_only(0.0).plain_part(), 0.0, 0.0),
+            0 => model.radio().slot(
+                &SlotRules::harvest_only(0.0).plain_part(),
+                SlotTerms { weight: 0.0, ..SlotTerms::NONE },
+            ),
             _ => model.slot(model.len() - left),
         };
         let share_left = left as f64 / model.len() as f64;

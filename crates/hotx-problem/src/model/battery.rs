@@ -26,6 +26,11 @@ impl Battery {
         max(0.0, self.plain + min(self.drift, 0.0))
     }
 
+    /// The charge, as near as it is known.
+    pub(super) fn exact_charge(&self) -> f64 {
+        self.plain + self.drift
+    }
+
     /// Adds `amount`, which is negative for spending, and loses what exceeds the capacity.
     #[inline]
     pub fn add(&mut self, amount: f64) {
@@ -44,13 +49,18 @@ impl Battery {
 pub struct MaxBattery {
     level: f64,
     capacity: f64,
+    retention: f64,
 }
 
 impl MaxBattery {
     /// The bound before the first slot and its arrival.
     #[inline]
     pub fn new(model: &Model) -> Self {
-        Self { level: model.initial_battery(), capacity: model.capacity() }
+        Self {
+            level: model.initial_battery(),
+            capacity: model.capacity(),
+            retention: model.retention(),
+        }
     }
 
     /// The bound now.
@@ -64,5 +74,11 @@ impl MaxBattery {
     pub fn add(&mut self, energy: f64) -> f64 {
         self.level = min(self.level + energy, self.capacity);
         self.level
+    }
+
+    /// Ends a slot, after which the battery leaks.
+    #[inline(always)]
+    pub fn leak(&mut self) {
+        self.level *= self.retention;
     }
 }

@@ -5,7 +5,7 @@
 
 use std::f64::consts::LOG2_E;
 
-use crate::numeric::{BATCH, LANES, Sum, ln_1p_in_lanes, max, min, vectorised};
+use crate::numeric::{BATCH, LANES, Sum, convex_minimum, ln_1p_in_lanes, max, min, vectorised};
 use crate::{Model, Slot, SlotRules, Switching};
 
 impl SlotRules<'_> {
@@ -17,12 +17,16 @@ impl SlotRules<'_> {
         } else if self.is_discrete() {
             self.best_level(price)
         } else {
-            self.power_at(self.weight * LOG2_E / price)
+            let level = self.weight * LOG2_E / (price * self.duration);
+            let (power, cheap) = (self.power_at(level), self.cheap_power());
+            if power < cheap { min(self.power_at(level / self.efficiency), cheap) } else { power }
         }
     }
 
     fn best_level(&self, price: f64) -> f64 {
-        let valued = self.levels().map(|l| (l.power, self.weight * l.rate - price * l.power));
+        let valued = self
+            .levels()
+            .map(|l| (l.power, self.weight * l.rate - price * self.variable_cost(l.power)));
         valued.fold((0.0, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
     }
 
@@ -34,7 +38,14 @@ impl SlotRules<'_> {
         if power == f64::INFINITY {
             return power;
         }
-        max(0.0, self.rate(power) - price * power) - price * self.circuit
+        max(0.0, self.rate(power) - price * self.variable_cost(power)) - price * self.fixed_cost()
+    }
+
+    /// What `power` costs beyond the fixed cost, with all its digits.
+    #[inline(always)]
+    fn variable_cost(&self, power: f64) -> f64 {
+        let cheap = min(power, self.cheap_power());
+        self.duration * (self.efficiency * cheap + (power - cheap))
     }
 }
 
@@ -42,13 +53,21 @@ impl Model {
     /// The bound's term between two prices: a full battery gains by a rise.
     #[inline(always)]
     pub fn storage_value(&self, price: f64, next_price: f64) -> f64 {
-        if next_price > price { self.capacity * (next_price - price) } else { 0.0 }
+        if next_price > price { self.storage_limit() * (next_price - price) } else { 0.0 }
     }
 
-    /// The bound's term between the slot `index` and the next: the storage and the arrival.
+    /// The bound's term between the slot `index` and the next: the storage and the arrival. After
+    /// the last slot it is the cost of the final energy.
     #[inline(always)]
     pub fn carry_value(&self, index: usize, price: f64, next_price: f64) -> f64 {
-        min(price, next_price) * self.arrival(index + 1) + self.storage_value(price, next_price)
+        if index + 1 == self.len() {
+            return -price * self.safe_final_battery();
+        }
+        let (arrival, retention) = (self.arrival(index + 1), self.retention());
+        let rise = retention * next_price - price;
+        // More than this in the battery would be lost to the arrival.
+        let room = || min(self.storage_limit(), (self.capacity - arrival) / retention);
+        next_price * arrival + if rise > 0.0 { room() * rise } else { 0.0 }
     }
 
     /// See [`Slots::price_bound`](crate::Slots::price_bound).
@@ -71,19 +90,44 @@ impl Model {
     /// A slot's part of the bound, with what is carried to the next, given its transmit value.
     #[inline(always)]
     fn slot_term(&self, index: usize, sending: f64, price: f64, next_price: f64) -> f64 {
-        let income = self.slots[index].income;
-        // `left_price` is ν, the price of the energy that is left after the slot.
-        let term = |left_price: f64| {
-            max(sending, left_price * income) + self.carry_value(index, left_price, next_price)
-        };
-        if self.radio.switching != Switching::TransmitFirst {
-            return term(price);
+        let (income, switching) = (self.slots[index].income, self.radio.switching);
+        if self.is_plain {
+            return max(sending, price * income) + self.carry_value(index, price, next_price);
         }
-        // The term is convex in ν, and does not fall beyond the next price. Its one other kink is
-        // where harvesting overtakes sending.
-        let highest = min(price, next_price);
-        let kink = if sending > 0.0 { min(sending / income, highest) } else { 0.0 };
-        min(term(highest), term(kink))
+        let slot = self.slot(index);
+        // The term, if sending is worth `sending` and the slot's direct supply is priced at `own`.
+        let term = |sending: f64, own: f64| {
+            let harvest = slot.duration * income;
+            // `left_price` is ν, the price of the energy that is left after the slot.
+            let at = |left_price: f64, harvest_price: f64| {
+                max(sending, harvest_price * harvest + own * slot.supply)
+                    + self.carry_value(index, left_price, next_price)
+            };
+            match switching {
+                Switching::BetweenSlots => at(price, slot.efficiency * price),
+                Switching::HarvestFirst => at(price, own),
+                Switching::TransmitFirst => {
+                    // It is convex in ν, and does not fall beyond the price that the next slot
+                    // pays. Its one other kink is where harvesting overtakes sending.
+                    let is_last = index + 1 == self.len();
+                    let highest =
+                        min(price, if is_last { price } else { self.retention() * next_price });
+                    let lead = sending - own * slot.supply;
+                    let kink = if lead > 0.0 {
+                        min(lead / (slot.efficiency * harvest), highest)
+                    } else {
+                        0.0
+                    };
+                    min(at(highest, slot.efficiency * highest), at(kink, slot.efficiency * kink))
+                }
+            }
+        };
+        if !slot.has_two_prices() {
+            return term(sending, slot.efficiency * price);
+        }
+        // Any price of the direct supply from that of storing to that of drawing gives a bound.
+        let at_own = |own: f64| term(slot.lossless().transmit_value(own), own);
+        convex_minimum(slot.efficiency * price, price, at_own)
     }
 
     /// Writes the transmit values of the slots from `first` on, one for each of `prices`.
@@ -100,7 +144,7 @@ impl Model {
     /// Turns any numbers into prices that give a finite bound once the caps are lowered to what
     /// can be paid for: finite, at least 0, and not rising if the battery is unlimited.
     pub fn repair_prices(&self, prices: &mut [f64]) {
-        let is_unlimited = self.capacity == f64::INFINITY;
+        let is_unlimited = self.storage_limit() == f64::INFINITY;
         let mut least = 0.0;
         for price in prices.iter_mut().rev() {
             *price = if *price > least { min(*price, 1e150) } else { least };

@@ -1,8 +1,9 @@
 //! From an instance's keys to its model.
 
+use super::{Extras, Storage};
 use crate::description::RANGE;
 use crate::numeric::min;
-use crate::{Instance, InvalidInstance, Key, Model, Radio, Slot};
+use crate::{ArrivalOrder, Instance, InvalidInstance, Key, Model, PerSlot, Radio, Slot};
 
 const BEYOND_DURATION: &str = "is more than 1e100 times `slot_duration`";
 
@@ -14,18 +15,45 @@ impl Model {
         if initial_battery > RANGE {
             return Err(Key::InitialEnergy.refusal(BEYOND_DURATION));
         }
-        let model = Self {
-            slots: floors_caps_and_incomes(instance)?,
-            arrivals: arrivals(instance)?,
-            weights: weights(instance),
-            radio: Radio::of(instance),
-            initial_battery,
+        let (radio, mut arrivals) = (Radio::of(instance), arrivals(instance)?);
+        let extras = extras(instance, &mut arrivals)?;
+        arrivals.iter_mut().for_each(|arrival| *arrival *= radio.storage_efficiency);
+        let leakage = instance.battery_leakage();
+        let storage = Storage {
+            initial: initial_battery,
             capacity: instance.battery_capacity().map_or(f64::INFINITY, in_watts),
-            max_energy: 0.0,
-            is_plain: false,
+            leakage,
+            last: in_watts(instance.final_energy()) / (1.0 - leakage),
         };
-        Ok(model.completed())
+        let slots = floors_caps_and_incomes(instance)?;
+        let model = Self::new(slots, [arrivals, weights(instance)], extras, radio, storage);
+        if model.final_battery < storage.last * (1.0 - 1e-13) {
+            let most = model.final_battery * (1.0 - leakage) * instance.slot_duration();
+            return Err(Key::FinalEnergy.refusal(format!(
+                "is {:?}, but no schedule can leave more than {most:?} J",
+                instance.final_energy()
+            )));
+        }
+        Ok(model)
     }
+}
+
+/// The durations and direct supplies, if there are any. Arrivals that are used first move there.
+#[inline]
+fn extras(instance: &Instance, arrivals: &mut Vec<f64>) -> Result<Vec<Extras>, InvalidInstance> {
+    let is_direct = instance.arrival_order() == ArrivalOrder::UseFirst;
+    if !is_direct && matches!(instance.slot_durations(), PerSlot::Constant(_)) {
+        return Ok(Vec::new());
+    }
+    let supplies = if is_direct { std::mem::take(arrivals) } else { Vec::new() };
+    let extras = |index| {
+        let duration = instance.slot_durations().at(index) / instance.slot_duration();
+        if duration < 1e-30 {
+            return Err(Key::SlotDuration.refusal_at(index, "is under 1e-30 times the mean"));
+        }
+        Ok(Extras { duration, supply: supplies.get(index).copied().unwrap_or(0.0), reserve: 0.0 })
+    };
+    (0..instance.h_ss().len()).map(extras).collect()
 }
 
 fn floors_caps_and_incomes(instance: &Instance) -> Result<Vec<Slot>, InvalidInstance> {

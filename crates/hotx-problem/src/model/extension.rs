@@ -17,6 +17,16 @@ pub enum Extension {
     DiscretePowers,
     /// A slot may harvest for a while and send for the rest.
     SplitSlots,
+    /// The slots differ in length.
+    UnequalSlots,
+    /// An arrival can be spent without passing through the battery.
+    DirectSupply,
+    /// Some of what enters the battery is lost.
+    LossyStorage,
+    /// The battery loses a share in every slot.
+    Leakage,
+    /// The battery may not end empty.
+    FinalEnergy,
 }
 
 impl Choice for Extension {
@@ -25,7 +35,7 @@ impl Choice for Extension {
 
 impl Extension {
     /// The extension that `key` belongs to. The other keys only set floors, caps, incomes and the
-    /// battery, which every method reads.
+    /// battery, which every method reads, or change no schedule.
     pub const fn of(key: Key) -> Option<Self> {
         match key {
             Key::HSs
@@ -38,15 +48,20 @@ impl Extension {
             | Key::Efficiency
             | Key::InitialEnergy
             | Key::InterferenceLimit
-            | Key::SlotDuration
             | Key::PeakPower
             | Key::BatteryCapacity
-            | Key::HarvestPower => None,
+            | Key::HarvestPower
+            | Key::Bandwidth => None,
             Key::EnergyArrival => Some(Self::Arrivals),
             Key::Weight | Key::Discount => Some(Self::Weights),
             Key::CircuitPower => Some(Self::Circuit),
             Key::AllowedPowers | Key::StepSnr | Key::StepRate => Some(Self::DiscretePowers),
             Key::Switching => Some(Self::SplitSlots),
+            Key::SlotDuration => Some(Self::UnequalSlots),
+            Key::ArrivalOrder => Some(Self::DirectSupply),
+            Key::StorageEfficiency => Some(Self::LossyStorage),
+            Key::BatteryLeakage => Some(Self::Leakage),
+            Key::FinalEnergy => Some(Self::FinalEnergy),
         }
     }
 
@@ -73,6 +88,18 @@ impl Extension {
                 "`{method}` does not cover the key `{key}`; use the default method, `auto`"
             )))
         })
+    }
+}
+
+impl Model {
+    /// Whether the battery has more rules than its capacity, or the slots differ in length.
+    pub fn has_battery_keys(&self) -> bool {
+        use Extension::*;
+        let is_battery_key = |extension| match extension {
+            Arrivals | Weights | Circuit | DiscretePowers | SplitSlots => false,
+            UnequalSlots | DirectSupply | LossyStorage | Leakage | FinalEnergy => true,
+        };
+        Extension::ALL.iter().any(|&extension| is_battery_key(extension) && self.has(extension))
     }
 }
 

@@ -3,28 +3,28 @@
 //! [`Model`] holds the slots and the battery, and gives each slot's [`SlotRules`]. Only the
 //! [`Replay`](crate::Replay) states the rules a second time, so that it can check them.
 //!
-//! Energies are in watts spent over one slot: joules divided by the slot's duration.
+//! Energies are in watts spent over one slot: joules divided by the mean slot length.
 
 mod battery;
 mod bound;
 mod build;
+mod curve;
 mod extension;
+mod new;
 mod play;
 mod radio;
 mod slot;
 
-use std::iter::once;
-use std::ops::Range;
-
 pub use battery::{Battery, MaxBattery};
+pub use curve::CurvePart;
 pub use extension::Extension;
 pub use play::{Played, battery_levels};
+pub use radio::{ArrivalOrder, PowerLevel, Radio, SlotTerms, Switching};
 pub(crate) use radio::{LEVEL_TOLERANCE, highest_step};
-pub use radio::{PowerLevel, Radio, Switching};
 pub use slot::SlotRules;
 
-use crate::numeric::{Sum, max, min};
-use crate::{Choice, Instance, Slot, Slots};
+use crate::numeric::{max, min};
+use crate::{Instance, Slot, Slots};
 
 /// The slots, the battery and the radio of an instance.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,12 +34,38 @@ pub struct Model {
     arrivals: Vec<f64>,
     /// The factor on each slot's rate, with the discount; empty if all are 1.
     weights: Vec<f64>,
+    /// Empty if every slot has [`Extras::NONE`].
+    extras: Vec<Extras>,
     radio: Radio,
     initial_battery: f64,
     capacity: f64,
-    /// These two follow from the other fields, in [`completed`](Self::completed).
+    leakage: f64,
+    /// What the last slot must leave, before the battery leaks.
+    final_battery: f64,
     max_energy: f64,
     is_plain: bool,
+}
+
+/// The [`SlotTerms`] that few instances have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Extras {
+    duration: f64,
+    supply: f64,
+    reserve: f64,
+}
+
+impl Extras {
+    const NONE: Self = Self { duration: 1.0, supply: 0.0, reserve: 0.0 };
+}
+
+/// The battery, as it is given.
+#[derive(Clone, Copy)]
+struct Storage {
+    initial: f64,
+    capacity: f64,
+    leakage: f64,
+    /// What the last slot should leave, before the battery leaks.
+    last: f64,
 }
 
 impl Model {
@@ -55,64 +81,11 @@ impl Model {
         &slots.0
     }
 
-    /// A model with no extension, from each slot's floor, cap and income.
-    pub fn plain(
-        slots: impl IntoIterator<Item = [f64; 3]>,
-        initial_battery: f64,
-        capacity: f64,
-    ) -> Self {
-        let slots = slots.into_iter().map(|[floor, cap, income]| Slot { floor, cap, income });
-        Self { slots: slots.collect(), initial_battery, capacity, ..Self::default() }.completed()
-    }
-
-    /// A shorter problem for a planner: the slot `first`, whose arrival is already in `battery`,
-    /// and then this model's slots in `rest`.
-    pub fn window(
-        &self,
-        first: &SlotRules,
-        rest: Range<usize>,
-        battery: f64,
-        capacity: f64,
-    ) -> Self {
-        let first = SlotRules { arrival: 0.0, ..*first };
-        let slots = || once(first).chain(rest.clone().map(|index| self.slot(index)));
-        let column = |value: &dyn Fn(SlotRules) -> f64| match self.is_plain {
-            true => Vec::new(),
-            false => slots().map(value).collect(),
-        };
-        // Only the ratios of the weights matter, and a long discount makes them all tiny.
-        let heaviest = slots().map(|slot| slot.weight).fold(f64::MIN_POSITIVE, max);
-        let window = Self {
-            slots: slots().map(|slot| slot.plain_part()).collect(),
-            arrivals: column(&|slot| slot.arrival),
-            weights: column(&|slot| slot.weight / heaviest),
-            radio: self.radio.clone(),
-            initial_battery: battery,
-            capacity,
-            max_energy: 0.0,
-            is_plain: false,
-        };
-        window.completed()
-    }
-
-    /// Drops what has no effect, and computes the fields that follow from the others.
-    #[inline]
-    fn completed(mut self) -> Self {
-        self.arrivals.iter_mut().for_each(|arrival| *arrival = min(*arrival, self.capacity));
-        for (list, neutral) in [(&mut self.arrivals, 0.0), (&mut self.weights, 1.0)] {
-            if !list.is_empty() && list.iter().all(|&number| number == neutral) {
-                *list = Vec::new();
-            }
-        }
-        let given = self.initial_battery + Sum::of(self.arrivals.iter().copied());
-        let total = given + Sum::of(self.slots.iter().map(|slot| slot.income));
-        // A battery that cannot fill is unlimited, which is the cheaper case in every solver.
-        if self.capacity > total {
-            self.capacity = f64::INFINITY;
-        }
-        self.max_energy = min(total, self.capacity);
-        self.is_plain = !Extension::ALL.iter().any(|&extension| self.has(extension));
-        self
+    /// The same model with another way of switching.
+    pub fn with_switching(&self, switching: Switching) -> Self {
+        let mut model = self.clone();
+        (model.radio.switching, model.is_plain) = (switching, false);
+        model
     }
 
     /// Whether the extension changes this model.
@@ -124,6 +97,11 @@ impl Model {
             Extension::Circuit => self.radio.has_circuit(),
             Extension::DiscretePowers => self.radio.is_discrete(),
             Extension::SplitSlots => self.radio.splits_slots(),
+            Extension::UnequalSlots => self.extras.iter().any(|slot| slot.duration != 1.0),
+            Extension::DirectSupply => self.extras.iter().any(|slot| slot.supply > 0.0),
+            Extension::LossyStorage => self.radio.storage_efficiency < 1.0,
+            Extension::Leakage => self.leakage > 0.0,
+            Extension::FinalEnergy => self.final_battery > 0.0,
         }
     }
 
@@ -145,7 +123,9 @@ impl Model {
     #[inline(always)]
     pub fn slot(&self, index: usize) -> SlotRules<'_> {
         let weight = self.weights.get(index).copied().unwrap_or(1.0);
-        self.radio.slot(&self.slots[index], weight, self.arrival(index))
+        let Extras { duration, supply, reserve } = *self.extras.get(index).unwrap_or(&Extras::NONE);
+        let terms = SlotTerms { weight, arrival: self.arrival(index), duration, supply, reserve };
+        self.radio.slot(&self.slots[index], terms)
     }
 
     /// [`slot`](Self::slot), for a loop that is compiled twice. Where `is_plain` is the constant
@@ -206,6 +186,38 @@ impl Model {
         self.capacity
     }
 
+    /// 1 − ℓ: the share of the battery that is left after the leak at the end of a slot.
+    #[inline(always)]
+    pub fn retention(&self) -> f64 {
+        1.0 - self.leakage
+    }
+
+    /// The battery in the next slot, after its arrival, if the slot `index` leaves `battery`.
+    #[inline(always)]
+    pub fn next_battery(&self, index: usize, battery: f64) -> f64 {
+        min(self.retention() * min(battery, self.capacity) + self.arrival(index + 1), self.capacity)
+    }
+
+    /// What the last slot must leave for `final_energy`, before the battery leaks.
+    #[inline]
+    pub fn final_battery(&self) -> f64 {
+        self.final_battery
+    }
+
+    /// A little less than that, for bounds. The difference covers the rounding of their sums, and
+    /// that of a discrete radio's powers, which often meet the requirement exactly.
+    #[inline]
+    pub fn safe_final_battery(&self) -> f64 {
+        let rounding = if self.radio.is_discrete() { 1e-12 * self.max_energy } else { 0.0 };
+        max(self.final_battery * (1.0 - 16.0 * f64::EPSILON) - rounding, 0.0)
+    }
+
+    /// The capacity, as the price bound counts it. A battery that leaks is never unlimited.
+    #[inline(always)]
+    pub fn storage_limit(&self) -> f64 {
+        if self.leakage > 0.0 { self.max_energy } else { self.capacity }
+    }
+
     /// The most that the battery could hold at any moment. It is finite.
     #[inline]
     pub fn max_energy(&self) -> f64 {
@@ -225,6 +237,7 @@ impl Model {
         self.slots().scan(MaxBattery::new(self), |battery, slot| {
             let after_arrival = battery.add(slot.arrival);
             battery.add(slot.income);
+            battery.leak();
             Some((slot, after_arrival))
         })
     }
@@ -300,5 +313,16 @@ pub(crate) mod tests {
         ] {
             assert_eq!(model(builder.clone()).can_earn(), is_possible, "{builder:?}");
         }
+    }
+
+    #[test]
+    fn a_final_energy_sets_a_reserve_in_each_slot_and_must_be_within_reach() {
+        let keys = || alone().initial_energy(20.0).harvest_power(2.0).battery_leakage(0.5);
+        assert!(
+            model(keys().final_energy(3.0)).slots().map(|slot| slot.reserve).eq([12.0, 8.0, 6.0])
+        );
+        assert!(!model(keys().final_energy(4.25)).can_earn());
+        let refusal = keys().final_energy(4.3).build().unwrap_err().to_string();
+        assert_eq!(refusal, "`final_energy` is 4.3, but no schedule can leave more than 4.25 J");
     }
 }

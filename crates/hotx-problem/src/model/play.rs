@@ -6,6 +6,9 @@
 use crate::numeric::{Sum, max, min};
 use crate::{Battery, Instance, Model, SlotRules, Switching};
 
+/// A reserve that is met with less than this share of it to spare leaves nothing to send with.
+const ROUNDING: f64 = 1e-12;
+
 /// What a slot really did.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Played {
@@ -18,23 +21,51 @@ pub struct Played {
 }
 
 impl SlotRules<'_> {
-    /// The part of its own harvest that the slot may spend, if it harvests for this share.
+    /// What the slot harvests in this share of its time.
     #[inline(always)]
-    fn own_supply(&self, harvest_fraction: f64) -> f64 {
-        if self.switching == Switching::HarvestFirst { harvest_fraction * self.income } else { 0.0 }
+    pub fn harvest(&self, harvest_fraction: f64) -> f64 {
+        harvest_fraction * (self.duration * self.harvest_power)
+    }
+
+    /// What the slot may spend without the battery, and what it stores after sending.
+    #[inline(always)]
+    fn direct_and_later(&self, harvest_fraction: f64) -> (f64, f64) {
+        match self.switching {
+            Switching::HarvestFirst => (self.supply + self.harvest(harvest_fraction), 0.0),
+            Switching::BetweenSlots | Switching::TransmitFirst => {
+                (self.supply, self.efficiency * self.harvest(harvest_fraction))
+            }
+        }
+    }
+
+    /// Whether the slot must store all that it can, apart from rounding, to reach its reserve.
+    #[inline(always)]
+    fn must_harvest(&self, battery: f64) -> bool {
+        self.reserve > 0.0 && battery + self.income - self.reserve <= ROUNDING * self.reserve
     }
 
     /// The most power that `battery` pays for, whatever the cap, if the slot harvests for this
     /// share. It is negative if the fixed cost cannot be paid.
     #[inline(always)]
     pub fn affordable_power(&self, battery: f64, harvest_fraction: f64) -> f64 {
-        (battery + self.own_supply(harvest_fraction)) / (1.0 - harvest_fraction) - self.circuit
+        self.affordable_in(battery, harvest_fraction, 1.0 - harvest_fraction)
     }
 
     /// The same, given the share in which the slot sends.
     #[inline(always)]
     pub fn affordable_during(&self, battery: f64, share: f64) -> f64 {
-        (battery + self.own_supply(1.0 - share)) / share - self.circuit
+        self.affordable_in(battery, 1.0 - share, share)
+    }
+
+    #[inline(always)]
+    fn affordable_in(&self, battery: f64, harvest_fraction: f64, share: f64) -> f64 {
+        let (direct, later) = self.direct_and_later(harvest_fraction);
+        let budget = match self.reserve > 0.0 {
+            true if self.must_harvest(battery) => return -self.circuit,
+            true => self.excess_for(min(battery, battery + later - self.reserve)),
+            false => battery,
+        };
+        (budget + direct) / (share * self.duration) - self.circuit
     }
 
     /// The same slot, with its cap lowered to what `battery` could pay for. A split slot with any
@@ -42,8 +73,9 @@ impl SlotRules<'_> {
     #[inline(always)]
     pub(super) fn affordable(&self, battery: f64) -> Self {
         match self.is_split() {
-            false => self.capped(max(battery - self.circuit, 0.0)),
-            true if battery + self.own_supply(1.0) > 0.0 => *self,
+            false => self.capped(max(self.affordable_power(battery, 0.0), 0.0)),
+            true if self.must_harvest(battery) => self.capped(0.0),
+            true if battery + self.direct_and_later(1.0).0 > 0.0 => *self,
             true => self.capped(0.0),
         }
     }
@@ -51,16 +83,29 @@ impl SlotRules<'_> {
     /// The least share that a split slot must leave to harvesting, to pay for `power` in the rest.
     #[inline]
     pub fn min_harvest_fraction(&self, battery: f64, power: f64) -> f64 {
-        let (own, cost) = (self.own_supply(1.0), self.cost(power));
-        if cost > battery { max(0.0, 1.0 - (battery + own) / (cost + own)) } else { 0.0 }
+        let (cost, (direct, later)) =
+            (self.duration * (power + self.circuit), self.direct_and_later(1.0));
+        // The most share, if each joule spent lowers the battery by `factor`.
+        let max_share = |factor: f64, battery: f64, later: f64| {
+            (battery + factor * direct + later) / (factor * (cost + (direct - self.supply)) + later)
+        };
+        let spare = battery - self.reserve;
+        let share = min(max_share(1.0, spare, later), max_share(self.efficiency, spare, later));
+        max(0.0, 1.0 - min(max_share(1.0, battery, 0.0), share))
     }
 
     /// What the battery gains over the slot, before its limits apply, if the slot harvests for
     /// this share and sends `power` in the rest.
     #[inline(always)]
     pub fn battery_change(&self, harvest_fraction: f64, power: f64) -> f64 {
-        let spent = if power > 0.0 { (1.0 - harvest_fraction) * self.cost(power) } else { 0.0 };
-        harvest_fraction * self.income - spent
+        let (direct, later) = self.direct_and_later(harvest_fraction);
+        later - self.through_battery(self.spending(1.0 - harvest_fraction, power) - direct)
+    }
+
+    /// The energy that sending `power` for this share takes.
+    #[inline(always)]
+    fn spending(&self, share: f64, power: f64) -> f64 {
+        if power > 0.0 { share * (self.duration * (power + self.circuit)) } else { 0.0 }
     }
 
     /// See [`Model::play`].
@@ -68,23 +113,23 @@ impl SlotRules<'_> {
     fn play(&self, battery: &mut Battery, harvest_fraction: f64, power: f64) -> Played {
         let is_split = self.is_split() && harvest_fraction > 0.0;
         let harvest_fraction = if is_split { min(harvest_fraction, 1.0) } else { 0.0 };
-        let (share, harvest) = (1.0 - harvest_fraction, harvest_fraction * self.income);
+        let share = 1.0 - harvest_fraction;
         let affordable = self.affordable_power(battery.charge(), harvest_fraction);
         let is_asked = power > 0.0 && share > 0.0;
         let power = if is_asked { self.max_power(min(power, affordable)) } else { 0.0 };
         if power == 0.0 {
             battery.add(self.income);
-            let harvest_fraction = if self.income > 0.0 { 1.0 } else { 0.0 };
+            let harvest_fraction = if self.can_harvest() { 1.0 } else { 0.0 };
             return Played { harvest_fraction, power, rate: 0.0 };
         }
-        let own_supply = self.own_supply(harvest_fraction);
-        if power < affordable {
-            battery.add(own_supply - share * self.cost(power));
+        let (direct, later) = self.direct_and_later(harvest_fraction);
+        if power < affordable || self.reserve > 0.0 {
+            battery.add(-self.through_battery(self.spending(share, power) - direct));
         } else {
             battery.add(-battery.charge());
         }
-        if harvest > own_supply {
-            battery.add(harvest);
+        if later > 0.0 {
+            battery.add(later);
         }
         Played {
             harvest_fraction,
@@ -104,8 +149,8 @@ impl Model {
         }
     }
 
-    /// Ends a slot that has begun. It sends as nearly `power` as the cap, the levels and the
-    /// battery allow, and harvests for the share `fraction`, which counts as 0 unless slots are
+    /// Ends a slot that has begun. It sends as nearly `power` as the cap, the levels, the
+    /// battery and its reserve allow, and harvests for the share `fraction`, which counts as 0 unless slots are
     /// split. A slot that sends nothing harvests throughout.
     #[inline(always)]
     pub fn play(&self, index: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
@@ -118,7 +163,17 @@ impl Model {
 
     #[inline(never)]
     fn play_extended(&self, at: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
-        self.slot(at).play(battery, fraction, power)
+        let played = self.slot(at).play(battery, fraction, power);
+        self.leak(battery);
+        played
+    }
+
+    /// The last step of a slot.
+    #[inline(always)]
+    pub fn leak(&self, battery: &mut Battery) {
+        if self.leakage > 0.0 {
+            battery.add(-self.leakage * battery.exact_charge());
+        }
     }
 
     /// Makes a solver's schedule of whole slots feasible, and returns its rate.
@@ -154,7 +209,13 @@ pub fn battery_levels<'a>(
     let mut battery = Battery::new(model);
     harvest_fraction.into_iter().zip(power).enumerate().map(move |(index, (share, &power))| {
         model.arrive(index, &mut battery);
-        battery.add(model.slot(index).battery_change(share, power));
+        let mut slot = model.slot(index);
+        if !slot.is_split() {
+            // Time sharing on an instance with whole slots harvests first.
+            slot.switching = Switching::HarvestFirst;
+        }
+        battery.add(slot.battery_change(share, power));
+        model.leak(&mut battery);
         battery.charge() * instance.slot_duration()
     })
 }

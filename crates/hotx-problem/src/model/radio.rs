@@ -1,4 +1,4 @@
-//! What is the same in every slot: the circuit, the powers and rates, and when the radio switches.
+//! What is the same in every slot: the circuit, the powers and rates, the switching and the storage.
 
 use std::sync::Arc;
 
@@ -37,6 +37,52 @@ impl Switching {
     }
 }
 
+/// What happens first to energy that arrives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr)]
+#[derive(strum::VariantArray, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
+#[non_exhaustive]
+pub enum ArrivalOrder {
+    /// It enters the battery, and what does not fit is lost.
+    StoreFirst,
+    /// The slot spends it directly, and only the rest is stored.
+    UseFirst,
+}
+
+impl Choice for ArrivalOrder {
+    const KIND: &str = "arrival order";
+}
+
+impl ArrivalOrder {
+    /// Every choice.
+    pub const ALL: &'static [Self] = <Self as Choice>::ALL;
+
+    /// The spelling used on the command line, in files and in Python.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+/// What a slot has beyond its floor, cap and income. The fields are those of [`SlotRules`], but
+/// the weight does not yet include the duration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs)]
+pub struct SlotTerms {
+    pub weight: f64,
+    pub arrival: f64,
+    pub duration: f64,
+    pub supply: f64,
+    pub reserve: f64,
+}
+
+impl SlotTerms {
+    /// The terms that change nothing.
+    pub const NONE: Self =
+        Self { weight: 1.0, arrival: 0.0, duration: 1.0, supply: 0.0, reserve: 0.0 };
+}
+
 /// One of the few ways in which a discrete radio can send in a slot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerLevel {
@@ -71,6 +117,7 @@ pub(super) struct LevelTable {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Radio {
     circuit_power: f64,
+    pub(super) storage_efficiency: f64,
     /// Whether slots are split. They never are if the radio is discrete.
     pub switching: Switching,
     table: Option<Arc<LevelTable>>,
@@ -78,7 +125,12 @@ pub struct Radio {
 
 impl Default for Radio {
     fn default() -> Self {
-        Self { circuit_power: 0.0, switching: Switching::BetweenSlots, table: None }
+        Self {
+            circuit_power: 0.0,
+            storage_efficiency: 1.0,
+            switching: Switching::BetweenSlots,
+            table: None,
+        }
     }
 }
 
@@ -97,19 +149,32 @@ impl Radio {
                 step_rate: instance.step_rate().unwrap_or_default().to_vec(),
             })
         });
-        Self { circuit_power: instance.circuit_power(), switching: instance.switching(), table }
+        // A lower efficiency stores nothing that counts, and would underflow.
+        let storage_efficiency = instance.storage_efficiency().max(1e-50);
+        Self {
+            storage_efficiency,
+            circuit_power: instance.circuit_power(),
+            switching: instance.switching(),
+            table,
+        }
     }
 
     /// The rules of a slot in which this radio is used.
     #[inline(always)]
-    pub fn slot(&self, slot: &Slot, weight: f64, arrival: f64) -> SlotRules<'_> {
+    pub fn slot(&self, slot: &Slot, terms: SlotTerms) -> SlotRules<'_> {
+        let SlotTerms { weight, arrival, duration, supply, reserve } = terms;
         SlotRules {
             floor: slot.floor,
             cap: slot.cap,
-            income: slot.income,
-            weight,
+            income: self.storage_efficiency * (duration * slot.income + supply),
+            weight: weight * duration,
             arrival,
             switching: self.switching,
+            duration,
+            supply,
+            reserve,
+            harvest_power: slot.income,
+            efficiency: self.storage_efficiency,
             circuit: self.circuit_power,
             table: self.table.as_deref(),
         }

@@ -5,20 +5,32 @@ use crate::numeric::{break_even_snr, ln_1p, max, min};
 use crate::{PowerLevel, Slot, Switching};
 
 /// The rules of one slot. They come from [`Model::slot`](crate::Model::slot).
+///
+/// Powers are in watts. Energies are in watts over a slot of the mean length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SlotRules<'a> {
     /// n: the power that gives a signal-to-interference-plus-noise ratio of 1.
     pub floor: f64,
     /// c: the most power that may be sent.
     pub cap: f64,
-    /// e: what the battery gains if the slot sends nothing.
+    /// What the battery gains if the slot sends nothing.
     pub income: f64,
-    /// w: the factor on the slot's rate, with the discount.
+    /// w: the factor on the slot's rate, with the discount and the duration.
     pub weight: f64,
-    /// a: what enters the battery at the start of the slot.
+    /// What enters the battery at the start of the slot.
     pub arrival: f64,
     /// Whether the slot may be split.
     pub switching: Switching,
+    /// Its length, over the mean length.
+    pub duration: f64,
+    /// The arrival that it may spend directly, under `use-first`.
+    pub supply: f64,
+    /// What it must leave in the battery, so that `final_energy` can still be reached.
+    pub reserve: f64,
+    /// e: the harvested power.
+    pub(super) harvest_power: f64,
+    /// η: the share that is kept of what enters the battery.
+    pub(super) efficiency: f64,
     /// q: what is drawn on top of any power above 0.
     pub(super) circuit: f64,
     pub(super) table: Option<&'a LevelTable>,
@@ -37,7 +49,21 @@ impl<'a> SlotRules<'a> {
     #[inline(always)]
     pub const fn plain(floor: f64, cap: f64, income: f64) -> Self {
         let switching = Switching::BetweenSlots;
-        Self { floor, cap, income, weight: 1.0, arrival: 0.0, switching, circuit: 0.0, table: None }
+        Self {
+            floor,
+            cap,
+            income,
+            weight: 1.0,
+            arrival: 0.0,
+            switching,
+            duration: 1.0,
+            supply: 0.0,
+            reserve: 0.0,
+            harvest_power: income,
+            efficiency: 1.0,
+            circuit: 0.0,
+            table: None,
+        }
     }
 
     /// A slot that cannot send, and adds `energy` to the battery.
@@ -49,13 +75,19 @@ impl<'a> SlotRules<'a> {
     /// The floor, the cap and the income.
     #[inline(always)]
     pub fn plain_part(&self) -> Slot {
-        Slot { floor: self.floor, cap: self.cap, income: self.income }
+        Slot { floor: self.floor, cap: self.cap, income: self.harvest_power }
     }
 
     /// The same slot with its cap lowered to `power`.
     #[inline(always)]
     pub fn capped(&self, power: f64) -> Self {
         Self { cap: min(self.cap, power), ..*self }
+    }
+
+    /// The same slot with its cap lowered to what `battery` and the direct supply could radiate.
+    #[inline(always)]
+    pub fn capped_by_battery(&self, battery: f64) -> Self {
+        self.capped((battery + self.supply) / self.duration)
     }
 
     /// The same slot with another circuit power.
@@ -80,6 +112,12 @@ impl<'a> SlotRules<'a> {
     #[inline(always)]
     pub fn is_usable(&self) -> bool {
         self.floor < f64::INFINITY && self.cap > 0.0
+    }
+
+    /// Whether a silent slot harvests anything. If not, it is idle.
+    #[inline(always)]
+    pub fn can_harvest(&self) -> bool {
+        self.harvest_power > 0.0
     }
 
     /// Whether sending can add to the rate.
@@ -110,29 +148,46 @@ impl<'a> SlotRules<'a> {
         self.weight * self.unweighted_rate(power)
     }
 
+    /// What the battery loses if the slot spends `excess` beyond its direct supply. A surplus is
+    /// stored, at a loss.
+    #[inline(always)]
+    pub(super) fn through_battery(&self, excess: f64) -> f64 {
+        max(excess, self.efficiency * excess)
+    }
+
+    /// The inverse of [`through_battery`](Self::through_battery).
+    #[inline(always)]
+    pub fn excess_for(&self, energy: f64) -> f64 {
+        if energy < 0.0 { energy / self.efficiency } else { energy }
+    }
+
     /// What sending costs the battery however low the power is.
     #[inline(always)]
     pub fn fixed_cost(&self) -> f64 {
-        self.circuit
+        self.cost(0.0)
     }
 
-    /// What sending `power` for the whole slot costs the battery.
+    /// What sending `power` for the whole slot costs the battery. It is negative if some of the
+    /// direct supply is left to store.
     #[inline(always)]
     pub fn cost(&self, power: f64) -> f64 {
-        power + self.circuit
+        self.through_battery(self.duration * (power + self.circuit) - self.supply)
     }
 
     /// The power, within the cap, that costs `energy` over the whole slot.
     #[inline(always)]
     pub fn power_for(&self, energy: f64) -> f64 {
         // Subtracting would lose the digits of a cap that is far below the circuit's power.
-        if energy >= self.cost(self.cap) { self.cap } else { max(energy - self.circuit, 0.0) }
+        if energy >= self.cost(self.cap) {
+            return self.cap;
+        }
+        max((self.excess_for(energy) + self.supply) / self.duration - self.circuit, 0.0)
     }
 
     /// The battery that a slot loses by sending at all: its income and its fixed cost.
     #[inline(always)]
     pub fn overhead(&self) -> f64 {
-        self.income + self.circuit
+        self.income + self.fixed_cost()
     }
 
     /// The power that water-filling to `level` gives.
@@ -142,13 +197,20 @@ impl<'a> SlotRules<'a> {
     }
 
     /// The power that earns the most per unit of battery, with the overhead counted. At the price
-    /// for which this power is best, sending and harvesting are worth the same.
+    /// for which this power is best, sending and harvesting are worth the same. The slot must be a
+    /// [`CurvePart`](crate::CurvePart)'s.
     #[inline(always)]
     pub fn break_even_power(&self) -> f64 {
-        if self.overhead() == 0.0 || !self.is_usable() {
+        if self.overhead() <= 0.0 || !self.is_usable() {
             return 0.0;
         }
         min(self.floor * break_even_snr(self.overhead() / self.floor), self.cap)
+    }
+
+    /// q: the power that is drawn on top of any power above 0.
+    #[inline(always)]
+    pub fn circuit(&self) -> f64 {
+        self.circuit
     }
 
     /// The choices of a discrete radio, besides silence: those within the cap, rising strictly in
