@@ -121,6 +121,11 @@ impl Context<'_> {
             | Key::Weight
             | Key::AllowedPowers
             | Key::StepSnr
+            | Key::ArrivalOrder
+            | Key::StorageEfficiency
+            | Key::BatteryLeakage
+            | Key::FinalEnergy
+            | Key::Bandwidth
             | Key::StepRate => None,
         }
     }
