@@ -15,13 +15,20 @@ pub(crate) struct Solved {
 
 /// The cases of a file in `data/reference/`.
 pub(crate) fn solved(file: &str) -> Vec<Solved> {
+    solved_without(file, &[])
+}
+
+/// The cases of a file that have none of these keys.
+pub(crate) fn solved_without(file: &str, keys: &[&str]) -> Vec<Solved> {
     let text = std::fs::read_to_string(in_repo(&format!("data/reference/{file}.jsonl"))).unwrap();
     let read = |case: &serde_json::Value| Solved {
         name: case["name"].to_string(),
         instance: hotx::files::parse_instance(&case["instance"].to_string()).unwrap(),
         rate: case["rate"].as_f64().unwrap(),
     };
-    json_lines(&text).iter().map(read).collect()
+    let lacks_keys =
+        |case: &&serde_json::Value| keys.iter().all(|&key| case["instance"][key].is_null());
+    json_lines(&text).iter().filter(lacks_keys).map(read).collect()
 }
 
 /// Solves each case of `file` that has at most `max_slots`, and returns how many there were.

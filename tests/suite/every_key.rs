@@ -4,6 +4,7 @@ use hotx::{Cuts, Instance, InstanceBuilder, Interrupt, Method, Options, Solver, 
 use hotx_channel::InstanceDistribution;
 use hotx_policy::environment::{Episode, Shares};
 use hotx_policy::{POLICIES, Setup, Trial};
+use hotx_problem::ArrivalOrder;
 use hotx_problem::Key;
 
 /// Twelve slots in which the battery runs low and the interference limit binds.
@@ -18,6 +19,7 @@ fn base() -> InstanceBuilder {
 fn without_and_with(key: Key) -> [Instance; 2] {
     let steps = || base().step_snr([0.5, 2.0]).step_rate([0.5, 1.5]);
     let small_battery = || base().initial_energy(0.1).battery_capacity(0.2);
+    let sunny = || small_battery().energy_arrival(0.5);
     let (without, with) = match key {
         Key::HSs => (base(), base().h_ss([1.0; 12])),
         Key::HPs => (base(), base().h_ps(0.6)),
@@ -41,6 +43,11 @@ fn without_and_with(key: Key) -> [Instance; 2] {
         Key::StepSnr => (steps(), steps().step_snr([0.1, 0.7])),
         Key::StepRate => (steps(), steps().step_rate([0.7, 2.0])),
         Key::Switching => (small_battery(), small_battery().switching(Switching::TransmitFirst)),
+        Key::ArrivalOrder => (sunny(), sunny().arrival_order(ArrivalOrder::UseFirst)),
+        Key::StorageEfficiency => (base(), base().storage_efficiency(0.4)),
+        Key::BatteryLeakage => (base(), base().battery_leakage(0.3)),
+        Key::FinalEnergy => (base(), base().final_energy(4.0)),
+        Key::Bandwidth => (base(), base().bandwidth(1e6)),
     };
     [without, with].map(|keys| keys.build().unwrap())
 }
@@ -86,6 +93,8 @@ fn environment(instance: &Instance) -> Result<f64, String> {
 /// The few keys that play no part in a method, by its definition.
 fn is_unused_by_definition(name: &str, key: Key) -> bool {
     match name {
+        // It changes no schedule, and only adds `bits` to a result.
+        _ if key == Key::Bandwidth => true,
         // It does not use the battery, and its powers do not depend on the slot's length.
         "myopic" => [Key::InitialEnergy, Key::BatteryCapacity, Key::SlotDuration].contains(&key),
         // It never splits a slot.

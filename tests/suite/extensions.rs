@@ -54,7 +54,7 @@ pub(crate) fn any_combination(draw: u64) -> Instance {
 }
 
 /// The rate of random actions once they are made feasible, which the replay must confirm.
-fn play_random_actions(instance: &Instance, random: &mut Random, case: &str) -> f64 {
+pub(crate) fn play_random_actions(instance: &Instance, random: &mut Random, case: &str) -> f64 {
     let model = Model::of(instance);
     let mut ask = |most: f64| -> Vec<f64> {
         model.slots().map(|_| random.random_range(-0.5 * most..most)).collect()
@@ -72,7 +72,7 @@ fn play_random_actions(instance: &Instance, random: &mut Random, case: &str) -> 
     rate
 }
 
-fn bound_at_random_prices(instance: &Instance, random: &mut Random) -> f64 {
+pub(crate) fn bound_at_random_prices(instance: &Instance, random: &mut Random) -> f64 {
     let (model, scale) = (Model::of(instance), random.random_range(0.05..1.5));
     let mut prices: Vec<_> = model.slots().map(|_| scale * random.random_range(0.8..1.2)).collect();
     model.repair_prices(&mut prices);
@@ -148,7 +148,8 @@ fn instances_come_back_from_json_unchanged() {
 #[test]
 fn each_family_has_the_settings_of_its_solved_cases() {
     let cases = cases();
-    for family in ExtensionFamily::ALL {
+    for family in ExtensionFamily::ALL.iter().filter(|one| !ExtensionFamily::BATTERY.contains(one))
+    {
         let prefix = format!("\"{family}/20/");
         let known = &cases.iter().find(|case| case.name.starts_with(&prefix)).unwrap().instance;
         let drawn = family.draw(20, 1, 0);

@@ -1,6 +1,7 @@
 //! The tests that cross crates, in one binary so that they link once.
 
 mod arrays;
+mod batteries;
 mod cases;
 mod channels;
 mod command;

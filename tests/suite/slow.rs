@@ -25,7 +25,7 @@ fn by_path(instance: &Instance, path: Path, gap: f64) -> Solution {
 }
 
 /// Holds each path to `optimum`, or else to the best of them, and counts those that prove 1e-6.
-fn count_pupper_bounds(instance: &Instance, optimum: Option<f64>, case: &str) -> usize {
+fn count_proofs(instance: &Instance, optimum: Option<f64>, case: &str) -> usize {
     let solutions = PATHS.map(|path| by_path(instance, path, 1e-6));
     let best =
         solutions.iter().map(|solution| solution.rate).fold(optimum.unwrap_or(0.0), f64::max);
@@ -71,26 +71,18 @@ fn every_path_proves_the_enumerated_optimum() {
         .into_iter()
         .flat_map(|slots| slow_draws(slots, &[2.5, 5.0, f64::INFINITY], 3));
     for (case, instance) in slow.chain(every_family(&[1, 2, 3, 9], 3)) {
-        assert_eq!(
-            count_pupper_bounds(&instance, enumerated(&instance), &case),
-            PATHS.len(),
-            "{case}"
-        );
+        assert_eq!(count_proofs(&instance, enumerated(&instance), &case), PATHS.len(), "{case}");
     }
 }
 
 #[test]
 fn every_path_is_sound_on_tied_and_wide_ranging_instances() {
     for (decades, least_share) in [(0.5, 1.0), (3.0, 0.99), (9.0, 0.8)] {
-        let pupper_bounds = |draw| {
+        let proofs = |draw| {
             let instance = wild(draw, decades);
-            count_pupper_bounds(
-                &instance,
-                enumerated(&instance),
-                &format!("{decades} decades, {draw}"),
-            )
+            count_proofs(&instance, enumerated(&instance), &format!("{decades} decades, {draw}"))
         };
-        let proven: usize = (0..300).map(pupper_bounds).sum();
+        let proven: usize = (0..300).map(proofs).sum();
         assert!(proven as f64 >= least_share * 900.0, "{proven} over {decades} decades");
     }
 }
@@ -118,7 +110,7 @@ fn the_paths_agree_beyond_the_reach_of_enumeration() {
     for (case, instance) in
         slow_draws(30, &[5.0, 20.0], 1).into_iter().chain(every_family(&[80], 1))
     {
-        assert_eq!(count_pupper_bounds(&instance, None, &case), PATHS.len(), "{case}");
+        assert_eq!(count_proofs(&instance, None, &case), PATHS.len(), "{case}");
     }
 }
 
@@ -177,7 +169,7 @@ fn every_path_proves_the_enumerated_optimum_with_any_keys() {
         if !Model::of(&instance).radio().splits_slots() {
             let case = format!("combination {draw}");
             assert_eq!(
-                count_pupper_bounds(&instance, enumerated(&instance), &case),
+                count_proofs(&instance, enumerated(&instance), &case),
                 PATHS.len(),
                 "{case}"
             );
@@ -190,11 +182,7 @@ fn the_paths_agree_on_the_wider_families() {
     for family in ExtensionFamily::ALL {
         let instance = family.draw(150, 11, 0);
         if !Model::of(&instance).radio().splits_slots() {
-            assert_eq!(
-                count_pupper_bounds(&instance, None, family.into()),
-                PATHS.len(),
-                "{family}"
-            );
+            assert_eq!(count_proofs(&instance, None, family.into()), PATHS.len(), "{family}");
         }
     }
 }
@@ -204,5 +192,5 @@ fn a_discount_that_underflows_is_no_trouble() {
     let discounted = |slots| Family::LargeBattery.draw(slots, 11, 0).to_builder().discount(0.3);
     let [short, long] = [60, 900].map(|slots| discounted(slots).build().unwrap());
     let optimum = solve(&short, &Options::new().gap(1e-11)).rate;
-    assert_eq!(count_pupper_bounds(&long, Some(optimum), "discounted"), PATHS.len());
+    assert_eq!(count_proofs(&long, Some(optimum), "discounted"), PATHS.len());
 }

@@ -1,13 +1,14 @@
 //! The families that use extensions of the paper's model, for tests and benchmarks.
 
-use hotx_problem::{Choice, Instance, Switching, UnknownName};
+use hotx_problem::{ArrivalOrder, Choice, Instance, Switching, UnknownName};
 use rand::RngExt;
 
 use crate::family::FAMILY_STREAM;
 use crate::{InstanceDistribution, PrimarySlots, stream};
 
 /// A change to the paper's setting, with M = N. *Alone* means no primary, an empty battery, and an
-/// arrival of 1.5 J with probability 0.3 per slot.
+/// arrival of 1.5 J with probability 0.3 per slot. *Solar* is alone, with exponential arrivals of
+/// mean 0.5 J.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -35,6 +36,16 @@ pub enum ExtensionFamily {
     TransmitFirst,
     /// Alone, sending for part of a slot, with circuit power 0.5 and capacity 3.
     Bursts,
+    /// Slots of 0.2 to 3 s, and capacity 5.
+    UnequalSlots,
+    /// Solar, spent before it is stored, with capacity 0.5.
+    UseFirst,
+    /// Solar, spent first and stored with efficiency 0.7, with circuit power 0.1 and capacity 3.
+    LossyStorage,
+    /// A leakage of 0.05, and capacity 5.
+    Leaking,
+    /// A final energy of 2 J, and capacity 5.
+    EnergyNeutral,
 }
 
 impl Choice for ExtensionFamily {
@@ -45,13 +56,26 @@ impl ExtensionFamily {
     /// Every family that uses an extension.
     pub const ALL: &'static [Self] = <Self as Choice>::ALL;
 
-    /// The family's distribution for this many slots. The weights of `Weighted` come with each
-    /// draw.
+    /// Those with a key of the battery, or with unequal slots.
+    pub const BATTERY: [Self; 5] = [
+        Self::UnequalSlots,
+        Self::UseFirst,
+        Self::LossyStorage,
+        Self::Leaking,
+        Self::EnergyNeutral,
+    ];
+
+    /// The family's distribution for this many slots. Random weights, durations and solar arrivals
+    /// come with each draw.
     pub fn distribution(self, slots: usize) -> InstanceDistribution {
         let mut distribution = InstanceDistribution { slots, ..InstanceDistribution::default() };
         if let Self::Arrivals | Self::ArrivalsBattery | Self::CircuitBattery | Self::Bursts = self {
             (distribution.primary.power, distribution.arrival_probability) = (0.0, 0.3);
             distribution.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
+        }
+        if let Self::UseFirst | Self::LossyStorage = self {
+            distribution.primary.power = 0.0;
+            distribution.fix(|keys| keys.initial_energy(0.0).arrival_order(ArrivalOrder::UseFirst));
         }
         if self == Self::Circuit {
             distribution.primary_slots = PrimarySlots { share: 1.0, offset: -2.0 };
@@ -80,6 +104,13 @@ impl ExtensionFamily {
             Self::Bursts => {
                 keys.switching(Switching::TransmitFirst).circuit_power(0.5).battery_capacity(3.0)
             }
+            Self::UnequalSlots => keys.battery_capacity(5.0),
+            Self::UseFirst => keys.battery_capacity(0.5),
+            Self::LossyStorage => {
+                keys.storage_efficiency(0.7).circuit_power(0.1).battery_capacity(3.0)
+            }
+            Self::Leaking => keys.battery_leakage(0.05).battery_capacity(5.0),
+            Self::EnergyNeutral => keys.final_energy(2.0).battery_capacity(5.0),
         });
         distribution
     }
@@ -90,11 +121,18 @@ impl ExtensionFamily {
     /// If `slots` is 0 or beyond the limit for an instance.
     pub fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
         let mut distribution = self.distribution(slots);
-        if self == Self::Weighted {
-            let mut random = stream(seed, draw, FAMILY_STREAM);
-            let weights: Vec<_> = (0..slots).map(|_| 2.0 * random.random::<f64>()).collect();
-            distribution.fix(|keys| keys.weight(weights));
-        }
+        let mut random = stream(seed, draw, FAMILY_STREAM);
+        let mut list = |of_uniform: fn(f64) -> f64| -> Vec<f64> {
+            (0..slots).map(|_| of_uniform(random.random())).collect()
+        };
+        distribution.fix(|keys| match self {
+            Self::Weighted => keys.weight(list(|u| 2.0 * u)),
+            Self::UnequalSlots => keys.slot_durations(list(|u| 0.2 + 2.8 * u)),
+            Self::UseFirst | Self::LossyStorage => {
+                keys.energy_arrival(list(|u| -0.5 * (-u).ln_1p()))
+            }
+            _ => keys,
+        });
         distribution.draw(seed, draw).expect("a family's settings are valid")
     }
 }

@@ -27,8 +27,16 @@ impl Case {
         SlowFamily::ALL.iter().flat_map(batteries)
     }
 
+    /// The extensions that the peers and the released commit can state.
     pub(super) fn extensions() -> impl Iterator<Item = Self> {
-        ExtensionFamily::ALL.iter().copied().map(Self::Extensions)
+        let is_stated = |family: &&ExtensionFamily| !ExtensionFamily::BATTERY.contains(family);
+        ExtensionFamily::ALL.iter().filter(is_stated).copied().map(Self::Extensions)
+    }
+
+    /// The families with a key of the battery, after the one that they are compared with.
+    pub(super) fn batteries() -> impl Iterator<Item = Self> {
+        let families = ExtensionFamily::BATTERY.map(Self::Extensions);
+        [Self::Independent(Family::LargeBattery)].into_iter().chain(families)
     }
 
     pub(super) fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
@@ -60,7 +68,8 @@ impl FromStr for Case {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let mut all = Self::independent().chain(Self::slow()).chain(Self::extensions());
+        let extensions = Self::extensions().chain(Self::batteries());
+        let mut all = Self::independent().chain(Self::slow()).chain(extensions);
         all.find(|case| case.to_string() == name).ok_or_else(|| format!("no family is `{name}`"))
     }
 }

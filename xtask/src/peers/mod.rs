@@ -32,6 +32,8 @@ enum Part {
     /// The extensions: against SCIP at 20 and 100 slots, and alone at 10,000
     #[value(alias = "wider")]
     Extensions,
+    /// Real batteries and unequal slots, alone, up to 100,000 slots
+    Batteries,
     /// Up to a million independent or slow slots, alone
     Long,
     /// Every family, against the released commit
@@ -79,6 +81,9 @@ impl Peers {
                 against_scip(&python, Case::extensions(), 20, limits)?;
                 against_scip(&python, Case::extensions(), 100, limits)?;
                 horizons::print(Case::extensions(), &[10_000], self.draws)
+            }
+            Part::Batteries => {
+                horizons::print(Case::batteries(), &[100, 10_000, 100_000], self.draws)
             }
             Part::Long => {
                 let sizes = [1000, 10_000, 100_000, 1_000_000];
