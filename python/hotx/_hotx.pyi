@@ -49,6 +49,11 @@ class _Keywords(TypedDict, Generic[_PerSlot], total=False):
     step_snr: ArrayLike | None
     step_rate: ArrayLike | None
     switching: Literal["between-slots", "harvest-first", "transmit-first"]
+    arrival_order: Literal["store-first", "use-first"]
+    storage_efficiency: ArrayLike
+    battery_leakage: ArrayLike
+    final_energy: ArrayLike
+    bandwidth: ArrayLike | None
     format: int
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
@@ -111,6 +116,11 @@ def solve(
     step_snr: ArrayLike | None = None,
     step_rate: ArrayLike | None = None,
     switching: Literal["between-slots", "harvest-first", "transmit-first"] = "between-slots",
+    arrival_order: Literal["store-first", "use-first"] = "store-first",
+    storage_efficiency: ArrayLike = 1.0,
+    battery_leakage: ArrayLike = 0.0,
+    final_energy: ArrayLike = 0.0,
+    bandwidth: ArrayLike | None = None,
     format: int = 1,
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"

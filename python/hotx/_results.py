@@ -19,22 +19,23 @@ else:
     _Float, _Int, _Status, _Note = map(TypeVar, ("_Float", "_Int", "_Status", "_Note"))
 
 
-class _Replayed:
-    """Values computed by replaying a schedule.
+class _Derived(Generic[_Float]):
+    """Values that follow from a schedule and its instance.
 
     They are in a base class because programs expect the fields of `Solution` itself to be exactly
-    the keys of a result file.
+    the keys that every version writes to a result file.
     """
 
-    __slots__ = ("battery",)
+    __slots__ = ("battery", "bits")
     battery: Doubles | None
+    bits: _Float | None
 
     def __post_init__(self) -> None:
-        self.battery = None
+        self.battery = self.bits = None
 
 
 @dataclass(slots=True, eq=False)
-class Solution(_Replayed, Generic[_Float, _Int, _Status, _Note]):
+class Solution(_Derived[_Float], Generic[_Float, _Int, _Status, _Note]):
     """A schedule, its rate, and what is proven about it. Its fields are the keys of a result file.
 
     For a batch, every attribute is an array whose first axis is the episode. An attribute that the
@@ -54,6 +55,8 @@ class Solution(_Replayed, Generic[_Float, _Int, _Status, _Note]):
         master_seconds: GBD's time in the master solver.
         note: Why the solver stopped early, if the status does not fully explain it.
         battery: The battery level at the end of each slot, in joules.
+        bits: The data sent, if the instance has a `bandwidth`: that times the mean `slot_duration`
+            times `rate`.
 
     Examples:
         >>> solution = hotx.solve([1.0, 3.0], noise_power=3.0, initial_energy=4.0)
@@ -94,12 +97,12 @@ class Solution(_Replayed, Generic[_Float, _Int, _Status, _Note]):
 
     # Fields are pickled by name, so that an old pickle still loads after fields are added.
     def __getstate__(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("format", *self.__slots__, "battery")}
+        return {key: getattr(self, key) for key in ("format", *self.__slots__, *_Derived.__slots__)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] > self.format:
             raise ValueError(f"`format` is {state['format']}, newer than this hotx; upgrade hotx")
-        for key in (*self.__slots__, "battery"):
+        for key in (*self.__slots__, *_Derived.__slots__):
             setattr(self, key, state.get(key))
 
 
@@ -110,7 +113,8 @@ class Violation:
     Attributes:
         slot: The slot, counted from 1.
         constraint: The constraint's name.
-        amount: The size of the violation: joules for "energy-causality", and otherwise watts.
+        amount: The size of the violation: joules for "energy-causality" and "final-energy", and
+            otherwise watts.
     """
 
     slot: int

@@ -42,6 +42,11 @@ allowed_powers | [0.1] | [0.2]
 step_snr | [0.01] | [0.5] | step_rate = [1]
 step_rate | [1] | [2] | step_snr = [0.01]
 switching | 'between-slots' | 'harvest-first'
+arrival_order | 'store-first' | 'use-first'
+storage_efficiency | 0.01 | 0.9
+battery_leakage | 0.1 | 0.6
+final_energy | 0.1 | 1.9
+bandwidth | 1 | 2
 mean_gain | 1 | 2
 fading | 'none' | 'rayleigh'
 rician_k | 1 | 9 | fading = 'rician'
@@ -68,6 +73,7 @@ primary_off_probability = 0.5 | primary_on_probability = 0
 primary_power = 0 | primary_known = false
 primary_power = 0 | harvest_power = 1
 primary_power = 0 | energy_arrival = 1
+primary_power = 0 | energy_arrival = 1 | storage_efficiency = 0.5
 primary_power = 0 | circuit_power = 0.5
 primary_power = 0 | harvest_power = 1 | h_ss = 0.1
 harvest_power = 0
@@ -111,7 +117,10 @@ fn experiment(key: &str, scenario: &str, trace: &str) -> Option<String> {
     } else {
         "auto"
     };
-    let mut text = format!("draws = 12\nmethods = ['{method}', 'random']\nsolver.gap = 1e-9\n");
+    // The first two are warned of where they leave the optimum alone. A policy may refuse the last.
+    let is_offline = ["switching", "arrival_order", "final_energy"].contains(&key);
+    let policy = if is_offline { "" } else { ", 'random'" };
+    let mut text = format!("draws = 12\nmethods = ['{method}'{policy}]\nsolver.gap = 1e-9\n");
     for (key, value) in lines {
         let section = if key.contains('.') || key == "seed" { "" } else { "parameters." };
         text += &format!("{section}{key} = {}\n", value.replace("TRACE", trace));
@@ -133,10 +142,9 @@ fn every_parameter_is_warned_of_exactly_where_it_changes_nothing() {
             // A refusal is not silent either.
             let Ok(experiment) = Experiment::parse(&text) else { continue };
             let rows = experiment.run(&RunOptions::new().threads(1)).unwrap().rows;
-            let differs =
-                |row: usize| (rows[row].estimate.mean - rows[row + 2].estimate.mean).abs() > 1e-7;
-            // The warning about `switching` speaks only of the optimum.
-            let has_effect = differs(0) || (key != "switching" && differs(1));
+            let (first, second) = rows.split_at(rows.len() / 2);
+            let mut pairs = first.iter().zip(second);
+            let has_effect = pairs.any(|(a, b)| (a.estimate.mean - b.estimate.mean).abs() > 1e-7);
             let named = format!("`{key}` has no effect");
             if has_effect == experiment.warnings().iter().any(|w| w.contains(&named)) {
                 wrong.push(format!("{key} with {scenario}: has_effect = {has_effect}"));

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod batteries;
+mod battery_keys;
 mod cases;
 mod channels;
 mod command;

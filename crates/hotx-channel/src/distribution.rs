@@ -108,6 +108,14 @@ impl InstanceDistribution {
         self.links[link].states(self.slots, seed, draw, STREAMS_PER_LINK * link as u64)
     }
 
+    /// Checks the keys on a draw of one slot. Only a whole draw shows whether `final_energy` is in
+    /// reach.
+    pub fn check_keys(&self) -> Result<(), InvalidInstance> {
+        let mut brief = Self { slots: 1, ..self.clone() };
+        Key::FinalEnergy.unset(&mut brief.fixed);
+        brief.draw(0, 0).map(drop)
+    }
+
     /// Draw number `draw` of `seed`.
     pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, InvalidInstance> {
         self.draw_with(seed, draw, Measured::default())

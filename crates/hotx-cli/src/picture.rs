@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hotx_files::{Schedule, extension, write_atomically};
 use hotx_plot::{ImageFormat, PlotError, SchedulePlot, SlotRange, Track};
-use hotx_problem::{Instance, Model, Solution, Stop};
+use hotx_problem::solution::harvest_fractions;
+use hotx_problem::{Instance, Model, Solution, Stop, Switching};
 use hotx_problem::{SlotRules, battery_levels};
 use hotx_water::Water;
 
@@ -98,19 +99,19 @@ pub(crate) fn plot(
     overlay: Option<Schedule>,
 ) -> SchedulePlot {
     let own = Schedule {
-        harvest_fraction: hotx_problem::solution::harvest_fractions(solution).collect(),
+        harvest_fraction: harvest_fractions(solution).collect(),
         power: solution.power.clone(),
     };
     SchedulePlot {
-        water_level: water_levels(Model::of(instance), solution).unwrap_or_default(),
+        water_level: water_levels(instance, solution).unwrap_or_default(),
         overlay: overlay.map(|schedule| track("scored", instance, schedule)),
         ..SchedulePlot::new(title, instance, track("optimal", instance, own))
     }
 }
 
 /// The level to which each slot's power is filled, where the schedule is a water-filling.
-fn water_levels(model: &Model, solution: &Solution) -> Option<Vec<f64>> {
-    let mut prices = solution.prices.clone()?;
+fn water_levels(instance: &Instance, solution: &Solution) -> Option<Vec<f64>> {
+    let (model, mut prices) = (Model::of(instance), solution.prices.clone()?);
     if model.radio().is_discrete() {
         return None;
     }
@@ -121,11 +122,28 @@ fn water_levels(model: &Model, solution: &Solution) -> Option<Vec<f64>> {
         let mut power = vec![0.0; model.len()];
         Water::default().fill(model, &silent, &mut power, &mut prices, Stop::default()).ok()?;
     }
-    let level = |(index, price): (usize, &f64)| match model.slot(index).weight {
-        0.0 => 0.0,
-        weight => weight * LOG2_E / price,
+    // A silent slot is shown with the level at which it would begin to send.
+    let fractions = harvest_fractions(solution).zip(&solution.power);
+    let fractions = fractions.map(|(fraction, &power)| if power > 0.0 { fraction } else { 0.0 });
+    let level = |((slot, price), fraction)| {
+        water_level(&slot, price, fraction, instance.storage_efficiency())
     };
-    Some(prices.iter().enumerate().map(level).collect())
+    Some(model.slots().zip(prices).zip(fractions).map(level).collect())
+}
+
+/// A slot has one level at which it draws on the battery, and a higher one at which it stores.
+/// Between them it spends exactly its direct supply.
+fn water_level(slot: &SlotRules, price: f64, harvest_fraction: f64, efficiency: f64) -> f64 {
+    if slot.weight == 0.0 {
+        return 0.0;
+    }
+    let drawing = slot.weight / slot.duration * LOG2_E / price;
+    let harvests_first = slot.switching != Switching::TransmitFirst;
+    let direct = slot.supply + if harvests_first { slot.harvest(harvest_fraction) } else { 0.0 };
+    match direct / ((1.0 - harvest_fraction) * slot.duration) - slot.circuit() {
+        power if power > 0.0 => (slot.floor + power).min(drawing / efficiency).max(drawing),
+        _ => drawing,
+    }
 }
 
 fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
@@ -140,5 +158,27 @@ fn track(label: &str, instance: &Instance, schedule: Schedule) -> Track {
         harvest: schedule.harvest_fraction,
         power: schedule.power,
         battery,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hotx_problem::ArrivalOrder;
+    use hotx_solve::{Options, Solver};
+
+    use super::*;
+
+    #[test]
+    fn the_water_level_is_the_top_of_every_power() {
+        // The slots store, spend exactly their arrival, and draw on the battery.
+        let keys = Instance::builder().h_ss([1.0; 3]).noise_power(1.0).initial_energy(0.0);
+        let keys = keys.energy_arrival([30.0, 2.5, 0.0]).arrival_order(ArrivalOrder::UseFirst);
+        let keys = keys.slot_durations([2.0, 0.5, 1.5]).storage_efficiency(0.4);
+        let instance = keys.battery_leakage(0.05).final_energy(0.5).build().unwrap();
+        let best = Solver::new(&Options::new()).unwrap().solve(&instance).unwrap();
+        assert!(best.power[0] > 5.1 && (best.power[1] - 5.0).abs() < 1e-9 && best.power[2] > 0.1);
+        for (level, power) in water_levels(&instance, &best).unwrap().iter().zip(&best.power) {
+            assert!((level - 1.0 - power).abs() < 1e-9, "{level} over {power}");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Results as human-readable tables.
 
-use hotx_problem::{Instance, Key, Progress, Replay, Solution};
+use hotx_problem::{Extension, Instance, Key, Model, Progress, Replay, Solution};
 
 /// A longer schedule is shown only in part.
 const MAX_ROWS: usize = 200;
@@ -38,6 +38,7 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
     line("status", solution.status.to_string());
     solution.note.iter().for_each(|note| line("note", note.clone()));
     line("rate", format!("{} bit/s/Hz", number(solution.rate)));
+    solution.bits.into_iter().for_each(|bits| line("bits", number(bits)));
     if let Some(bound) = solution.upper_bound {
         line("upper bound", format!("{} bit/s/Hz", number(bound)));
         line("gap", optional(solution.gap(), gap));
@@ -52,8 +53,9 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
 }
 
 /// The heading of a key's own column, if the key is needed to explain a row's battery or rate.
-fn column_heading(key: Key) -> Option<&'static str> {
+fn column_heading(key: Key, model: &Model) -> Option<&'static str> {
     match key {
+        Key::SlotDuration => model.has(Extension::UnequalSlots).then_some("duration (s)"),
         Key::EnergyArrival => Some("arrival (J)"),
         Key::Weight => Some("weight"),
         Key::HSs
@@ -66,7 +68,6 @@ fn column_heading(key: Key) -> Option<&'static str> {
         | Key::Efficiency
         | Key::InitialEnergy
         | Key::InterferenceLimit
-        | Key::SlotDuration
         | Key::PeakPower
         | Key::BatteryCapacity
         | Key::HarvestPower
@@ -85,9 +86,10 @@ fn column_heading(key: Key) -> Option<&'static str> {
 }
 
 fn slot_rows(instance: &Instance, solution: &Solution) -> String {
+    let model = Model::of(instance);
     let explaining: Vec<_> = Key::ALL
         .iter()
-        .filter_map(|&key| Some((column_heading(key)?, key.value(instance)?)))
+        .filter_map(|&key| Some((column_heading(key, model)?, key.value(instance)?)))
         .collect();
     let mut text = "    slot  action           power (W)   battery (J)  rate (bit/s/Hz)".to_owned();
     text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
@@ -102,8 +104,8 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     {
         let battery =
             optional(replay.step(fraction, power).ok().map(|()| replay.battery()), number);
-        let slot = hotx_problem::Model::of(instance).slot(index);
-        let silent = if slot.income > 0.0 && fraction > 0.0 { "harvest" } else { "idle" };
+        let slot = model.slot(index);
+        let silent = if slot.can_harvest() && fraction > 0.0 { "harvest" } else { "idle" };
         let action = match fraction {
             0.0 if power > 0.0 => "transmit".into(),
             _ if fraction == 1.0 || (silent == "idle" && power == 0.0) => silent.into(),
@@ -134,13 +136,14 @@ pub(crate) const ROW_HEADER: &str =
 /// One instance among many.
 pub(crate) fn row(instance: usize, solution: &Solution) -> String {
     format!(
-        "{instance:>8}  {:>8}  {:<15}  {:>15}  {:>15}  {:>7}  {:>9}{}\n",
+        "{instance:>8}  {:>8}  {:<15}  {:>15}  {:>15}  {:>7}  {:>9}{}{}\n",
         solution.power.len(),
         solution.status,
         number(solution.rate),
         optional(solution.upper_bound, number),
         optional(solution.gap(), gap),
         time(solution.seconds),
+        solution.bits.map_or(String::new(), |bits| format!("  {} bits", number(bits))),
         solution.note.as_ref().map_or(String::new(), |note| format!("  {note}")),
     )
 }

@@ -33,7 +33,7 @@ pub fn parameter_warnings(
     changed: &[String],
     measured: ColumnRanges,
 ) -> Vec<String> {
-    let context = Context { scenario, measured: &measured, has_lookahead: false };
+    let context = Context { scenario, measured: &measured, has_lookahead: false, is_run: false };
     let warning = |key: &String| {
         let warning = context.warning(key)?;
         if changed.iter().any(|typed| normal_name(typed) == *key) {
@@ -49,6 +49,8 @@ pub(crate) struct Context<'a> {
     pub(crate) scenario: &'a Scenario,
     pub(crate) measured: &'a ColumnRanges,
     pub(crate) has_lookahead: bool,
+    /// Whether the draws are solved for an experiment's results, and not handed out.
+    pub(crate) is_run: bool,
 }
 
 /// The first of the causes that holds.
@@ -96,7 +98,7 @@ impl Context<'_> {
             Key::EnergyArrival => {
                 first([(model.arrival_probability == 0.0, "when `arrival_probability` is 0")])
             }
-            Key::BatteryCapacity => {
+            Key::BatteryCapacity | Key::StorageEfficiency => {
                 first([(!gains_energy(), "without power to harvest or an `energy_arrival`")])
             }
             Key::Switching => first([(
@@ -108,24 +110,37 @@ impl Context<'_> {
                 let counts = self.is_positive(Key::InitialEnergy)
                     || model.value(Key::BatteryCapacity).is_some()
                     || self.has_arrivals()
+                    || self.is_positive(Key::FinalEnergy)
+                    || self.range(key, model.slots).is_some_and(|[low, high]| low < high)
                     || !self.measured.is_empty();
                 first([(!counts, "without an initial energy, an arrival or a battery capacity")])
             }
             Key::Discount => first([(model.slots == 1, "with only one slot")]),
+            Key::ArrivalOrder => {
+                let is_lossy = self.range(Key::StorageEfficiency, 1).is_some_and(|[e, _]| e < 1.0);
+                let is_ideal = !is_lossy && model.value(Key::BatteryCapacity).is_none();
+                first([
+                    (!self.has_arrivals(), "without an `energy_arrival` above 0"),
+                    (is_ideal, "on the optimum with an unlimited battery that stores without loss"),
+                ])
+            }
+            Key::BatteryLeakage => first([
+                (!gains_energy() && !self.is_positive(Key::InitialEnergy), "without any energy"),
+                (model.slots == 1 && !self.is_positive(Key::FinalEnergy), "with only one slot"),
+            ]),
+            Key::Bandwidth => {
+                first([(self.is_run, "on an experiment, whose rates are in bit/s/Hz")])
+            }
             Key::HSs
             | Key::NoisePower
             | Key::PrimarySlots
             | Key::InitialEnergy
+            | Key::FinalEnergy
             | Key::PeakPower
             | Key::CircuitPower
             | Key::Weight
             | Key::AllowedPowers
             | Key::StepSnr
-            | Key::ArrivalOrder
-            | Key::StorageEfficiency
-            | Key::BatteryLeakage
-            | Key::FinalEnergy
-            | Key::Bandwidth
             | Key::StepRate => None,
         }
     }

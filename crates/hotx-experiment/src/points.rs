@@ -99,8 +99,7 @@ pub(crate) fn points(
     for SweepPoint { scenario, draws: own_draws, .. } in &mut points {
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
         unused.retain(|(key, _)| scenario.why_unused(key).is_some());
-        let brief = hotx_channel::InstanceDistribution { slots: 1, ..scenario.model.clone() };
-        brief.draw(0, 0).map_err(|invalid| at(invalid.key, invalid.to_string()))?;
+        scenario.model.check_keys().map_err(|invalid| at(invalid.key, invalid.to_string()))?;
         if let Some(trace) = trace {
             trace::check_links(trace, scenario)
                 .map_err(|cause| document.error(&["trace"], cause))?;
@@ -134,7 +133,7 @@ pub(crate) fn unused_parameters(
     let measured = &column_ranges(trace);
     let unused = |key: &String| {
         let at = |SweepPoint { scenario, .. }: &SweepPoint| {
-            Context { scenario, measured, has_lookahead }.warning(key)
+            Context { scenario, measured, has_lookahead, is_run: true }.warning(key)
         };
         let warning = at(&points[0]).filter(|_| points.iter().all(|point| at(point).is_some()))?;
         let section = section_of(varied, key);

@@ -126,6 +126,12 @@ impl RecordedSettings {
         self
     }
 
+    /// Whether it was made from `trace` with the column of durations left out.
+    pub(crate) fn ignored_durations(&self, trace: Option<&Trace>) -> bool {
+        let digest = self.0.get("trace_digest").and_then(Value::as_str);
+        trace.zip(digest).is_some_and(|(trace, d)| trace::has_digest_without_durations(trace, d))
+    }
+
     /// The keys that have another value in `other`, whatever the order of the keys.
     pub(crate) fn differences<'a>(&'a self, other: &'a Self) -> BTreeSet<&'a str> {
         let keys = self.0.keys().chain(other.0.keys()).map(String::as_str);

@@ -250,7 +250,7 @@ impl Scenario {
 /// The distribution, once it is checked: for callers that draw many instances.
 pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceDistribution, FileError> {
     scenario.check_alone()?;
-    InstanceDistribution { slots: 1, ..scenario.model.clone() }.draw(0, 0).map_err(input_error)?;
+    scenario.model.check_keys().map_err(input_error)?;
     Ok(&scenario.model)
 }
 

@@ -41,6 +41,9 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
                     document.about(&place, "it is both a column of the trace and a parameter")
                 );
             }
+            Some(Ok(Value::Number(0.0))) if key == Key::SlotDuration => {
+                return Err(document.about(&place, "it must be above 0"));
+            }
             Some(Ok(Value::Number(value))) if (0.0..f64::INFINITY).contains(&value) => {
                 constants.push((key, value))
             }
@@ -63,12 +66,14 @@ pub(crate) fn read(document: &Document) -> Result<Option<(Trace, Table)>, FileEr
     Ok(Some((trace, section)))
 }
 
-/// Gives the reading the keys that it depends on, as `[parameters]` or the defaults have them.
+/// Gives the reading the keys that it depends on, as the file or the defaults have them.
 fn set_keys(document: &Document, reading: &mut Reading) {
     let may_vary =
         |key: Key| ["sweep", "series"].iter().any(|s| document.get(&[s, key.name()]).is_some());
     // A bad value is refused later, with the other parameters.
-    let value = |key: Key| match document.get(&["parameters", key.name()]) {
+    let given =
+        |key: Key| ["parameters", "trace"].iter().find_map(|s| document.get(&[s, key.name()]));
+    let value = |key: Key| match given(key) {
         Some(given) => {
             let text = document.setting(&[], given).ok()?.to_string();
             Some(parse_value(key.description(), &text).unwrap_or(Value::List(Vec::new())))
@@ -159,15 +164,21 @@ pub(crate) fn digest(trace: &Trace) -> String {
 
 /// Whether a record with this digest was made from the trace.
 pub(crate) fn has_digest(trace: &Trace, recorded: &str) -> bool {
-    recorded == digest(trace) || recorded == digest_of_values(trace)
+    recorded == digest(trace) || recorded == digest_of_values(trace, None)
+}
+
+/// Whether a record with this digest was made from the trace before 0.3.0, which ignored its column
+/// `slot_duration`.
+pub(crate) fn has_digest_without_durations(trace: &Trace, recorded: &str) -> bool {
+    recorded == digest_of_values(trace, Some(Key::SlotDuration))
 }
 
 /// The digest in records before 0.3.0: 64-bit FNV-1a of the converted values, whose last bits
 /// depend on the processor if the file is in dB.
-fn digest_of_values(trace: &Trace) -> String {
+fn digest_of_values(trace: &Trace, ignored: Option<Key>) -> String {
     let unlabelled = UNLABELLED.into_iter().filter_map(|key| Some(("", trace.column(key)?)));
     let mut labelled: Vec<_> = trace.columns().map(|(key, column)| (key.name(), column)).collect();
-    labelled.retain(|(name, _)| UNLABELLED.iter().all(|key| key.name() != *name));
+    labelled.retain(|(name, _)| UNLABELLED.iter().chain(&ignored).all(|key| key.name() != *name));
     labelled.sort_by_key(|(name, _)| *name);
     let bytes = unlabelled.chain(labelled).flat_map(|(label, column)| {
         label.bytes().chain(column.iter().flat_map(|value| value.to_le_bytes()))

@@ -126,8 +126,12 @@ impl Input {
         // An error in the object is reported later, with its line.
         let own = object.as_ref().filter(|_| !self.sources.is_empty()).map(|o| parse_draft(o));
         let own = own.and_then(Result::ok).unwrap_or_default();
-        let value = |key| [&self.values, &numbers, &own].iter().find_map(|d| d.get(key)).cloned();
-        self.reading.set_keys(value, |_| lines.is_some());
+        let is_column = |key| self.sources.iter().any(|(own, _)| *own == key);
+        let value = |key| {
+            let given = [&self.values, &numbers, &own].into_iter().find_map(|d| d.get(key));
+            given.filter(|_| !is_column(key)).cloned()
+        };
+        self.reading.set_keys(value, |key| lines.is_some() || is_column(key));
         let is_set = |key| self.values.has(key) || numbers.has(key);
         let trace = Trace::read_with(table, &self.sources, is_set, &self.reading, notes)?;
         let cuts_rows =

@@ -16,6 +16,8 @@ pub(crate) struct Notes {
     pub(crate) applied: Vec<String>,
     /// The conditions whose column a file lacks, each with the error to give if all files do.
     pub(crate) unapplied: Vec<(String, FileError)>,
+    /// Whether a column gives each slot its own length, so that times need not step evenly.
+    pub(crate) has_durations: bool,
     /// Of the columns that were read.
     pub(crate) digest: Digest,
 }

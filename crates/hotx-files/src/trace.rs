@@ -43,6 +43,11 @@ impl Trace {
         check_options(reading, &columns, &mut notes)?;
         columns.iter().for_each(|column| notes.digest.merge(column.digest_of_places()));
         if let Some(slot) = slot {
+            if let Some(durations) = durations(&columns) {
+                let cause = "`time` needs one `slot_duration` for every slot, but this file has a \
+                             column of them; leave out --time, or give --slot-duration";
+                return Err(FileError::new(cause).in_file(&durations.path));
+            }
             if instance.take().is_some_and(|labels| labels.iter().any(|&own| own != labels[0])) {
                 let cause = "`time` cannot sort the rows of several instances; choose one, as in \
                              --where instance=1";
@@ -67,6 +72,7 @@ impl Trace {
             let all = columns.iter_mut().map(|column| &mut column.values).chain(&mut instance);
             all.for_each(|values| gaps::keep(values, &whole));
         }
+        durations(&columns).map_or(Ok(()), check_durations)?;
         let instance = instance.unwrap_or_default();
         let is_start = |&row: &usize| row == 0 || instance[row] != instance[row - 1];
         let path = columns.first().map_or_else(PathBuf::new, |column| column.path.clone());
@@ -120,6 +126,17 @@ impl Trace {
     pub fn episode(&self, first: usize, length: usize) -> Vec<(Key, Vec<f64>)> {
         self.columns().map(|(key, column)| (key, column[first..][..length].to_vec())).collect()
     }
+}
+
+fn durations(columns: &[KeyColumn]) -> Option<&KeyColumn> {
+    columns.iter().find(|column| column.key == Key::SlotDuration)
+}
+
+/// Every other column may hold zeros.
+fn check_durations(KeyColumn { key, path, values, .. }: &KeyColumn) -> Result<(), FileError> {
+    values.iter().position(|&seconds| seconds == 0.0).map_or(Ok(()), |index| {
+        Err(FileError::new(key.refusal_at(index, "is 0; it must be above 0")).in_file(path))
+    })
 }
 
 /// Reports options that had no effect, since the user expected something that was not found.

@@ -67,6 +67,15 @@ impl Unit {
         unit(dimension, UnitScale::Decimal(exponent))
     }
 
+    /// The unit of time that lasts this long: a power of ten, or more than a second.
+    pub(crate) fn of_seconds(seconds: f64) -> Self {
+        let scale = match seconds > 1.0 {
+            true => UnitScale::Times(seconds),
+            false => UnitScale::Decimal(seconds.log10().round() as i32),
+        };
+        Self { dimension: Dimension::Time, scale }
+    }
+
     pub(crate) fn is_logarithmic(self) -> bool {
         matches!(self.scale, UnitScale::Decibels(_))
     }
@@ -106,10 +115,11 @@ pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<f64, String> {
     if unit.starts_with(',') {
         return Err(format!("{} has a comma; write the number with a decimal point", quoted(text)));
     }
+    // Milli and mega differ only in their case.
+    let is_other_prefix =
+        if dimension == Dimension::Frequency { unit == "mHz" } else { unit.starts_with('M') };
     match Unit::parse(unit) {
-        Some(known) if known.dimension == dimension && !unit.starts_with('M') => {
-            Ok(known.apply(number))
-        }
+        Some(known) if known.dimension == dimension && !is_other_prefix => Ok(known.apply(number)),
         _ => Err(format!(
             "{} has the unit {}; use {}",
             quoted(text),
@@ -135,6 +145,8 @@ mod tests {
             ("2mJ", Energy, 0.002),
             ("1ms", Time, 0.001),
             ("2 min", Time, 120.0),
+            ("2 MHz", Frequency, 2e6),
+            ("125khz", Frequency, 125e3),
             ("-20 dB", Gain, 0.01),
             ("35%", Number, 0.35),
             ("1.5km", Length, 1500.0),
@@ -150,5 +162,6 @@ mod tests {
         for text in ["-95dB", "2mJ", "10MW", "0,5", "mW", "", "1é", "3 furlongs"] {
             assert!(parse_quantity(text, Power).is_err(), "{text}");
         }
+        assert!(parse_quantity("5 mHz", Frequency).is_err());
     }
 }

@@ -4,7 +4,7 @@ use hotx_problem::primary_power_at;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use hotx_problem::{Instance, Key, Replay, Solution, ValueRef};
+use hotx_problem::{Instance, Key, PerSlot, Replay, Solution, ValueRef};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::ser::{CompactFormatter, Formatter};
@@ -76,7 +76,7 @@ impl Serialize for InstanceObject<'_> {
         let mut object = serializer.serialize_map(None)?;
         object.serialize_entry("format", &FORMAT)?;
         // What is usually long comes last, so that the start of a line can be read.
-        let is_long = |key: &&Key| key.shape().varies_by_slot() && **key != Key::PrimaryPower;
+        let is_long = |key: &&Key| is_column(**key, self.0) && **key != Key::PrimaryPower;
         let short = Key::ALL.iter().filter(|key| !is_long(key));
         for &key in short.chain(Key::ALL.iter().filter(is_long)) {
             let name = key.name();
@@ -99,6 +99,8 @@ struct SolutionObject<'a> {
     format: u32,
     status: &'static str,
     rate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bits: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     upper_bound: Option<f64>,
     seconds: f64,
@@ -125,6 +127,7 @@ impl<'a> SolutionObject<'a> {
             format: FORMAT,
             status: solution.status.name(),
             rate: solution.rate,
+            bits: solution.bits,
             upper_bound: solution.upper_bound,
             seconds: solution.seconds,
             iterations: solution.iterations,
@@ -156,9 +159,16 @@ fn push_row(
     out.push(b'\n');
 }
 
+/// Whether a key is written slot by slot. One length for all slots is not.
+fn is_column(key: Key, instance: &Instance) -> bool {
+    let is_one_length = || matches!(instance.slot_durations(), PerSlot::Constant(_));
+    key.shape().varies_by_slot() && !(key == Key::SlotDuration && is_one_length())
+}
+
 /// The keys that may vary by slot and that the instance has, with their values.
 fn columns(instance: &Instance) -> impl Iterator<Item = (Key, ValueRef<'_>)> {
-    Key::PER_SLOT.into_iter().filter_map(|key| Some((key, key.value(instance)?)))
+    let keys = Key::PER_SLOT.into_iter().filter(|&key| is_column(key, instance));
+    keys.filter_map(|key| Some((key, key.value(instance)?)))
 }
 
 /// The header of instances like this one as CSV.

@@ -25,7 +25,7 @@ impl Episode {
         sampler: &Sampler,
         seed: u64,
         draw: u64,
-        measured: [Option<Vec<f64>>; 7],
+        measured: hotx_channel::Measured,
     ) -> PyResult<Self> {
         if measured.iter().flatten().any(|column| column.len() != sampler.distribution.slots) {
             return Err(bad_input("a measured column must have one value per slot"));

@@ -2,7 +2,7 @@
 
 use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity, parse_value};
 use hotx_problem::{
-    Description, Instance, InstanceBuilder, MAX_LEVELS, MAX_SLOTS, Shape, ValueRef, key_advice,
+    Description, Instance, InstanceBuilder, MAX_LEVELS, MAX_SLOTS, Shape, key_advice,
 };
 use hotx_solve::{OPTIONS, OptionValues, Options, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
@@ -107,7 +107,9 @@ impl<'py> GivenKeys<'py> {
         }
         let Some(&key) = Key::ALL.iter().find(|key| key.name() == name) else { return Ok(false) };
         // One dimension is a list for these keys, and for the others one value per episode.
-        let takes_list = key.shape().varies_by_slot() || key.shape() == Shape::List;
+        // For `slot_duration` it may be either, which the other keys decide later.
+        let takes_list = (key.shape().varies_by_slot() && key != Key::SlotDuration)
+            || key.shape() == Shape::List;
         let own = if value.is_none() {
             return Ok(true);
         } else if let Ok(flag) = value.cast::<PyBool>() {
@@ -143,7 +145,40 @@ impl<'py> GivenKeys<'py> {
         Ok(true)
     }
 
+    /// Takes a flat `slot_duration` as one value per slot, unless it can be one per episode.
+    fn settle_durations(&mut self) -> PyResult<()> {
+        let is_flat = |(key, array): &(Key, PyReadonlyArrayDyn<'_, f64>)| {
+            *key == Key::SlotDuration && array.ndim() == 1
+        };
+        let Some(place) = self.arrays.iter().position(is_flat) else { return Ok(()) };
+        let (key, durations) = self.arrays.remove(place);
+        let is_batch = self.arrays.iter().any(|(key, _)| Key::PER_SLOT.contains(key));
+        let episodes = self.arrays.iter().map(|(_, array)| array.shape()[0]).max().unwrap_or(1);
+        if is_batch && (episodes == 1 || [1, episodes].contains(&durations.len())) {
+            self.arrays.insert(place, (key, durations));
+        } else if is_batch && Some(durations.len()) != self.slots() {
+            return Err(bad_input(format!(
+                "`{key}` has {} episodes, but other arrays have {episodes}; give one value per \
+                 episode or one per slot",
+                durations.len()
+            )));
+        } else {
+            self.common.set(key, list_of(key, &durations)?);
+        }
+        Ok(())
+    }
+
+    /// The length of `h_ss`, or of its rows.
+    fn slots(&self) -> Option<usize> {
+        match self.common.get(Key::HSs) {
+            Some(Value::List(gains)) => Some(gains.len()),
+            _ => self.arrays.iter().find(|(key, _)| *key == Key::HSs)?.1.shape().last().copied(),
+        }
+    }
+
     pub(crate) fn episodes(&mut self, kept: &Footprint) -> PyResult<InstanceBatch<'_>> {
+        self.settle_durations()?;
+        let slots = self.slots().unwrap_or(1);
         let (mut arrays, mut count) = (Vec::new(), None);
         for (key, array) in &self.arrays {
             let view = array.as_array();
@@ -174,10 +209,6 @@ impl<'py> GivenKeys<'py> {
             )));
         }
         let common = std::mem::take(&mut self.common).into_builder().map_err(bad_input)?;
-        let slots = match Key::HSs.get(&common) {
-            Some(ValueRef::List(gains)) => gains.len(),
-            _ => arrays.iter().find(|(key, _)| *key == Key::HSs).map_or(1, |(_, h)| h.ncols()),
-        };
         let tallest = arrays.iter().rev().max_by_key(|(_, array)| array.nrows());
         kept.check(tallest.map_or(Key::HSs, |(key, _)| *key), count.unwrap_or(1), slots)?;
         Ok(InstanceBatch { common, arrays, count })

@@ -40,14 +40,16 @@ pub(crate) fn read<'py>(
     episode_length: Option<&Bound<'py, PyAny>>,
     keywords: Option<&Bound<'py, PyDict>>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let length = episode_length.map(|length| whole("episode_length", length)).transpose()?;
-    let mut input = Input { path, episode_length: length.map(|n| n as usize), ..Input::default() };
+    let episode_length = episode_length.map(|n| whole("episode_length", n)).transpose()?;
+    let episode_length = episode_length.map(|slots| slots as usize);
+    let mut input = Input { path, episode_length, ..Input::default() };
     for (name, value) in keywords.into_iter().flatten().filter(|(_, value)| !value.is_none()) {
         give(&mut input, &name.to_string(), &value)?;
     }
     if input.files().next().is_none() {
         return Err(bad_input("give a path, or a column as in h_ss=\"FILE:COLUMN\""));
     }
+    let durations = input.values.get(Key::SlotDuration).and_then(length);
     let read = py.detach(|| {
         input.reading.check_files(input.files())?;
         let instances = input.open()?;
@@ -57,9 +59,11 @@ pub(crate) fn read<'py>(
     });
     let (drafts, warnings) = read.map_err(bad_input)?;
     warn(py, &warnings)?;
-    let (keys, is_batch) = (PyDict::new(py), drafts.len() > 1 || length.is_some());
+    let (keys, is_batch) = (PyDict::new(py), drafts.len() > 1 || episode_length.is_some());
     for &key in Key::ALL.iter().filter(|&&key| drafts.iter().any(|draft| draft.has(key))) {
-        keys.set_item(key.name(), keyword(py, key, &drafts, is_batch)?)?;
+        // One duration per episode is passed on as it was given.
+        let is_per_episode = key == Key::SlotDuration && durations == Some(drafts.len());
+        keys.set_item(key.name(), keyword(py, key, &drafts, is_batch && !is_per_episode)?)?;
     }
     Ok(keys)
 }
@@ -118,6 +122,10 @@ fn texts(option: &ReadingOption, value: &Bound<'_, PyAny>) -> PyResult<Vec<Strin
     }
 }
 
+fn length(value: &Value) -> Option<usize> {
+    if let Value::List(list) = value { Some(list.len()) } else { None }
+}
+
 /// A key's value in the instances, as `hotx.solve` takes it.
 fn keyword<'py>(
     py: Python<'py>,
@@ -131,12 +139,8 @@ fn keyword<'py>(
             "`{key}` {how}, so they make no batch; read them apart, with `rows` or from files of their own"
         ))
     };
-    let length = |value: Option<&Value>| match value {
-        Some(Value::List(list)) => Some(list.len()),
-        _ => None,
-    };
     let is_per_slot = Key::PER_SLOT.contains(&key);
-    let slots = values().find_map(length).filter(|_| is_per_slot && is_batch);
+    let slots = values().flatten().find_map(length).filter(|_| is_per_slot && is_batch);
     if let Some(first) =
         drafts[0].get(key).filter(|&first| slots.is_none() && values().all(|v| v == Some(first)))
     {
@@ -167,7 +171,7 @@ fn keyword<'py>(
         }
     }
     let table = table.into_pyarray(py);
-    Ok(if is_per_slot {
+    Ok(if is_per_slot && (key != Key::SlotDuration || slots.is_some()) {
         table.reshape([drafts.len(), width])?.into_any()
     } else {
         table.into_any()

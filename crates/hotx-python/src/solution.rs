@@ -1,6 +1,7 @@
 //! Solutions as `hotx.Solution`, one or a batch.
 
 use hotx_problem::battery_levels;
+use hotx_problem::solution::complete;
 use hotx_problem::{Instance, Solution, Status};
 use numpy::{Element, IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
@@ -8,12 +9,15 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
 use pyo3::{IntoPyObjectExt, intern};
 
-/// A `hotx.Solution` of these fields, in order, and its battery. Keywords would add to the time of
+/// A `hotx.Solution` of these fields, in order, its battery and its bits. Keywords would add to the time of
 /// every call.
 macro_rules! solution {
-    ($py:expr, [$($field:expr),+ $(,)?], $battery:expr) => {{
+    ($py:expr, [$($field:expr),+ $(,)?], $battery:expr, $bits:expr) => {{
         let solution = class($py)?.call1(PyTuple::new($py, [$($field.into_bound_py_any($py)?),+])?)?;
         solution.setattr(intern!($py, "battery"), $battery)?;
+        if let Some(bits) = $bits {
+            solution.setattr(intern!($py, "bits"), bits)?;
+        }
         Ok(solution)
     }};
 }
@@ -27,8 +31,9 @@ fn class(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
 pub(crate) fn single<'py>(
     py: Python<'py>,
     instance: &Instance,
-    s: Solution,
+    mut s: Solution,
 ) -> PyResult<Bound<'py, PyAny>> {
+    complete(&mut s, instance);
     let battery: Vec<_> =
         battery_levels(instance, hotx_problem::solution::harvest_fractions(&s), &s.power).collect();
     let array = |values: Option<Vec<f64>>| values.map(|values| values.into_pyarray(py));
@@ -48,7 +53,8 @@ pub(crate) fn single<'py>(
             s.master_seconds,
             s.note,
         ],
-        battery.into_pyarray(py)
+        battery.into_pyarray(py),
+        s.bits
     )
 }
 
@@ -58,8 +64,8 @@ pub(crate) struct Stack {
     status: Vec<u8>,
     iterations: Vec<i64>,
     harvest: Vec<bool>,
-    /// `rate`, `upper_bound`, `seconds`, `primal_seconds` and `master_seconds`.
-    scalars: [Vec<f64>; 5],
+    /// `rate`, `upper_bound`, `seconds`, `primal_seconds`, `master_seconds` and `bits`.
+    scalars: [Vec<f64>; 6],
     /// `harvest_fraction`, `power` and `prices`.
     per_slot: [Vec<f64>; 3],
     battery: Vec<f64>,
@@ -67,7 +73,8 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
-    pub(crate) fn push(&mut self, instance: &Instance, s: Solution) {
+    pub(crate) fn push(&mut self, instance: &Instance, mut s: Solution) {
+        complete(&mut s, instance);
         self.battery.extend(battery_levels(
             instance,
             hotx_problem::solution::harvest_fractions(&s),
@@ -80,7 +87,7 @@ impl Stack {
         self.harvest.extend_from_slice(&s.harvest.unwrap_or_default());
         let spent =
             [s.primal_seconds, s.master_seconds].map(|seconds| Some(seconds.unwrap_or(0.0)));
-        let scalars = [Some(s.rate), s.upper_bound, Some(s.seconds), spent[0], spent[1]];
+        let scalars = [Some(s.rate), s.upper_bound, Some(s.seconds), spent[0], spent[1], s.bits];
         self.scalars.iter_mut().zip(scalars).for_each(|(all, own)| all.extend(own));
         let per_slot = [s.harvest_fraction, Some(s.power), s.prices];
         self.per_slot
@@ -120,7 +127,7 @@ impl Stack {
         }
         let rows = self.status.len();
         let is_gbd = self.iterations.iter().any(|&iterations| iterations > 0);
-        let [rate, upper_bound, seconds, primal_seconds, master_seconds] =
+        let [rate, upper_bound, seconds, primal_seconds, master_seconds, bits] =
             self.scalars.map(|values| (!values.is_empty()).then(|| values.into_pyarray(py)));
         let [harvest_fraction, power, prices] = self.per_slot.map(|values| table(py, values, rows));
         let names: Vec<_> = Status::ALL.iter().map(|status| status.name()).collect();
@@ -143,7 +150,8 @@ impl Stack {
                 master_seconds.filter(|_| is_gbd),
                 note,
             ],
-            table(py, self.battery, rows)?
+            table(py, self.battery, rows)?,
+            bits
         )
     }
 }

@@ -30,6 +30,8 @@ thread_local! {
 ///
 /// With two-dimensional gains, one row per episode, the batch is solved on all cores and every
 /// attribute of the `Solution` gains that axis. Scalars may then have one value per episode.
+/// So may `slot_duration`; if its length is both the number of episodes and that of slots, give it
+/// the shape (1, N) to mean one value per slot.
 ///
 /// Bad input raises `ValueError`. The GIL is released, and Ctrl-C raises `KeyboardInterrupt`.
 #[pyfunction]
@@ -38,7 +40,9 @@ thread_local! {
     primary_slots=None, primary_known=True, efficiency=None, initial_energy, \
     interference_limit=None, slot_duration=1.0, peak_power=None, battery_capacity=None, \
     harvest_power=None, energy_arrival=0.0, circuit_power=0.0, weight=1.0, discount=1.0, \
-    allowed_powers=None, step_snr=None, step_rate=None, switching='between-slots', format=1, \
+    allowed_powers=None, step_snr=None, step_rate=None, switching='between-slots', \
+    arrival_order='store-first', storage_efficiency=1.0, battery_leakage=0.0, final_energy=0.0, \
+    bandwidth=None, format=1, \
     method='auto', primal=None, master=None, cuts=None, gap=1e-6, epsilon=None, time_limit=60.0, \
     iteration_limit=None, seed=1, threads=None)")]
 pub(crate) fn solve<'py>(

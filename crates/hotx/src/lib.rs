@@ -28,8 +28,8 @@ pub use hotx_gbd::Cuts;
 pub use hotx_master::Master;
 pub use hotx_primal::{Multipliers, Primal};
 pub use hotx_problem::{
-    Constraint, Instance, InstanceBuilder, Interrupt, InvalidInstance, PerSlot, Progress, Slot,
-    Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
+    ArrivalOrder, Constraint, Instance, InstanceBuilder, Interrupt, InvalidInstance, PerSlot,
+    Progress, Slot, Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
 };
 pub use hotx_score::{Estimate, Score, Summary, score, score_time_sharing};
 pub use hotx_solve::{Method, Options, Solver, solve_batch};

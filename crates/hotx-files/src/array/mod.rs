@@ -16,7 +16,7 @@ use std::path::Path;
 use hotx_problem::Shape;
 
 use crate::binary::open_binary;
-use crate::column::{ColumnRequest, ColumnUnit, Converter, FoundColumns, IfAbsent, names};
+use crate::column::{ColumnRequest, ColumnUnit, Converter, FoundColumns, IfAbsent, Role, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::{Condition, Rules};
@@ -188,6 +188,7 @@ impl Arrays {
         let warning = selection.warning(&variable.numbers.shape);
         warning.into_iter().for_each(|warning| notes.warn(about(&variable.address, warning)));
         notes.used.extend(rules.transpose.then_some("transpose"));
+        notes.has_durations |= request.role == Role::Key(Key::SlotDuration);
         let count = variable.numbers.real.len();
         if !is_filtered {
             return convert(&variable, 0..count, rules.wanted().start, request, rules, notes);
@@ -283,6 +284,8 @@ impl Arrays {
             _ if self.lacks(&request) => Ok(None),
             Shape::EachSlot => Ok(None),
             Shape::PerSlot if is_column(self) => Ok(None),
+            // It changes no schedule, so a variable that means something else is only warned of.
+            Shape::Number if key == Key::Bandwidth && is_column(self) => Ok(None),
             Shape::Name(_) => {
                 refusal(&format!("given as {}, since text is not read", request.flag()))
             }
@@ -309,7 +312,8 @@ fn converter<'a>(
     notes: &mut Notes,
 ) -> Result<Converter<'a>, FileError> {
     let unit = numbers.unit.as_deref();
-    if let Some(unit) = unit.filter(|u| request.unit.is_none() && ColumnUnit::parse(u).is_none())
+    let is_unknown = |unit: &&str| ColumnUnit::parse_for(unit, request.dimension).is_none();
+    if let Some(unit) = unit.filter(|unit| request.unit.is_none() && is_unknown(unit))
         && let Ok(converter) = Converter::new(request, name, None, rules)
         && (converter.unit.is_some() || request.dimension == Dimension::Number)
     {

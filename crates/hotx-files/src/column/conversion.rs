@@ -311,7 +311,7 @@ fn unit(
     };
     let headed = match stated(heading, request.name, request.dimension) {
         // What is in the brackets of `G(h)` is not hours.
-        Stated::Unit(unit) if request.unit.is_some() && !unit.is_per_slot_unit() => None,
+        Stated::Unit(unit) if request.unit.is_some() && !unit.is_unit_in(request.dimension) => None,
         Stated::Unit(unit) => Some(unit),
         Stated::Unknown(text) => unknown(text)?,
         Stated::Hint(_, Some(unit)) if request.unit.is_none() && apart.is_none() => {
@@ -319,13 +319,13 @@ fn unit(
                 ColumnUnit::Voltage(_) | ColumnUnit::Irradiance(_) => {
                     Conversion::new(request, Some(unit), rules).is_ok()
                 }
-                _ => request.dimension == Dimension::Energy && unit.gives() == Dimension::Energy,
+                _ => unit.gives() == request.dimension && !unit.is_gain_or_power(),
             };
             is_meant.then_some(unit)
         }
         Stated::Hint(..) | Stated::Nothing => None,
     };
-    let apart = match apart.map(|text| (text, ColumnUnit::parse(text))) {
+    let apart = match apart.map(|text| (text, ColumnUnit::parse_for(text, request.dimension))) {
         Some((text, None)) => unknown(text)?,
         apart => apart.and_then(|(_, unit)| unit),
     };

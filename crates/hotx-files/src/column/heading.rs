@@ -94,10 +94,12 @@ pub(crate) fn names(heading: &str, name: &str, dimension: Dimension) -> bool {
 /// The unit, if the heading is the simplified `name` and then a unit that its column could have.
 fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<ColumnUnit> {
     let mut parted = endings(heading).filter(|(stem, _)| simplified(stem) == name);
-    let parted = parted.find_map(|(_, unit)| ColumnUnit::parse(unit));
+    let parted = parted.find_map(|(_, unit)| ColumnUnit::parse_for(unit, dimension));
     // As in `hSsDb`, with nothing between the name and its unit.
     let joined = || {
-        ColumnUnit::parse(simplified(heading).strip_prefix(name)?).filter(|u| u.is_gain_or_power())
+        let unit = ColumnUnit::parse_for(simplified(heading).strip_prefix(name)?, dimension)?;
+        let is_duration = name == "slotduration" && unit.gives() == dimension;
+        (unit.is_gain_or_power() || is_duration).then_some(unit)
     };
     parted.filter(|unit| unit.is_gain_or_power() || unit.gives() == dimension).or_else(joined)
 }
@@ -106,7 +108,7 @@ fn unit_after(heading: &str, name: &str, dimension: Dimension) -> Option<ColumnU
 pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> Stated<'a> {
     let heading = trimmed(heading);
     if let Some((_, unit)) = bracketed(heading) {
-        return match ColumnUnit::parse(unit) {
+        return match ColumnUnit::parse_for(unit, dimension) {
             Some(unit) => Stated::Unit(unit),
             None if matches!(unit, "" | "-" | "1") => Stated::Nothing,
             None => Stated::Unknown(unit),
@@ -118,20 +120,20 @@ pub(super) fn stated<'a>(heading: &'a str, name: &str, dimension: Dimension) -> 
     // One letter alone is more often a variable's name than a unit.
     let whole = Some(heading).filter(|heading| heading.len() > 1);
     let words = || whole.into_iter().chain(endings(heading).map(|(_, last)| last));
-    match words().find_map(|word| Some((word, column_unit(word)?))) {
+    match words().find_map(|word| Some((word, column_unit(word, dimension)?))) {
         Some((_, unit)) if unit.is_gain_or_power() => Stated::Unit(unit),
         Some((word, unit)) => Stated::Hint(word, Some(unit)),
         None => {
             let unsupported = words().find(|word| is_unsupported(word)).map(|word| (word, None));
-            let hint = unsupported.or_else(|| camel_ending(heading));
+            let hint = unsupported.or_else(|| camel_ending(heading, dimension));
             hint.map_or(Stated::Nothing, |(word, unit)| Stated::Hint(word, unit))
         }
     }
 }
 
 /// Other units are too easily part of a name: `h_ps` is not in picoseconds.
-fn column_unit(word: &str) -> Option<ColumnUnit> {
-    ColumnUnit::parse(word).filter(|unit| unit.is_per_slot_unit())
+fn column_unit(word: &str, dimension: Dimension) -> Option<ColumnUnit> {
+    ColumnUnit::parse_for(word, dimension).filter(|unit| unit.is_unit_in(dimension))
 }
 
 fn is_unsupported(word: &str) -> bool {
@@ -146,11 +148,11 @@ fn is_garbled_sign(character: char) -> bool {
 }
 
 /// A unit of several letters that begins at a capital, as in `bufferMv`.
-fn camel_ending(heading: &str) -> Option<(&str, Option<ColumnUnit>)> {
+fn camel_ending(heading: &str, dimension: Dimension) -> Option<(&str, Option<ColumnUnit>)> {
     let starts = heading.char_indices().filter(|&(at, c)| at > 0 && c.is_uppercase());
     let mut words =
         starts.map(|(at, _)| &heading[at..]).filter(|word| (2..8).contains(&word.len()));
-    words.find_map(|word| match column_unit(word) {
+    words.find_map(|word| match column_unit(word, dimension) {
         None => is_unsupported(word).then_some((word, None)),
         unit => Some((word, unit)),
     })
@@ -166,7 +168,7 @@ pub(crate) fn resembled_key(heading: &str) -> Option<(Key, bool)> {
     if let Some((key, rest)) = Key::ALL.iter().filter_map(rest).min_by_key(|(_, rest)| rest.len()) {
         // A wrong code page may make one character of µ and the letter after it.
         let length = rest.chars().count();
-        let is_unit = length == 1 || (length <= 4 && rest.ends_with(['w', 'j', 'v']));
+        let is_unit = length == 1 || (length <= 4 && rest.ends_with(['w', 'j', 'v', 's']));
         return Some((key, is_unit && rest.contains(is_garbled_sign)));
     }
     // `harvested_power` and `harvest_uW` start like a key too, but a schedule's columns do not.

@@ -2,6 +2,7 @@
 
 use crate::Dimension;
 use crate::error::quoted;
+use crate::time::TimeUnit;
 use crate::units::{Unit, plain, split_number};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,13 +56,14 @@ fn area_unit(bare: &str) -> Option<f64> {
 }
 
 impl ColumnUnit {
+    /// A unit that is one in any column. A frequency is not, since `2.4GHz` often names a column.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         if text.len() > 40 {
             return None;
         }
         let normalised = normalised(text);
         if let Some(unit) = Unit::parse(&normalised) {
-            return Some(Self::Plain(unit));
+            return (unit.dimension != Dimension::Frequency).then_some(Self::Plain(unit));
         }
         if let Some(volts) = normalised.strip_suffix('v').and_then(prefix) {
             return Some(Self::Voltage(volts));
@@ -72,6 +74,16 @@ impl ColumnUnit {
         }
         let (watts, area) = bare.split_once('w')?;
         Some(Self::Irradiance(prefix(watts)? / area_unit(area)?))
+    }
+
+    /// The same, or a word that is a unit only where `dimension` is expected.
+    pub(crate) fn parse_for(text: &str, dimension: Dimension) -> Option<Self> {
+        let own = || match dimension {
+            Dimension::Time => TimeUnit::parse(text)?.length().map(Unit::of_seconds),
+            Dimension::Frequency => Unit::parse(text),
+            _ => None,
+        };
+        Self::parse(text).or_else(|| own().map(Self::Plain))
     }
 
     /// A unit that the user has typed after a column. In a file, these further words are names.
@@ -98,9 +110,14 @@ impl ColumnUnit {
             && matches!(self.gives(), Dimension::Gain | Dimension::Power)
     }
 
-    /// Whether a per-slot column can have this unit.
+    /// Whether it is a unit of gain, of power or of energy.
     pub(crate) fn is_per_slot_unit(self) -> bool {
         matches!(self.gives(), Dimension::Gain | Dimension::Power | Dimension::Energy)
+    }
+
+    /// Whether it is surely a unit in a column of `dimension`. In most, `h` is a name and not hours.
+    pub(crate) fn is_unit_in(self, dimension: Dimension) -> bool {
+        self.is_per_slot_unit() || (dimension == Dimension::Time && self.gives() == dimension)
     }
 
     pub(crate) fn is_logarithmic(self) -> bool {

@@ -58,20 +58,33 @@ impl ColumnRequest {
     }
 
     pub(crate) fn source(key: Key, source: &Source) -> Self {
-        Self {
+        let mut request = Self {
             selectors: source.selectors.clone(),
             if_absent: IfAbsent::TakeOnly,
             unit: source.unit.as_ref().map(|(_, unit)| *unit),
             ..Self::key(key)
+        };
+        // A source does not know its key, and for any other key a unit of time is a name.
+        if key.dimension() == Dimension::Time
+            && request.selectors.len() > 1
+            && let Some(with_unit) = request.with_last_selector_as_unit()
+        {
+            request = with_unit;
         }
+        request
     }
 
     /// What `FILE:mV` means if nothing in the file is called `mV`.
     pub(crate) fn with_selector_as_unit(&self) -> Option<Self> {
-        let [selector] = &self.selectors[..] else { return None };
-        let unit = ColumnUnit::parse_typed(selector)
-            .filter(|u| u.is_per_slot_unit() && self.unit.is_none())?;
-        Some(Self { selectors: Vec::new(), unit: Some(unit), ..self.clone() })
+        self.with_last_selector_as_unit().filter(|request| request.selectors.is_empty())
+    }
+
+    fn with_last_selector_as_unit(&self) -> Option<Self> {
+        let (last, others) = self.selectors.split_last()?;
+        let unit = ColumnUnit::parse_typed(last)
+            .or_else(|| ColumnUnit::parse_for(last, self.dimension))
+            .filter(|unit| unit.is_unit_in(self.dimension) && self.unit.is_none())?;
+        Some(Self { selectors: others.to_vec(), unit: Some(unit), ..self.clone() })
     }
 
     /// The flag that sets it.

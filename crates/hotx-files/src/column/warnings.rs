@@ -85,6 +85,7 @@ pub(super) fn heading_warning(
         (None, Dimension::Gain) => "a linear gain",
         (None, Dimension::Power) => "watts",
         (None, Dimension::Energy) => "joules",
+        (None, Dimension::Time) => "seconds",
         (None, _) => "a bare number",
     };
     let is_stated = matches!(stated(heading, request.name, request.dimension), Stated::Unit(_));

@@ -7,7 +7,7 @@ use crate::column::{ColumnRequest, Converter, IfAbsent, Role, names};
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::reading::Rules;
-use crate::{Dimension, FileError};
+use crate::{Dimension, FileError, Key};
 
 /// A reader for each column wanted that is there, and the headings of the columns left.
 pub(super) fn columns<'a>(
@@ -28,6 +28,7 @@ pub(super) fn columns<'a>(
             Err(cause) if request.role != Role::Label => return Err(table.about(layout.top, cause)),
             _ => return Ok(None),
         };
+        notes.has_durations |= request.role == Role::Key(Key::SlotDuration);
         let (heading, label) = (layout.heading(index), label(layout, index));
         if index == 0 && heading.is_empty() && layout.headings.len() > 1 {
             let warning = "it has no heading, and seems to hold the numbers of the rows";

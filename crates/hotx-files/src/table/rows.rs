@@ -277,7 +277,7 @@ impl RowReader<'_, '_> {
             let about = |(row, cause): (usize, String)| {
                 table.about(offsets[row], cause).in_column(pick::label(layout, index))
             };
-            let findings = Findings::of(times, &pick::name(layout, index), rules);
+            let findings = Findings::of(times, &pick::name(layout, index), rules, notes);
             findings.error.map(about).map_or(Ok(()), Err)?;
             warning = findings.warning.map(about);
         }

@@ -32,7 +32,7 @@ pub(crate) fn of_array(
         let row = column.rules.wanted().start + row + 1;
         file_error(&column.path, format!("the times in {}, row {row}: {cause}", quoted(name)))
     };
-    let Findings { error, warning } = Findings::of(&times, name, &column.rules);
+    let Findings { error, warning } = Findings::of(&times, name, &column.rules, notes);
     error.map(about).map_or(Ok(()), Err)?;
     warning.into_iter().for_each(|warning| notes.warn(about(warning)));
     Ok(option.map(|_| times))

@@ -3,7 +3,7 @@
 use hotx_problem::MAX_SLOTS;
 
 use super::{RowMessage, TimeKind, TimeOption, Times, shown};
-use crate::notes::counted;
+use crate::notes::{Notes, counted};
 use crate::reading::Rules;
 
 /// Without `time`, a step may differ from a slot by this share of it, and the whole log by
@@ -25,9 +25,10 @@ pub(crate) struct Findings {
 
 impl Findings {
     /// `name` is what `--time` would call the column.
-    pub(crate) fn of(times: &Times, name: &str, rules: &Rules) -> Self {
+    pub(crate) fn of(times: &Times, name: &str, rules: &Rules, notes: &Notes) -> Self {
         let (Some(option), Some(slot)) = (&rules.time, rules.slot_duration) else {
-            return Self { error: None, warning: uneven(times, name, rules.slot_duration) };
+            let slot = rules.slot_duration.filter(|_| !notes.has_durations);
+            return Self { error: None, warning: uneven(times, name, slot) };
         };
         let (order, seconds) = (times.order(), &times.seconds[..]);
         if order.is_empty() {

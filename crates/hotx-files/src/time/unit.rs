@@ -33,6 +33,11 @@ impl TimeUnit {
         Some(Self { seconds, origin })
     }
 
+    /// Its length in seconds, unless it counts from a date.
+    pub(crate) fn length(self) -> Option<f64> {
+        (self.origin == 0.0).then_some(self.seconds)
+    }
+
     /// A column's unit: the one asked for, the one in its heading, or the one that the file states
     /// `apart` from that. They must agree.
     pub(crate) fn of(

@@ -30,32 +30,33 @@ impl SchedulePlot {
         }
     }
 
-    /// The battery, in joules: before the slot's arrival, after it, at the switch and at the end.
-    /// A harvest that is spent in its own slot never shows above the capacity.
-    pub(super) fn battery_path(&self, track: &Track, slot: usize) -> [Xy; 4] {
+    /// The battery, in joules: before the slot's arrival, after it, at the switch, at the end, and
+    /// after it has leaked. A harvest that is spent in its own slot never shows above the capacity.
+    pub(super) fn battery_path(&self, track: &Track, slot: usize) -> [Xy; 5] {
         let (rules, duration) = (self.model().slot(slot), self.instance.slot_duration());
         let capacity = self.instance.battery_capacity().unwrap_or(f64::INFINITY);
         let (before, after) = (track.battery[slot], track.battery[slot + 1]);
         let arrived = (before + rules.arrival * duration).min(capacity);
         let (from, to) = self.sending(track, slot);
+        let fraction = track.harvest[slot];
+        let harvested = self.instance.storage_efficiency() * rules.harvest(fraction);
+        let moved = |change: f64| (arrived + change * duration).clamp(0.0, capacity);
         let switch = match (track.splits(slot), self.transmits_first()) {
             (false, _) => (edge(slot), arrived),
             (true, true) => {
-                let drawn = rules.cost(track.power[slot]);
-                (to, (arrived - (to - from) * drawn * duration).max(0.0))
+                (to, moved(rules.battery_change(fraction, track.power[slot]) - harvested))
             }
-            (true, false) => {
-                let harvested = track.harvest[slot] * rules.income * duration;
-                (from, (arrived + harvested).min(capacity))
-            }
+            (true, false) => (from, moved(harvested)),
         };
-        [(edge(slot), before), (edge(slot), arrived), switch, (edge(slot + 1), after)]
+        let (start, end) = (edge(slot), edge(slot + 1));
+        let unleaked = after / (1.0 - self.instance.battery_leakage());
+        [(start, before), (start, arrived), switch, (end, unleaked), (end, after)]
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use hotx_problem::Instance;
+    use hotx_problem::{ArrivalOrder, Instance};
 
     use super::*;
 
@@ -70,9 +71,24 @@ mod tests {
             let plot = SchedulePlot::new(String::new(), &builder.build().unwrap(), track);
             plot.battery_path(&plot.main, 0)
         };
-        let with_switch = |at| [(0.5, 1.0), (0.5, 4.0), at, (1.5, 2.0)];
+        let with_switch = |at| [(0.5, 1.0), (0.5, 4.0), at, (1.5, 2.0), (1.5, 2.0)];
         assert_eq!(battery_path(Switching::HarvestFirst), with_switch((0.75, 5.0)));
         assert_eq!(battery_path(Switching::TransmitFirst), with_switch((1.25, 1.0)));
+    }
+
+    #[test]
+    fn only_what_is_stored_is_lost_and_the_battery_leaks_last() {
+        let keys = Instance::builder().h_ss([1.0; 2]).noise_power(1.0).initial_energy(1.0);
+        let keys = keys.slot_durations([4.0, 2.0]).energy_arrival(5.0).harvest_power(2.0);
+        let keys = keys.arrival_order(ArrivalOrder::UseFirst).switching(Switching::TransmitFirst);
+        let instance = keys.storage_efficiency(0.5).battery_leakage(0.25).build().unwrap();
+        // Sending takes 3 J of the 5 J that arrive, and then 2 J are harvested.
+        let (harvest, power, battery) = (vec![0.25], vec![1.0], vec![1.0, 2.25]);
+        let track = Track { label: String::new(), harvest, power, battery };
+        let plot = SchedulePlot::new(String::new(), &instance, track);
+        let levels =
+            plot.battery_path(&plot.main, 0).map(|(_, joules)| (joules * 1e9).round() / 1e9);
+        assert_eq!(levels, [1.0, 1.0, 2.0, 3.0, 2.25]);
     }
 
     #[test]

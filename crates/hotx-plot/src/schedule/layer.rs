@@ -3,6 +3,7 @@
 use plotters::style::RGBColor;
 
 use super::bins::Span;
+use super::time::TimeAxis;
 use crate::axis::Extent;
 use crate::canvas::{Canvas, Xy};
 use crate::figure::Panel;
@@ -84,8 +85,8 @@ impl SchedulePanel {
         Self { y_label: format!("{name} ({prefix}{symbol})"), height, layers, ceiling, unit }
     }
 
-    fn draw_layer(&self, canvas: &mut Canvas, frame: &Frame, layer: &Layer) {
-        let at = |x: f64, value: f64| frame.at(x, value.min(self.ceiling) / self.unit);
+    fn draw_layer(&self, canvas: &mut Canvas, frame: &Frame, axis: &TimeAxis, layer: &Layer) {
+        let at = |x: f64, value: f64| frame.at(axis.at(x), value.min(self.ceiling) / self.unit);
         let level = |span: &Span| [at(span.from, span.value), at(span.to, span.value)];
         let inset = |span: &Span| {
             let ([left, right], is_slot) = (level(span), span.to - span.from <= 1.0);
@@ -123,43 +124,53 @@ impl SchedulePanel {
 }
 
 /// The prefix of a unit in which an axis up to `ceiling` has short ticks, and that unit.
-fn prefix(ceiling: f64) -> (&'static str, f64) {
+pub(super) fn prefix(ceiling: f64) -> (&'static str, f64) {
     let small = [("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12), ("f", 1e-15)];
     let fits = |(_, unit): &(&str, f64)| (0.1..100.0).contains(&(ceiling / unit));
     small.into_iter().find(fits).unwrap_or(("", 1.0))
 }
 
-impl Panel for SchedulePanel {
+/// A panel on its horizontal axis.
+pub(super) struct TimedPanel<'a> {
+    pub(super) panel: SchedulePanel,
+    pub(super) axis: &'a TimeAxis,
+}
+
+impl Panel for TimedPanel<'_> {
     fn y_label(&self) -> &str {
-        &self.y_label
+        &self.panel.y_label
     }
 
     fn extent(&self) -> Extent {
-        Extent::exact((0.0, self.ceiling / self.unit), false)
+        Extent::exact((0.0, self.panel.ceiling / self.panel.unit), false)
     }
 
     fn natural_height(&self, width: f64) -> f64 {
-        self.height * (width / 820.0).clamp(0.55, 1.0)
+        self.panel.height * (width / 820.0).clamp(0.55, 1.0)
     }
 
     fn labels(&self) -> Vec<&str> {
-        self.layers.iter().map(|layer| &*layer.label).collect()
+        self.panel.layers.iter().map(|layer| &*layer.label).collect()
     }
 
     /// Bars may reach any height, so the whole range is kept clear.
     fn segments(&self, frame: &Frame) -> Vec<[Xy; 2]> {
         let (left, right) = frame.x.pixels;
-        let heights = [0.0, 0.25, 0.5, 0.75, 1.0].map(|y| frame.y.at(y * self.ceiling / self.unit));
+        let heights = [0.0, 0.25, 0.5, 0.75, 1.0]
+            .map(|y| frame.y.at(y * self.panel.ceiling / self.panel.unit));
         heights.map(|y| [(left, y), (right, y)]).into()
     }
 
     fn draw(&self, canvas: &mut Canvas, frame: &Frame) {
-        self.layers.iter().for_each(|layer| self.draw_layer(canvas, frame, layer));
+        self.panel
+            .layers
+            .iter()
+            .for_each(|layer| self.panel.draw_layer(canvas, frame, self.axis, layer));
     }
 
     fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): Xy) {
         let ends = [(x, y), (x + SAMPLE_WIDTH, y)];
-        match self.layers[index].mark {
+        match self.panel.layers[index].mark {
             LayerStyle::Bars(colour) => {
                 canvas.rectangle((x, y - 4.5), (ends[1].0, y + 4.5), colour)
             }

@@ -8,6 +8,7 @@ mod bins;
 mod layer;
 mod panels;
 mod range;
+mod time;
 
 use hotx_problem::Instance;
 
@@ -16,7 +17,9 @@ use crate::axis::Extent;
 use crate::figure::Figure;
 use crate::{Appearance, Picture, PlotError};
 use bins::Bins;
+use layer::TimedPanel;
 pub use range::SlotRange;
+use time::TimeAxis;
 
 /// In millimetres.
 const SCREEN_WIDTH: f64 = 217.0;
@@ -71,18 +74,18 @@ impl SchedulePlot {
     pub fn draw(&self) -> Result<Picture, PlotError> {
         let slots = self.slots.within(self.instance.slots().len())?;
         let bins = Bins::new(slots.clone());
-        let (x_label, notes) = match bins.size {
-            1 => ("slot".into(), Vec::new()),
-            size => (
-                format!("slot, in bins of {size}"),
-                vec!["Powers, caps and floors are medians over the slots that transmit.".into()],
-            ),
+        let axis = TimeAxis::of(&self.instance);
+        let notes = match bins.size {
+            1 => Vec::new(),
+            _ => vec!["Powers, caps and floors are medians over the slots that transmit.".into()],
         };
+        let ends = [slots.start, slots.end].map(|index| axis.at(bins::edge(index)));
+        let panels = self.panels(&bins).into_iter().map(|panel| TimedPanel { panel, axis: &axis });
         Figure {
             title: &self.title,
-            x_label: &x_label,
-            x: Extent::exact((bins::edge(slots.start), bins::edge(slots.end)), true),
-            panels: &self.panels(&bins),
+            x_label: &axis.label(bins.size),
+            x: Extent::exact(ends.into(), axis.counts_slots()),
+            panels: &panels.collect::<Vec<_>>(),
             notes: &notes,
             legend: self.appearance.legend.unwrap_or(Place::Above),
         }

@@ -43,7 +43,10 @@ impl SchedulePlot {
     fn shares(&self, bins: &Bins) -> Option<SchedulePanel> {
         let slots = self.instance.slots();
         let means = |track: &Track, share: &dyn Fn(usize) -> f64| {
-            bins.spans(track, |bin| mean(bin.map(share)))
+            let length = |slot: usize| self.model().slot(slot).duration;
+            bins.spans(track, |bin| {
+                mean(bin.clone().map(|slot| share(slot) * length(slot))) / mean(bin.map(length))
+            })
         };
         let mut layers = Vec::new();
         let Track { harvest, power, .. } = &self.main;
@@ -135,10 +138,13 @@ impl SchedulePlot {
                 points.map(|(x, value)| Span { from: x, to: x, value }).collect()
             }));
         }
-        layers.extend(self.instance.battery_capacity().map(|value| {
+        let limit = |label, colour, value| {
             let span = Span { from: edge(bins.slots.start), to: edge(bins.slots.end), value };
-            Layer::new("capacity", LayerStyle::Steps(BLACK, DOTTED), vec![span]).within(2.0)
-        }));
+            Layer::new(label, LayerStyle::Steps(colour, DOTTED), vec![span]).within(2.0)
+        };
+        layers.extend(self.instance.battery_capacity().map(|most| limit("capacity", BLACK, most)));
+        let last = Some(self.instance.final_energy()).filter(|&joules| joules > 0.0);
+        layers.extend(last.map(|joules| limit("final energy", DARK_RED, joules)));
         SchedulePanel::new("battery", "J", 120.0, layers)
     }
 }
