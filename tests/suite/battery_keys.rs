@@ -133,3 +133,18 @@ fn an_experiment_takes_durations_and_a_final_energy_that_needs_several_slots() {
         assert!(run(11.0).unwrap_err().to_string().contains("can leave more than 10"));
     }
 }
+
+#[test]
+fn a_run_that_ignored_its_durations_is_computed_again() {
+    let workdir = Workdir::new();
+    workdir.write("t.csv", "h_ss,slot_duration\n1,2\n2,2\n3,2\n1,2\n");
+    workdir.write("e.toml", "[parameters]\nslots = 2\nprimary_power = 0\n[trace]\ntable = 't.csv'");
+    workdir.ok("run e.toml --out e");
+    let (results, record) = (workdir.read("e/results.csv"), workdir.read("e/record.toml"));
+    // The digest and the sums that version 0.2.0 wrote.
+    let digest = record.lines().find(|line| line.starts_with("trace_digest")).unwrap();
+    workdir.write("e/record.toml", record.replace(digest, "trace_digest = '90b97d02caa1bd0d'"));
+    workdir.write("e/checkpoint.json", r#"{"format":1,"revision":1,"tasks":2,"tallies":[{"moments":[{"count":2,"means":[8.133783504341519,0.0],"products":[0.15820761933640862,0.0,0.0]}],"unproven":[0,0],"discretisation_error":null}]}"#);
+    workdir.ok("run e.toml --out e");
+    assert_eq!(workdir.read("e/results.csv"), results);
+}
