@@ -132,6 +132,8 @@ class Policy:
             fraction_left,
             now.weight,
             now.arrival,
+            now.duration,
+            now.supply,
         )
         rows = np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
         actions = self.copies.actions(self.act(self.copies.native.observe_rows(rows)), len(rows))

@@ -1,7 +1,7 @@
 """Python functions as policies."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,22 +17,27 @@ from hotx._types import Doubles, Integers
 class Observation:
     """Everything that a policy knows when it decides. Arrays have one entry per episode.
 
-    Energies are given as the power that would spend them in one slot, so they are in watts too.
+    Energies are given as the power that would spend them in a slot of the mean length, so they are
+    in watts too.
 
     Attributes:
         floor: The inverse of the SINR per watt: the power that gives an SINR of 1. May be infinite.
         cap: The power limit, from the interference limit and the peak power. May be infinite.
-        income: The harvested power: what harvesting for the whole slot adds to the battery.
+        income: The harvested power: what a whole slot of the mean length harvests.
         battery: The battery level, after the slot's energy arrival.
         slots_left: The slots left, this one included.
-        arrival: The energy that arrived at the start of the slot, up to the capacity.
-        weight: The factor on the slot's rate, the discount included.
+        arrival: The energy that entered the battery at the start of the slot, up to the capacity.
+        weight: The factor on the slot's rate, the discount and the duration included.
         circuit_power: The power that the circuit uses while transmitting.
         capacity: The battery capacity. May be infinite.
         switching: The instance's key of that name, the same for all episodes.
         allowed_powers: Likewise, or `None`.
         step_snr: Likewise, or `None`.
         step_rate: Likewise, or `None`.
+        duration: The slot's length, divided by the mean length.
+        supply: The arrival that the slot may spend directly, under "use-first".
+        storage_efficiency: The share that is kept of what enters the battery.
+        battery_leakage: The share of the battery that is lost at the end of the slot.
     """
 
     floor: Doubles
@@ -48,6 +53,10 @@ class Observation:
     allowed_powers: Doubles | None
     step_snr: Doubles | None
     step_rate: Doubles | None
+    duration: Doubles = field(default_factory=lambda: np.ones(()))
+    supply: Doubles = field(default_factory=lambda: np.zeros(()))
+    storage_efficiency: Doubles = field(default_factory=lambda: np.ones(()))
+    battery_leakage: Doubles = field(default_factory=lambda: np.zeros(()))
 
 
 Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]

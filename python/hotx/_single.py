@@ -23,7 +23,8 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
     the transmit time, from -1 (none) to 1 (the whole slot).
 
     The reward is the slot's weighted rate in bit/s/Hz. `info` holds the transmit `power` and
-    the `harvest_fraction`, and after the last slot the episode's `rate`.
+    the `harvest_fraction`, and after the last slot the episode's `rate`, and its `bits` if there
+    is a `bandwidth`.
 
     Args:
         setting: The name of a built-in experiment with one point, whose parameters are used.
@@ -96,6 +97,8 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
         }
         if self._is_over:
             info["rate"] = self._copies.native.rates().item()
+            if (bits := self._copies.native.bits()) is not None:
+                info["bits"] = bits.item()
             if self._optimum_time_limit is not None:
                 info |= self.optimum(self._optimum_time_limit)
         return step["observation"][0], step["reward"].item(), self._is_over, False, info

@@ -2,12 +2,13 @@
 
 use hotx::experiment::{Experiment, Row, RunOptions};
 use hotx::policy::{OnlineOptimal, simulate};
-use hotx::{Instance, Interrupt, Solution};
+use hotx::{ArrivalOrder, Instance, Interrupt, Solution};
 use hotx_channel::InstanceDistribution;
 use hotx_policy::{POLICIES, Setup, Trial};
 use hotx_problem::Model;
+use rand::RngExt;
 
-use crate::common::{Workdir, assert_at_most, assert_close};
+use crate::common::{Workdir, assert_at_most, assert_close, solve};
 use crate::conformance::{Solved, solved};
 use crate::extensions::any_combination;
 
@@ -92,10 +93,55 @@ fn online_optimal_takes_any_combination_of_keys_from_any_battery() {
     }
 }
 
+/// A mixture of the other keys, with some of those of the battery and the slots.
+fn with_battery_keys(draw: u64, has_final_energy: bool) -> Instance {
+    let (base, mut random) = (any_combination(draw), hotx_channel::stream(22, draw, 0));
+    let (slots, mut keys) = (base.h_ss().len(), base.to_builder().final_energy(0.0));
+    for key in 0..5 {
+        let mut list = |low: f64, high: f64| -> Vec<f64> {
+            (0..slots).map(|_| base.slot_duration() * random.random_range(low..high)).collect()
+        };
+        let (lengths, arrivals) = (list(0.2, 3.0), list(0.0, 2.0));
+        keys = match (key, random.random()) {
+            (_, false) => keys,
+            (0, _) => keys.slot_durations(lengths),
+            (1, _) => keys.arrival_order(ArrivalOrder::UseFirst).energy_arrival(arrivals),
+            (2, _) => keys.storage_efficiency(random.random_range(0.3..1.0)),
+            (3, _) => keys.battery_leakage(random.random_range(0.0..0.3)),
+            _ => keys.bandwidth(1e6),
+        };
+    }
+    let instance = keys.clone().build().unwrap();
+    let silence = vec![0.0; slots];
+    let most = hotx_problem::battery_levels(&instance, vec![1.0; slots], &silence).last().unwrap();
+    let share = if has_final_energy { random.random_range(0.1..0.9) } else { 0.0 };
+    keys.final_energy(share * most).build().unwrap()
+}
+
+#[test]
+fn online_optimal_finds_the_optimum_of_a_known_instance_with_a_real_battery() {
+    for draw in 0..240 {
+        let instance = with_battery_keys(draw, false);
+        let (case, rate) = (format!("{instance:?}"), hotx::solve(&instance).unwrap().rate);
+        let mut policy = OnlineOptimal::fit(std::slice::from_ref(&instance)).unwrap();
+        let played = replayed(&instance, &simulate(&instance, &mut policy));
+        assert!((rate - played).abs() <= 1e-3 * rate.max(0.1), "{played} {rate} {case}");
+        if policy.discretisation_error() == 0.0 || !Model::of(&instance).radio().is_discrete() {
+            let expected = policy.expected_rate();
+            assert!((rate - expected).abs() <= 1e-3 * rate.max(0.1), "{expected} {rate} {case}");
+        }
+    }
+}
+
 #[test]
 fn every_policy_keeps_every_key() {
     let interrupt = &Interrupt::new();
-    for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3) {
+    let mixtures = (0..120).map(|draw| {
+        let instance = with_battery_keys(draw, draw % 2 == 0);
+        let rate = solve(&instance, &hotx::Options::new().gap(1e-9)).rate;
+        Solved { name: format!("{instance:?}"), instance, rate }
+    });
+    for Solved { name, instance, rate } in solved("extended").into_iter().step_by(3).chain(mixtures) {
         // So long a distribution is given the fewest training draws.
         let distribution =
             InstanceDistribution { slots: 20_000, ..InstanceDistribution::default() };
@@ -109,7 +155,13 @@ fn every_policy_keeps_every_key() {
         };
         for policy in POLICIES {
             let episode = Trial { instance: &instance, seed: 1, draw: 0, interrupt };
+            if policy.name == "online-optimal" && instance.final_energy() > 0.0 {
+                assert!(policy.fit(&setup).err().unwrap().to_string().contains("`final_energy`"));
+                continue;
+            }
             let played = policy.fit(&setup).unwrap().play(&episode).unwrap();
+            let bits = instance.bandwidth().map(|hz| hz * instance.slot_duration() * played.rate);
+            assert_eq!(played.bits, bits);
             let case = format!("{} on {name}", policy.name);
             assert_close(replayed(&instance, &played), played.rate, 1e-9, &case);
             assert_at_most(played.rate, rate * (1.0 + 1e-6), &case);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hotx_problem::{Instance, Model, Radio, SolveError};
+use hotx_problem::{Instance, Model, SolveError};
 
 use crate::description::Preparation;
 use crate::training::{best_parameter, horizon, min_capacity};
@@ -34,12 +34,13 @@ impl FixedFraction {
 impl Policy for FixedFraction {
     #[inline]
     fn decide(&mut self, now: &Observation) -> Action {
+        let spent = self.share * (now.battery + now.supply);
+        let room = self.capacity - now.battery - now.storage_efficiency * now.supply;
         // A share never empties the battery, so without this test it would never be refilled.
-        let spent = self.share * now.battery;
-        if now.slot.income.min(self.capacity - now.battery) > spent {
+        if (now.storage_efficiency * now.duration * now.slot.income).min(room) > spent {
             Action::Harvest
         } else {
-            Action::Transmit(now.rules(&Radio::default()).affordable_power(spent, 0.0))
+            Action::Transmit(spent / now.duration - now.circuit_power)
         }
     }
 }

@@ -16,8 +16,9 @@ pub struct Greedy;
 impl Policy for Greedy {
     #[inline]
     fn decide(&mut self, now: &Observation) -> Action {
-        if now.battery > 0.0 {
-            Action::Transmit(now.slot.cap.min(now.battery))
+        let energy = now.battery + now.supply;
+        if energy > 0.0 {
+            Action::Transmit(now.slot.cap.min(energy / now.duration))
         } else {
             Action::Harvest
         }

@@ -39,39 +39,58 @@ pub use threshold::Threshold;
 pub use training::Setup;
 
 /// All that a policy may know when it decides.
+///
+/// Energies are in watts: joules divided by the mean length of a slot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Observation {
     /// The present slot's floor, cap and income.
     pub slot: Slot,
-    /// The battery after the slot's arrival, as the power that would empty it in this slot, in
-    /// watts.
+    /// The battery after the slot's arrival, as the power that would empty it in a slot of the
+    /// mean length, in watts.
     pub battery: f64,
     /// The slots left, this one included.
     pub slots_left: usize,
-    /// What arrived at the start of this slot, in watts like the battery, up to its capacity.
+    /// What entered the battery at the start of this slot, in watts like it, up to its capacity.
     pub arrival: f64,
-    /// The factor on this slot's rate, the discount included.
+    /// The factor on this slot's rate, the discount and the duration included.
     pub weight: f64,
     /// What the circuit draws on top of any power sent, in watts.
     pub circuit_power: f64,
+    /// This slot's length, divided by the mean length.
+    pub duration: f64,
+    /// The arrival that this slot may spend directly under `use-first`, in watts like the battery.
+    pub supply: f64,
+    /// The share that is kept of what enters the battery.
+    pub storage_efficiency: f64,
 }
 
 impl Observation {
-    /// What a policy sees in this slot.
+    /// What a policy sees in this slot. The slot's reserve would tell of the future.
     #[inline(always)]
     fn new(slot: &SlotRules, battery: f64, slots_left: usize) -> Self {
-        let (arrival, weight, circuit_power) = (slot.arrival, slot.weight, slot.fixed_cost());
-        Self { slot: slot.plain_part(), battery, slots_left, arrival, weight, circuit_power }
+        Self {
+            slot: slot.plain_part(),
+            battery,
+            slots_left,
+            arrival: slot.arrival,
+            weight: slot.weight,
+            circuit_power: slot.circuit(),
+            duration: slot.duration,
+            supply: slot.supply,
+            storage_efficiency: slot.storage_efficiency(),
+        }
     }
 
     /// The rules of the slot, for a policy that was made for `radio`.
     #[inline(always)]
     fn rules<'a>(&self, radio: &'a Radio) -> SlotRules<'a> {
-        let Self { slot, weight, arrival, circuit_power, battery: _, slots_left: _ } = *self;
-        radio
-            .slot(&slot, SlotTerms { weight, arrival, ..SlotTerms::NONE })
-            .with_circuit(circuit_power)
+        let Self { slot, weight, arrival, duration, supply, .. } = *self;
+        let terms = SlotTerms { weight, arrival, duration, supply, reserve: 0.0 };
+        let mut rules = radio.slot(&slot, terms).with_circuit(self.circuit_power);
+        // The observed weight has the duration in it already.
+        rules.weight = weight;
+        rules
     }
 }
 

@@ -30,7 +30,7 @@ const GAP: f64 = 1e-10;
 /// Solves the next few slots of a forecast to optimality, and plays the first of them.
 ///
 /// The present slot is known exactly, and so are all arrivals and weights. Energy left after the
-/// window has no value.
+/// window has no value, beyond the least from which `final_energy` can still be reached.
 #[derive(Debug)]
 pub struct Lookahead {
     forecast: Model,
@@ -88,7 +88,9 @@ impl Lookahead {
         let next = forecast.len().saturating_sub(now.slots_left - 1);
         let coming = next..forecast.len().min(next.saturating_add(self.window - 1));
         let capacity = self.capacity.max(now.battery);
-        forecast.window(&now.rules(forecast.radio()), coming, now.battery, capacity)
+        let mut present = now.rules(forecast.radio());
+        present.reserve = next.checked_sub(1).map_or(0.0, |index| forecast.slot(index).reserve);
+        forecast.window(&present, coming, now.battery, capacity)
     }
 }
 

@@ -71,14 +71,15 @@ impl Simulator {
         self.rate.value()
     }
 
-    fn into_solution(self, model: &Model, seconds: f64) -> Solution {
+    fn into_solution(self, instance: &Instance, seconds: f64) -> Solution {
         let mut solution = solution::feasible(self.rate(), self.power);
-        if model.radio().splits_slots() {
+        if Model::of(instance).radio().splits_slots() {
             solution.harvest_fraction = Some(self.harvest_fraction);
         } else {
             solution.harvest = Some(self.harvest_fraction.iter().map(|&f| f == 1.0).collect());
         }
         solution.seconds = seconds;
+        solution::complete(&mut solution, instance);
         solution
     }
 }
@@ -90,7 +91,7 @@ pub fn simulate<P: Policy + ?Sized>(instance: &Instance, policy: &mut P) -> Solu
     while let Some(now) = simulator.observe(model) {
         simulator.step(model, policy.decide(&now));
     }
-    simulator.into_solution(model, began.elapsed().as_secs_f64())
+    simulator.into_solution(instance, began.elapsed().as_secs_f64())
 }
 
 /// Plays `instances`, which are of one length, side by side. For each slot, `decide` gets what
@@ -115,7 +116,8 @@ pub fn simulate_batch<E>(
     let seconds = began.elapsed().as_secs_f64() / instances.len() as f64;
     Ok(episodes
         .into_iter()
-        .map(|(simulator, model)| simulator.into_solution(model, seconds))
+        .zip(instances)
+        .map(|((simulator, _), instance)| simulator.into_solution(instance, seconds))
         .collect())
 }
 

@@ -47,7 +47,7 @@ pub(crate) fn horizon(training: &[Instance]) -> Result<usize, SolveError> {
     let is_like =
         |first: &Model, other: &Model| other.len() == first.len() && other.radio() == first.radio();
     let rule = "a policy is fitted to one or more instances of one length, with the same \
-                `circuit_power`, `allowed_powers`, steps and `switching`";
+                `storage_efficiency`, `circuit_power`, `allowed_powers`, steps and `switching`";
     let first = first.filter(|first| training.iter().all(|other| is_like(first, Model::of(other))));
     first.map(|first| first.len()).ok_or_else(|| SolveError::Unsupported(rule.into()))
 }

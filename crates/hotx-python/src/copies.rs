@@ -163,6 +163,12 @@ impl Copies {
         PyArray1::from_iter(py, self.copies.iter().map(|copy| copy.episode.rate()))
     }
 
+    /// Each copy's bits so far, if there is a `bandwidth`.
+    fn bits<'py>(&self, py: Python<'py>) -> Option<Column<'py, f64>> {
+        let bits: Option<Vec<_>> = self.copies.iter().map(|copy| copy.episode.bits()).collect();
+        bits.map(|bits| bits.into_pyarray(py))
+    }
+
     /// The best rate that is found for a copy's episode within the limit, and its status.
     fn optimum(&self, py: Python<'_>, index: usize, seconds: f64) -> PyResult<(f64, &'static str)> {
         let (instance, interrupt) = (self.copy(index)?.episode.instance(), Interrupt::new());
@@ -182,7 +188,7 @@ impl Copies {
     }
 
     /// The observations of slots from outside, each a row of its floor, cap, income, battery, share
-    /// of slots left, weight and arrival.
+    /// of slots left, weight, arrival, duration and supply.
     fn observe_rows<'py>(&self, rows: PyReadonlyArray2<'py, f64>) -> PyResult<Observations<'py>> {
         self.observations(rows.py(), states(&self.radio, &rows)?)
     }
@@ -247,17 +253,17 @@ impl Copies {
     }
 }
 
-fn states<'a>(
+pub(crate) fn states<'a>(
     radio: &'a Radio,
     rows: &'a PyReadonlyArray2<'_, f64>,
 ) -> PyResult<impl ExactSizeIterator<Item = SlotState<'a>>> {
-    let now = |&[floor, cap, income, battery, share_left, weight, arrival]: &[f64; 7]| SlotState {
-        slot: radio.slot(
-            &SlotRules::plain(floor, cap, income).plain_part(),
-            SlotTerms { weight, arrival, ..SlotTerms::NONE },
-        ),
-        battery,
-        share_left,
+    let now = |row: &[f64; 9]| {
+        let [floor, cap, income, battery, share_left, weight, arrival, duration, supply] = *row;
+        let terms = SlotTerms { weight, arrival, duration, supply, reserve: 0.0 };
+        let mut slot = radio.slot(&SlotRules::plain(floor, cap, income).plain_part(), terms);
+        // An observed weight has the duration in it already.
+        slot.weight = weight;
+        SlotState { slot, battery, share_left }
     };
     Ok(rows.as_slice()?.as_chunks().0.iter().map(now))
 }

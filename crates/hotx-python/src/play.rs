@@ -64,6 +64,11 @@ fn observation<'py>(
     set("arrival", |now| now.arrival)?;
     set("weight", |now| now.weight)?;
     set("circuit_power", |now| now.circuit_power)?;
+    set("duration", |now| now.duration)?;
+    set("supply", |now| now.supply)?;
+    set("storage_efficiency", |now| now.storage_efficiency)?;
+    let leakage = instances.iter().map(Instance::battery_leakage);
+    fields.set_item("battery_leakage", PyArray1::from_iter(py, leakage))?;
     let slots_left = now.iter().map(|now| now.slots_left as i64);
     fields.set_item("slots_left", PyArray1::from_iter(py, slots_left))?;
     // The capacity of the slots would tell whether the coming incomes can fill the battery.

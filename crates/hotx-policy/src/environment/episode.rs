@@ -1,6 +1,6 @@
 //! One instance, played a slot at a time.
 
-use hotx_problem::{Instance, Model, Played, SlotRules, SlotTerms};
+use hotx_problem::{Instance, Model, Played, SlotRules, SlotTerms, solution};
 
 use super::{Decision, Shares, SlotState};
 use crate::{Action, Simulator};
@@ -35,6 +35,13 @@ impl Episode {
         self.simulator.rate()
     }
 
+    /// The same in bits, if the instance has a `bandwidth`.
+    pub fn bits(&self) -> Option<f64> {
+        let mut so_far = solution::feasible(self.rate(), Vec::new());
+        solution::complete(&mut so_far, &self.instance);
+        so_far.bits
+    }
+
     /// The slots left, the present one included.
     #[inline]
     pub fn slots_left(&self) -> usize {
@@ -51,13 +58,15 @@ impl Episode {
     #[inline]
     pub fn now(&self) -> SlotState<'_> {
         let (model, left) = (Model::of(&self.instance), self.slots_left());
-        let slot = match left {
+        let mut slot = match left {
             0 => model.radio().slot(
                 &SlotRules::harvest_only(0.0).plain_part(),
                 SlotTerms { weight: 0.0, ..SlotTerms::NONE },
             ),
             _ => model.slot(model.len() - left),
         };
+        // The reserve would tell of the future. Playing the slot still holds it back.
+        slot.reserve = 0.0;
         let share_left = left as f64 / model.len() as f64;
         SlotState { slot, battery: self.simulator.battery(), share_left }
     }

@@ -12,7 +12,8 @@ const BURST: f64 = 0.1;
 /// A shorter share of a slot sends nothing.
 const MIN_TIME: f64 = 1e-6;
 
-/// All that a learner may know when it decides. Energies are in watts over one slot.
+/// All that a learner may know when it decides. Energies are in watts over a slot of the
+/// mean length.
 #[derive(Clone, Copy, Debug)]
 pub struct SlotState<'a> {
     /// The present slot.
@@ -78,7 +79,7 @@ impl Scales {
             compress(now.battery / self.energy),
             now.share_left as f32,
             compress(now.slot.weight / self.weight),
-            compress(now.slot.arrival / self.energy),
+            compress((now.slot.arrival + now.slot.supply) / self.energy),
         ]
     }
 }

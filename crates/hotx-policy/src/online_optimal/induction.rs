@@ -3,10 +3,11 @@
 use hotx_problem::{Interrupt, Model, PowerLevel, SlotRules, SolveError};
 
 use super::statistics::Statistics;
-use crate::value::{Outlook, Spacing, ValueFunction};
+use crate::value::{Outlooks, Spacing, ValueFunction, is_unit};
 
 /// Gives `keep` the battery's value in each state with 0, 1, 2 and more slots left, and returns the
-/// rate that is expected in all. A value is that before a slot's arrival, given the last state.
+/// rate that is expected in all. A value is that of what the last slot left, before it leaks and
+/// before the next arrival, given the last state.
 pub(super) fn induct(
     statistics: &Statistics,
     spacing: Spacing,
@@ -22,7 +23,8 @@ pub(super) fn induct(
             return Err(SolveError::Unsupported("the fit was interrupted".into()));
         }
         let grid = spacing.up_to(tops[index]);
-        let batteries: Vec<f64> = grid.batteries().collect();
+        let retention = if index == 0 { 1.0 } else { statistics.draws[0][0].retention() };
+        let batteries: Vec<f64> = grid.batteries().map(|battery| retention * battery).collect();
         let backup = |after| Backup { statistics, index, batteries: &batteries, after };
         let means =
             layer.iter().zip(&statistics.draws).map(|(after, draws)| backup(after).means(draws));
@@ -46,7 +48,7 @@ pub(super) fn induct(
 struct Backup<'a> {
     statistics: &'a Statistics,
     index: usize,
-    /// The nodes before the slot's arrival.
+    /// The nodes after the leak, and before the slot's arrival.
     batteries: &'a [f64],
     /// The value after the slot.
     after: &'a ValueFunction,
@@ -56,9 +58,7 @@ struct Backup<'a> {
 #[derive(Default)]
 struct Scratch {
     levels: Vec<PowerLevel>,
-    outlooks: Vec<Outlook>,
-    /// The income, arrival and weight that `outlooks` are for.
-    outlooks_for: Option<[f64; 3]>,
+    outlooks: Outlooks,
 }
 
 impl Backup<'_> {
@@ -70,8 +70,7 @@ impl Backup<'_> {
             [(arrives, 1.0), (1.0 - arrives, 0.0)].into_iter().filter(|c| c.0 > 0.0)
         {
             for draw in draws {
-                let mut slot = draw.slot(self.index);
-                slot.arrival *= share;
+                let slot = draw.slot(self.index).with_arrival_scaled(share);
                 self.add_best_rates(&slot, probability, &mut sums, &mut scratch);
             }
         }
@@ -101,17 +100,16 @@ impl Backup<'_> {
             let levels = || scratch.levels.iter().copied();
             let best = |battery| after.best_level(slot, levels(), battery).rate;
             add(sums, probability, nodes.map(best));
+        } else if slot.is_split() && !is_unit(slot) {
+            let splits = after.splits(slot);
+            let best = |battery| after.best_of_splits(slot, &splits, battery).rate;
+            add(sums, probability, nodes.map(best));
         } else if slot.is_split() {
             let burst = after.burst(slot);
             let best = |battery| after.best_split(slot, &burst, battery).rate;
             add(sums, probability, nodes.map(best));
         } else {
-            let key = [slot.income, slot.arrival, slot.weight];
-            if scratch.outlooks_for.replace(key) != Some(key) {
-                scratch.outlooks.clear();
-                scratch.outlooks.extend(nodes.map(|battery| after.outlook(slot, battery)));
-            }
-            add(sums, probability, after.best_rates(slot, &scratch.outlooks));
+            after.add_whole_slot(slot, nodes, &mut scratch.outlooks, probability, sums);
         }
     }
 }

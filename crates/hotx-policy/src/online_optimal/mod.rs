@@ -9,7 +9,7 @@ mod statistics;
 use std::sync::Arc;
 
 use hotx_channel::InstanceDistribution;
-use hotx_problem::{Instance, Interrupt, Radio, Solution, SolveError};
+use hotx_problem::{Extension, Instance, Interrupt, Radio, Solution, SolveError};
 
 use crate::description::Preparation;
 use crate::value::ValueFunction;
@@ -47,12 +47,14 @@ pub struct OnlineOptimal {
 
 impl OnlineOptimal {
     /// Fits the policy to `training`: draws of the channel statistics, of one length. Slot i of the
-    /// draws is taken as the distribution of slot i, so give a thousand or more.
+    /// draws is taken as the distribution of slot i, so give a thousand or more. It refuses
+    /// `final_energy`.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         Self::solve(&Statistics::of_instances(training)?, &Interrupt::new())
     }
 
     fn solve(statistics: &Statistics, interrupt: &Interrupt) -> Result<Self, SolveError> {
+        check_keys(statistics)?;
         let Resolution { fine, coarse } = Resolution::of(statistics);
         let mut values = Vec::new();
         let expected_rate = induct(statistics, fine, interrupt, |layer| values.extend(layer))?;
@@ -84,6 +86,19 @@ impl OnlineOptimal {
         let layer = ((now.slots_left - 1) * self.states).min(self.values.len() - self.states);
         self.values[layer + state].decide(&now.rules(&self.radio), now.battery)
     }
+}
+
+/// Refuses what the induction does not cover.
+fn check_keys(statistics: &Statistics) -> Result<(), SolveError> {
+    let (draws, retention) = (|| statistics.all_draws(), statistics.draws[0][0].retention());
+    let cause = if draws().any(|draw| draw.has(Extension::FinalEnergy)) {
+        "does not cover the key `final_energy`; the other policies do"
+    } else if draws().any(|draw| draw.retention() != retention) {
+        "is fitted to instances with the same `battery_leakage`"
+    } else {
+        return Ok(());
+    };
+    Err(SolveError::Unsupported(format!("`online-optimal` {cause}")))
 }
 
 impl Policy for OnlineOptimal {

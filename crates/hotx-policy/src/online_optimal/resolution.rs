@@ -46,14 +46,15 @@ fn cells(statistics: &Statistics) -> usize {
 /// A spacing of at most `cells` cells, and whether it holds every battery that can occur.
 fn spacing(statistics: &Statistics, cells: usize) -> (Spacing, bool) {
     let squares = (Spacing::Squares { cells }, false);
-    if !statistics.radio().is_discrete() {
+    // A battery that leaks stays on no lattice.
+    if !statistics.radio().is_discrete() || statistics.draws[0][0].retention() < 1.0 {
         return squares;
     }
     let top = statistics.tops().into_iter().fold(0.0, f64::max);
     let slots = || statistics.all_draws().flat_map(Model::slots);
     let costs = || {
         let costs = slots().flat_map(|slot| slot.levels().map(move |level| slot.cost(level.power)));
-        costs.filter(|&cost| cost <= top * (1.0 + 1e-9))
+        costs.filter(|&cost| cost <= top * (1.0 + 1e-9)).map(|cost| cost.max(-top).abs())
     };
     let finest = top.min(EVEN_SPAN * costs().fold(0.0, f64::max)) / cells as f64;
     let Some(of_costs) = common_step(costs(), finest) else { return squares };

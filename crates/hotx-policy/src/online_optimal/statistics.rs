@@ -85,6 +85,7 @@ impl Statistics {
             for (slot, top) in draw.slots().zip(&mut tops[1..]) {
                 battery.add(slot.arrival);
                 *top = top.max(battery.add(slot.income));
+                battery.leak();
             }
         }
         tops

@@ -18,7 +18,11 @@ impl ValueFunction {
         let (mut best, affordable) =
             (self.harvesting(slot, battery), slot.affordable_power(battery, 0.0));
         for level in levels.take_while(|level| level.min_power() <= affordable) {
-            let rate = slot.weight * level.rate + self.at(max(affordable - level.power, 0.0));
+            let mut left = max(slot.duration * (affordable - level.power), 0.0);
+            if left > battery {
+                left = battery + slot.storage_efficiency() * (left - battery);
+            }
+            let rate = slot.weight * level.rate + self.at(left);
             if rate > best.rate {
                 best = ActionValue { action: Action::Transmit(level.power), rate };
             }

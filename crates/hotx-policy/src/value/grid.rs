@@ -11,7 +11,7 @@ pub(crate) enum Spacing {
 }
 
 /// Nodes from 0 to a top.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Grid {
     spacing: Spacing,
     top: f64,

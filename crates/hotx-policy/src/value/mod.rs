@@ -1,10 +1,14 @@
 //! The value function at one moment, on a grid of batteries, and the best action against it.
 //!
 //! Each kind of radio has a file: `whole` slots at any power, `discrete` powers, `split` slots.
+//! The first and the last take a unit slot: one of the mean length, in which a watt has one price.
+//! `parts` and `two_prices` reduce any other slot to unit slots.
 
 mod discrete;
 mod grid;
+mod parts;
 mod split;
+mod two_prices;
 mod whole;
 
 use std::f64::consts::LOG2_E;
@@ -13,7 +17,7 @@ use hotx_problem::SlotRules;
 use hotx_problem::numeric::max;
 
 pub(crate) use grid::{Grid, Spacing};
-pub(crate) use whole::Outlook;
+pub(crate) use parts::Outlooks;
 
 use crate::Action;
 
@@ -25,7 +29,7 @@ pub(crate) struct ActionValue {
 }
 
 /// One node of the grid, and the cell above it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Node {
     battery: f64,
     value: f64,
@@ -49,7 +53,7 @@ impl Node {
 }
 
 /// Expected future rate against the battery: linear between nodes, and flat above the last.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ValueFunction {
     nodes: Vec<Node>,
     grid: Grid,
@@ -120,6 +124,10 @@ impl ValueFunction {
             Action::Harvest
         } else if slot.is_discrete() {
             self.best_level(slot, slot.levels(), battery).action
+        } else if !is_unit(slot) && slot.is_split() {
+            self.best_of_splits(slot, &self.splits(slot), battery).action
+        } else if !is_unit(slot) {
+            self.best_of_parts(slot, battery)
         } else if slot.is_split() {
             self.best_split(slot, &self.burst(slot), battery).action
         } else {
@@ -128,24 +136,39 @@ impl ValueFunction {
     }
 }
 
+/// Whether the slot has the mean length, and all that it spends comes from the battery at one price.
+#[inline(always)]
+pub(crate) fn is_unit(slot: &SlotRules) -> bool {
+    slot.duration == 1.0 && slot.supply == 0.0 && !slot.has_two_prices()
+}
+
 #[cfg(test)]
 mod tests {
-    use hotx_problem::{Battery, InstanceBuilder, Model, Switching};
+    use hotx_problem::{ArrivalOrder, Battery, InstanceBuilder, Model, Switching};
     use rand::RngExt;
 
     use super::*;
     use crate::Simulator;
     use crate::samples::alone;
 
+    /// Each key is left out in about a third of the cases.
+    fn battery_keys(builder: InstanceBuilder, numbers: [f64; 3]) -> InstanceBuilder {
+        let [length, supply, loss] = numbers.map(|number| max(1.5 * number - 0.5, 0.0));
+        let builder = builder.slot_durations([1.0 + 0.9 * length, 1.0 - 0.9 * length]);
+        let builder = builder.arrival_order(ArrivalOrder::UseFirst).energy_arrival(3.0 * supply);
+        builder.storage_efficiency(1.0 - 0.9 * loss)
+    }
+
     /// Holds `decide` to a search of all actions, in random slots against random values.
     fn assert_is_best(radio: fn(InstanceBuilder) -> InstanceBuilder, is_concave: bool) {
         let mut random = hotx_channel::stream(5, 0, 0);
         let grid = Spacing::Squares { cells: 12 }.up_to(4.0);
-        for case in 0..40 {
+        for case in 0..160 {
             let [gain, battery, income, cap, weight, circuit, bend]: [f64; 7] = random.random();
-            let builder = alone().h_ss([4.0 * gain]).initial_energy(4.0 * battery * battery);
+            let builder = alone().h_ss([4.0 * gain; 2]).initial_energy(4.0 * battery * battery);
             let builder = builder.harvest_power(2.0 * income).peak_power(4.0 * cap);
             let builder = builder.weight(2.0 * weight).circuit_power(f64::from(case % 2) * circuit);
+            let builder = if case < 40 { builder } else { battery_keys(builder, random.random()) };
             let instance = radio(builder.battery_capacity(4.0)).build().unwrap();
             let bumps = |b: f64| if is_concave { 0.0 } else { 0.3 * (2.0 * b).floor() };
             let values: Vec<_> =

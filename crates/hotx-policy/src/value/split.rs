@@ -15,7 +15,7 @@ const HALVINGS: usize = 12;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Burst {
     /// The power that earns the most for its cost.
-    power: f64,
+    pub(super) power: f64,
     /// What a whole slot of it takes: the power, the circuit's, and the income that is missed.
     cost: f64,
     /// What a whole slot of it earns.
@@ -56,20 +56,22 @@ impl ValueFunction {
             let action = Action::Split { harvest_fraction: 1.0 - share, power: burst.power };
             ActionValue { action, rate: share * burst.rate + self.at(burst.reserve) }
         } else if battery > 0.0 {
-            let share = self.emptying_share(slot, battery, battery / drawn);
+            let share = self.emptying_share(slot, battery, 0.0, battery / drawn);
             self.sending(slot, battery, share, min(battery / share - slot.fixed_cost(), slot.cap))
         } else {
             self.harvesting(slot, battery)
         }
     }
 
-    /// The best share, from `least` on, in which to send the whole battery before harvesting.
-    fn emptying_share(&self, slot: &SlotRules, battery: f64, least: f64) -> f64 {
+    /// The best share, from `least` on, in which to send all of `battery` before harvesting. The
+    /// harvest is then added to `kept`.
+    #[inline]
+    pub(super) fn emptying_share(&self, slot: &SlotRules, battery: f64, kept: f64, least: f64) -> f64 {
         let (weight, fixed_cost) = (slot.weight, slot.fixed_cost());
         let gains_by_more = |share: f64| {
             let drawn = battery / share;
             let power = max(drawn - fixed_cost, 0.0);
-            let price = self.nodes[self.cell((1.0 - share) * slot.income)].hull_slope;
+            let price = self.nodes[self.cell(kept + (1.0 - share) * slot.income)].hull_slope;
             weight * (slot.log_rate(power) - drawn * LOG2_E / (slot.floor + power))
                 > price * slot.income
         };

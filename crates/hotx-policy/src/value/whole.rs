@@ -13,7 +13,7 @@ const CLOSE_ENOUGH: f64 = 1e-5;
 
 /// What a battery and an income promise, before the slot's channel is known.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outlook {
+pub(super) struct Outlook {
     /// What is left to send, once the circuit is paid.
     battery: f64,
     /// The slot's weight, above 0.
@@ -62,7 +62,7 @@ impl ValueFunction {
 
     /// The rate that the best action leads to, for each of `outlooks`, whose batteries rise.
     #[inline]
-    pub(crate) fn best_rates(
+    pub(super) fn best_rates(
         &self,
         slot: &SlotRules,
         outlooks: &[Outlook],
@@ -79,7 +79,7 @@ impl ValueFunction {
 
     /// It reads nothing of the slot's channel.
     #[inline(always)]
-    pub(crate) fn outlook(&self, slot: &SlotRules, battery: f64) -> Outlook {
+    pub(super) fn outlook(&self, slot: &SlotRules, battery: f64) -> Outlook {
         let harvesting = self.harvesting(slot, battery).rate;
         let (battery, weight) = (max(battery - slot.fixed_cost(), 0.0), slot.weight);
         let node = &self.nodes[self.cell(battery)];

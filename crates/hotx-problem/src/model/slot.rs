@@ -96,6 +96,14 @@ impl<'a> SlotRules<'a> {
         Self { circuit, ..self }
     }
 
+    /// The same slot with this share of its arrival, whether that is stored or used first.
+    #[inline(always)]
+    pub fn with_arrival_scaled(self, share: f64) -> Self {
+        let (arrival, supply) = (share * self.arrival, share * self.supply);
+        let income = self.efficiency * (self.duration * self.harvest_power + supply);
+        Self { arrival, supply, income, ..self }
+    }
+
     /// Whether only the powers of [`levels`](Self::levels) are worth sending.
     #[inline(always)]
     pub fn is_discrete(&self) -> bool {
