@@ -21,12 +21,14 @@ The Gymnasium environment is in `hotx.gym`.
 from hotx._benchmark import SETTINGS, benchmark
 from hotx._commands import draw, example, run, score
 from hotx._hotx import __version__, read, solve
+from hotx._online_optimal import OnlineOptimal
 from hotx._policy import Observation, play
 from hotx._results import Score, Solution, Summary, Violation
 
 __all__ = [
     "SETTINGS",
     "Observation",
+    "OnlineOptimal",
     "Score",
     "Solution",
     "Summary",

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import hotx
 from hotx import _hotx, _trace
-from hotx._policy import Observation
+from hotx._policy import Observation, slot_rows
 from hotx._types import Doubles, Optimum
 
 Observations = NDArray[np.float32]
@@ -123,19 +123,7 @@ class Policy:
 
     def __call__(self, now: Observation) -> Doubles | dict[str, Doubles]:
         """The power of each episode in watts, with its harvest fraction if slots are split."""
-        fraction_left = np.asarray(now.slots_left) / self.copies.slots
-        fields = (
-            now.floor,
-            now.cap,
-            now.income,
-            now.battery,
-            fraction_left,
-            now.weight,
-            now.arrival,
-            now.duration,
-            now.supply,
-        )
-        rows = np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
+        rows = slot_rows(now, self.copies.slots)
         actions = self.copies.actions(self.act(self.copies.native.observe_rows(rows)), len(rows))
         harvest_fraction, power = self.copies.native.decide_rows(rows, actions).T
         if self.copies.action_width == 1:

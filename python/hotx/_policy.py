@@ -62,6 +62,14 @@ class Observation:
 Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]
 
 
+def slot_rows(now: Observation, slots: int) -> Doubles:
+    """One row per episode for the native code, with the slots left divided by `slots`."""
+    channel = (now.floor, now.cap, now.income)
+    terms = (now.weight, now.arrival, now.duration, now.supply)
+    fields = (*channel, now.battery, np.asarray(now.slots_left) / slots, *terms)
+    return np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
+
+
 def play(policy: Policy | str, /, *, seed: int = 1, **instance: Any) -> Solution:
     """Simulates an online policy on one instance, or on a batch with one row per episode.
 
@@ -101,6 +109,11 @@ class Checked:
             raise ValueError(f"a policy's name must be a string, not {self.name!r}")
         if not callable(self.function):
             raise ValueError(f"the policy `{self.name}` must be a function of an observation")
+
+    @property
+    def fitted(self) -> object:
+        """The native half of a `hotx.OnlineOptimal`, which the simulator plays by itself."""
+        return getattr(self.function, "_hotx_fitted", None)
 
     def __call__(self, slot: int, fields: dict[str, Any]) -> tuple[Doubles, Doubles]:
         """The power and the harvest fraction of each episode, in a slot counted from 1."""

@@ -118,6 +118,8 @@ class HarvestOrTransmitVectorEnv(gymnasium.vector.VectorEnv[Observations, Any, A
     def _add_final_info(self, info: _Info, terminated: Booleans) -> _Info:
         """Adds the entries that are reported after an episode's last slot."""
         info["rate"], info["_rate"] = self._copies.native.rates() * terminated, terminated.copy()
+        if (bits := self._copies.native.bits()) is not None:
+            info["bits"], info["_bits"] = bits * terminated, terminated.copy()
         if self._optimum_time_limit is not None:
             for index in np.flatnonzero(terminated).tolist():
                 optimum = self._copies.optimum(index, self._optimum_time_limit)

@@ -10,6 +10,7 @@ import hotx
 import hotx.gym
 
 ITEMS = [hotx, hotx.Solution, hotx.benchmark, hotx.draw, hotx.example, hotx.play, hotx.run]
+ITEMS += [hotx.OnlineOptimal]
 ITEMS += [hotx.score, *(getattr(hotx.gym, name) for name in hotx.gym.__all__)]
 
 

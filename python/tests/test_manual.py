@@ -47,6 +47,11 @@ def test_policies_page(tmp_path):
     assert 0 < mine == greedy < auto == 1
 
 
+def test_the_fitted_policy_on_the_policies_page(tmp_path):
+    printed = python(tmp_path, blocks("docs/policies.md", "python")[1]).split()
+    assert printed[1] == "True" and float(printed[2]) == pytest.approx(float(printed[0]), rel=0.03)
+
+
 def test_benchmark_page(tmp_path):
     printed = python(tmp_path, blocks("docs/benchmark-settings.md", "python")[0])
     assert printed.startswith("['bench-markov' 'bench-two-users'] [0.")

@@ -14,8 +14,6 @@ use crate::Experiment;
 use crate::points::SweepPoint;
 use crate::training::RowSampler;
 
-/// Training takes the draws from this one on, which no experiment scores.
-const FIRST_TRAINING_DRAW: u64 = 1 << 62;
 /// How many points ahead a waiting thread may fit.
 const POINTS_AHEAD: usize = 3;
 
@@ -98,7 +96,7 @@ impl Experiment {
             Some(RowSampler::new(&columns, scenario.model.slots))
         });
         let draw = |distribution: &InstanceDistribution, number: u64| {
-            let draw = FIRST_TRAINING_DRAW + number;
+            let draw = Setup::FIRST_DRAW + number;
             let rows = sampler.as_ref().map(|sampler| sampler.rows(self.seed, draw));
             self.draw(distribution, draw, rows.unwrap_or_default().into_iter())
         };

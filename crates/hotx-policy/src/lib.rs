@@ -32,7 +32,7 @@ pub use catalog::{BuiltIn, POLICIES};
 pub use description::PolicyDescription;
 pub use greedy::Greedy;
 pub use lookahead::Lookahead;
-pub use online_optimal::OnlineOptimal;
+pub use online_optimal::{FittedOptimum, OnlineOptimal, PolicyTable};
 pub use player::{BatchPlayer, Player, Trial};
 pub use simulator::{Simulator, simulate, simulate_batch};
 pub use threshold::Threshold;
@@ -112,6 +112,20 @@ pub enum Action {
         /// The power in watts, which is reduced as for `Transmit`.
         power: f64,
     },
+}
+
+impl Action {
+    /// The harvest fraction and the power that it asks for. Both are 0 if it sends nothing.
+    #[inline(always)]
+    fn fraction_and_power(self) -> (f64, f64) {
+        match self {
+            Self::Transmit(power) => (0.0, power),
+            Self::Split { harvest_fraction, power } if harvest_fraction < 1.0 => {
+                (harvest_fraction, power)
+            }
+            Self::Harvest | Self::Split { .. } => (0.0, 0.0),
+        }
+    }
 }
 
 /// A rule that decides each slot from the present alone. Any closure of this form is one.

@@ -42,14 +42,7 @@ impl Simulator {
     /// Plays the present slot, and returns what it really did.
     #[inline(always)]
     pub fn step(&mut self, model: &Model, action: Action) -> Played {
-        let (fraction, power) = match action {
-            Action::Harvest => (0.0, 0.0),
-            Action::Transmit(power) => (0.0, power),
-            Action::Split { harvest_fraction, power } if harvest_fraction < 1.0 => {
-                (harvest_fraction, power)
-            }
-            Action::Split { .. } => (0.0, 0.0),
-        };
+        let (fraction, power) = action.fraction_and_power();
         let index = self.power.len();
         let played = model.play(index, &mut self.battery, fraction, power);
         model.arrive(index + 1, &mut self.battery);

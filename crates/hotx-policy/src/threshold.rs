@@ -60,8 +60,12 @@ impl Threshold {
             .then(|| Hardware::shared(Model::of(first).radio(), capacity));
         let discount = first.discount();
         // The search goes by the logarithm of the water level.
-        let at = |log_level: f64| {
-            Self { price: LOG2_E / log_level.exp(), capacity, discount, slots, hardware }
+        let at = |log_level: f64| Self {
+            price: LOG2_E / log_level.exp(),
+            capacity,
+            discount,
+            slots,
+            hardware,
         };
         let (low, high) = useful_levels(training);
         let range = (low.ln(), high.ln() + 3.0);

@@ -24,6 +24,9 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
+    /// Training takes the draws from this one on, which no experiment scores.
+    pub const FIRST_DRAW: u64 = 1 << 62;
+
     /// How many draws training takes in each of `states`: at least `least`.
     pub(crate) fn draws(&self, states: usize, least: usize) -> usize {
         (TRAINING_SLOTS / (self.distribution.slots * states)).clamp(least, MAX_DRAWS)

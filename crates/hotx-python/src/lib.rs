@@ -8,6 +8,7 @@ mod frame;
 mod given;
 mod interrupt;
 mod memory;
+mod online_optimal;
 mod play;
 mod read;
 mod sampler;
@@ -49,6 +50,7 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;
     module.add_class::<copies::Copies>()?;
+    module.add_class::<online_optimal::Fitted>()?;
     module.add_class::<experiment::Experiment>()?;
     module.add_class::<experiment::Run>()
 }

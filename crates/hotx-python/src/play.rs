@@ -13,6 +13,7 @@ use pyo3::types::{PyDict, PyString};
 
 use crate::given::{Footprint, GivenKeys, advice, sort, whole};
 use crate::interrupt::interruptible;
+use crate::online_optimal::Fitted;
 use crate::solution::{self, Stack};
 use crate::{bad_input, solve_error};
 
@@ -37,11 +38,22 @@ impl BatchPlayer for Function {
 }
 
 fn play_function(checked: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResult<Vec<Solution>> {
+    let py = checked.py();
+    // It needs each slot's gains, which an observation does not have.
+    if let Ok(fitted) = checked.getattr(intern!(py, "fitted"))?.cast::<Fitted>() {
+        return fitted.get().play(py, instances);
+    }
+    // The capacity of the slots would tell whether the coming incomes can fill the battery.
+    let capacity = |i: &Instance| i.battery_capacity().unwrap_or(f64::INFINITY) / i.slot_duration();
+    let batteries = [
+        ("capacity", instances.iter().map(capacity).collect()),
+        ("battery_leakage", instances.iter().map(Instance::battery_leakage).collect()),
+    ];
     let mut slot = 0;
     simulate_batch(instances, |now| {
         slot += 1;
         let (power, fraction): (PyReadonlyArray1<f64>, PyReadonlyArray1<f64>) =
-            checked.call1((slot, observation(checked.py(), instances, now)?))?.extract()?;
+            checked.call1((slot, observation(py, &instances[0], &batteries, now)?))?.extract()?;
         let action = |(&power, &harvest_fraction)| Action::Split { harvest_fraction, power };
         Ok(power.as_array().iter().zip(fraction.as_array()).map(action).collect())
     })
@@ -50,7 +62,8 @@ fn play_function(checked: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResult
 /// The fields of `hotx.Observation`. Of the instances it takes only what holds for all slots.
 fn observation<'py>(
     py: Python<'py>,
-    instances: &[Instance],
+    first: &Instance,
+    batteries: &[(&str, Vec<f64>)],
     now: &[Observation],
 ) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
@@ -67,14 +80,12 @@ fn observation<'py>(
     set("duration", |now| now.duration)?;
     set("supply", |now| now.supply)?;
     set("storage_efficiency", |now| now.storage_efficiency)?;
-    let leakage = instances.iter().map(Instance::battery_leakage);
-    fields.set_item("battery_leakage", PyArray1::from_iter(py, leakage))?;
     let slots_left = now.iter().map(|now| now.slots_left as i64);
     fields.set_item("slots_left", PyArray1::from_iter(py, slots_left))?;
-    // The capacity of the slots would tell whether the coming incomes can fill the battery.
-    let capacity = |i: &Instance| i.battery_capacity().unwrap_or(f64::INFINITY) / i.slot_duration();
-    fields.set_item("capacity", PyArray1::from_iter(py, instances.iter().map(capacity)))?;
-    let (first, list) = (&instances[0], |list| PyArray1::from_slice(py, list));
+    let list = |list| PyArray1::from_slice(py, list);
+    for (name, column) in batteries {
+        fields.set_item(name, list(column.as_slice()))?;
+    }
     fields.set_item("switching", first.switching().name())?;
     fields.set_item("allowed_powers", first.allowed_powers().map(list))?;
     fields.set_item("step_snr", first.step_snr().map(list))?;

@@ -44,6 +44,21 @@ pub(super) fn induct(
     Ok(expected)
 }
 
+impl Statistics {
+    /// One slot of each of `draws`, with its arrival and without, and the probability of that case.
+    #[inline]
+    pub(super) fn slots_at<'a>(
+        &self,
+        draws: &'a [Model],
+        index: usize,
+    ) -> impl Iterator<Item = (f64, SlotRules<'a>)> {
+        let cases = [(self.arrival_probability, 1.0), (1.0 - self.arrival_probability, 0.0)];
+        cases.into_iter().filter(|case| case.0 > 0.0).flat_map(move |(probability, share)| {
+            draws.iter().map(move |draw| (probability, draw.slot(index).with_arrival_scaled(share)))
+        })
+    }
+}
+
 /// The Bellman backup of one slot in one state.
 struct Backup<'a> {
     statistics: &'a Statistics,
@@ -65,14 +80,8 @@ impl Backup<'_> {
     /// At each node, the mean over `draws` and the arrival of the rate that the best action brings.
     fn means(&self, draws: &[Model]) -> Vec<f64> {
         let (mut sums, mut scratch) = (vec![0.0; self.batteries.len()], Scratch::default());
-        let arrives = self.statistics.arrival_probability;
-        for (probability, share) in
-            [(arrives, 1.0), (1.0 - arrives, 0.0)].into_iter().filter(|c| c.0 > 0.0)
-        {
-            for draw in draws {
-                let slot = draw.slot(self.index).with_arrival_scaled(share);
-                self.add_best_rates(&slot, probability, &mut sums, &mut scratch);
-            }
+        for (probability, slot) in self.statistics.slots_at(draws, self.index) {
+            self.add_best_rates(&slot, probability, &mut sums, &mut scratch);
         }
         sums.iter_mut().for_each(|sum| *sum /= draws.len() as f64);
         sums

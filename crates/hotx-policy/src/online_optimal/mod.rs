@@ -1,10 +1,13 @@
 //! The best causal policy, by backward induction over the battery and the channels' states.
 
 mod chains;
+mod fitted;
 mod induction;
 mod memory;
 mod resolution;
+mod signatures;
 mod statistics;
+mod table;
 
 use std::sync::Arc;
 
@@ -18,6 +21,9 @@ use chains::Chains;
 use induction::induct;
 use resolution::Resolution;
 use statistics::Statistics;
+
+pub use fitted::FittedOptimum;
+pub use table::PolicyTable;
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     is_discretised: true,
@@ -80,11 +86,17 @@ impl OnlineOptimal {
         self.discretisation_error
     }
 
+    /// The value after a slot in `state`, with this many slots left before it.
+    #[inline(always)]
+    fn after(&self, state: usize, slots_left: usize) -> &ValueFunction {
+        // Further from the end than it was fitted for, it acts as at its start.
+        let layer = ((slots_left - 1) * self.states).min(self.values.len() - self.states);
+        &self.values[layer + state]
+    }
+
     #[inline(always)]
     fn decide_in(&self, state: usize, now: &Observation) -> Action {
-        // Further from the end than it was fitted for, it acts as at its start.
-        let layer = ((now.slots_left - 1) * self.states).min(self.values.len() - self.states);
-        self.values[layer + state].decide(&now.rules(&self.radio), now.battery)
+        self.after(state, now.slots_left).decide(&now.rules(&self.radio), now.battery)
     }
 }
 

@@ -14,7 +14,7 @@ mod whole;
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::SlotRules;
-use hotx_problem::numeric::max;
+use hotx_problem::numeric::{max, min};
 
 pub(crate) use grid::{Grid, Spacing};
 pub(crate) use parts::Outlooks;
@@ -115,6 +115,18 @@ impl ValueFunction {
     #[inline]
     pub(crate) fn harvesting(&self, slot: &SlotRules, battery: f64) -> ActionValue {
         ActionValue { action: Action::Harvest, rate: self.at(battery + slot.income) }
+    }
+
+    /// What the slot makes of `action`, as the simulator reduces it, and what that leads to.
+    pub(crate) fn outcome(&self, slot: &SlotRules, battery: f64, action: Action) -> ActionValue {
+        let (harvest_fraction, power) = action.fraction_and_power();
+        let power = slot.max_power(min(power, slot.affordable_power(battery, harvest_fraction)));
+        if power == 0.0 {
+            return self.harvesting(slot, battery);
+        }
+        let left = max(battery + slot.battery_change(harvest_fraction, power), 0.0);
+        let rate = (1.0 - harvest_fraction) * slot.rate(power) + self.at(left);
+        ActionValue { action: Action::Split { harvest_fraction, power }, rate }
     }
 
     /// The best action in `slot`, where this is the value after the slot.

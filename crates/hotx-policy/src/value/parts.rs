@@ -54,13 +54,10 @@ impl ValueFunction {
             Action::Transmit(spent) => part.watts(spent),
             Action::Harvest | Action::Split { .. } => part.watts(0.0),
         };
-        let worth = |power| slot.rate(power) + self.at(max(battery + slot.battery_change(0.0, power), 0.0));
+        let worth = |power| self.outcome(slot, battery, Action::Transmit(power)).rate;
         let (first, second) = parts(slot);
         let low = power_in(first);
-        let beats_low = |&high: &f64| {
-            worth(high) > if low > 0.0 { worth(low) } else { self.harvesting(slot, battery).rate }
-        };
-        let power = second.map(power_in).filter(beats_low).unwrap_or(low);
+        let power = second.map(power_in).filter(|&high| worth(high) > worth(low)).unwrap_or(low);
         if power > 0.0 { Action::Transmit(power) } else { Action::Harvest }
     }
 

@@ -66,7 +66,13 @@ impl ValueFunction {
     /// The best share, from `least` on, in which to send all of `battery` before harvesting. The
     /// harvest is then added to `kept`.
     #[inline]
-    pub(super) fn emptying_share(&self, slot: &SlotRules, battery: f64, kept: f64, least: f64) -> f64 {
+    pub(super) fn emptying_share(
+        &self,
+        slot: &SlotRules,
+        battery: f64,
+        kept: f64,
+        least: f64,
+    ) -> f64 {
         let (weight, fixed_cost) = (slot.weight, slot.fixed_cost());
         let gains_by_more = |share: f64| {
             let drawn = battery / share;

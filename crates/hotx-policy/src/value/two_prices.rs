@@ -4,7 +4,7 @@
 //! To count every joule as drawn, or every joule as stored, overrates each action. So if the best
 //! action under one of these counts is worth as much in truth, it is the best of all.
 
-use hotx_problem::numeric::{max, min};
+use hotx_problem::numeric::min;
 use hotx_problem::{SlotRules, Switching};
 
 use super::split::Burst;
@@ -52,18 +52,19 @@ impl ValueFunction {
         let drawn = self.best_as_counted(slot, drawing, battery);
         let Some([storing, lossless]) = lossy else { return drawn };
         let better = |a: ActionValue, b: ActionValue| if b.rate > a.rate { b } else { a };
-        let is_true = |best: ActionValue, counted: ActionValue| best.rate >= counted.rate * (1.0 - 1e-13);
-        let best = self.in_truth(slot, battery, drawn.action);
+        let is_true =
+            |best: ActionValue, counted: ActionValue| best.rate >= counted.rate * (1.0 - 1e-13);
+        let best = self.outcome(slot, battery, drawn.action);
         if is_true(best, drawn) {
             return best;
         }
         let stored = self.best_as_counted(slot, storing, battery);
-        let best = better(best, self.in_truth(slot, battery, stored.action));
+        let best = better(best, self.outcome(slot, battery, stored.action));
         if is_true(best, stored) {
             return best;
         }
         let direct = self.spending_the_supply(slot, drawing, lossless, battery);
-        better(best, self.in_truth(slot, battery, direct))
+        better(best, self.outcome(slot, battery, direct))
     }
 
     fn best_as_counted(&self, slot: &SlotRules, count: &Count, battery: f64) -> ActionValue {
@@ -90,18 +91,5 @@ impl ValueFunction {
             self.emptying_share(&drawing.slot, slot.supply, battery, min(slot.supply / cost, 1.0))
         };
         Action::Split { harvest_fraction: 1.0 - share, power: slot.affordable_during(0.0, share) }
-    }
-
-    /// What `action` leads to under the slot's own rules.
-    fn in_truth(&self, slot: &SlotRules, battery: f64, action: Action) -> ActionValue {
-        let harvesting = || self.harvesting(slot, battery);
-        let Action::Split { harvest_fraction, power } = action else { return harvesting() };
-        let power = slot.max_power(min(power, slot.affordable_power(battery, harvest_fraction)));
-        if power == 0.0 || harvest_fraction >= 1.0 {
-            return harvesting();
-        }
-        let left = max(battery + slot.battery_change(harvest_fraction, power), 0.0);
-        let rate = (1.0 - harvest_fraction) * slot.rate(power) + self.at(left);
-        ActionValue { action: Action::Split { harvest_fraction, power }, rate }
     }
 }
