@@ -166,6 +166,9 @@ def _check_covered(trace: Mapping[str, Any], parameters: Mapping[str, Any]) -> N
     for key in ("energy_arrival", "arrival_probability"):
         if key in trace or parameters.get(key) is not None:
             raise ValueError(f'version 0 does not cover the key `{key}`; use "{_VERSION_1}"')
+    for key in ("energy_arrival_distribution", "weight_distribution"):
+        if parameters.get(key) not in (None, "constant"):
+            raise ValueError(f'version 0 does not cover the key `{key}`; use "{_VERSION_1}"')
     if "weight" in trace:
         warnings.warn(f'version 0 ignores the column `weight`; use "{_VERSION_1}"', stacklevel=3)
 

@@ -10,6 +10,16 @@ const TRIALS: &str = "\
 slots | 3 | 5
 primary_slots | 2 | 4
 arrival_probability | 0.2 | 0.8 | energy_arrival = 1
+energy_arrival_distribution | 'uniform' | 'exponential' | energy_arrival = 1
+energy_arrival_probability | 0.2 | 0.8 | energy_arrival = 1 | energy_arrival_distribution = 'bernoulli'
+energy_arrival_count | 1 | 3 | energy_arrival = 0.1 | energy_arrival_distribution = 'poisson'
+energy_arrival_levels | [0, 1] | [0, 2] | energy_arrival_distribution = 'markov' | energy_arrival_transitions = [[0.5, 0.5], [0.5, 0.5]]
+energy_arrival_transitions | [[1, 0], [1, 0]] | [[0, 1], [0, 1]] | energy_arrival_distribution = 'markov' | energy_arrival_levels = [0, 1]
+weight_distribution | 'uniform' | 'exponential'
+weight_probability | 0.2 | 0.8 | weight_distribution = 'bernoulli'
+weight_count | 1 | 3 | weight_distribution = 'poisson'
+weight_levels | [1, 2] | [1, 3] | weight_distribution = 'markov' | weight_transitions = [[0.5, 0.5], [0.5, 0.5]]
+weight_transitions | [[1, 0], [1, 0]] | [[0, 1], [0, 1]] | weight_distribution = 'markov' | weight_levels = [1, 2]
 primary_power_max | 4 | 9
 primary_off_probability | 0.2 | 0.9 | primary_on_probability = 0.5
 primary_on_probability | 0.2 | 0.9 | primary_off_probability = 0.5
@@ -83,6 +93,8 @@ h_sp = 0
 mean_harvest = 0
 outage_probability_h_sp = 1
 energy_arrival = 0
+primary_power = 0 | energy_arrival_distribution = 'markov' | energy_arrival_levels = [0, 1] | energy_arrival_transitions = [[0.5, 0.5], [0.5, 0.5]]
+weight_distribution = 'markov' | weight_levels = [2, 2] | weight_transitions = [[0.5, 0.5], [0.5, 0.5]]
 fading = 'none'
 fading = 'none' | shadowing = 6
 block_length = 9

@@ -27,6 +27,7 @@ mod parameters;
 mod plots;
 mod policies;
 mod properties;
+mod random_keys;
 mod relaxation;
 mod safety;
 mod score;

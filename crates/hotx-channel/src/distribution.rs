@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, PerSlot, Value, ValueRef};
-use rand::RngExt;
 
-use crate::{Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots, stream};
+use crate::{
+    Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots, Process, ProcessKind,
+    RANDOM_KEYS, Random, stream,
+};
 
 /// For each of [`Key::PER_SLOT`], one value per slot that replaces the drawn values.
 pub type Measured = [Option<Vec<f64>>; Key::PER_SLOT.len()];
@@ -21,7 +23,7 @@ const DRAWN: [Key; 5] = [Key::HSs, Key::HPs, Key::HSp, Key::PrimaryPower, Key::H
 /// The ids of the random streams. Changing one would change stored experiments' numbers.
 const STREAMS_PER_LINK: u64 = 4;
 const PRIMARY_STREAM: u64 = 16;
-const ARRIVAL_STREAM: u64 = 20;
+const FIRST_PROCESS_STREAM: u64 = 20;
 
 /// A distribution of instances. The default is the paper's setting, with 10 slots and the primary
 /// in all.
@@ -38,8 +40,8 @@ pub struct InstanceDistribution {
     /// Lists of keys that vary by slot, which count as if they were in `fixed`. Clones share them,
     /// since a sweep has a distribution for each point.
     pub shared_lists: Vec<(Key, Arc<[f64]>)>,
-    /// The probability that a slot gets its `energy_arrival`.
-    pub arrival_probability: f64,
+    /// How each of [`RANDOM_KEYS`] is drawn from its given or measured value.
+    pub processes: [Process; RANDOM_KEYS.len()],
     /// The primary's power.
     pub primary: Activity,
     /// `h_ss`, `h_ps`, `h_sp`, and the link from the source of energy to the harvester.
@@ -57,7 +59,7 @@ impl Default for InstanceDistribution {
             primary_slots: PrimarySlots::ALL,
             fixed: fixed.efficiency(0.9).initial_energy(2.0),
             shared_lists: Vec::new(),
-            arrival_probability: 1.0,
+            processes: Default::default(),
             primary: Activity {
                 power: 1.0,
                 power_max: None,
@@ -94,6 +96,23 @@ impl InstanceDistribution {
             None => {}
         }
         Ok(())
+    }
+
+    /// The process of `key`, which must be one of [`RANDOM_KEYS`].
+    pub fn process(&self, key: Key) -> &Process {
+        &self.processes[process_index(key)]
+    }
+
+    /// As [`process`](Self::process), to change it.
+    pub fn process_mut(&mut self, key: Key) -> &mut Process {
+        &mut self.processes[process_index(key)]
+    }
+
+    /// The state in each slot of one of [`RANDOM_KEYS`], if its process is a Markov chain.
+    pub fn process_states(&self, key: Key, seed: u64, draw: u64) -> Option<Vec<usize>> {
+        let Process { kind, chain, .. } = self.process(key);
+        (*kind == ProcessKind::Markov)
+            .then(|| chain.sample_path(self.slots, &mut process_stream(key, seed, draw)))
     }
 
     /// Whether the primary can ever send.
@@ -145,6 +164,14 @@ impl InstanceDistribution {
         drawing.set_lists(&mut builder)?;
         builder.primary_power(primary_power).build()
     }
+}
+
+fn process_index(key: Key) -> usize {
+    RANDOM_KEYS.iter().position(|&own| own == key).expect("the key has a process")
+}
+
+fn process_stream(key: Key, seed: u64, draw: u64) -> Random {
+    stream(seed, draw, FIRST_PROCESS_STREAM + process_index(key) as u64)
 }
 
 /// One draw in progress.
@@ -222,23 +249,28 @@ impl Drawing<'_> {
         Some(arriving)
     }
 
-    fn random_arrivals(&mut self) -> Option<Vec<f64>> {
-        let probability = self.distribution.arrival_probability;
-        let mut arrivals = self.given(Key::EnergyArrival)?;
-        let mut random = stream(self.seed, self.draw, ARRIVAL_STREAM);
-        arrivals
-            .iter_mut()
-            .filter(|_| random.random::<f64>() >= probability)
-            .for_each(|a| *a = 0.0);
-        Some(arrivals)
+    /// The values of a key that has a process; `None` if they are 0 because it is absent.
+    fn random(&mut self, key: Key) -> Option<Vec<f64>> {
+        let process = self.distribution.process(key);
+        let (is_chain, default) = (process.kind == ProcessKind::Markov, key.default_number());
+        if is_chain && let Some(measured) = self.take_measured(key) {
+            return Some(measured);
+        }
+        let absent = (is_chain || default > 0.0).then_some(default);
+        let mut values =
+            self.given(key).or_else(|| Some(vec![absent?; self.distribution.slots]))?;
+        process.draw(&mut values, &mut process_stream(key, self.seed, self.draw));
+        Some(values)
     }
 
     /// Gives each key that is not drawn its measured values, or its list at full length.
     fn set_lists(&mut self, builder: &mut InstanceBuilder) -> Result<(), InvalidInstance> {
         for key in Key::PER_SLOT.into_iter().filter(|key| !DRAWN.contains(key)) {
             let list = match self.distribution.value(key) {
-                _ if key == Key::EnergyArrival && self.distribution.arrival_probability < 1.0 => {
-                    self.random_arrivals()
+                _ if RANDOM_KEYS.contains(&key)
+                    && !self.distribution.process(key).is_constant() =>
+                {
+                    self.random(key)
                 }
                 Some(ValueRef::List(_)) => self.given(key),
                 _ => self.take_measured(key),
@@ -293,7 +325,7 @@ mod tests {
         let mut distribution =
             InstanceDistribution { slots: 10_000, ..distribution(|keys| keys.energy_arrival(1.5)) };
         let sure = distribution.draw(1, 0).unwrap();
-        distribution.arrival_probability = 0.3;
+        *distribution.process_mut(Key::EnergyArrival) = Process::bernoulli(0.3);
         let drawn = distribution.draw(1, 0).unwrap();
         let count =
             |energy| (0..10_000).filter(|&i| drawn.energy_arrival().at(i) == energy).count();

@@ -1,10 +1,10 @@
 //! The families that use extensions of the paper's model, for tests and benchmarks.
 
-use hotx_problem::{ArrivalOrder, Choice, Instance, Switching, UnknownName};
+use hotx_problem::{ArrivalOrder, Choice, Instance, Key, Switching, UnknownName};
 use rand::RngExt;
 
 use crate::family::FAMILY_STREAM;
-use crate::{InstanceDistribution, PrimarySlots, stream};
+use crate::{InstanceDistribution, PrimarySlots, Process, stream};
 
 /// A change to the paper's setting, with M = N. *Alone* means no primary, an empty battery, and an
 /// arrival of 1.5 J with probability 0.3 per slot. *Solar* is alone, with exponential arrivals of
@@ -70,7 +70,8 @@ impl ExtensionFamily {
     pub fn distribution(self, slots: usize) -> InstanceDistribution {
         let mut distribution = InstanceDistribution { slots, ..InstanceDistribution::default() };
         if let Self::Arrivals | Self::ArrivalsBattery | Self::CircuitBattery | Self::Bursts = self {
-            (distribution.primary.power, distribution.arrival_probability) = (0.0, 0.3);
+            distribution.primary.power = 0.0;
+            *distribution.process_mut(Key::EnergyArrival) = Process::bernoulli(0.3);
             distribution.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
         }
         if let Self::UseFirst | Self::LossyStorage = self {

@@ -17,6 +17,7 @@ mod harvester;
 mod link;
 mod markov;
 mod primary;
+mod process;
 mod slow_family;
 mod stream;
 
@@ -27,5 +28,6 @@ pub use harvester::{Harvester, HarvesterKind};
 pub use link::{Fading, Link};
 pub use markov::{Chain, MAX_STATES};
 pub use primary::{Activity, PrimarySlots};
+pub use process::{Process, ProcessKind, RANDOM_KEYS};
 pub use slow_family::SlowFamily;
 pub use stream::{Random, stream};

@@ -1,10 +1,11 @@
 //! Warnings about parameters that have no effect, because of the rest of the scenario.
 
-use hotx_channel::{Fading, GAINS, HarvesterKind, Link};
+use hotx_channel::{Fading, GAINS, HarvesterKind, Link, Process, ProcessKind};
 use hotx_files::{Key, Trace, normal_name};
 use hotx_problem::ValueRef;
 
 use crate::parameters::ParameterTarget;
+use crate::random_keys::{ARRIVAL_PROBABILITY, split_random_key};
 use crate::{Experiment, Scenario};
 
 const HARVEST_LINK: usize = GAINS.len();
@@ -63,7 +64,10 @@ impl Context<'_> {
     pub(crate) fn warning(&self, key: &str) -> Option<String> {
         let cause = match ParameterTarget::of(key)? {
             ParameterTarget::Instance(key) => self.of_key(key),
-            ParameterTarget::Scenario(_) => self.of_scenario(key),
+            ParameterTarget::Scenario(_) => match split_random_key(key) {
+                Some((drawn, ending)) => return self.of_process(key, drawn, ending),
+                None => self.of_scenario(key),
+            },
             ParameterTarget::Link(parameter) => self.of_links(key, parameter.description.name),
         };
         cause.map(|cause| format!("`{key}` has no effect {cause}"))
@@ -95,8 +99,17 @@ impl Context<'_> {
                 (!self.stores_power(), "when `efficiency` is 0"),
                 (self.is_blocked(HARVEST_LINK), "when the harvest link's gain is always 0"),
             ]),
-            Key::EnergyArrival => {
-                first([(model.arrival_probability == 0.0, "when `arrival_probability` is 0")])
+            Key::EnergyArrival | Key::Weight => {
+                let Process { kind, probability, count, .. } = *model.process(key);
+                let is_never = kind == ProcessKind::Bernoulli && probability == 0.0;
+                let has_short_name =
+                    key == Key::EnergyArrival && self.scenario.given.contains(ARRIVAL_PROBABILITY);
+                first([
+                    (is_never && has_short_name, "when `arrival_probability` is 0"),
+                    (is_never, "when its probability is 0"),
+                    (kind == ProcessKind::Poisson && count == 0.0, "when its mean count is 0"),
+                    (kind == ProcessKind::Markov, "when the levels of a Markov chain replace it"),
+                ])
             }
             Key::BatteryCapacity | Key::StorageEfficiency => {
                 first([(!gains_energy(), "without power to harvest or an `energy_arrival`")])
@@ -138,11 +151,33 @@ impl Context<'_> {
             | Key::FinalEnergy
             | Key::PeakPower
             | Key::CircuitPower
-            | Key::Weight
             | Key::AllowedPowers
             | Key::StepSnr
             | Key::StepRate => None,
         }
+    }
+
+    /// The warning about `name`, a parameter with this `ending` that draws `key`.
+    fn of_process(&self, name: &str, key: Key, ending: &str) -> Option<String> {
+        let Process { kind, levels, .. } = self.scenario.model.process(key);
+        let cause = if let Some(missing) = self.scenario.missing_distribution(name) {
+            format!("without {missing}")
+        } else if *kind != ProcessKind::Markov {
+            let article = if key == Key::EnergyArrival { "an" } else { "a" };
+            (!self.has_size(key)).then(|| format!("without {article} `{key}` above 0"))?
+        } else if self.column(key).is_some() {
+            format!("when the trace gives `{key}` in place of a Markov chain")
+        } else {
+            let is_flat = levels.iter().all(|&level| level == levels[0]);
+            (ending == "transitions" && is_flat).then(|| "when all levels are equal".to_owned())?
+        };
+        Some(format!("`{name}` has no effect {cause}"))
+    }
+
+    /// Whether the value that a process scales is ever above 0.
+    fn has_size(&self, key: Key) -> bool {
+        let range = self.range(key, self.scenario.model.slots);
+        range.map_or(key.default_number(), |[_, highest]| highest) > 0.0
     }
 
     fn of_scenario(&self, key: &str) -> Option<&'static str> {
@@ -163,10 +198,6 @@ impl Context<'_> {
                     "when `primary_off_probability` is 0",
                 ),
             ]),
-            "arrival_probability" => first([(
-                !self.is_positive(Key::EnergyArrival),
-                "without an `energy_arrival` above 0",
-            )]),
             "harvester" | "sensitivity" | "saturation" | "logistic_max" | "logistic_steepness"
             | "logistic_midpoint" => first([
                 (!self.power_arrives(), NO_HARVEST),
@@ -292,7 +323,17 @@ impl Context<'_> {
     }
 
     fn has_arrivals(&self) -> bool {
-        self.is_positive(Key::EnergyArrival) && self.scenario.model.arrival_probability > 0.0
+        let key = Key::EnergyArrival;
+        let Process { kind, probability, count, levels, .. } = self.scenario.model.process(key);
+        match kind {
+            ProcessKind::Markov if self.column(key).is_none() => range(levels)[1] > 0.0,
+            ProcessKind::Bernoulli => self.has_size(key) && *probability > 0.0,
+            ProcessKind::Poisson => self.has_size(key) && *count > 0.0,
+            ProcessKind::Constant
+            | ProcessKind::Uniform
+            | ProcessKind::Exponential
+            | ProcessKind::Markov => self.has_size(key),
+        }
     }
 }
 

@@ -27,6 +27,7 @@ mod parameters;
 mod plot_settings;
 mod points;
 mod quantity;
+mod random_keys;
 mod record;
 mod results;
 mod run;

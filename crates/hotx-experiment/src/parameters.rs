@@ -14,6 +14,7 @@ use hotx_problem::{Description, Key, Limits, MAX_SLOTS, Shape, ValueRef};
 use strum::VariantNames;
 
 use crate::Scenario;
+use crate::random_keys::{ARRIVAL_PROBABILITY, RANDOM_KEY_PARAMETERS};
 
 /// The suffixes that apply a link parameter to one link only. Without one, it sets the first three.
 pub(crate) const LINKS: [&str; 4] = ["h_ss", "h_ps", "h_sp", "harvest"];
@@ -46,7 +47,7 @@ impl<T> Parameter<T> {
     }
 }
 
-const fn number<T>(
+pub(crate) const fn number<T>(
     (name, help): (&'static str, &'static str),
     (dimension, limits, absent): (Dimension, Limits, Absent),
     set: fn(&mut T, f64),
@@ -67,7 +68,7 @@ const fn count<T>(
     parameter
 }
 
-const fn text<T>(
+pub(crate) const fn text<T>(
     (name, help): (&'static str, &'static str),
     (shape, absent): (Shape, Absent),
     set: fn(&mut T, &str) -> Result<(), String>,
@@ -82,7 +83,7 @@ const fn is(number: f64) -> Absent {
 }
 
 /// For a parameter that is required by another, and has no effect without it.
-const NEEDED: Absent = Absent::Required;
+pub(crate) const NEEDED: Absent = Absent::Required;
 const SPREAD: Limits = Limits::between(0.0, 100.0);
 
 pub(crate) const SCENARIO_PARAMETERS: &[Parameter<Scenario>] = &[
@@ -93,9 +94,9 @@ pub(crate) const SCENARIO_PARAMETERS: &[Parameter<Scenario>] = &[
         |s, text| parse_primary_slots(text).map(|slots| s.model.primary_slots = slots),
     ),
     number(
-        ("arrival_probability", "The probability that a slot gets its energy arrival"),
+        (ARRIVAL_PROBABILITY, "The probability that a slot gets its energy arrival"),
         (Number, Limits::SHARE, is(1.0)),
-        |s, v| s.model.arrival_probability = v,
+        Scenario::set_arrival_probability,
     ),
     number(
         (
@@ -183,7 +184,7 @@ pub(crate) const LINK_PARAMETERS: &[Parameter<Link>] = &[
     text(
         ("markov_gains", "The gain in each state of a Markov chain"),
         (Shape::List, NEEDED),
-        |link, text| parse_gains(text).map(|gains| link.markov_gains = gains),
+        |link, text| parse_levels(text, Key::HSs).map(|gains| link.markov_gains = gains),
     ),
     text(
         (
@@ -235,6 +236,11 @@ pub(crate) const LINK_PARAMETERS: &[Parameter<Link>] = &[
     ),
 ];
 
+/// The parameters of the draws that are neither a link's nor a key of the instance.
+fn scenario_parameters() -> impl Iterator<Item = &'static Parameter<Scenario>> {
+    SCENARIO_PARAMETERS.iter().chain(RANDOM_KEY_PARAMETERS.as_flattened())
+}
+
 /// Where a parameter's value goes.
 pub(crate) enum ParameterTarget {
     Scenario(&'static Parameter<Scenario>),
@@ -245,7 +251,7 @@ pub(crate) enum ParameterTarget {
 impl ParameterTarget {
     pub(crate) fn of(key: &str) -> Option<Self> {
         let own =
-            SCENARIO_PARAMETERS.iter().chain(POLICY_PARAMETERS).find(|p| p.description.name == key);
+            scenario_parameters().chain(POLICY_PARAMETERS).find(|p| p.description.name == key);
         let of_link = || LINK_PARAMETERS.iter().find(|p| p.description.name == split_link(key).0);
         (own.map(Self::Scenario))
             .or_else(|| of_link().map(Self::Link))
@@ -300,7 +306,7 @@ pub fn drawn_parameters() -> Vec<Description> {
     let keys = Key::ALL.iter().filter(|key| {
         matches!(ParameterTarget::of(key.name()), Some(ParameterTarget::Instance(_)))
     });
-    let (own, links) = (SCENARIO_PARAMETERS.iter(), LINK_PARAMETERS.iter());
+    let (own, links) = (scenario_parameters(), LINK_PARAMETERS.iter());
     let all = own.map(|p| p.description).chain(keys.map(with_default));
     all.chain(links.map(|p| p.description)).collect()
 }
@@ -319,20 +325,21 @@ pub(crate) fn names() -> Vec<String> {
     plain.map(|description| description.name.into()).chain(per_link_parameters()).collect()
 }
 
-fn parse_name<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
+pub(crate) fn parse_name<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
     text.trim().to_lowercase().parse().map_err(|unknown| format!("{unknown}"))
 }
 
-fn parse_gains(text: &str) -> Result<Vec<f64>, String> {
-    let gains = parse_list(text, Gain)?;
-    if gains.len() > MAX_STATES {
-        return Err(format!("it has {} entries; the limit is {MAX_STATES}", gains.len()));
+/// The value of `key` in each state of a chain.
+pub(crate) fn parse_levels(text: &str, key: Key) -> Result<Vec<f64>, String> {
+    let levels = parse_list(text, key.dimension())?;
+    if levels.len() > MAX_STATES {
+        return Err(format!("it has {} entries; the limit is {MAX_STATES}", levels.len()));
     }
-    Key::HSs.description().check_entries(&gains).map(|()| gains)
+    key.description().check_entries(&levels).map(|()| levels)
 }
 
 /// Rows such as `[[0.9, 0.1], [0.2, 0.8]]` or `0.9, 0.1; 0.2, 0.8`.
-fn parse_rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
+pub(crate) fn parse_rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
     let text = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
     let bare = text.strip_prefix("[[").and_then(|rest| rest.strip_suffix("]]")).unwrap_or(&text);
     bare.replace("],[", ";").split(';').map(|row| parse_list(row, Number)).collect()

@@ -3,6 +3,7 @@
 use hotx_files::{FileError, Key, Trace};
 
 use crate::effect::{Context, column_ranges};
+use crate::random_keys::ARRIVAL_PROBABILITY;
 use crate::sweep::{MAX_POINTS, VariedParameter};
 use crate::{Document, Scenario, Setting, trace};
 
@@ -115,7 +116,11 @@ pub(crate) fn points(
         }
     }
     let has_arrivals = trace.is_some_and(|trace| trace.column(Key::EnergyArrival).is_some());
-    unused.retain(|(key, _)| !(has_arrivals && key == "arrival_probability"));
+    let is_bernoulli =
+        |point: &SweepPoint| point.scenario.missing_distribution(ARRIVAL_PROBABILITY).is_none();
+    unused.retain(|(key, _)| {
+        !(has_arrivals && key == ARRIVAL_PROBABILITY && points.iter().any(is_bernoulli))
+    });
     unused.into_iter().next().map_or(Ok(points), |(key, cause)| Err(at(&key, cause)))
 }
 

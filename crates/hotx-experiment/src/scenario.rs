@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceDistribution, Link};
+use hotx_channel::{Fading, GAINS, HarvesterKind, InstanceDistribution, Link, RANDOM_KEYS};
 use hotx_files::{FileError, input_error, normal_name, parse_repeating, parse_value};
 use hotx_problem::{Instance, Key, MAX_LEVELS, Shape, Value, key_advice};
 
@@ -29,7 +29,7 @@ pub struct Scenario {
 }
 
 /// What is wrong with a scenario, and the parameter to name in the error.
-type ParameterError = (String, String);
+pub(crate) type ParameterError = (String, String);
 
 impl Scenario {
     /// The paper's setting.
@@ -141,6 +141,7 @@ impl Scenario {
         (0..LINKS.len())
             .filter(|&i| self.is_drawn(i))
             .try_for_each(|link| self.check_link(link))?;
+        RANDOM_KEYS.into_iter().try_for_each(|key| self.check_random_key(key))?;
         let (has, model) = (|key: &str| self.given.contains(key), &self.model);
         let harvester = &model.harvester;
         let logistic = ["logistic_max", "logistic_steepness", "logistic_midpoint"];
@@ -199,7 +200,8 @@ impl Scenario {
             }
             ParameterTarget::Scenario(_) | ParameterTarget::Instance(_) => self.missing_for(key),
         };
-        missing.map(|missing| format!("`{key}` has no effect without {missing}"))
+        let missing = self.missing_distribution(key).or(missing.map(String::from))?;
+        Some(format!("`{key}` has no effect without {missing}"))
     }
 
     fn missing_for(&self, key: &str) -> Option<&'static str> {
@@ -254,7 +256,7 @@ pub fn checked_distribution(scenario: &Scenario) -> Result<&InstanceDistribution
     Ok(&scenario.model)
 }
 
-fn needs(key: &str, what: &str) -> Result<(), ParameterError> {
+pub(crate) fn needs(key: &str, what: &str) -> Result<(), ParameterError> {
     Err((key.into(), format!("this `{key}` needs {what}")))
 }
 
@@ -310,6 +312,24 @@ mod tests {
             ("h_sp = 0 & fading_h_sp = none", "`fading_h_sp` has no effect"),
             ("arrival_probability = 0.5", "`arrival_probability` has no effect"),
             ("weight = [1, 1, 1, 1, -1]", "`weight`: entry 5 is -1.0"),
+            ("weight_distribution = normal", "`weight_distribution`: unknown distribution"),
+            ("weight_distribution = poisson", "this `weight_distribution` needs `weight_count`"),
+            ("weight_count = 2", "`weight_count` has no effect without `weight_distribution = \"p"),
+            ("weight_probability = 1.5", "`weight_probability`: it is 1.5"),
+            ("energy_arrival_levels = [1, -1]", "`energy_arrival_levels`: entry 2 is -1.0"),
+            ("weight_transitions = 1, 0; 0, 1", "`weight_transitions`: it has no single steady"),
+            (
+                "weight_distribution = markov & weight_levels = 1, 2 & weight_transitions = 1",
+                "`weight_levels` has length 2, but `weight_transitions` has 1 rows",
+            ),
+            (
+                "arrival_probability = 0.5 & energy_arrival_probability = 0.5",
+                "`arrival_probability` is `energy_arrival_probability`",
+            ),
+            (
+                "energy_arrival_distribution = uniform & arrival_probability = 0.5",
+                "`arrival_probability` has no effect without `energy_arrival_distribution",
+            ),
             ("weight = 0,5", "`weight`: `0,5` has a comma"),
             ("discount = [0.9, 1]", "`discount`: a list of values belongs in [sweep]"),
             ("step_snr = 2, 1 & step_rate = 1, 2", "`step_snr` must rise"),

@@ -1,6 +1,7 @@
 //! What the induction knows of the draws.
 
-use hotx_problem::{Instance, MaxBattery, Model, Radio, SolveError};
+use hotx_channel::ProcessKind;
+use hotx_problem::{Instance, Key, MaxBattery, Model, Radio, SolveError};
 
 use super::chains::Chains;
 use crate::Setup;
@@ -38,14 +39,16 @@ impl Statistics {
         check_size(distribution.slots, states)?;
         let count =
             setup.draws(states, (MAX_TRAINING_SLOTS / (distribution.slots * states)).min(100));
+        let arrivals = distribution.process(Key::EnergyArrival);
+        let is_bernoulli = arrivals.kind == ProcessKind::Bernoulli;
         let in_state = |state: usize| {
             let mut held = chains.held(distribution, state);
-            held.arrival_probability = 1.0;
+            held.process_mut(Key::EnergyArrival).probability = 1.0;
             let draw = |number| Ok(Model::of(&(setup.draw)(&held, number as u64)?).clone());
             (state * count..(state + 1) * count).map(draw).collect()
         };
         let draws = (0..states).map(in_state).collect::<Result<_, SolveError>>()?;
-        Ok(Self::new(chains, draws, distribution.arrival_probability))
+        Ok(Self::new(chains, draws, if is_bernoulli { arrivals.probability } else { 1.0 }))
     }
 
     fn new(chains: Chains, draws: Vec<Vec<Model>>, arrival_probability: f64) -> Self {
