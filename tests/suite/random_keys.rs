@@ -1,6 +1,6 @@
 //! Drawn arrivals and weights, and the memory that `online-optimal` follows.
 
-use hotx::experiment::Scenario;
+use hotx::experiment::{Experiment, Row, RunOptions, Scenario};
 use hotx_channel::RANDOM_KEYS;
 use hotx_problem::Key;
 
@@ -60,4 +60,108 @@ fn an_absent_weight_is_drawn_around_1() {
         weights("KEY_distribution = uniform"),
         weights("KEY_distribution = uniform & KEY = 1")
     );
+}
+
+const SUNNY_SPELLS: &str = "energy_arrival_distribution = 'markov'
+energy_arrival_levels = [0, 4]
+energy_arrival_transitions = [[0.9, 0.1], [0.2, 0.8]]";
+const THREE_POWERS: &str = "slots = 50
+noise_power = 1
+initial_energy = 0
+battery_capacity = 8
+allowed_powers = [1, 2, 4]";
+
+fn online_optimal(draws: u64, quantity: &str, parameters: &str) -> Row {
+    let head =
+        format!("methods = ['online-optimal']\nquantities = ['{quantity}']\ndraws = {draws}");
+    let experiment = Experiment::parse(&format!("{head}\n[parameters]\n{parameters}")).unwrap();
+    experiment.run(&RunOptions::new()).unwrap().rows.remove(0)
+}
+
+/// The best causal rate with `THREE_POWERS`, where each state has an arrival, a gain, a weight and
+/// a harvest, and `moves` gives the probability of one state after another.
+fn exact_optimum(states: &[[f64; 4]], moves: impl Fn(usize, usize) -> f64) -> f64 {
+    let all = 0..states.len();
+    let mut values = vec![[0.0; 9]; states.len()];
+    for _ in 0..50 {
+        let best = |state: usize, before: usize| {
+            let [arrival, gain, weight, harvest] = states[state];
+            let battery = (before + arrival as usize).min(8);
+            let after =
+                |left| all.clone().map(|to| moves(state, to) * values[to][left]).sum::<f64>();
+            let powers = [1, 2, 4].into_iter().filter(|&power| power <= battery);
+            let sending =
+                powers.map(|p| weight * (1.0 + gain * p as f64).log2() + after(battery - p));
+            sending.fold(after((battery + harvest as usize).min(8)), f64::max)
+        };
+        values =
+            all.clone().map(|state| std::array::from_fn(|before| best(state, before))).collect();
+    }
+    let mut shares = vec![1.0 / states.len() as f64; states.len()];
+    for _ in 0..1000 {
+        let reached = |to| all.clone().map(|from| shares[from] * moves(from, to)).sum();
+        shares = all.clone().map(reached).collect();
+    }
+    shares.iter().zip(values).map(|(share, values)| share * values[0]).sum()
+}
+
+#[track_caller]
+fn assert_earns(parameters: &str, exact: f64) {
+    let row = online_optimal(20_000, "rate", &format!("{THREE_POWERS}\n{parameters}"));
+    assert!(
+        (row.estimate.mean - exact).abs() < 3.0 * row.estimate.standard_error,
+        "{exact}: {row:?}"
+    );
+    assert_eq!((row.note, row.discretisation_error), (None, Some(0.0)));
+}
+
+const SPELLS: [[f64; 2]; 2] = [[0.9, 0.1], [0.2, 0.8]];
+
+#[test]
+fn online_optimal_is_exact_on_markov_arrivals() {
+    // The policy that is best on independent arrivals gets 58.693805.
+    let exact = exact_optimum(&[[0.0, 2.0, 1.0, 0.0], [4.0, 2.0, 1.0, 0.0]], |a, b| SPELLS[a][b]);
+    assert_close(exact, 64.173551, 1e-8, "the recursion");
+    assert_earns(&format!("primary_power = 0\nh_ss = 2\n{SUNNY_SPELLS}"), exact);
+}
+
+#[test]
+fn online_optimal_follows_arrivals_a_channel_and_weights_together() {
+    let others = "primary_power = 0
+fading_h_ss = 'markov'
+markov_gains_h_ss = [0.1, 2]
+markov_transitions_h_ss = [[0.9, 0.1], [0.2, 0.8]]
+weight_distribution = 'markov'
+weight_levels = [0.5, 3]
+weight_transitions = [[0.9, 0.1], [0.2, 0.8]]";
+    let state = |s: usize| [[0.0, 4.0][s & 1], [0.1, 2.0][s >> 1 & 1], [0.5, 3.0][s >> 2], 0.0];
+    let moves = |a: usize, b: usize| (0..3).map(|bit| SPELLS[a >> bit & 1][b >> bit & 1]).product();
+    let exact = exact_optimum(&std::array::from_fn::<_, 8, _>(state), moves);
+    assert_earns(&format!("{others}\n{SUNNY_SPELLS}"), exact);
+}
+
+#[test]
+fn online_optimal_is_exact_on_the_primarys_chain() {
+    let primary = "h_ss = 2\nh_ps = 0.25\nh_sp = 0\nprimary_power = 4\nefficiency = 1
+primary_on_probability = 0.1\nprimary_off_probability = 0.2";
+    let states = [[0.0, 2.0, 1.0, 0.0], [0.0, 1.0, 1.0, 4.0]];
+    assert_earns(primary, exact_optimum(&states, |a, b| SPELLS[a][b]));
+}
+
+#[test]
+fn online_optimal_takes_poisson_arrivals_and_bernoulli_weights() {
+    let drawn = "primary_power = 0\nh_ss = 2\nweight_distribution = 'bernoulli'
+weight_probability = 0.5\nenergy_arrival = 2\nenergy_arrival_distribution = 'poisson'
+energy_arrival_count = 0.5";
+    let states: Vec<_> =
+        (0..24).map(|s| [f64::from(s / 2 * 2), 2.0, f64::from(s % 2), 0.0]).collect();
+    let poisson = |count| (1..=count).fold((-0.5_f64).exp(), |p, k| p * 0.5 / k as f64);
+    assert_earns(drawn, exact_optimum(&states, |_, to| 0.5 * poisson(to / 2)));
+}
+
+#[test]
+fn online_optimal_uses_the_memory_of_slow_fading() {
+    let slow = "slots = 100\nbattery_capacity = 18\ncorrelation = 0.995";
+    let row = online_optimal(300, "ratio", slow);
+    assert!(row.estimate.mean > 0.91 && row.note.is_some(), "{row:?}");
 }

@@ -135,6 +135,18 @@ impl InstanceDistribution {
         brief.draw(0, 0).map(drop)
     }
 
+    /// The gain in each slot of one of the links.
+    #[inline]
+    pub fn link_gains(&self, link: usize, seed: u64, draw: u64) -> Vec<f64> {
+        self.links[link].draw(self.slots, seed, draw, STREAMS_PER_LINK * link as u64)
+    }
+
+    /// For each slot, 1 if the primary's on-off chain is on, or else 0.
+    pub fn primary_activity(&self, seed: u64, draw: u64) -> PerSlot {
+        let unit = Activity { power: 1.0, power_max: None, ..self.primary };
+        unit.draw(self.slots, seed, draw, PRIMARY_STREAM)
+    }
+
     /// Draw number `draw` of `seed`.
     pub fn draw(&self, seed: u64, draw: u64) -> Result<Instance, InvalidInstance> {
         self.draw_with(seed, draw, Measured::default())
@@ -205,8 +217,7 @@ impl Drawing<'_> {
     }
 
     fn link(&self, link: usize) -> Vec<f64> {
-        let stream_id = STREAMS_PER_LINK * link as u64;
-        self.distribution.links[link].draw(self.distribution.slots, self.seed, self.draw, stream_id)
+        self.distribution.link_gains(link, self.seed, self.draw)
     }
 
     #[inline]
@@ -218,12 +229,11 @@ impl Drawing<'_> {
         if let Some(measured) = self.take_measured(Key::PrimaryPower) {
             return PerSlot::Each(measured);
         }
-        let draw =
-            |of: &Activity| of.draw(self.distribution.slots, self.seed, self.draw, PRIMARY_STREAM);
+        let Self { distribution, seed, draw, .. } = *self;
         let Some(mut powers) = self.repeated(Key::PrimaryPower) else {
-            return draw(&self.distribution.primary);
+            return distribution.primary.draw(distribution.slots, seed, draw, PRIMARY_STREAM);
         };
-        let is_on = draw(&Activity { power: 1.0, power_max: None, ..self.distribution.primary });
+        let is_on = distribution.primary_activity(seed, draw);
         powers.iter_mut().enumerate().for_each(|(slot, power)| *power *= is_on.at(slot));
         PerSlot::Each(powers)
     }

@@ -12,7 +12,7 @@ use crate::{Document, FORMAT, trace};
 
 /// How many times a correction has changed some experiments' sums; see
 /// [`RecordedSettings::last_correction`].
-pub(crate) const REVISION: u32 = 1;
+pub(crate) const REVISION: u32 = 2;
 
 /// The keys of an experiment file, in the order of a record.
 pub(crate) const KEYS: [&str; 13] = [
@@ -157,6 +157,9 @@ impl RecordedSettings {
     /// The revision of the last correction that changed the sums of such an experiment. Sums that
     /// were saved before it are computed again.
     pub(crate) fn last_correction(&self) -> u32 {
+        if self.has_online_optimal_with_memory() {
+            return 2;
+        }
         // A record listed the lists before the ranges, so the order of the points is lost.
         let ranges: Vec<_> = self.section("series").map(|(_, values)| values.is_table()).collect();
         let lost_order = ranges.contains(&true) && ranges.contains(&false);
@@ -170,6 +173,16 @@ impl RecordedSettings {
                 && matches!(&*normal_text(name), "cbc" | "microlp" | "clarabel")
         });
         u32::from(lost_order || trained_on_trace || trusted_back_end)
+    }
+
+    /// Before revision 2, `online-optimal` ignored the memory of fading and of the primary.
+    fn has_online_optimal_with_memory(&self) -> bool {
+        let lists = |key, name| self.0.get(key).is_some_and(|all| normal_text(all).contains(name));
+        let memory = ["correlation", "block_length", "primary_off_probability"];
+        let mut parameters =
+            ["parameters", "sweep", "series"].into_iter().flat_map(|name| self.section(name));
+        (lists("methods", "onlineoptimal") || lists("quantities", "onlineratio"))
+            && parameters.any(|(key, _)| memory.iter().any(|name| key.contains(name)))
     }
 }
 
@@ -213,7 +226,19 @@ mod tests {
         for text in [MIXED, &traced("['Online Optimal']"), "[solver]\nmaster = 'CBC'"] {
             assert_eq!(settings(text).last_correction(), 1, "{text}");
         }
-        for text in ["methods = ['threshold']", &traced("['greedy']"), "[solver]\ngap = 0.1"] {
+        for text in [
+            "methods = ['online-optimal']\n[parameters]\nshadowing_correlation_h_ss = 0.9",
+            "quantities = ['online-ratio']\n[sweep]\nprimary_off_probability = [0.1]",
+            "methods = ['online-optimal']\n[series]\nblock_length = [2]",
+        ] {
+            assert_eq!(settings(text).last_correction(), 2, "{text}");
+            assert_eq!(settings(&text.replace("online-", "")).last_correction(), 0, "{text}");
+        }
+        for text in [
+            "methods = ['online-optimal', 'threshold']",
+            &traced("['greedy']"),
+            "[solver]\ngap = 0.1",
+        ] {
             assert_eq!(settings(text).last_correction(), 0, "{text}");
         }
     }

@@ -1,20 +1,93 @@
-//! The Markov links of a distribution, as one chain.
+//! All that the policy remembers of a distribution, as one Markov chain.
 
-use hotx_channel::{Chain, Fading, InstanceDistribution};
+use hotx_channel::{Activity, Chain, Fading, InstanceDistribution, ProcessKind, RANDOM_KEYS};
+use hotx_problem::Key;
 
-use super::memory::links_in_use;
+use super::memory::{links_in_use, primary_remembers};
+use super::quantised::{Ranges, is_worth_quantising};
 
-/// A joint state is a number with one digit for each link. With no links there is one state.
+/// The most slots times joint states. Even the coarsest table then takes 400 MB.
+pub(super) const MAX_STAGES: usize = 250_000;
+/// Quantising stops at these joint states, or slots times states, to leave the battery a fine grid.
+const QUANTISED_STATES: usize = 128;
+const QUANTISED_STAGES: usize = 64_000;
+const MAX_RANGES: usize = 16;
+/// The links' numbers of ranges are in about this proportion, which is how much each tells.
+const RANGE_SHARES: [f64; 4] = [8.0, 5.0, 3.0, 5.0];
+
+/// A joint state is a number with one digit for each source. With no source there is one state.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Chains(Vec<Digit>);
 
 #[derive(Clone, Debug)]
 struct Digit {
-    link: usize,
+    source: Source,
     chain: Chain,
     block_length: usize,
     /// What one of this digit counts for.
     stride: usize,
+}
+
+/// The part of a distribution that a digit follows.
+#[derive(Clone, Debug)]
+enum Source {
+    MarkovLink(usize),
+    MarkovKey(Key),
+    /// State 0 is off, and 1 is on.
+    Primary,
+    QuantisedLink(usize, Ranges),
+}
+
+impl Source {
+    /// Keeps it in `state` in every slot.
+    fn hold(&self, distribution: &mut InstanceDistribution, state: usize) {
+        let fill = |levels: &mut [f64]| levels.fill(levels[state]);
+        match *self {
+            Self::MarkovLink(link) => fill(&mut distribution.links[link].markov_gains),
+            Self::MarkovKey(key) => fill(&mut distribution.process_mut(key).levels),
+            Self::Primary => {
+                let primary = &mut distribution.primary;
+                primary.on_probability = state as f64;
+                primary.off_probability = 1.0 - primary.on_probability;
+            }
+            Self::QuantisedLink(link, ref ranges) => {
+                distribution.links[link] = ranges.held(&distribution.links[link], state);
+            }
+        }
+    }
+
+    /// Its state in each slot of a draw. No state depends on a later slot.
+    fn states(&self, distribution: &InstanceDistribution, seed: u64, draw: u64) -> Vec<usize> {
+        match *self {
+            Self::MarkovLink(link) => {
+                distribution.chain_states(link, seed, draw).unwrap_or_default()
+            }
+            Self::MarkovKey(key) => {
+                distribution.process_states(key, seed, draw).unwrap_or_default()
+            }
+            Self::Primary => {
+                let activity = distribution.primary_activity(seed, draw);
+                (0..distribution.slots).map(|slot| activity.at(slot) as usize).collect()
+            }
+            Self::QuantisedLink(link, ref ranges) => {
+                ranges.follow(&distribution.link_gains(link, seed, draw))
+            }
+        }
+    }
+}
+
+/// How many ranges each of `links` gets, so that their product is at most `most`.
+fn range_counts(links: &[usize], most: usize) -> Vec<usize> {
+    let mut counts = vec![1; links.len()];
+    loop {
+        let product: usize = counts.iter().product();
+        let fits = |&i: &usize| counts[i] < MAX_RANGES && product + product / counts[i] <= most;
+        let plenty = |&i: &usize| (counts[i] + 1) as f64 / RANGE_SHARES[links[i]];
+        match (0..links.len()).filter(fits).min_by(|a, b| plenty(a).total_cmp(&plenty(b))) {
+            Some(neediest) => counts[neediest] += 1,
+            None => return counts,
+        }
+    }
 }
 
 impl Digit {
@@ -25,14 +98,59 @@ impl Digit {
 
 impl Chains {
     pub(super) fn of(distribution: &InstanceDistribution) -> Self {
+        let mut chains = Self::exact(distribution);
+        let slots = distribution.slots;
+        let has_memory = |link: &_| is_worth_quantising(link) && slots > 1;
+        let links: Vec<_> = links_in_use(distribution)
+            .filter(|(_, link)| has_memory(link))
+            .map(|(index, _)| index)
+            .collect();
+        let most = QUANTISED_STATES.min(QUANTISED_STAGES / slots) / chains.states();
+        for (&index, count) in
+            links.iter().zip(range_counts(&links, most)).filter(|pair| pair.1 > 1)
+        {
+            let link = &distribution.links[index];
+            let (ranges, chain) = Ranges::of(link, count);
+            chains.push(Source::QuantisedLink(index, ranges), chain, link.block_length);
+        }
+        chains
+    }
+
+    /// The chains that the distribution itself has.
+    pub(super) fn exact(distribution: &InstanceDistribution) -> Self {
         let mut chains = Self::default();
         for (index, link) in
             links_in_use(distribution).filter(|(_, link)| link.fading == Fading::Markov)
         {
-            let (chain, block_length) = (link.chain.clone(), link.block_length);
-            chains.0.push(Digit { link: index, chain, block_length, stride: chains.states() });
+            chains.push(Source::MarkovLink(index), link.chain.clone(), link.block_length);
+        }
+        for (key, process) in RANDOM_KEYS.into_iter().zip(&distribution.processes) {
+            if process.kind == ProcessKind::Markov {
+                chains.push(Source::MarkovKey(key), process.chain.clone(), 1);
+            }
+        }
+        let Activity { off_probability: off, on_probability: on, .. } = distribution.primary;
+        if primary_remembers(distribution)
+            && chains.states() <= MAX_STAGES / (2 * distribution.slots)
+            && let Ok(chain) = Chain::new(vec![vec![1.0 - on, on], vec![off, 1.0 - off]])
+        {
+            chains.push(Source::Primary, chain, 1);
         }
         chains
+    }
+
+    fn push(&mut self, source: Source, chain: Chain, block_length: usize) {
+        self.0.push(Digit { source, chain, block_length, stride: self.states() });
+    }
+
+    pub(super) fn follows_primary(&self) -> bool {
+        self.0.iter().any(|digit| matches!(digit.source, Source::Primary))
+    }
+
+    /// The number of joint states of the quantised links alone.
+    pub(super) fn quantised_states(&self) -> usize {
+        let own = self.0.iter().filter(|digit| matches!(digit.source, Source::QuantisedLink(..)));
+        own.map(|digit| digit.chain.rows().len()).product()
     }
 
     /// The number of joint states.
@@ -45,22 +163,18 @@ impl Chains {
         self.0.iter().map(|digit| digit.chain.steady_state()[digit.of(state)]).product()
     }
 
-    /// `distribution`, with each link's gain held at that of `state`.
+    /// `distribution`, held in `state` in every slot.
     pub(super) fn held(
         &self,
         distribution: &InstanceDistribution,
         state: usize,
     ) -> InstanceDistribution {
         let mut distribution = distribution.clone();
-        for digit in &self.0 {
-            let gains = &mut distribution.links[digit.link].markov_gains;
-            let gain = gains[digit.of(state)];
-            gains.fill(gain);
-        }
+        self.0.iter().for_each(|digit| digit.source.hold(&mut distribution, digit.of(state)));
         distribution
     }
 
-    /// The joint state in each slot of a draw; empty if there are no links.
+    /// The joint state in each slot of a draw; empty if there is no source.
     pub(super) fn states_of_draw(
         &self,
         distribution: &InstanceDistribution,
@@ -69,7 +183,7 @@ impl Chains {
     ) -> Vec<usize> {
         let mut states = vec![0; if self.0.is_empty() { 0 } else { distribution.slots }];
         for digit in &self.0 {
-            let own = distribution.chain_states(digit.link, seed, draw).unwrap_or_default();
+            let own = digit.source.states(distribution, seed, draw);
             states.iter_mut().zip(own).for_each(|(state, own)| *state += own * digit.stride);
         }
         states
@@ -124,6 +238,14 @@ mod tests {
             (chains.states(), chains.probability(1), chains.probability(4)),
             (6, 0.25, 0.125)
         );
+    }
+
+    #[test]
+    fn the_links_share_the_states_that_are_left() {
+        assert_eq!(range_counts(&[0, 1, 2], 128), [8, 5, 3]);
+        assert_eq!(range_counts(&[2], 128), [MAX_RANGES]);
+        assert_eq!(range_counts(&[0, 2], 3), [3, 1]);
+        assert_eq!(range_counts(&[0], 0), [1]);
     }
 
     #[test]

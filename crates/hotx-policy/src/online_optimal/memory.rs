@@ -1,7 +1,9 @@
-//! Where one slot tells of the next in a way that the policy does not follow.
+//! Where one slot tells of the next in a way that the policy does not follow exactly.
 
 use hotx_channel::{Fading, GAINS, InstanceDistribution, Link};
 use hotx_problem::{Key, ValueRef};
+
+use super::chains::Chains;
 
 /// The links whose gains can change a slot, each with its place in the distribution.
 pub(super) fn links_in_use(
@@ -44,9 +46,15 @@ fn link_memory(link: &Link) -> Option<&'static str> {
 }
 
 fn primary_memory(distribution: &InstanceDistribution) -> Option<&'static str> {
+    let is_ignored =
+        primary_remembers(distribution) && !Chains::exact(distribution).follows_primary();
+    is_ignored.then_some("primary_off_probability")
+}
+
+pub(super) fn primary_remembers(distribution: &InstanceDistribution) -> bool {
     let (off, on) = (distribution.primary.off_probability, distribution.primary.on_probability);
     let remembers = off > 0.0 && on > 0.0 && (off + on - 1.0).abs() > 1e-9;
-    (remembers && distribution.has_primary()).then_some("primary_off_probability")
+    remembers && distribution.has_primary()
 }
 
 #[cfg(test)]
@@ -69,10 +77,13 @@ mod tests {
             cause(|distribution| distribution.links[0].block_length = 2).unwrap(),
             "block_length"
         );
-        assert_eq!(
-            cause(|distribution| distribution.primary.off_probability = 0.1).unwrap(),
-            "primary_off_probability"
-        );
+        let switching = |slots| {
+            cause(|distribution| {
+                (distribution.slots, distribution.primary.off_probability) = (slots, 0.1)
+            })
+        };
+        assert_eq!(switching(200_000).unwrap(), "primary_off_probability");
+        assert_eq!(switching(10), None);
         let held =
             |link: &mut Link| (link.shadowing, link.shadowing_correlation) = (4.0, Some(1.0));
         assert_eq!(

@@ -4,6 +4,7 @@ mod chains;
 mod fitted;
 mod induction;
 mod memory;
+mod quantised;
 mod resolution;
 mod signatures;
 mod statistics;
@@ -31,7 +32,7 @@ pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
     ..PolicyDescription::new(
         "online-optimal",
         "The best causal policy, by backward induction over the battery and the states of Markov \
-         links. It knows the distribution of the draws, and M",
+         chains. It knows the distribution of the draws, and M",
         Preparation::Fitted(|setup| Ok(Arc::new(MarkovPlayer::fit(setup)?))),
     )
 };
@@ -39,7 +40,7 @@ pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
 /// The best causal policy when slots are independent, their statistics are known, and so is when
 /// the primary stops. On other channels it is a valid policy, but not the best. Clones are cheap.
 ///
-/// An experiment's `online-optimal` also follows the states of Markov links.
+/// An experiment's `online-optimal` also follows Markov chains, and quantises correlated fading.
 #[derive(Clone, Debug)]
 pub struct OnlineOptimal {
     /// The value of the battery with no slot left in each state, then with one slot left, and so

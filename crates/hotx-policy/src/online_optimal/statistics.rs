@@ -3,17 +3,17 @@
 use hotx_channel::ProcessKind;
 use hotx_problem::{Instance, Key, MaxBattery, Model, Radio, SolveError};
 
-use super::chains::Chains;
+use super::chains::{Chains, MAX_STAGES};
 use crate::Setup;
 use crate::training::{horizon, min_capacity};
 use crate::value::Grid;
 
 /// The table takes about 9 kB per slot.
 const MAX_SLOTS: usize = 20_000;
-/// The most slots times joint states. Even the coarsest table then takes 400 MB.
-const MAX_STAGES: usize = 250_000;
 /// Long horizons take 100 draws in each state, or as many as make this many slots in all.
 const MAX_TRAINING_SLOTS: usize = 100 * MAX_SLOTS;
+/// A quantised link varies little within a state, so its states share the 100, down to this many.
+const MIN_QUANTISED_DRAWS: usize = 12;
 
 /// The chains and the probability of an arrival are exact. The rest of a slot's distribution is a
 /// sample.
@@ -37,8 +37,9 @@ impl Statistics {
         let (distribution, chains) = (setup.distribution, Chains::of(setup.distribution));
         let states = chains.states();
         check_size(distribution.slots, states)?;
+        let usual = (100 / chains.quantised_states()).max(MIN_QUANTISED_DRAWS);
         let count =
-            setup.draws(states, (MAX_TRAINING_SLOTS / (distribution.slots * states)).min(100));
+            setup.draws(states, (MAX_TRAINING_SLOTS / (distribution.slots * states)).min(usual));
         let arrivals = distribution.process(Key::EnergyArrival);
         let is_bernoulli = arrivals.kind == ProcessKind::Bernoulli;
         let in_state = |state: usize| {
@@ -102,7 +103,7 @@ fn check_size(slots: usize, states: usize) -> Result<(), SolveError> {
     } else if slots.saturating_mul(states) > MAX_STAGES {
         refuse(format!(
             "at most {MAX_STAGES} for the slots times the joint states of the `markov` links, \
-             not {slots} × {states}"
+             arrivals and weights, not {slots} × {states}"
         ))
     } else {
         Ok(())
