@@ -48,11 +48,12 @@ def build_command(target: Path) -> Path:
 
 
 def pack(command: Path, name: str, out: Path) -> None:
-    """An archive of one folder: the command, the manual and the licences."""
+    """An archive of one folder: the command, the manual, the MATLAB functions and the licences."""
     licences = ROOT.glob("LICENSE-*")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / name
         shutil.copytree(ROOT / "docs", folder / "docs")
+        shutil.copytree(ROOT / "matlab", folder / "matlab", ignore=shutil.ignore_patterns("tests"))
         for file in [command, *(ROOT / file for file in BESIDE_THE_COMMAND), *licences]:
             shutil.copy(file, folder)
         shutil.make_archive(str(out / name), "zip" if IS_WINDOWS else "gztar", scratch, name)
