@@ -121,7 +121,7 @@ mod tests {
             assert_eq!(closest(typed, keys()), Some(meant), "{typed}");
         }
         let others = "idle_power sleep_power mean_power leak_power max_power tx_power noise_figure \
-            final_energy battery_leakage primary_rate step_size height h_pp h_sd colour é _";
+            total_energy battery_voltage primary_rate step_size height h_pp h_sd colour é _";
         for typed in others.split(' ') {
             assert_eq!(closest(typed, keys()), None, "{typed}");
         }
