@@ -135,6 +135,20 @@ fn an_experiment_takes_durations_and_a_final_energy_that_needs_several_slots() {
 }
 
 #[test]
+fn an_experiment_counts_bits_if_it_has_a_bandwidth() {
+    let text = "methods = ['auto', 'time-sharing', 'lookahead', 'online-optimal']
+quantities = ['rate', 'bits']\ndraws = 3
+[parameters]\nslots = 2\nslot_duration = [1, 4]\nlookahead_slots = 2";
+    let refusal = Experiment::parse(text).unwrap_err().to_string();
+    assert!(refusal.contains("line 2: `quantities`: `bits` needs"), "{refusal}");
+    let experiment = Experiment::parse(&format!("{text}\nbandwidth = '2 kHz'")).unwrap();
+    assert!(experiment.warnings().is_empty());
+    for pair in experiment.run(&RunOptions::new()).unwrap().rows.chunks(2) {
+        assert_close(pair[1].estimate.mean, 5000.0 * pair[0].estimate.mean, 1e-12, "bits");
+    }
+}
+
+#[test]
 fn a_run_that_ignored_its_durations_is_computed_again() {
     let workdir = Workdir::new();
     workdir.write("t.csv", "h_ss,slot_duration\n1,2\n2,2\n3,2\n1,2\n");

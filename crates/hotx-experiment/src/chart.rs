@@ -45,6 +45,7 @@ pub(crate) fn draw_count_text(draws: impl Iterator<Item = u64> + Clone) -> Strin
 fn measure(quantity: Quantity) -> &'static str {
     match quantity {
         Quantity::Rate => "mean rate (bit/s/Hz)",
+        Quantity::Bits => "mean data sent (bits)",
         Quantity::Ratio => "share of the offline optimum",
         Quantity::OnlineRatio => "share of online-optimal's rate",
         Quantity::HarvestSlots | Quantity::TransmitSlots => "mean time in the active slots (slots)",

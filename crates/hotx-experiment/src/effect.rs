@@ -34,7 +34,7 @@ pub fn parameter_warnings(
     changed: &[String],
     measured: ColumnRanges,
 ) -> Vec<String> {
-    let context = Context { scenario, measured: &measured, has_lookahead: false, is_run: false };
+    let context = Context { scenario, measured: &measured, has_lookahead: false, has_bits: true };
     let warning = |key: &String| {
         let warning = context.warning(key)?;
         if changed.iter().any(|typed| normal_name(typed) == *key) {
@@ -50,8 +50,8 @@ pub(crate) struct Context<'a> {
     pub(crate) scenario: &'a Scenario,
     pub(crate) measured: &'a ColumnRanges,
     pub(crate) has_lookahead: bool,
-    /// Whether the draws are solved for an experiment's results, and not handed out.
-    pub(crate) is_run: bool,
+    /// Whether a result may be wanted in bits, as that of a draw that is handed out may.
+    pub(crate) has_bits: bool,
 }
 
 /// The first of the causes that holds.
@@ -141,9 +141,7 @@ impl Context<'_> {
                 (!gains_energy() && !self.is_positive(Key::InitialEnergy), "without any energy"),
                 (model.slots == 1 && !self.is_positive(Key::FinalEnergy), "with only one slot"),
             ]),
-            Key::Bandwidth => {
-                first([(self.is_run, "on an experiment, whose rates are in bit/s/Hz")])
-            }
+            Key::Bandwidth => first([(!self.has_bits, "without `bits` among the `quantities`")]),
             Key::HSs
             | Key::NoisePower
             | Key::PrimarySlots

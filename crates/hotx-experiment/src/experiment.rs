@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hotx_channel::InstanceDistribution;
-use hotx_files::{FileError, Trace, input_error};
+use hotx_files::{FileError, Key, Trace, input_error};
 use hotx_policy::{BatchPlayer, POLICIES, Policy};
 use hotx_solve::Options;
 
@@ -151,7 +151,12 @@ impl Document {
         let options = options(self)?;
         let points = points(self, &varied, trace.as_ref(), draws)?;
         let has_lookahead = methods.iter().any(|method| method.name() == "lookahead");
-        let unused = unused_parameters(self, (&varied, &points), trace.as_ref(), has_lookahead);
+        let has_bits = quantities.contains(&Quantity::Bits);
+        if has_bits && points.iter().any(|at| at.scenario.model.value(Key::Bandwidth).is_none()) {
+            return Err(self.about(&["quantities"], "`bits` needs the parameter `bandwidth`"));
+        }
+        let unused =
+            unused_parameters(self, (&varied, &points), trace.as_ref(), has_lookahead, has_bits);
         let plot = PlotSettings::read(self, &varied)?;
         let mut record = Record::new(self, seed, points[0].draws, trace.as_ref().zip(section))?;
         record.name_policies(&methods);

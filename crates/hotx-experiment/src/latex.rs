@@ -88,6 +88,7 @@ fn method(row: &Row) -> &'static str {
 fn heading(quantity: Quantity) -> &'static str {
     match quantity {
         Quantity::Rate => "rate (bit/s/Hz)",
+        Quantity::Bits => "data sent (bits)",
         Quantity::Ratio => "share of offline optimum",
         Quantity::OnlineRatio => "share of online-optimal",
         Quantity::HarvestSlots => "slots harvesting",

@@ -134,11 +134,12 @@ pub(crate) fn unused_parameters(
     (varied, points): (&[VariedParameter], &[SweepPoint]),
     trace: Option<&Trace>,
     has_lookahead: bool,
+    has_bits: bool,
 ) -> Vec<(String, String)> {
     let measured = &column_ranges(trace);
     let unused = |key: &String| {
         let at = |SweepPoint { scenario, .. }: &SweepPoint| {
-            Context { scenario, measured, has_lookahead, is_run: true }.warning(key)
+            Context { scenario, measured, has_lookahead, has_bits }.warning(key)
         };
         let warning = at(&points[0]).filter(|_| points.iter().all(|point| at(point).is_some()))?;
         let section = section_of(varied, key);

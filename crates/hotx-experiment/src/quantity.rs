@@ -26,6 +26,8 @@ pub enum Quantity {
     TransmitSlots,
     /// The mean rate over that of `online-optimal`.
     OnlineRatio,
+    /// The data sent, in bits. It needs a `bandwidth`.
+    Bits,
 }
 
 impl Choice for Quantity {
@@ -54,6 +56,7 @@ impl Quantity {
             .filter(|(slot, _)| primary_power_at(instance, *slot) > 0.0);
         match self {
             Self::Rate | Self::Ratio | Self::OnlineRatio => solution.rate,
+            Self::Bits => solution.bits.unwrap_or(f64::NAN),
             Self::HarvestSlots => active.map(|(_, fraction)| fraction).sum(),
             Self::TransmitSlots => active
                 .filter(|(slot, _)| solution.power[*slot] > 0.0)
