@@ -57,10 +57,22 @@ def test_it_plays_what_its_table_says() -> None:
 
 
 MARKOV_AMID_FADING = {key: value for key, value in STICKY.items() if key.endswith("h_ss")}
+SUNNY_SPELLS = {
+    "energy_arrival_distribution": "markov",
+    "energy_arrival_levels": [0, 4],
+    "energy_arrival_transitions": [[0.9, 0.1], [0.2, 0.8]],
+}
+SWITCHING_PRIMARY = {"primary_on_probability": 0.1, "primary_off_probability": 0.2}
 
 
 @pytest.mark.parametrize(
-    "parameters", [MARKOV_AMID_FADING | {"slots": 5}, REAL, REAL | {"switching": "transmit-first"}]
+    "parameters",
+    [
+        MARKOV_AMID_FADING | {"slots": 5},
+        MARKOV_AMID_FADING | SUNNY_SPELLS | SWITCHING_PRIMARY | {"slots": 5},
+        REAL,
+        REAL | {"switching": "transmit-first"},
+    ],
 )
 def test_it_is_the_policy_of_an_experiment_and_earns_what_it_expects(parameters) -> None:
     best = hotx.OnlineOptimal(**parameters)
@@ -69,6 +81,25 @@ def test_it_is_the_policy_of_an_experiment_and_earns_what_it_expects(parameters)
     assert table["mean"][1] == pytest.approx(table["mean"][0], rel=1e-12)
     assert abs(table["mean"][0] - best.expected_rate) < 4 * table["standard_error"][0]
     assert not best.is_exact
+
+
+def test_markov_arrivals_have_their_exact_rate() -> None:
+    link = {"slots": 50, "h_ss": 2, "allowed_powers": [1, 2, 4], "battery_capacity": 8}
+    best = hotx.OnlineOptimal(**ALONE, **link, **SUNNY_SPELLS)
+    assert best.expected_rate == pytest.approx(64.173551, abs=1e-6) and best.is_exact
+    assert best.states["energy_arrival"].tolist() == [0, 4]
+    assert best.states["probability"] == pytest.approx([2 / 3, 1 / 3])
+
+
+@pytest.mark.parametrize("others", [{}, SUNNY_SPELLS | SWITCHING_PRIMARY])
+def test_it_is_the_policy_of_an_experiment_on_quantised_fading(others) -> None:
+    parameters = {"slots": 6, "correlation": 0.99} | others
+    best = hotx.OnlineOptimal(**parameters)
+    experiment = {"methods": ["online-optimal"], "draws": 300, "parameters": parameters}
+    table = hotx.run(experiment, policies={"mine": best})
+    assert table["mean"][1] == pytest.approx(table["mean"][0], rel=1e-12)
+    assert "`correlation`" in best.note and not best.is_exact
+    assert best.value.shape == (6, len(best.states["h_ss"]), len(best.battery))
 
 
 def test_a_final_energy_is_refused() -> None:

@@ -1,7 +1,9 @@
 //! Drawn arrivals and weights, and the memory that `online-optimal` follows.
 
 use hotx::experiment::{Experiment, Row, RunOptions, Scenario};
+use hotx::policy::{OnlineOptimal, simulate};
 use hotx_channel::RANDOM_KEYS;
+use hotx_experiment::distributions;
 use hotx_problem::Key;
 
 use crate::common::assert_close;
@@ -71,9 +73,8 @@ initial_energy = 0
 battery_capacity = 8
 allowed_powers = [1, 2, 4]";
 
-fn online_optimal(draws: u64, quantity: &str, parameters: &str) -> Row {
-    let head =
-        format!("methods = ['online-optimal']\nquantities = ['{quantity}']\ndraws = {draws}");
+fn online_optimal(draws: u64, parameters: &str) -> Row {
+    let head = format!("methods = ['online-optimal']\ndraws = {draws}");
     let experiment = Experiment::parse(&format!("{head}\n[parameters]\n{parameters}")).unwrap();
     experiment.run(&RunOptions::new()).unwrap().rows.remove(0)
 }
@@ -107,7 +108,7 @@ fn exact_optimum(states: &[[f64; 4]], moves: impl Fn(usize, usize) -> f64) -> f6
 
 #[track_caller]
 fn assert_earns(parameters: &str, exact: f64) {
-    let row = online_optimal(20_000, "rate", &format!("{THREE_POWERS}\n{parameters}"));
+    let row = online_optimal(20_000, &format!("{THREE_POWERS}\n{parameters}"));
     assert!(
         (row.estimate.mean - exact).abs() < 3.0 * row.estimate.standard_error,
         "{exact}: {row:?}"
@@ -160,8 +161,19 @@ energy_arrival_count = 0.5";
 }
 
 #[test]
-fn online_optimal_uses_the_memory_of_slow_fading() {
-    let slow = "slots = 100\nbattery_capacity = 18\ncorrelation = 0.995";
-    let row = online_optimal(300, "ratio", slow);
-    assert!(row.estimate.mean > 0.91 && row.note.is_some(), "{row:?}");
+fn online_optimal_gains_from_each_kind_of_memory_in_a_link() {
+    for memory in [
+        "block_length = 10",
+        "fading = 'none'\nshadowing = 6\nshadowing_correlation = 0.98\noutage_probability = 0.1",
+        "fading_harvest = 'rayleigh'\ncorrelation_harvest = 0.98",
+    ] {
+        let parameters = format!("slots = 60\nbattery_capacity = 18\n{memory}");
+        let row = online_optimal(200, &parameters);
+        let experiment = Experiment::parse(&format!("[parameters]\n{parameters}")).unwrap();
+        let distribution = distributions(&experiment).next().unwrap();
+        let drawn: Vec<_> = (0..1200).map(|draw| distribution.draw(1, draw).unwrap()).collect();
+        let mut memoryless = OnlineOptimal::fit(&drawn[200..]).unwrap();
+        let sum: f64 = drawn[..200].iter().map(|draw| simulate(draw, &mut memoryless).rate).sum();
+        assert!(row.estimate.mean > 1.02 * sum / 200.0 && row.note.is_some(), "{sum}: {row:?}");
+    }
 }

@@ -123,6 +123,17 @@ fn sums_whose_labels_are_in_doubt_are_computed_again() {
     }
 }
 
+#[test]
+fn sums_of_an_online_optimal_that_ignored_memory_are_computed_again() {
+    let workdir = Workdir::new();
+    let slow = "methods = ['online-optimal']\ndraws = 5\n[parameters]\ncorrelation_h_sp = 0.9";
+    workdir.write("slow.toml", slow).ok("run slow.toml --out slow");
+    let mut checkpoint = json_lines(&workdir.read("slow/checkpoint.json")).remove(0);
+    checkpoint["revision"] = 1.into();
+    workdir.write("slow/checkpoint.json", checkpoint.to_string());
+    assert_eq!([resume(&workdir, "slow"), resume(&workdir, "slow")], [0, 5]);
+}
+
 /// The stored run on a trace, with the trace's path in this copy.
 fn stored_on_a_trace() -> Workdir {
     let workdir = stored("format-1-runs");

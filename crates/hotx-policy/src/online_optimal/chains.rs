@@ -1,19 +1,21 @@
 //! All that the policy remembers of a distribution, as one Markov chain.
 
-use hotx_channel::{Activity, Chain, Fading, InstanceDistribution, ProcessKind, RANDOM_KEYS};
-use hotx_problem::Key;
+use hotx_channel::{
+    Activity, Chain, Fading, GAINS, InstanceDistribution, ProcessKind, RANDOM_KEYS,
+};
+use hotx_problem::{Instance, Key};
 
 use super::memory::{links_in_use, primary_remembers};
 use super::quantised::{Ranges, is_worth_quantising};
 
 /// The most slots times joint states. Even the coarsest table then takes 400 MB.
 pub(super) const MAX_STAGES: usize = 250_000;
-/// Quantising stops at these joint states, or slots times states, to leave the battery a fine grid.
-const QUANTISED_STATES: usize = 128;
-const QUANTISED_STAGES: usize = 64_000;
+/// Quantising stops at these joint states, or at the slots times states that take 200 MB.
+const QUANTISED_STATES: usize = 256;
+const QUANTISED_STAGES: usize = 128_000;
 const MAX_RANGES: usize = 16;
 /// The links' numbers of ranges are in about this proportion, which is how much each tells.
-const RANGE_SHARES: [f64; 4] = [8.0, 5.0, 3.0, 5.0];
+const RANGE_SHARES: [f64; 4] = [2.0, 1.0, 1.0, 1.0];
 
 /// A joint state is a number with one digit for each source. With no source there is one state.
 #[derive(Clone, Debug, Default)]
@@ -94,6 +96,11 @@ impl Digit {
     fn of(&self, state: usize) -> usize {
         state / self.stride % self.chain.rows().len()
     }
+
+    /// `state`, with this digit changed to `own`.
+    fn set(&self, state: usize, own: usize) -> usize {
+        state - self.of(state) * self.stride + own * self.stride
+    }
 }
 
 impl Chains {
@@ -149,8 +156,14 @@ impl Chains {
 
     /// The number of joint states of the quantised links alone.
     pub(super) fn quantised_states(&self) -> usize {
-        let own = self.0.iter().filter(|digit| matches!(digit.source, Source::QuantisedLink(..)));
-        own.map(|digit| digit.chain.rows().len()).product()
+        self.quantised().map(|(digit, ..)| digit.chain.rows().len()).product()
+    }
+
+    fn quantised(&self) -> impl Iterator<Item = (&Digit, usize, &Ranges)> {
+        self.0.iter().filter_map(|digit| match &digit.source {
+            Source::QuantisedLink(link, ranges) => Some((digit, *link, ranges)),
+            Source::MarkovLink(_) | Source::MarkovKey(_) | Source::Primary => None,
+        })
     }
 
     /// The number of joint states.
@@ -187,6 +200,30 @@ impl Chains {
             states.iter_mut().zip(own).for_each(|(state, own)| *state += own * digit.stride);
         }
         states
+    }
+
+    /// `state`, with each quantised link that a slot of `instance` shows put in its gain's range.
+    /// With it come the neighbouring states, and the share of the way to each.
+    pub(super) fn locate(
+        &self,
+        mut state: usize,
+        instance: &Instance,
+        slot: usize,
+    ) -> (usize, Vec<(usize, f64)>) {
+        let shown = || {
+            self.quantised().filter_map(|(digit, link, ranges)| {
+                let gain = GAINS.get(link)?.value(instance)?.at(slot)?;
+                (gain > 0.0).then_some((digit, ranges, gain))
+            })
+        };
+        for (digit, ranges, gain) in shown() {
+            state = digit.set(state, ranges.range_of(gain));
+        }
+        let neighbour = |(digit, ranges, gain): (&Digit, &Ranges, f64)| {
+            let (range, share) = ranges.neighbour(gain);
+            (digit.set(state, range), share)
+        };
+        (state, shown().map(neighbour).collect())
     }
 
     /// From values given the state in slot `index`, their means given the state in the slot before.
@@ -242,7 +279,7 @@ mod tests {
 
     #[test]
     fn the_links_share_the_states_that_are_left() {
-        assert_eq!(range_counts(&[0, 1, 2], 128), [8, 5, 3]);
+        assert_eq!(range_counts(&[0, 1, 2], 256), [10, 5, 5]);
         assert_eq!(range_counts(&[2], 128), [MAX_RANGES]);
         assert_eq!(range_counts(&[0, 2], 3), [3, 1]);
         assert_eq!(range_counts(&[0], 0), [1]);

@@ -7,8 +7,8 @@ use super::resolution::Resolution;
 use super::signatures::Signatures;
 use super::statistics::Statistics;
 use super::{DESCRIPTION, OnlineOptimal, PolicyTable};
+use crate::Setup;
 use crate::environment::{Decision, SlotState};
-use crate::{Observation, Setup, simulate};
 
 /// What an experiment's `online-optimal` is at one point.
 #[derive(Debug)]
@@ -87,10 +87,8 @@ impl FittedOptimum {
 
     /// Plays `instance`, and takes each slot's state from that slot's own values.
     pub fn play(&self, instance: &Instance) -> Solution {
-        simulate(instance, &mut |now: &Observation| {
-            let slot = instance.slots().len() - now.slots_left;
-            self.policy.decide_in(self.signatures.state(instance, slot), now)
-        })
+        let state_at = |slot| self.signatures.state(instance, slot);
+        self.policy.play(instance, &self.statistics.chains, state_at)
     }
 
     /// Its values and actions. Once `interrupt` is set, the table is left unfinished.

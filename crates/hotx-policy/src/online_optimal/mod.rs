@@ -99,6 +99,27 @@ impl OnlineOptimal {
     fn decide_in(&self, state: usize, now: &Observation) -> Action {
         self.after(state, now.slots_left).decide(&now.rules(&self.radio), now.battery)
     }
+
+    /// Plays `instance`, whose slots are in the joint states `state_at` of `chains`.
+    fn play(
+        &self,
+        instance: &Instance,
+        chains: &Chains,
+        state_at: impl Fn(usize) -> usize,
+    ) -> Solution {
+        let (slots, is_quantised) = (instance.slots().len(), chains.quantised_states() > 1);
+        simulate(instance, &mut |now: &Observation| {
+            let slot = slots - now.slots_left;
+            if !is_quantised {
+                return self.decide_in(state_at(slot), now);
+            }
+            // A slow gain keeps its place within its range, so the value is interpolated to there.
+            let (state, neighbours) = chains.locate(state_at(slot), instance, slot);
+            let after = |state| self.after(state, now.slots_left);
+            let others = neighbours.into_iter().map(|(other, share)| (after(other), share));
+            after(state).towards(others).decide(&now.rules(&self.radio), now.battery)
+        })
+    }
 }
 
 /// Refuses what the induction does not cover.
@@ -138,10 +159,9 @@ impl MarkovPlayer {
 
 impl Player for MarkovPlayer {
     fn play(&self, trial: &Trial) -> Result<Solution, SolveError> {
-        let mut states =
-            self.chains.states_of_draw(&self.distribution, trial.seed, trial.draw).into_iter();
-        let mut decide = |now: &Observation| self.policy.decide_in(states.next().unwrap_or(0), now);
-        Ok(simulate(trial.instance, &mut decide))
+        let states = self.chains.states_of_draw(&self.distribution, trial.seed, trial.draw);
+        let state_at = |slot| states.get(slot).copied().unwrap_or(0);
+        Ok(self.policy.play(trial.instance, &self.chains, state_at))
     }
 
     fn discretisation_error(&self) -> Option<f64> {

@@ -12,7 +12,7 @@ use crate::value::Grid;
 const MAX_SLOTS: usize = 20_000;
 /// Long horizons take 100 draws in each state, or as many as make this many slots in all.
 const MAX_TRAINING_SLOTS: usize = 100 * MAX_SLOTS;
-/// A quantised link varies little within a state, so its states share the 100, down to this many.
+/// A quantised link has one gain in a state, so its states share the 100, down to this many.
 const MIN_QUANTISED_DRAWS: usize = 12;
 
 /// The chains and the probability of an arrival are exact. The rest of a slot's distribution is a

@@ -95,6 +95,17 @@ impl ValueFunction {
         Self { nodes, grid, scale }
     }
 
+    /// This function, moved by a share of the way to each of `others`, which have its grid.
+    pub(crate) fn towards<'a>(&self, others: impl Iterator<Item = (&'a Self, f64)>) -> Self {
+        let mut values: Vec<f64> = self.nodes.iter().map(|node| node.value).collect();
+        for (other, share) in others {
+            for ((value, own), other) in values.iter_mut().zip(&self.nodes).zip(&other.nodes) {
+                *value += share * (other.value - own.value);
+            }
+        }
+        Self::new(self.grid, &values, self.scale)
+    }
+
     /// A price of 1 on all that a battery of `capacity` can hold.
     pub(crate) fn linear(capacity: f64) -> Self {
         let top = capacity.clamp(Grid::MIN_TOP, 1e200);
