@@ -17,7 +17,7 @@ const FIGURES: [(&str, &str); 6] = [
 
 /// The name and text of each setting of the benchmark. Papers cite them, so none ever changes: a
 /// changed one gets a new name.
-pub const SETTINGS: [(&str, &str); 8] = [
+pub const SETTINGS: [(&str, &str); 11] = [
     ("bench-paper", include_str!("settings/bench-paper.toml")),
     ("bench-small-battery", include_str!("settings/bench-small-battery.toml")),
     ("bench-microwatt", include_str!("settings/bench-microwatt.toml")),
@@ -26,6 +26,9 @@ pub const SETTINGS: [(&str, &str); 8] = [
     ("bench-arrivals", include_str!("settings/bench-arrivals.toml")),
     ("bench-circuit", include_str!("settings/bench-circuit.toml")),
     ("bench-two-users", include_str!("settings/bench-two-users.toml")),
+    ("bench-solar", include_str!("settings/bench-solar.toml")),
+    ("bench-lossy", include_str!("settings/bench-lossy.toml")),
+    ("bench-leaking", include_str!("settings/bench-leaking.toml")),
 ];
 
 /// Points of figures 2 to 6 that were computed apart from hotx, as CSV.

@@ -18,7 +18,7 @@ struct Pinned {
 }
 
 #[rustfmt::skip]
-const PINNED: [Pinned; 8] = [
+const PINNED: [Pinned; 11] = [
     Pinned { name: "bench-paper", text: 0x1aefcc37, first_optimum: 12.5936816,
         draws: [609.10903423, 432.87122505, 441.05173506] },
     Pinned { name: "bench-small-battery", text: 0xe0d981ca, first_optimum: 15.7359712,
@@ -35,6 +35,12 @@ const PINNED: [Pinned; 8] = [
         draws: [-1528.8775018, -2618.5015067, -1489.2761688] },
     Pinned { name: "bench-two-users", text: 0x176cbec6, first_optimum: 985.3503074,
         draws: [-597676.9034, -597676.9034, -597676.9034] },
+    Pinned { name: "bench-solar", text: 0xeee1d359, first_optimum: 135.7656343,
+        draws: [8301.5515819, 9438.8157319, 15573.028872] },
+    Pinned { name: "bench-lossy", text: 0x07db32a3, first_optimum: 35.7710039,
+        draws: [2996.9131398, 5254.4798871, 3468.7795342] },
+    Pinned { name: "bench-leaking", text: 0xd03d3131, first_optimum: 23.8877021,
+        draws: [7905.0596319, 9886.4029763, 8072.9312987] },
 ];
 
 fn checksum(text: &str) -> u32 {
@@ -74,6 +80,16 @@ fn the_settings_and_their_draws_are_as_released() {
         assert_eq!(optimum.status, Status::Optimal);
         assert_close(optimum.rate, pinned.first_optimum, 1e-6, name);
     }
+}
+
+/// Version 0.2.0 got 86.9%, and a simple causal rule gets 90.1%.
+#[test]
+fn online_optimal_earns_91_percent_of_bench_walking() {
+    let text = hotx_data::experiment("bench-walking").unwrap();
+    let alone = text.replace(r#", "threshold", "fixed-fraction", "greedy", "random""#, "");
+    let rows = Experiment::parse(&alone).unwrap().run(&Default::default()).unwrap().rows;
+    let share = rows.iter().find(|row| row.method == "online-optimal").unwrap();
+    assert!((0.91..0.92).contains(&share.estimate.mean) && share.note.is_some(), "{share:?}");
 }
 
 #[test]
