@@ -6,13 +6,14 @@
 //! ```
 
 /// The name and text of each experiment behind a figure.
-const FIGURES: [(&str, &str); 6] = [
+const FIGURES: [(&str, &str); 7] = [
     ("fig2", include_str!("figures/fig2.toml")),
     ("fig3", include_str!("figures/fig3.toml")),
     ("fig4", include_str!("figures/fig4.toml")),
     ("fig5", include_str!("figures/fig5.toml")),
     ("fig6", include_str!("figures/fig6.toml")),
     ("policies", include_str!("figures/policies.toml")),
+    ("backends", include_str!("figures/backends.toml")),
 ];
 
 /// The name and text of each setting of the benchmark. Papers cite them, so none ever changes: a

@@ -163,6 +163,8 @@ def run(
         warnings.warn(warning, UserWarning, stacklevel=2)
     if client is None:
         columns = checked.run(out, force, threads)
+    elif checked.is_timed:
+        raise ValueError("workers would disturb one another's times; leave out `client`")
     else:
         columns = _dask.run(checked, own, client, out, force)
     if flagged := np.count_nonzero(columns["unproven"]):
@@ -193,7 +195,7 @@ def _to_toml_types(value: Any, name: str = "experiment") -> Any:
 
 
 def example(name: str) -> str:
-    """The text of a built-in experiment: "fig2" to "fig6", "policies", or one of `SETTINGS`.
+    """The text of a built-in experiment: "fig2" to "fig6", "policies", "backends" or a setting.
 
     Examples:
         >>> "[sweep]" in hotx.example("fig3")

@@ -69,6 +69,12 @@ def test_experiment(tmp_path):
     assert len((tmp_path / "mine/results.csv").read_bytes().splitlines()) == 1 + 42
 
 
+def test_experiment_of_costs(tmp_path):
+    (tmp_path / "mine.toml").write_text(blocks("docs/experiments.md", "toml")[-1])
+    shell(tmp_path, "hotx run mine.toml --out mine --draws 2")
+    assert len((tmp_path / "mine/results.csv").read_bytes().splitlines()) == 1 + 48
+
+
 @pytest.mark.parametrize("name", ["paper", "outages", "unknown-stop", "short-slots", "peak-power"])
 def test_checking_an_answer(tmp_path, name):
     cases = map(json.loads, (ROOT / "data/reference/long.jsonl").read_text().splitlines())

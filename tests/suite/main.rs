@@ -10,6 +10,7 @@ mod common;
 mod conformance;
 mod conic;
 mod containers;
+mod costs;
 mod described;
 mod every_key;
 mod every_parameter;

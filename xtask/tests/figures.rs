@@ -39,7 +39,9 @@ fn rows(table: &str) -> Vec<MeanRow> {
 #[test]
 fn every_figure_is_written_and_matches_the_reference() {
     let out = tempfile::tempdir().unwrap();
-    let printed = figures(out.path(), &format!("--draws {DRAWS}"));
+    let printed =
+        figures(out.path(), &format!("--draws {DRAWS} --only 1,2,3,4,5,6,bounds,policies"));
+    figures(out.path(), "--draws 10 --only backends");
     let verdicts = printed.lines().filter_map(|line| Some(line.trim_start().split_once(": ")?.0));
     assert_eq!(verdicts.collect::<Vec<_>>(), VERDICTS);
     assert!(printed.contains("the curves cross between N = 2 and 3"), "{printed}");

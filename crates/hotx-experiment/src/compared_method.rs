@@ -9,6 +9,7 @@ use hotx_policy::{BatchPlayer, BuiltIn, Player, PolicyDescription};
 use hotx_solve::Method;
 
 use crate::Document;
+use crate::solver::SolverSettings;
 
 const MAX_CHARACTERS: usize = 100;
 
@@ -100,6 +101,10 @@ impl ComparedMethod {
     /// Whether it finds the offline optimum.
     pub(crate) fn is_exact(&self) -> bool {
         matches!(self, Self::BuiltIn(method) if method.is_exact())
+    }
+
+    pub(crate) fn is_gbd(&self, solver: &SolverSettings) -> bool {
+        matches!(self, Self::BuiltIn(BuiltIn::Offline(method)) if solver.selects_gbd(*method))
     }
 
     /// Its description, if it is a built-in policy.

@@ -9,7 +9,7 @@ use hotx_problem::closest;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use crate::Setting;
+use crate::{Setting, UserBackend};
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -19,6 +19,7 @@ pub struct Document {
     text: String,
     path: Option<PathBuf>,
     pub(crate) table: Table,
+    pub(crate) user_backends: Vec<UserBackend>,
 }
 
 impl Document {
@@ -65,8 +66,12 @@ impl Document {
     }
 
     fn new(text: &str, path: Option<&Path>, table: Table) -> Result<Self, FileError> {
-        let mut document =
-            Self { text: text.into(), path: path.map(Into::into), table: Table::new() };
+        let mut document = Self {
+            text: text.into(),
+            path: path.map(Into::into),
+            table: Table::new(),
+            user_backends: Vec::new(),
+        };
         document.table = document.normalised(table, &[])?;
         Ok(document)
     }
@@ -80,6 +85,18 @@ impl Document {
         if let Some(section) = section {
             section.insert((*last).into(), value.into());
         }
+    }
+
+    /// Removes a key of a section, if it is there.
+    pub fn unset(&mut self, section: &str, key: &str) {
+        if let Some(section) = self.table.get_mut(section).and_then(Value::as_table_mut) {
+            section.remove(key);
+        }
+    }
+
+    /// Lets the document name a back end of the user's.
+    pub fn add_backend(&mut self, backend: UserBackend) {
+        self.user_backends.push(backend);
     }
 
     /// Puts the method `new` wherever `old` is listed.

@@ -7,13 +7,12 @@ use std::sync::Arc;
 use hotx_channel::InstanceDistribution;
 use hotx_files::{FileError, Key, Trace, input_error};
 use hotx_policy::{BatchPlayer, POLICIES, Policy};
-use hotx_solve::Options;
 
 use crate::compared_method::{ComparedMethod, names};
 use crate::plot_settings::PlotSettings;
 use crate::points::{SweepPoint, points, unused_parameters, varied};
 use crate::record::{KEYS, Record};
-use crate::solver::options;
+use crate::solver::{self, SolverSettings};
 use crate::sweep::VariedParameter;
 use crate::{Document, FORMAT, Quantity, Scenario, UserPlayer, UserPolicy, trace};
 
@@ -33,7 +32,8 @@ pub struct Experiment {
     pub(crate) methods: Vec<ComparedMethod>,
     pub(crate) quantities: Vec<Quantity>,
     pub(crate) seed: u64,
-    pub(crate) options: Options,
+    /// Whether it has a back end of the user's, which no record or checkpoint can identify.
+    pub(crate) has_user_backends: bool,
     /// The parameters of the series, and last the swept one, which changes fastest.
     pub(crate) varied: Vec<VariedParameter>,
     pub(crate) points: Arc<[SweepPoint]>,
@@ -63,7 +63,8 @@ impl Experiment {
         Document::parse(toml)?.to_experiment(&[])
     }
 
-    /// An experiment file that gives the same numbers again, with the seed and the version.
+    /// An experiment file that gives the same numbers again, apart from measured times, with the seed
+    /// and the version.
     pub fn record(&self) -> &str {
         self.record.text()
     }
@@ -131,6 +132,24 @@ impl Experiment {
         }
         Ok(())
     }
+
+    /// Refuses a quantity, a varied option or a back end that only GBD has, if no method is GBD.
+    fn check_gbd_is_run(&self, document: &Document) -> Result<(), FileError> {
+        if self.methods.iter().any(|method| method.is_gbd(&self.points[0].solver)) {
+            return Ok(());
+        }
+        let is_option = |varied: &&VariedParameter| solver::VARIABLE.contains(&&*varied.key);
+        if let Some(VariedParameter { section, key, .. }) = self.varied.iter().find(is_option) {
+            Err(document.about(&[section, key], "it has no effect without the method `gbd`"))
+        } else if let Some(quantity) = self.quantities.iter().find(|quantity| quantity.needs_gbd())
+        {
+            Err(document.about(&["quantities"], format!("`{quantity}` needs the method `gbd`")))
+        } else if self.has_user_backends {
+            Err(document.about(&["methods"], "your back end needs the method `gbd`"))
+        } else {
+            Ok(())
+        }
+    }
 }
 
 impl Document {
@@ -148,8 +167,11 @@ impl Document {
         let quantity = |name: &str| name.trim().to_lowercase().replace([' ', '_'], "-").parse();
         let quantities = names(self, "quantities", Quantity::Rate, quantity)?;
         let seed = self.whole(&["seed"], 0, i64::MAX as u64)?.unwrap_or(1);
-        let options = options(self)?;
-        let points = points(self, &varied, trace.as_ref(), draws)?;
+        let mut solver = SolverSettings::read(self)?;
+        if quantities.iter().any(|quantity| quantity.is_time()) {
+            solver = solver.on_one_thread();
+        }
+        let points = points(self, &varied, solver, trace.as_ref(), draws)?;
         let has_lookahead = methods.iter().any(|method| method.name() == "lookahead");
         let has_bits = quantities.contains(&Quantity::Bits);
         if has_bits && points.iter().any(|at| at.scenario.model.value(Key::Bandwidth).is_none()) {
@@ -167,7 +189,7 @@ impl Document {
             methods,
             quantities,
             seed,
-            options,
+            has_user_backends: !self.user_backends.is_empty(),
             varied,
             points: points.into(),
             trace,
@@ -178,6 +200,7 @@ impl Document {
             recorded_policies,
         };
         experiment.check_policy_parameters(self)?;
+        experiment.check_gbd_is_run(self)?;
         Ok(experiment)
     }
 }
@@ -186,6 +209,11 @@ impl Document {
 pub fn only_scenario(experiment: &Experiment) -> Option<(&Scenario, u64)> {
     (experiment.points.len() == 1 && experiment.trace.is_none())
         .then(|| (&experiment.points[0].scenario, experiment.seed))
+}
+
+/// Whether it measures a time. It then runs on one thread, since threads slow one another.
+pub fn is_timed(experiment: &Experiment) -> bool {
+    experiment.quantities.iter().any(|quantity| quantity.is_time())
 }
 
 /// The seed.

@@ -93,6 +93,10 @@ fn heading(quantity: Quantity) -> &'static str {
         Quantity::OnlineRatio => "share of online-optimal",
         Quantity::HarvestSlots => "slots harvesting",
         Quantity::TransmitSlots => "slots transmitting",
+        Quantity::Seconds => "time (s)",
+        Quantity::Iterations => "iterations",
+        Quantity::PrimalSeconds => "primal time (s)",
+        Quantity::MasterSeconds => "master time (s)",
     }
 }
 

@@ -3,7 +3,7 @@
 //!
 //! The draws are cut into tasks in a way that depends on the experiment alone, and the tasks'
 //! tallies are added in order. So the numbers are the same on any number of threads or machines,
-//! and after any number of restarts.
+//! and after any number of restarts. Only measured times differ.
 //!
 //! ```
 //! use hotx_experiment::{Experiment, RunOptions};
@@ -47,7 +47,7 @@ pub use chart::results_chart;
 pub use compared_method::{UserPlayer, UserPolicy};
 pub use document::Document;
 pub use effect::{ColumnRanges, parameter_warnings};
-pub use experiment::{Experiment, distributions, draws_of, only_scenario, seed_of};
+pub use experiment::{Experiment, distributions, draws_of, is_timed, only_scenario, seed_of};
 pub use parameters::{drawn_parameters, per_link_parameters};
 pub use quantity::Quantity;
 pub use results::{Cell, Results, Row, results_notes, results_table};
@@ -55,6 +55,7 @@ pub use run::{Run, RunError, RunOptions};
 pub use scenario::{Scenario, checked_distribution};
 pub use scored_draws::ScoredDraws;
 pub use setting::Setting;
+pub use solver::UserBackend;
 pub use tally::Tally;
 pub use task::Tasks;
 

@@ -4,6 +4,7 @@ use hotx_files::{FileError, Key, Trace};
 
 use crate::effect::{Context, column_ranges};
 use crate::random_keys::ARRIVAL_PROBABILITY;
+use crate::solver::{self, SolverSettings};
 use crate::sweep::{MAX_POINTS, VariedParameter};
 use crate::{Document, Scenario, Setting, trace};
 
@@ -15,6 +16,7 @@ const DEFAULT_DRAWS: u64 = 10_000;
 #[derive(Clone, Debug)]
 pub(crate) struct SweepPoint {
     pub(crate) scenario: Scenario,
+    pub(crate) solver: SolverSettings,
     /// For each varied parameter: the index of its value, and the value in base units.
     pub(crate) values: Vec<(usize, Setting)>,
     pub(crate) draws: u64,
@@ -30,7 +32,7 @@ pub(crate) fn varied(document: &Document) -> Result<Vec<VariedParameter>, FileEr
     for (section, max, what) in [("series", MAX_SERIES, "series"), ("sweep", MAX_POINTS, "points")]
     {
         for key in document.keys(&[section], &[])? {
-            if document.get(&["parameters", key]).is_some()
+            if ["parameters", "solver"].iter().any(|other| document.get(&[other, key]).is_some())
                 || varied.iter().any(|other| other.key == key)
             {
                 return Err(document
@@ -64,30 +66,38 @@ pub(crate) fn varied(document: &Document) -> Result<Vec<VariedParameter>, FileEr
 pub(crate) fn points(
     document: &Document,
     varied: &[VariedParameter],
+    solver: SolverSettings,
     trace: Option<&Trace>,
     draws: Option<u64>,
 ) -> Result<Vec<SweepPoint>, FileError> {
     let mut scenario = Scenario::new();
     for key in document.keys(&["parameters"], &[])? {
         let keys = ["parameters", key];
+        if solver::VARIABLE.contains(&key) {
+            return Err(document.about(&keys, "it is an option; move it to [solver] or [series]"));
+        }
         if let Some(value) = document.get(&keys) {
             let value = document.setting(&keys, value)?;
             scenario.apply(key, &value).map_err(|cause| document.error(&keys, cause))?;
         }
     }
-    let mut points =
-        vec![SweepPoint { scenario, values: Vec::new(), draws: draws.unwrap_or(DEFAULT_DRAWS) }];
+    let mut points = vec![SweepPoint {
+        scenario,
+        solver,
+        values: Vec::new(),
+        draws: draws.unwrap_or(DEFAULT_DRAWS),
+    }];
     for VariedParameter { section, key, values, .. } in varied {
         let combinations = points
             .iter()
             .flat_map(|point| values.iter().enumerate().map(move |value| (point, value)));
         let vary = |(point, (index, value)): (&SweepPoint, _)| {
             let mut point = point.clone();
-            let plain = point
-                .scenario
-                .apply(key, value)
-                .map_err(|cause| document.error(&[section, key], cause))?;
-            point.values.push((index, plain));
+            let plain = match solver::VARIABLE.contains(&&**key) {
+                true => point.solver.vary(document, key, value),
+                false => point.scenario.apply(key, value),
+            };
+            point.values.push((index, plain.map_err(|e| document.error(&[section, key], e))?));
             Ok(point)
         };
         points = combinations.map(vary).collect::<Result<_, FileError>>()?;

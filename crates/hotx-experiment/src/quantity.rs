@@ -28,6 +28,14 @@ pub enum Quantity {
     OnlineRatio,
     /// The data sent, in bits. It needs a `bandwidth`.
     Bits,
+    /// The wall-clock time of one solve, or of one episode of a policy.
+    Seconds,
+    /// GBD's iterations.
+    Iterations,
+    /// GBD's time in the primal solver and in building cuts.
+    PrimalSeconds,
+    /// GBD's time in the master solver.
+    MasterSeconds,
 }
 
 impl Choice for Quantity {
@@ -49,6 +57,15 @@ impl Quantity {
         matches!(self, Self::Ratio | Self::OnlineRatio)
     }
 
+    pub(crate) fn is_time(self) -> bool {
+        matches!(self, Self::Seconds | Self::PrimalSeconds | Self::MasterSeconds)
+    }
+
+    /// Whether no other method has it.
+    pub(crate) fn needs_gbd(self) -> bool {
+        matches!(self, Self::Iterations | Self::PrimalSeconds | Self::MasterSeconds)
+    }
+
     /// Its value for one schedule; for a ratio, the numerator.
     pub(crate) fn of(self, instance: &Instance, solution: &Solution) -> f64 {
         let active = hotx_problem::solution::harvest_fractions(solution)
@@ -62,6 +79,11 @@ impl Quantity {
                 .filter(|(slot, _)| solution.power[*slot] > 0.0)
                 .map(|(_, fraction)| 1.0 - fraction)
                 .sum(),
+            Self::Seconds => solution.seconds,
+            // A solve that runs out of time before GBD begins has none of these.
+            Self::Iterations => solution.iterations.unwrap_or(0) as f64,
+            Self::PrimalSeconds => solution.primal_seconds.unwrap_or(0.0),
+            Self::MasterSeconds => solution.master_seconds.unwrap_or(0.0),
         }
     }
 }

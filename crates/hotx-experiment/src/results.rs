@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use hotx_files::spreadsheet_text;
 use hotx_problem::Shape;
-use hotx_score::Estimate;
+use hotx_score::{Estimate, Moments};
 
 use crate::compared_method::ComparedMethod;
 use crate::parameters::numeric;
 use crate::{Experiment, Quantity, Setting, Tally};
+
+const TIME_NOTE: &str = "times are measured on one thread, and differ from run to run";
 
 /// One quantity of one method at one point.
 ///
@@ -29,7 +31,7 @@ pub struct Row {
     pub quantity: Quantity,
     /// The value of each of [`Results::parameters`], in base units.
     pub values: Vec<Setting>,
-    /// The mean over the draws, and its interval.
+    /// The mean over the draws, and its interval. NaN for a quantity of GBD with another method.
     pub estimate: Estimate,
     /// The number of draws or episodes.
     pub draws: u64,
@@ -93,19 +95,15 @@ impl Results {
                         method: method.name(),
                         quantity,
                         values: point.values.iter().map(|(_, value)| value.clone()).collect(),
-                        estimate: if quantity.is_ratio() {
-                            moments.ratio()
-                        } else {
-                            moments.mean()
-                        },
+                        estimate: estimate(quantity, moments, method.is_gbd(&point.solver)),
                         draws: moments.count(),
                         unproven: tally.unproven[index].max(tally.unproven[optimum]),
                         discretisation_error: tally.discretisation_error.filter(|_| is_discretised),
-                        note: note(if is_online {
-                            &ComparedMethod::ONLINE_OPTIMAL
-                        } else {
-                            method
-                        }),
+                        note: match quantity.is_time() {
+                            true => Some(TIME_NOTE.into()),
+                            false if is_online => note(&ComparedMethod::ONLINE_OPTIMAL),
+                            false => note(method),
+                        },
                     });
                 }
             }
@@ -135,6 +133,16 @@ impl Results {
             writer.write_record(record).expect("every row has the header's length");
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}
+
+fn estimate(quantity: Quantity, moments: &Moments, is_gbd: bool) -> Estimate {
+    if quantity.needs_gbd() && !is_gbd {
+        hotx_score::NO_ESTIMATE
+    } else if quantity.is_ratio() {
+        moments.ratio()
+    } else {
+        moments.mean()
     }
 }
 

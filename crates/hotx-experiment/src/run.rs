@@ -13,7 +13,7 @@ use hotx_solve::Workers;
 use crate::batch::EpisodeBatch;
 use crate::chart::results_chart;
 use crate::folder::{Folder, RESULTS, RunCheckpoint, plot_name};
-use crate::{Experiment, Results, Tally, Tasks};
+use crate::{Experiment, Results, Tally, Tasks, is_timed};
 
 /// The interval between checkpoints. A killed run loses at most this, plus the running tasks.
 const SAVE_EVERY: Duration = Duration::from_millis(500);
@@ -73,7 +73,7 @@ impl RunOptions {
         Self { force, ..self }
     }
 
-    /// The number of threads.
+    /// The number of threads. An experiment that measures a time takes only one.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -88,7 +88,7 @@ impl RunOptions {
 ///
 /// Nothing can show that a user's policy is the one that ran before, so its sums are never saved.
 /// A run that has one starts from the first task, and skips only the built-in methods that are
-/// done.
+/// done. One with a user's back end keeps nothing.
 #[derive(Debug)]
 pub struct Run {
     tasks: Arc<Tasks>,
@@ -106,7 +106,8 @@ impl Run {
         let claim = |out: &PathBuf| Folder::claim(out, experiment, options.force);
         let folder = options.out.as_ref().map(claim).transpose()?;
         let load = |folder: &Folder| folder.checkpoint(|saved| is_consistent(saved, &tasks));
-        let state = folder.as_ref().map(load).transpose()?.unwrap_or_default();
+        let resumable = folder.as_ref().filter(|_| !experiment.has_user_backends);
+        let state = resumable.map(load).transpose()?.unwrap_or_default();
         let next =
             if experiment.methods.iter().any(|m| m.is_user_policy()) { 0 } else { state.tasks };
         Ok(Self { tasks, folder, state, next, saved: Instant::now() })
@@ -206,7 +207,11 @@ impl Experiment {
         options: &RunOptions,
         mut observer: impl FnMut(u64, u64),
     ) -> Result<Results, RunError> {
-        let workers = Workers::new(options.threads)?;
+        let mut workers = Workers::new(options.threads)?;
+        // A user's back end takes one call at a time, and waiting for it would use up time limits.
+        if is_timed(self) || self.has_user_backends {
+            workers = Workers::new(Some(1))?;
+        }
         let mut run = Run::open(self, options)?;
         let (tasks, kept, mut batch) = (run.tasks.clone(), run.kept(), EpisodeBatch::default());
         observer(run.next, tasks.count());

@@ -11,10 +11,12 @@ use crate::compared_method::{ComparedMethod, UserPlayer};
 use crate::fit::Fits;
 use crate::points::SweepPoint;
 use crate::tally::{Optima, is_unproven};
-use crate::{Experiment, Quantity, RunError, Tally};
+use crate::{Experiment, Quantity, RunError, Tally, is_timed};
 
 /// The slots in a task: a few milliseconds' work for the fast methods.
 const TASK_SLOTS: u64 = 20_000;
+/// Beyond this many seconds, the setup of a first solve is a negligible part of its time.
+const WARM_UP_LIMIT: f64 = 1.0;
 
 /// An experiment's tasks, numbered from 0. Any thread or machine may run any of them.
 #[derive(Debug)]
@@ -50,6 +52,15 @@ impl Worker {
         match self {
             Self::Solver(solver) => solver.solve(episode.instance),
             Self::Player(player) => player.play(episode),
+        }
+    }
+
+    /// As [`run`](Self::run), but without the time that only a solver's first call takes, such as
+    /// to allocate memory.
+    fn run_warmed_up(&mut self, episode: &Trial) -> Result<Solution, SolveError> {
+        match self.run(episode)? {
+            first if first.seconds < WARM_UP_LIMIT => self.run(episode),
+            first => Ok(first),
         }
     }
 
@@ -135,12 +146,14 @@ impl Tasks {
             workers.iter().find_map(|(_, worker)| worker.discretisation_error());
         let has_batches = self.experiment.batch_players().next().is_some();
         let mut solutions: Vec<(usize, Solution)> = Vec::new();
+        let warm_up = is_timed(&self.experiment).then_some(draws.start);
         for draw in draws.take_while(|_| !interrupt.is_set()) {
             let instance = self.experiment.instance(&points[point], draw)?;
             let episode = Trial { instance: &instance, seed: *seed, draw, interrupt };
             solutions.clear();
             for (index, worker) in &mut workers {
-                solutions.push((*index, worker.run(&episode)?));
+                let run = if warm_up == Some(draw) { Worker::run_warmed_up } else { Worker::run };
+                solutions.push((*index, run(worker, &episode)?));
             }
             let of = |wanted| solutions.iter().find(|(i, _)| Some(*i) == wanted).map(|(_, s)| s);
             let rate = |wanted| of(wanted).map_or(0.0, |solution| solution.rate);
@@ -168,8 +181,8 @@ impl Tasks {
         let (method, fits) = &self.methods[index];
         Ok(match method {
             ComparedMethod::BuiltIn(BuiltIn::Offline(method)) => {
-                let options = self.experiment.options.clone().method(*method);
-                Some(Worker::Solver(Box::new(Solver::new(&options.interrupt(interrupt.clone()))?)))
+                let solver = self.experiment.points[point].solver.solver(*method, interrupt)?;
+                Some(Worker::Solver(Box::new(solver)))
             }
             ComparedMethod::BuiltIn(BuiltIn::Online(policy)) => {
                 let fit = |point| self.experiment.fit(policy, point, interrupt);

@@ -75,6 +75,11 @@ impl Extent {
         Self { range, is_log: false, are_whole, limits: range, categories: Vec::new() }
     }
 
+    /// An axis that means nothing.
+    pub(crate) fn without_ticks() -> Self {
+        Self { limits: (f64::INFINITY, f64::NEG_INFINITY), ..Self::exact((0.0, 1.0), false) }
+    }
+
     /// Maps it to `pixels`. `spare` pixels at its low and its high end lie beyond its range.
     pub(crate) fn over(&self, pixels: Xy, spare: Xy) -> AxisScale {
         let used = (pixels.1 - pixels.0).abs() - spare.0 - spare.1;

@@ -7,9 +7,9 @@ use crate::axis::Extent;
 use crate::canvas::{Canvas, Xy};
 use crate::figure::{Figure, Panel};
 use crate::frame::Frame;
-use crate::legend::SAMPLE_WIDTH;
+use crate::shares::Strip;
 use crate::style::{Style, regular_polygon};
-use crate::{Appearance, Axis, Picture, PlotError};
+use crate::{Appearance, Axis, Picture, PlotError, Shares};
 
 /// The minimum mean distance between a curve's markers, in pixels.
 const MARKER_SPACING: f64 = 13.0;
@@ -54,6 +54,8 @@ pub struct Chart {
     pub y: Axis,
     /// The curves.
     pub series: Vec<Series>,
+    /// A strip under the axes for each of these.
+    pub shares: Vec<Shares>,
     /// Drawn at the bottom.
     pub notes: Vec<String>,
     /// Its size, font size and legend position.
@@ -67,13 +69,21 @@ impl Chart {
     /// Draws the chart.
     pub fn draw(&self) -> Result<Picture, PlotError> {
         let across = self.curves().flatten().map(|point| point.x);
+        let strips = self.shares.iter().enumerate().map(|(index, shares)| {
+            let label = &self.series[shares.series].label;
+            Strip { shares, label, x: &self.x, names_parts: index == 0 }
+        });
+        let strips: Vec<_> = strips.collect();
+        let mut panels: Vec<&dyn Panel> = vec![self];
+        panels.extend(strips.iter().map(|strip| strip as &dyn Panel));
+        let legend = if strips.is_empty() { Place::Below } else { Place::Above };
         Figure {
             title: &self.title,
             x_label: &self.x.label,
             x: Extent::of(&self.x, across),
-            panels: std::slice::from_ref(self),
+            panels: &panels,
             notes: &self.notes,
-            legend: self.appearance.legend.unwrap_or(Place::Below),
+            legend: self.appearance.legend.unwrap_or(legend),
         }
         .draw(&self.appearance, Self::SCREEN_WIDTH)
     }
@@ -105,7 +115,7 @@ impl Panel for Chart {
     }
 
     fn natural_height(&self, width: f64) -> f64 {
-        (0.55 * width).min(330.0)
+        (0.55 * width).min(if self.shares.is_empty() { 330.0 } else { 200.0 })
     }
 
     fn labels(&self) -> Vec<&str> {
@@ -129,11 +139,8 @@ impl Panel for Chart {
         }
     }
 
-    fn sample(&self, canvas: &mut Canvas, index: usize, (x, y): Xy) {
-        if self.series[index].points.len() > 1 {
-            Style(index).line(canvas, &[(x, y), (x + SAMPLE_WIDTH, y)]);
-        }
-        Style(index).marker(canvas, (x + 0.5 * SAMPLE_WIDTH, y));
+    fn sample(&self, canvas: &mut Canvas, index: usize, at: Xy) {
+        Style(index).sample(canvas, at, self.series[index].points.len() > 1);
     }
 }
 

@@ -22,6 +22,7 @@ mod picture;
 #[cfg(feature = "all-formats")]
 mod render;
 mod schedule;
+mod shares;
 mod style;
 mod text;
 
@@ -33,4 +34,5 @@ pub use picture::{ImageFormat, Picture, PlotError};
 #[cfg(feature = "all-formats")]
 pub use render::Raster;
 pub use schedule::{SchedulePlot, SlotRange, Track};
+pub use shares::Shares;
 pub use text::subscript;

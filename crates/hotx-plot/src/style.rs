@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use plotters::style::{RGBColor, WHITE};
 
 use crate::canvas::{Canvas, Xy};
+use crate::legend::SAMPLE_WIDTH;
 
 pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(crate) const RED: RGBColor = RGBColor(213, 94, 0);
@@ -37,6 +38,14 @@ impl Style {
 
     pub(crate) fn line(self, canvas: &mut Canvas, points: &[Xy]) {
         canvas.dashed(points, self.colour(), 1.5, self.shape().0);
+    }
+
+    /// Its entry in a legend, from the left end.
+    pub(crate) fn sample(self, canvas: &mut Canvas, (x, y): Xy, has_line: bool) {
+        if has_line {
+            self.line(canvas, &[(x, y), (x + SAMPLE_WIDTH, y)]);
+        }
+        self.marker(canvas, (x + 0.5 * SAMPLE_WIDTH, y));
     }
 
     /// What identifies it in greyscale: its dashes, its marker, and whether that is hollow.

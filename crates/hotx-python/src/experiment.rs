@@ -111,6 +111,11 @@ impl Experiment {
     }
 
     #[getter]
+    fn is_timed(&self) -> bool {
+        hotx_experiment::is_timed(&self.experiment)
+    }
+
+    #[getter]
     fn warnings(&self) -> Vec<String> {
         self.experiment.warnings()
     }

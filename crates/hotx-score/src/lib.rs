@@ -19,7 +19,7 @@ mod moments;
 mod round_off;
 mod score;
 
-pub use moments::{Estimate, Moments};
+pub use moments::{Estimate, Moments, NO_ESTIMATE};
 pub use score::{
     Score, Summary, TOLERANCE, check_tolerance, score, score_against, score_time_sharing,
 };

@@ -17,6 +17,10 @@ pub struct Estimate {
     pub ci_high: f64,
 }
 
+/// The estimate of something that does not exist.
+pub const NO_ESTIMATE: Estimate =
+    Estimate { mean: f64::NAN, standard_error: f64::NAN, ci_low: f64::NAN, ci_high: f64::NAN };
+
 /// The running means and centred products of a value and of the reference that it is paired with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Moments {

@@ -127,7 +127,7 @@ impl OptionValues {
     }
 
     /// Whether an option is set that only GBD reads.
-    pub(crate) fn asks_for_gbd(&self) -> bool {
+    pub fn asks_for_gbd(&self) -> bool {
         let has_back_end = self.primal.is_some() || self.master.is_some() || self.cuts.is_some();
         has_back_end || self.epsilon.is_some() || self.iteration_limit.is_some()
     }

@@ -54,9 +54,9 @@ pub(crate) struct Figures {
     /// Make only these figures
     #[arg(long, value_name = "N", value_parser = NAMES, value_delimiter = ',')]
     only: Vec<String>,
-    /// The number of draws per point
-    #[arg(long, value_name = "K", default_value_t = 10_000, value_parser = clap::value_parser!(i64).range(2..))]
-    draws: i64,
+    /// The number of draws per point [default: 10,000, and 200 for `backends`]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(i64).range(2..))]
+    draws: Option<i64>,
     /// The seed
     #[arg(long, value_name = "S", default_value_t = 1, value_parser = clap::value_parser!(i64).range(0..))]
     seed: i64,
@@ -89,11 +89,8 @@ impl Figures {
             match name {
                 "1" => save_svg(&self.out, "fig1", &hotx_plot::system_diagram()?)?,
                 "bounds" => save_svg(&self.out, name, &gbd::bounds(seed)?.draw()?)?,
-                "backends" => {
-                    save_svg(&self.out, name, &gbd::back_ends(seed, self.threads)?.draw()?)?
-                }
-                "policies" => write_atomically(
-                    &self.out.join("policies.csv"),
+                "backends" | "policies" => write_atomically(
+                    &self.out.join(format!("{name}.csv")),
                     self.experiment(name)?.1.to_csv(),
                 )?,
                 number => {
@@ -114,10 +111,16 @@ impl Figures {
     /// Runs one of the experiments in `data/figures`, and saves its plot.
     fn experiment(&self, name: &str) -> Result<(Experiment, hotx_experiment::Results)> {
         let mut document = Document::parse(hotx_data::experiment(name).context("no such figure")?)?;
-        document.set(&["draws"], self.draws);
         document.set(&["seed"], self.seed);
-        document.replace_method("gbd", self.method.name());
-        let BackEndFlags { primal, master, cuts } = self.back_ends;
+        self.draws.into_iter().for_each(|draws| document.set(&["draws"], draws));
+        let BackEndFlags { mut primal, mut master, cuts } = self.back_ends;
+        if name == "backends" {
+            let in_build = Master::ALL.iter().filter(|master| master.solver().is_ok());
+            document.set(&["series", "master"], in_build.map(|m| m.name()).collect::<Vec<_>>());
+            (primal, master) = (None, None);
+        } else {
+            document.replace_method("gbd", self.method.name());
+        }
         let names = [primal.map(|p| p.name()), master.map(|m| m.name()), cuts.map(|c| c.name())];
         for (key, name) in ["primal", "master", "cuts"].into_iter().zip(names) {
             name.into_iter().for_each(|name| document.set(&["solver", key], name));

@@ -12,7 +12,7 @@ const STEPS: u32 = 16;
 /// The frame, and the legend's top left corner. `frame_with` gives the frame whose vertical axis
 /// has so many spare pixels at its low and its high end.
 pub(super) fn make_room(
-    panel: &impl Panel,
+    panel: &dyn Panel,
     place: Place,
     (width, height): Xy,
     frame_with: impl Fn(Xy) -> Frame,

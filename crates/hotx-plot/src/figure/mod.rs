@@ -50,11 +50,11 @@ pub(crate) trait Panel {
     fn sample(&self, canvas: &mut Canvas, index: usize, at: Xy);
 }
 
-pub(crate) struct Figure<'a, P> {
+pub(crate) struct Figure<'a> {
     pub(crate) title: &'a str,
     pub(crate) x_label: &'a str,
     pub(crate) x: Extent,
-    pub(crate) panels: &'a [P],
+    pub(crate) panels: &'a [&'a dyn Panel],
     pub(crate) notes: &'a [String],
     pub(crate) legend: Place,
 }
@@ -83,7 +83,7 @@ struct PageLayout {
     height: f64,
 }
 
-impl<P: Panel> Figure<'_, P> {
+impl Figure<'_> {
     /// `screen_width`, in millimetres, applies when `appearance` gives no size.
     pub(crate) fn draw(
         self,
@@ -120,7 +120,7 @@ impl<P: Panel> Figure<'_, P> {
         let legends: Vec<_> = self
             .panels
             .iter()
-            .map(|panel| self.legend_of(panel, page.1, left, legend_left))
+            .map(|panel| self.legend_of(*panel, page.1, left, legend_left))
             .collect();
         let right = page.1 - self.right_margin(&legends);
         if right - left < MIN_FRAME_SIZE.0 {
@@ -161,7 +161,7 @@ impl<P: Panel> Figure<'_, P> {
                 Place::Above => outside((left.min(page.1 - legend_width), top + 0.5 * GAP)),
                 Place::Below => outside((centred.max(legend_left), pixels.0 + under + GAP)),
                 Place::Right | Place::None => outside((right + GAP, frame_top)),
-                place => corner::make_room(panel, place, legend.size, frame_with),
+                place => corner::make_room(*panel, place, legend.size, frame_with),
             };
             let y_label = WrappedText::new(panel.y_label(), height + reach);
             panels.push(Placed { frame, y_label, legend, legend_corner });
@@ -171,7 +171,7 @@ impl<P: Panel> Figure<'_, P> {
     }
 
     /// A legend outside the frames may start at `legend_left`, which is left of theirs.
-    fn legend_of(&self, panel: &P, right: f64, left: f64, legend_left: f64) -> Legend {
+    fn legend_of(&self, panel: &dyn Panel, right: f64, left: f64, legend_left: f64) -> Legend {
         let labels = panel.labels();
         match self.legend {
             Place::None => Legend::default(),
@@ -202,7 +202,7 @@ impl<P: Panel> Figure<'_, P> {
         legends: &[Legend],
         reach: f64,
     ) -> Result<Vec<f64>, PlotError> {
-        let least_and_natural = |(panel, legend): (&P, &Legend)| {
+        let least_and_natural = |(panel, legend): (&&dyn Panel, &Legend)| {
             let mut natural = panel.natural_height(page_size.width);
             let mut least =
                 (widest_word(panel.y_label()) - reach).min(natural).max(MIN_FRAME_SIZE.1);

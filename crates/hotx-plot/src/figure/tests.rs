@@ -29,6 +29,7 @@ fn chart(appearance: Appearance) -> Chart {
         x: Axis::linear("across"),
         y: Axis::linear("mean time in the active slots (slots)"),
         series: labels.map(series).into(),
+        shares: Vec::new(),
         notes: vec!["Bars are 95% intervals.".into()],
         appearance,
     }

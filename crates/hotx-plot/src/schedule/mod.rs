@@ -14,7 +14,7 @@ use hotx_problem::Instance;
 
 use crate::appearance::Place;
 use crate::axis::Extent;
-use crate::figure::Figure;
+use crate::figure::{Figure, Panel};
 use crate::{Appearance, Picture, PlotError};
 use bins::Bins;
 use layer::TimedPanel;
@@ -81,11 +81,12 @@ impl SchedulePlot {
         };
         let ends = [slots.start, slots.end].map(|index| axis.at(bins::edge(index)));
         let panels = self.panels(&bins).into_iter().map(|panel| TimedPanel { panel, axis: &axis });
+        let panels: Vec<_> = panels.collect();
         Figure {
             title: &self.title,
             x_label: &axis.label(bins.size),
             x: Extent::exact(ends.into(), axis.counts_slots()),
-            panels: &panels.collect::<Vec<_>>(),
+            panels: &panels.iter().map(|panel| panel as &dyn Panel).collect::<Vec<_>>(),
             notes: &notes,
             legend: self.appearance.legend.unwrap_or(Place::Above),
         }
