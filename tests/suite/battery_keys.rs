@@ -26,10 +26,10 @@ fn durations_are_read_in_their_unit() {
         ("dtMs", "table=@t; slot_duration=@t:2"),
         ("slot_duration", "table=@t; slot_duration=@t:ms"),
     ] {
-        assert_reads(&table(heading), settings, Key::SlotDuration, &[0.5, 2.0], "");
+        assert_reads(table(heading), settings, Key::SlotDuration, &[0.5, 2.0], "");
     }
-    assert_refused(&table("dt (s)"), "table=@t; slot_duration=@t:2:ms", "two different units");
-    assert_refused(&table("slot_duration (mW)"), "table=@t", "its unit is not one");
+    assert_refused(table("dt (s)"), "table=@t; slot_duration=@t:2:ms", "two different units");
+    assert_refused(table("slot_duration (mW)"), "table=@t", "its unit is not one");
     assert_refused("h_ss,slot_duration\n1,1\n1,0\n", "table=@t", "in slot 2 is 0");
 }
 

@@ -35,7 +35,7 @@ impl Model {
             extended().map(|slot| weight(slot) / heaviest).collect(),
         ];
         let extras = |SlotRules { duration, supply, .. }| Extras { duration, supply, reserve: 0.0 };
-        let last = extended().last().map_or(0.0, |slot| slot.reserve);
+        let last = extended().next_back().map_or(0.0, |slot| slot.reserve);
         let storage = Storage { initial: battery, capacity, leakage: self.leakage, last };
         let plain_parts = slots().map(|slot| slot.plain_part()).collect();
         Self::new(
