@@ -46,6 +46,14 @@ pub enum ExtensionFamily {
     Leaking,
     /// A final energy of 2 J, and capacity 5.
     EnergyNeutral,
+    /// A limit of 1 W on the peak interference, and of 0.02 W on its mean.
+    MeanInterference,
+    /// A limit of 0.3 W on the mean power, and circuit power 0.1.
+    MeanPower,
+    /// A packet of 1.5 arrives with probability 0.3 per slot.
+    Packets,
+    /// Alone, with such packets, a queue of 2 and capacity 3.
+    SmallQueue,
 }
 
 impl Choice for ExtensionFamily {
@@ -65,11 +73,20 @@ impl ExtensionFamily {
         Self::EnergyNeutral,
     ];
 
-    /// The family's distribution for this many slots. Random weights, durations and solar arrivals
-    /// come with each draw.
+    /// Those with a limit on a mean, or with a queue.
+    pub const COUPLED: [Self; 4] =
+        [Self::MeanInterference, Self::MeanPower, Self::Packets, Self::SmallQueue];
+
+    /// The family's distribution for this many slots. Random weights, durations, solar arrivals
+    /// and packets come with each draw.
     pub fn distribution(self, slots: usize) -> InstanceDistribution {
         let mut distribution = InstanceDistribution { slots, ..InstanceDistribution::default() };
-        if let Self::Arrivals | Self::ArrivalsBattery | Self::CircuitBattery | Self::Bursts = self {
+        if let Self::Arrivals
+        | Self::ArrivalsBattery
+        | Self::CircuitBattery
+        | Self::Bursts
+        | Self::SmallQueue = self
+        {
             distribution.primary.power = 0.0;
             *distribution.process_mut(Key::EnergyArrival) = Process::bernoulli(0.3);
             distribution.fix(|keys| keys.initial_energy(0.0).energy_arrival(1.5));
@@ -112,6 +129,10 @@ impl ExtensionFamily {
             }
             Self::Leaking => keys.battery_leakage(0.05).battery_capacity(5.0),
             Self::EnergyNeutral => keys.final_energy(2.0).battery_capacity(5.0),
+            Self::MeanInterference => keys.interference_limit(1.0).mean_interference_limit(0.02),
+            Self::MeanPower => keys.mean_power_limit(0.3).circuit_power(0.1),
+            Self::Packets => keys.data_arrival(1.5),
+            Self::SmallQueue => keys.data_arrival(1.5).queue_capacity(2.0).battery_capacity(3.0),
         });
         distribution
     }
@@ -131,6 +152,9 @@ impl ExtensionFamily {
             Self::UnequalSlots => keys.slot_durations(list(|u| 0.2 + 2.8 * u)),
             Self::UseFirst | Self::LossyStorage => {
                 keys.energy_arrival(list(|u| -0.5 * (-u).ln_1p()))
+            }
+            Self::Packets | Self::SmallQueue => {
+                keys.data_arrival(list(|u| if u < 0.3 { 1.5 } else { 0.0 }))
             }
             _ => keys,
         });

@@ -1,9 +1,11 @@
 //! Algorithm 1 of the paper: primal problem, cut, master problem, until the bounds meet.
 
 use hotx_master::MasterSolver;
-use hotx_primal::PrimalSolver;
+use hotx_primal::{Primal, PrimalSolver};
 use hotx_problem::numeric::min;
-use hotx_problem::{Incumbent, Model, Progress, Slots, Solution, SolveError, Status, Stop};
+use hotx_problem::{
+    Incumbent, Instance, Model, Prices, Progress, Solution, SolveError, Status, Stop,
+};
 use rand::{RngExt, SeedableRng};
 
 use crate::backends::{Backends, EarlyEnd, Supervisor};
@@ -45,19 +47,19 @@ pub struct Gbd {
 /// The variables of an iteration.
 #[derive(Default)]
 struct Variables {
-    /// I_H, as the master sees it: one variable for each slot that has an income.
+    /// I_H, as the master sees it: one variable for each slot that has a choice.
     choice: Vec<bool>,
     /// The same for every slot.
     harvest: Vec<bool>,
     /// p_s.
     power: Vec<f64>,
-    /// The prices of energy, from which the multipliers θ, λ, γ, δ and μ follow.
-    prices: Vec<f64>,
+    /// The prices. The multipliers θ, λ, γ, δ and μ follow from those of energy.
+    prices: Prices,
 }
 
 /// One solve.
 struct Decomposition<'a> {
-    slots: &'a Slots,
+    instance: &'a Instance,
     start: Start<'a>,
     rule: StoppingRule,
     backends: Supervisor<'a>,
@@ -75,12 +77,13 @@ impl Decomposition<'_> {
     /// Algorithm 1, from the schedule in `choice`. The numbers are the paper's equations.
     fn iterate(&mut self, variables: &mut Variables) -> Result<(), EarlyEnd> {
         let Variables { choice, harvest, power, prices } = variables;
-        let model = Model::behind(self.slots);
+        let model = Model::of(self.instance);
         loop {
             // The primal problem (4): the best powers (8) for this schedule, and their multipliers.
             spread_over_slots(model, choice, harvest);
-            self.backends.solve_primal(self.slots, harvest, power, prices)?;
-            model.repair_prices(prices);
+            self.make_feasible(harvest);
+            self.backends.solve_primal(self.instance, harvest, power, prices)?;
+            model.repair_all_prices(prices);
 
             // L is the best rate so far.
             self.best.offer(model, harvest, power);
@@ -103,10 +106,24 @@ impl Decomposition<'_> {
         }
     }
 
-    fn add_cut(&mut self, choice: &[bool], prices: &[f64]) {
-        let (model, limit) = (Model::behind(self.slots), 1e3 * self.relaxed);
+    /// With circuit power or a final energy, a schedule may be infeasible. A cut then rules it out,
+    /// and the nearest feasible schedule takes its place. The paper's schedules are all feasible.
+    fn make_feasible(&mut self, harvest: &mut [bool]) {
+        let model = Model::of(self.instance);
+        if model.has_fixed_costs() {
+            let asked = harvest.to_vec();
+            if let Some(cause) = model.drop_unpaid_slots(harvest) {
+                self.cuts.add_exclusion(model, &asked, cause, 2.0 * self.relaxed);
+            }
+        }
+    }
+
+    fn add_cut(&mut self, choice: &[bool], prices: &Prices) {
+        let (model, limit) = (Model::of(self.instance), 1e3 * self.relaxed);
         match self.start {
-            Start::Paper { big_m, .. } => self.cuts.add_paper(model, choice, prices, big_m, limit),
+            Start::Paper { big_m, .. } => {
+                self.cuts.add_paper(model, choice, &prices.energy, big_m, limit)
+            }
             // The relaxation's cut often proves the first schedule optimal, and then no other cut
             // is needed.
             Start::Strong(_) if self.is_proven() => {}
@@ -144,27 +161,30 @@ impl Decomposition<'_> {
     }
 }
 
-/// Writes the master's `choice` to the slots that have an income. The others transmit.
+/// Writes the master's `choice` to the slots that have one. The others transmit.
 fn spread_over_slots(model: &Model, choice: &[bool], harvest: &mut Vec<bool>) {
     let mut choice = choice.iter();
     harvest.clear();
-    harvest.extend(model.slots().map(|slot| slot.income > 0.0 && choice.next() == Some(&true)));
+    harvest.extend(model.slots().map(|slot| slot.has_choice() && choice.next() == Some(&true)));
 }
 
 impl Gbd {
-    /// The method with these built-in back ends.
-    pub fn new(
-        primal: Box<dyn PrimalSolver>,
-        master: Box<dyn MasterSolver>,
-        rule: StoppingRule,
-    ) -> Self {
-        let backends = Backends { primal, master, is_master_built_in: true, seen: Vec::new() };
+    /// The method with these built-in back ends. The default primal solver is water-filling, or
+    /// the interior-point method where there are coupling constraints.
+    pub fn new(primal: Option<Primal>, master: Box<dyn MasterSolver>, rule: StoppingRule) -> Self {
+        let backends = Backends {
+            primal: primal.unwrap_or(Primal::WaterFilling).solver(),
+            other_default: primal.is_none().then(|| Primal::InteriorPoint.solver()),
+            master,
+            is_master_built_in: true,
+            seen: Vec::new(),
+        };
         Self { backends, rule, variables: Variables::default(), cuts: CutSet::default() }
     }
 
     /// Replaces the primal solver with one that the user wrote.
     pub fn set_primal(&mut self, primal: Box<dyn PrimalSolver>) {
-        self.backends.primal = primal;
+        (self.backends.primal, self.backends.other_default) = (primal, None);
     }
 
     /// Replaces the master solver with one that the user wrote.
@@ -172,17 +192,19 @@ impl Gbd {
         (self.backends.master, self.backends.is_master_built_in) = (master, false);
     }
 
-    /// Solves a model with no extension. `relaxed_prices` may be any valid prices. With strong cuts
-    /// they give the first cut. With the paper's cuts they give only a scale and a fallback bound.
+    /// Solves an instance with whole slots and continuous power; with the paper's cuts, one with no
+    /// extension. `relaxed_prices` may be any valid prices. With strong cuts they give the first
+    /// cut. With the paper's cuts they give only a scale and a fallback bound.
     pub fn solve(
         &mut self,
-        slots: &Slots,
+        instance: &Instance,
         start: Start,
-        relaxed_prices: &[f64],
+        relaxed_prices: &Prices,
         stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let (Self { backends, rule, variables, cuts }, model) = (self, Model::behind(slots));
+        let (Self { backends, rule, variables, cuts }, model) = (self, Model::of(instance));
+        backends.fit_primal(instance)?;
         variables.initialise(model, start)?;
         cuts.reset(variables.choice.len());
         let bound = cuts.add_strong(model, relaxed_prices, f64::INFINITY);
@@ -195,7 +217,7 @@ impl Gbd {
         let best = Incumbent::silent(model);
         let backends = Supervisor::new(backends, &variables.choice, stop, observer);
         let mut run =
-            Decomposition { slots, start, rule: *rule, backends, cuts, best, upper, relaxed };
+            Decomposition { instance, start, rule: *rule, backends, cuts, best, upper, relaxed };
         let end = run.iterate(variables);
         run.finish(end)
     }
@@ -204,10 +226,10 @@ impl Gbd {
 impl Variables {
     /// Sets the first schedule.
     fn initialise(&mut self, model: &Model, start: Start) -> Result<(), SolveError> {
-        let with_income = (0..model.len()).filter(|&index| model.slot(index).income > 0.0);
+        let with_choice = (0..model.len()).filter(|&index| model.slot(index).has_choice());
         self.choice.clear();
         match start {
-            Start::Strong(harvest) => self.choice.extend(with_income.map(|index| harvest[index])),
+            Start::Strong(harvest) => self.choice.extend(with_choice.map(|index| harvest[index])),
             Start::Paper { .. } if model.capacity().is_finite() => {
                 return Err(SolveError::Unsupported(
                     "the paper's cuts assume an unlimited battery; use strong cuts, or leave out \
@@ -217,11 +239,12 @@ impl Variables {
             }
             Start::Paper { seed, .. } => {
                 let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
-                self.choice.extend(with_income.map(|_| random.random::<bool>()));
+                self.choice.extend(with_choice.map(|_| random.random::<bool>()));
             }
         }
         self.power.resize(model.len(), 0.0);
-        self.prices.resize(model.len(), 0.0);
+        self.prices.energy.resize(model.len(), 0.0);
+        self.prices.data.resize(model.queue().map_or(0, |_| model.len()), 0.0);
         Ok(())
     }
 }
@@ -231,7 +254,6 @@ mod tests {
     use std::time::{Duration, Instant};
 
     use hotx_master::{Master, MasterProblem};
-    use hotx_primal::Primal;
     use hotx_problem::{BackendError, Deadline};
 
     use super::*;
@@ -265,13 +287,14 @@ mod tests {
 
     fn driver(master: Altered) -> Gbd {
         let rule = StoppingRule { gap: 1e-6, epsilon: None, iteration_limit: 100 };
-        Gbd::new(Primal::WaterFilling.solver(), Box::new(master), rule)
+        Gbd::new(None, Box::new(master), rule)
     }
 
     /// Two like slots: the first harvests 1 W and the second sends it, which earns 1.
     fn solve(gbd: &mut Gbd, stop: Stop) -> Result<Solution, SolveError> {
-        let slots = Slots::from(Model::plain([[1.0, 9.0, 1.0]; 2], 0.0, f64::INFINITY));
-        gbd.solve(&slots, Start::Strong(&[false; 2]), &[2.0, 2.0], stop, &mut |_| {})
+        let keys = Instance::builder().h_ss([1.0; 2]).noise_power(1.0).peak_power(9.0);
+        let instance = keys.initial_energy(0.0).harvest_power(1.0).build().unwrap();
+        gbd.solve(&instance, Start::Strong(&[false; 2]), &vec![2.0; 2].into(), stop, &mut |_| {})
     }
 
     #[test]

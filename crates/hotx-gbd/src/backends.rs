@@ -3,8 +3,11 @@
 use std::time::{Duration, Instant};
 
 use hotx_master::{MasterProblem, MasterSolver};
-use hotx_primal::PrimalSolver;
-use hotx_problem::{Deadline, Progress, Slots, Solution, Status, Stop, solution};
+use hotx_primal::{Primal, PrimalSolver};
+use hotx_problem::{
+    Deadline, Extension, Instance, Model, Prices, Progress, Solution, SolveError, Status, Stop,
+    solution,
+};
 
 /// The most cut coefficients kept. With the master's copies they take about 600 MB.
 const MAX_COEFFICIENTS: usize = 25_000_000;
@@ -25,11 +28,34 @@ pub(crate) enum EarlyEnd {
 /// The two solvers.
 pub(crate) struct Backends {
     pub(crate) primal: Box<dyn PrimalSolver>,
+    /// Unless a primal solver was chosen, this is the default for the other kind of instance: with
+    /// coupling constraints, or without.
+    pub(crate) other_default: Option<Box<dyn PrimalSolver>>,
     pub(crate) master: Box<dyn MasterSolver>,
     /// A wrong bound from a built-in master stalls one instance. From a user's own it is an error.
     pub(crate) is_master_built_in: bool,
     /// The master's choices in this solve, end to end.
     pub(crate) seen: Vec<bool>,
+}
+
+impl Backends {
+    /// Takes the default primal solver that suits `instance`, or checks that the chosen one does.
+    #[inline]
+    pub(crate) fn fit_primal(&mut self, instance: &Instance) -> Result<(), SolveError> {
+        if let Some(other) = &mut self.other_default {
+            let is_coupled = Model::of(instance).coupling().is_some();
+            if is_coupled != (self.primal.name() == Primal::InteriorPoint.name()) {
+                std::mem::swap(&mut self.primal, other);
+            }
+        }
+        let uncovered = Extension::keys(instance).find(|(key, _)| !self.primal.covers(key.name()));
+        uncovered.map_or(Ok(()), |(key, _)| {
+            Err(SolveError::Unsupported(format!(
+                "the primal solver `{}` does not cover the key `{key}`; use the default one",
+                self.primal.name()
+            )))
+        })
+    }
 }
 
 /// The back ends during one solve.
@@ -61,17 +87,21 @@ impl<'a> Supervisor<'a> {
     /// Begins an iteration, and calls the primal solver.
     pub(crate) fn solve_primal(
         &mut self,
-        slots: &Slots,
+        instance: &Instance,
         harvest: &[bool],
         power: &mut [f64],
-        prices: &mut [f64],
+        prices: &mut Prices,
     ) -> Result<(), EarlyEnd> {
         if self.iteration > 0 {
             self.clock = Instant::now();
         }
         (self.iteration, self.unreported) = (self.iteration + 1, Some([Duration::ZERO; 2]));
-        let primal = &mut self.backends.primal;
-        primal.solve(slots, harvest, power, prices, self.deadline.stop()).map_err(|cause| {
+        let (primal, stop) = (&mut self.backends.primal, self.deadline.stop());
+        match Model::of(instance).is_plain() {
+            true => primal.solve(instance.slots(), harvest, power, &mut prices.energy, stop),
+            false => primal.solve_extended(instance, harvest, power, prices, stop),
+        }
+        .map_err(|cause| {
             EarlyEnd::Stalled(format!("the primal solver `{}` failed: {cause}", primal.name()))
         })
     }

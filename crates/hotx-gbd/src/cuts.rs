@@ -1,10 +1,11 @@
 //! Benders cuts, built from prices alone so that they hold however inexact the prices are.
 
 use std::f64::consts::LOG2_E;
+use std::ops::Range;
 
 use hotx_master::{MasterBuilder, MasterProblem};
 use hotx_problem::numeric::{Sum, max, min};
-use hotx_problem::{Choice, Instance, Model, UnknownName, primary_power_at};
+use hotx_problem::{Choice, Instance, Model, Prices, UnknownName, primary_power_at};
 
 /// The kinds of Benders cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,7 +44,7 @@ pub fn big_m(instance: &Instance) -> f64 {
     instance.slots().initial_battery() + (0..instance.slots().len()).map(received).sum::<f64>()
 }
 
-/// The cuts so far, over the slots that have an income.
+/// The cuts so far, over the slots that have a choice.
 ///
 /// No term of a cut goes beyond the `limit` given, which is far above the optimum. More would only
 /// cost the other terms their digits.
@@ -68,19 +69,48 @@ impl CutSet {
     /// Where the price changes after a slot, the cut is tighter than the price bound. A slot cannot
     /// spend what it harvests itself, so sending is charged the higher of the two prices, and
     /// harvesting is paid the lower.
-    pub(crate) fn add_strong(&mut self, model: &Model, prices: &[f64], limit: f64) -> f64 {
-        let mut constant = Sum::default();
-        constant.add(prices[0] * model.first_battery());
+    pub(crate) fn add_strong(&mut self, model: &Model, prices: &Prices, limit: f64) -> f64 {
+        // Terms below 0 could take a limited term under the optimum again.
+        let limit = if model.has_fixed_costs() { f64::INFINITY } else { limit };
+        let (mut constant, mut negative) = (Sum::default(), 0.0);
+        constant.add(prices.energy[0] * model.first_battery() + model.coupling_value(prices));
         for (index, slot) in model.affordable_slots().enumerate() {
-            let (price, next) = (prices[index], prices.get(index + 1).copied().unwrap_or(0.0));
-            let transmit = slot.transmit_value(max(price, next));
-            constant.add(transmit + model.carry_value(index, price, next));
-            if slot.income > 0.0 {
-                let harvest = min(price, next) * min(slot.income, model.capacity());
+            let (price, next) = (prices.energy[index], prices.energy.get(index + 1).copied());
+            // The price of what the slot leaves. At the end only a final energy has one.
+            let last = if model.final_battery() > 0.0 { price } else { 0.0 };
+            let left = next.map_or(last, |next| model.retention() * next);
+            let (low, high) = (min(price, left), max(price, left));
+            let priced = model.priced(index, slot, prices);
+            let mut transmit = priced.transmit_value(high);
+            // The lower price holds for what a slot stores, and for what the next arrival replaces.
+            if slot.supply > 0.0 || (left > price && model.room(index) < model.storage_limit()) {
+                let replaced =
+                    if left > price { model.storage_limit() - model.room(index) } else { 0.0 };
+                transmit = min(transmit + (high - low) * replaced, priced.transmit_value(low));
+            }
+            let carried = model.carry_value(index, price, next.unwrap_or(0.0));
+            constant.add(transmit + carried);
+            negative -= min(transmit, 0.0) + min(carried, 0.0);
+            if slot.has_choice() {
+                let harvest = low * min(slot.income, model.room(index));
                 self.coefficients.push(min(harvest, limit) - transmit);
             }
         }
-        self.add(constant.value())
+        self.add(constant.value(), negative)
+    }
+
+    /// Adds a cut that is 0 unless one of the senders of `harvest` among `slots` harvests, and else
+    /// at least `bound`.
+    pub(crate) fn add_exclusion(
+        &mut self,
+        model: &Model,
+        harvest: &[bool],
+        slots: Range<usize>,
+        bound: f64,
+    ) {
+        let choices = (0..model.len()).filter(|&index| model.slot(index).has_choice());
+        let is_cause = |index: usize| slots.contains(&index) && !harvest[index];
+        self.master.add_cut(0.0, choices.map(|index| if is_cause(index) { bound } else { 0.0 }));
     }
 
     /// Adds cut 9b for the schedule `choice`: the Lagrangian (3), maximised over the powers.
@@ -112,14 +142,14 @@ impl CutSet {
                 self.coefficients.push(min(after(index) * slot.income, limit) - if_sending);
             }
         }
-        self.add(constant.value());
+        self.add(constant.value(), 0.0);
     }
 
     /// Adds the cut, and returns its greatest value. A master subtracts from that value, so the cut
-    /// is raised by that value's rounding.
-    fn add(&mut self, constant: f64) -> f64 {
+    /// is raised by that value's rounding, and by that of the terms below 0, which sum to −`negative`.
+    fn add(&mut self, constant: f64, negative: f64) -> f64 {
         let greatest = constant + Sum::of(self.coefficients.iter().map(|&a| max(a, 0.0)));
-        let rounding = 4.0 * f64::EPSILON * greatest;
+        let rounding = 4.0 * f64::EPSILON * (greatest + 2.0 * negative);
         self.master.add_cut(constant + rounding, self.coefficients.drain(..));
         greatest + rounding
     }
@@ -163,7 +193,7 @@ mod tests {
         let (mut cuts, model) = (CutSet::default(), Model::behind(slots));
         cuts.reset(5);
         match kind {
-            Cuts::Strong => drop(cuts.add_strong(model, prices, 1e9)),
+            Cuts::Strong => drop(cuts.add_strong(model, &prices.to_vec().into(), 1e9)),
             Cuts::Paper => cuts.add_paper(model, harvest, prices, 11.0, 1e9),
         }
         cuts.problem(0.0, 0.0, 0.0).clone()

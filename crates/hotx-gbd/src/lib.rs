@@ -5,14 +5,14 @@
 //!
 //! ```
 //! use hotx_gbd::{Gbd, Start, StoppingRule};
-//! use hotx_problem::{Model, Slots, Status, Stop};
+//! use hotx_problem::{Instance, Status, Stop};
 //!
-//! let slots = Slots::from(Model::plain([[1.0, 9.0, 1.0]; 2], 0.0, f64::INFINITY));
+//! let keys = Instance::builder().h_ss([1.0; 2]).noise_power(1.0).initial_energy(0.0);
+//! let instance = keys.harvest_power(1.0).build().unwrap();
 //! let rule = StoppingRule { gap: 1e-6, epsilon: None, iteration_limit: 100 };
-//! let master = hotx_master::Master::BranchAndBound.solver().unwrap();
-//! let mut gbd = Gbd::new(hotx_primal::Primal::WaterFilling.solver(), master, rule);
-//! let start = Start::Paper { seed: 1, big_m: 2.0 };
-//! let solution = gbd.solve(&slots, start, &[1.0, 1.0], Stop::default(), &mut |_| {}).unwrap();
+//! let mut gbd = Gbd::new(None, hotx_master::Master::BranchAndBound.solver().unwrap(), rule);
+//! let (start, prices) = (Start::Paper { seed: 1, big_m: 2.0 }, vec![1.0; 2].into());
+//! let solution = gbd.solve(&instance, start, &prices, Stop::default(), &mut |_| {}).unwrap();
 //! assert_eq!((solution.status, solution.rate), (Status::Optimal, 1.0));
 //! ```
 

@@ -24,7 +24,8 @@ impl Cut<'_> {
     }
 }
 
-/// Maximise the least of the cuts over binary variables, one for each slot that has an income.
+/// Maximise the least of the cuts over binary variables, one for each slot that has an income
+/// or a circuit power.
 ///
 /// There is at least one cut and one variable.
 #[derive(Clone, Debug, Default)]

@@ -14,11 +14,13 @@
 //! ```
 
 mod conic;
+mod general;
 mod multipliers;
 mod water_filling;
 
-use hotx_problem::{BackendError, Choice, Slots, Stop, UnknownName};
+use hotx_problem::{BackendError, Choice, Instance, Prices, Slots, Stop, UnknownName};
 
+use general::General;
 pub use multipliers::Multipliers;
 
 /// Solves GBD's primal problem: the best powers for a fixed schedule.
@@ -39,6 +41,28 @@ pub trait PrimalSolver: Send {
         prices: &mut [f64],
         stop: Stop,
     ) -> Result<(), BackendError>;
+
+    /// Whether [`solve_extended`](Self::solve_extended) takes this key into account, such as
+    /// `"circuit_power"`. It is asked about each key that [`Slots`] does not show, and an instance
+    /// with a key that it does not cover is refused.
+    fn covers(&self, key: &str) -> bool {
+        let _ = key;
+        false
+    }
+
+    /// [`solve`](Self::solve), for an instance with such keys. It writes the prices of the limits
+    /// on means and of data too. A slot that does not harvest pays its circuit power even if it
+    /// sends nothing, and one that does is silent. Every such problem is feasible.
+    fn solve_extended(
+        &mut self,
+        instance: &Instance,
+        harvest: &[bool],
+        power: &mut [f64],
+        prices: &mut Prices,
+        stop: Stop,
+    ) -> Result<(), BackendError> {
+        self.solve(instance.slots(), harvest, power, &mut prices.energy, stop)
+    }
 }
 
 /// The built-in primal solvers.
@@ -49,10 +73,13 @@ pub trait PrimalSolver: Send {
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum Primal {
-    /// Exact water-filling. The default.
+    /// Exact water-filling. The default, unless there is a limit on a mean or a queue.
     WaterFilling,
     /// The interior-point solver Clarabel, on exponential cones.
     Clarabel,
+    /// An interior-point method that uses the band structure. The default with a limit on a mean
+    /// or a queue.
+    InteriorPoint,
 }
 
 impl Choice for Primal {
@@ -72,7 +99,8 @@ impl Primal {
     pub fn solver(self) -> Box<dyn PrimalSolver> {
         match self {
             Self::WaterFilling => Box::new(water_filling::WaterFilling::default()),
-            Self::Clarabel => Box::new(conic::Conic),
+            Self::Clarabel => Box::new(General::<conic::Conic>::default()),
+            Self::InteriorPoint => Box::new(General::<hotx_convex::Program>::default()),
         }
     }
 }

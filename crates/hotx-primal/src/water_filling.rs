@@ -1,6 +1,6 @@
 //! The exact primal solver.
 
-use hotx_problem::{BackendError, Model, Slots, Stop};
+use hotx_problem::{BackendError, Extension, Model, Slots, Stop};
 use hotx_water::Water;
 
 use crate::{Primal, PrimalSolver};
@@ -11,6 +11,10 @@ pub(crate) struct WaterFilling(Water);
 impl PrimalSolver for WaterFilling {
     fn name(&self) -> &str {
         Primal::WaterFilling.name()
+    }
+
+    fn covers(&self, key: &str) -> bool {
+        key.parse().is_ok_and(|key| !Extension::of(key).is_some_and(Extension::is_coupling))
     }
 
     fn solve(

@@ -86,13 +86,15 @@ impl InstanceBuilder {
     pub fn build(mut self) -> Result<Instance, InvalidInstance> {
         let slots = self.count_slots()?;
         let has_primary = self.has_primary();
-        self.visit(&CheckAlone { slots, has_primary })?;
+        let limits_mean = self.mean_interference_limit.is_some();
+        self.visit(&CheckAlone { slots, has_primary, limits_mean })?;
         self.primary_slots.get_or_insert(slots);
         self.primary_power.get_or_insert(Key::PrimaryPower.default_number().into());
         self.check_energy()?;
         self.check_limit()?;
         self.check_steps()?;
-        self.check_switching()?;
+        self.check_queue()?;
+        self.check_discrete_powers()?;
         Instance::new(self)
     }
 
@@ -116,6 +118,7 @@ impl InstanceBuilder {
             None => {
                 let has = |key: &Key| key.get(self).is_some();
                 [Key::HPs, Key::HSp, Key::InterferenceLimit, Key::PrimarySlots].iter().any(has)
+                    || has(&Key::MeanInterferenceLimit)
                     || (has(&Key::Efficiency) && !has(&Key::HarvestPower))
             }
         }
@@ -133,7 +136,7 @@ impl InstanceBuilder {
 
     /// A limit that holds even while the primary is silent needs both of its keys, or neither.
     fn check_limit(&self) -> Result<(), InvalidInstance> {
-        let missing = match (&self.h_sp, self.interference_limit) {
+        let missing = match (&self.h_sp, self.interference_limit.or(self.mean_interference_limit)) {
             (Some(_), None) => Key::InterferenceLimit,
             (None, Some(_)) => Key::HSp,
             _ => return Ok(()),
@@ -165,16 +168,26 @@ impl InstanceBuilder {
         Ok(())
     }
 
-    fn check_switching(&self) -> Result<(), InvalidInstance> {
-        let Some(switching) = self.switching.filter(|&s| s != Switching::BetweenSlots) else {
-            return Ok(());
-        };
-        match [Key::AllowedPowers, Key::StepSnr].into_iter().find(|key| key.get(self).is_some()) {
-            Some(key) => Err(key.refusal(format!(
-                "needs whole slots, but `switching` is {switching}; leave one of them out"
-            ))),
-            None => Ok(()),
+    fn check_queue(&self) -> Result<(), InvalidInstance> {
+        match (&self.data_arrival, self.queue_capacity) {
+            (None, Some(_)) => {
+                Err(Key::DataArrival.refusal("is missing; `queue_capacity` needs it"))
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// Discrete powers combine neither with split slots nor with the coupling keys.
+    fn check_discrete_powers(&self) -> Result<(), InvalidInstance> {
+        let given = |keys: &[Key]| keys.iter().copied().find(|key| key.get(self).is_some());
+        let Some(key) = given(&[Key::AllowedPowers, Key::StepSnr]) else { return Ok(()) };
+        let coupling = given(&[Key::MeanPowerLimit, Key::MeanInterferenceLimit, Key::DataArrival]);
+        let cause = match (self.switching.filter(|&s| s != Switching::BetweenSlots), coupling) {
+            (Some(switching), _) => format!("needs whole slots, but `switching` is {switching}"),
+            (None, Some(other)) => format!("does not combine with `{other}`"),
+            (None, None) => return Ok(()),
+        };
+        Err(key.refusal(format!("{cause}; leave one of them out")))
     }
 }
 
@@ -183,6 +196,8 @@ impl InstanceBuilder {
 struct CheckAlone {
     slots: usize,
     has_primary: bool,
+    /// Whether the mean interference is limited, which makes the limit on its peak optional.
+    limits_mean: bool,
 }
 
 impl Visit<InvalidInstance> for CheckAlone {
@@ -190,6 +205,7 @@ impl Visit<InvalidInstance> for CheckAlone {
     fn key<T: Stored>(&self, key: Key, value: &mut Option<T>) -> Result<(), InvalidInstance> {
         match (value.as_mut(), key.description().absent) {
             (None, Absent::Required) => return Err(key.refusal("is missing")),
+            (None, _) if key == Key::InterferenceLimit && self.limits_mean => {}
             (None, Absent::WithoutPrimary(_)) if self.has_primary => {
                 return Err(key.refusal("is missing"));
             }
@@ -255,6 +271,12 @@ pub(crate) mod tests {
             (alone().step_snr([1.0]), "`step_rate` is missing"),
             (steps(&[1.0], &[1.0]).switching(split), "`step_snr` needs whole slots"),
             (alone().allowed_powers([1.0]).switching(split), "`allowed_powers` needs whole slots"),
+            (
+                alone().allowed_powers([1.0]).data_arrival(1.0),
+                "`allowed_powers` does not combine with `data_arrival`",
+            ),
+            (alone().queue_capacity(1.0), "`data_arrival` is missing; `queue_capacity` needs it"),
+            (alone().mean_interference_limit(1.0), "`h_ps` is missing"),
             (alone().allowed_powers([]), "`allowed_powers` has 0 entries"),
             (alone().allowed_powers([1.0; 1025]), "`allowed_powers` has 1025 entries"),
             (alone().discount(1.01), "`discount` is 1.01; it must be at most 1"),

@@ -160,10 +160,14 @@ impl Instance {
         self.values.initial_energy.unwrap_or_default()
     }
 
-    /// The most interference that the primary receiver accepts, P_int.
+    /// The most interference that the primary receiver accepts, P_int. It is infinite if only the
+    /// mean is limited.
     #[inline]
     pub fn interference_limit(&self) -> f64 {
-        self.values.interference_limit.unwrap_or(const { Key::InterferenceLimit.default_number() })
+        self.values.interference_limit.unwrap_or(match self.values.mean_interference_limit {
+            Some(_) => f64::INFINITY,
+            None => const { Key::InterferenceLimit.default_number() },
+        })
     }
 
     /// The length of a slot, τ. If the slots differ, it is their mean length.
@@ -275,6 +279,30 @@ impl Instance {
     #[inline]
     pub fn bandwidth(&self) -> Option<f64> {
         self.values.bandwidth
+    }
+
+    /// The most energy radiated, over the length of the whole horizon.
+    #[inline]
+    pub fn mean_power_limit(&self) -> Option<f64> {
+        self.values.mean_power_limit
+    }
+
+    /// The most mean interference, over the slots in which the interference limit holds.
+    #[inline]
+    pub fn mean_interference_limit(&self) -> Option<f64> {
+        self.values.mean_interference_limit
+    }
+
+    /// The data that joins the queue at the start of a slot; `None` if the data never runs out.
+    #[inline]
+    pub fn data_arrival(&self) -> Option<&PerSlot> {
+        self.values.data_arrival.as_ref()
+    }
+
+    /// The most data that the queue holds.
+    #[inline]
+    pub fn queue_capacity(&self) -> Option<f64> {
+        self.values.queue_capacity
     }
 
     #[inline]

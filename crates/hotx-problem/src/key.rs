@@ -199,6 +199,22 @@ keys! {
     /// The channel's bandwidth. It changes no schedule, and gives a result its `bits`
     Bandwidth, bandwidth: f64 = f64
     { Shape::Number, Frequency, Limits::POSITIVE, Means("none") }
+
+    /// The most energy radiated, over the length of the whole horizon
+    MeanPowerLimit, mean_power_limit: f64 = f64
+    { Shape::Number, Power, Limits::ANY, Unlimited }
+
+    /// The most mean interference while the limit holds; with it, `interference_limit` is optional
+    MeanInterferenceLimit, mean_interference_limit: f64 = f64
+    { Shape::Number, Power, Limits::ANY, Unlimited }
+
+    /// Data that joins the queue at the start of a slot, in the unit of the rate
+    DataArrival, data_arrival: PerSlot = impl Into<PerSlot>
+    { Shape::PerSlot, Number, Limits::ANY, Means("data never runs out") }
+
+    /// The most data that the queue holds; the rest is dropped
+    QueueCapacity, queue_capacity: f64 = f64
+    { Shape::Number, Number, Limits::ANY, Unlimited }
 }
 
 impl InstanceBuilder {

@@ -26,6 +26,7 @@ mod key;
 mod model;
 mod named;
 pub mod numeric;
+mod prices;
 mod replay;
 mod slots;
 pub mod solution;
@@ -37,10 +38,12 @@ pub use description::{Absent, Description, Dimension, Limits, Shape, Value, Valu
 pub use instance::{Instance, PerSlot, primary_power_at};
 pub use key::{InstanceBuilder, Key};
 pub use model::{
-    ArrivalOrder, Battery, CurvePart, Extension, MaxBattery, Model, Played, PowerLevel, Radio,
-    SlotRules, SlotTerms, Switching, battery_levels,
+    ArrivalOrder, Battery, Coupling, CurvePart, Extension, MaxBattery, MeanLimit, Model, Played,
+    PowerLevel, PricedSlot, Queue, Radio, SlotRules, SlotTerms, Switching, Usage, battery_levels,
+    queue_lengths,
 };
 pub use named::{Choice, UnknownName, closest, key_advice};
+pub use prices::Prices;
 pub use replay::{Constraint, Replay, Violation};
 pub use slots::{Slot, Slots};
 pub use solution::{BackendError, Incumbent, Progress, Solution, SolveError, Status};

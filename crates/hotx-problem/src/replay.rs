@@ -36,6 +36,10 @@ pub enum Constraint {
     AllowedPowers,
     /// The battery holds `final_energy` after the last slot.
     FinalEnergy,
+    /// The mean power stays within its limit. It is checked after the last slot.
+    MeanPowerLimit,
+    /// The mean interference stays within its limit. It is checked after the last slot.
+    MeanInterferenceLimit,
 }
 
 impl Choice for Constraint {
@@ -76,6 +80,8 @@ impl fmt::Display for Violation {
             | Constraint::HarvestOrTransmit
             | Constraint::InterferenceLimit
             | Constraint::PeakPower
+            | Constraint::MeanPowerLimit
+            | Constraint::MeanInterferenceLimit
             | Constraint::AllowedPowers => {
                 write!(f, "slot {slot} breaks {constraint} by {amount:.3e} W")
             }
@@ -95,8 +101,29 @@ pub struct Replay<'a> {
     /// The energy that rounded values may have misplaced is in proportion to this.
     turnover: f64,
     rate: Sum,
+    queue: f64,
+    power: Mean,
+    interference: Mean,
     /// The largest relative excess that the tolerance has covered, and where it was.
     excess: Option<(f64, Violation)>,
+}
+
+/// A mean over time.
+#[derive(Clone, Copy, Debug, Default)]
+struct Mean {
+    joules: Sum,
+    seconds: Sum,
+}
+
+impl Mean {
+    fn add(&mut self, watts: f64, seconds: f64) {
+        self.joules.add(watts * seconds);
+        self.seconds.add(seconds);
+    }
+
+    fn watts(&self) -> f64 {
+        if self.seconds.value() > 0.0 { self.joules.value() / self.seconds.value() } else { 0.0 }
+    }
 }
 
 impl<'a> Replay<'a> {
@@ -105,7 +132,19 @@ impl<'a> Replay<'a> {
         let mut battery = Sum::default();
         battery.add(instance.initial_energy());
         let (turnover, rate) = (instance.initial_energy(), Sum::default());
-        Self { instance, tolerance, played: 0, battery, turnover, rate, excess: None }
+        let (queue, [power, interference]) = (0.0, [Mean::default(); 2]);
+        Self {
+            instance,
+            tolerance,
+            played: 0,
+            battery,
+            turnover,
+            rate,
+            queue,
+            power,
+            interference,
+            excess: None,
+        }
     }
 
     /// Plays the next slot, which harvests for the share `fraction` and sends `power` in the rest.
@@ -116,9 +155,42 @@ impl<'a> Replay<'a> {
         self.check_action(fraction, power)?;
         self.check_power(index, power)?;
         self.move_energy(index, fraction, power)?;
+        self.check_means(index, (1.0 - fraction) * power)?;
         let length = self.instance.slot_durations().at(index) / self.instance.slot_duration();
         let earned = length * (1.0 - fraction) * self.rate_of(index, power);
-        self.rate.add(self.instance.weight_at(index) * earned);
+        let delivered = self.deliver(index, earned);
+        self.rate.add(self.instance.weight_at(index) * delivered);
+        Ok(())
+    }
+
+    /// What leaves the queue in a slot that could carry `data`.
+    fn deliver(&mut self, index: usize, data: f64) -> f64 {
+        let Some(arrivals) = self.instance.data_arrival() else { return data };
+        let capacity = self.instance.queue_capacity().unwrap_or(f64::INFINITY);
+        let waiting = (self.queue + arrivals.at(index)).min(capacity);
+        self.queue = (waiting - data).max(0.0);
+        data.min(waiting)
+    }
+
+    /// Adds a slot whose own mean power is `power` to the two means, and checks them at the end.
+    fn check_means(&mut self, index: usize, power: f64) -> Result<(), Violation> {
+        let (instance, seconds) = (self.instance, self.instance.slot_durations().at(index));
+        let is_last = self.played == instance.h_ss().len();
+        if let Some(limit) = instance.mean_power_limit() {
+            self.power.add(power, seconds);
+            if is_last {
+                self.allow(Constraint::MeanPowerLimit, self.power.watts() - limit, limit)?;
+            }
+        }
+        if let Some(limit) = instance.mean_interference_limit() {
+            if instance.is_limited(index) {
+                self.interference.add(instance.h_sp().at(index) * power, seconds);
+            }
+            if is_last {
+                let over = self.interference.watts() - limit;
+                self.allow(Constraint::MeanInterferenceLimit, over, limit)?;
+            }
+        }
         Ok(())
     }
 
@@ -373,5 +445,25 @@ mod tests {
         let keys = || alone().slot_durations([1.0, 4.0, 1.0]).initial_energy(4.0);
         assert_eq!(replay(keys(), 0.0, [0.0, 1.0, 0.0]), Ok(2.0));
         assert_eq!(broken(replay(keys(), 0.0, [0.1, 1.0, 0.0])).0, 2);
+    }
+
+    #[test]
+    fn a_slot_delivers_only_what_the_queue_holds() {
+        let keys = || alone().initial_energy(9.0).data_arrival([0.5, 0.0, 9.0]).weight(2.0);
+        assert_eq!(replay(keys(), 0.0, [1.0, 1.0, 7.0]), Ok(7.0));
+        assert_eq!(replay(keys().queue_capacity(2.0), 0.0, [0.0, 0.0, 7.0]), Ok(4.0));
+    }
+
+    #[test]
+    fn a_mean_is_over_time_and_the_interference_counts_only_while_it_is_limited() {
+        let keys = || alone().initial_energy(99.0).slot_durations([1.0, 3.0, 4.0]);
+        assert!(replay(keys().mean_power_limit(1.0), 0.5, [4.0, 0.0, 3.0]).is_ok());
+        let over = replay(keys().mean_power_limit(1.0), 0.5, [4.0, 0.1, 3.0]);
+        assert_eq!(broken(over), (3, Constraint::MeanPowerLimit));
+        let primary = || keys().primary_power(1.0).primary_slots(2).h_ps(0.0).h_sp(0.5);
+        let limited = || primary().efficiency(0.0).mean_interference_limit(1.0);
+        assert!(replay(limited(), 0.0, [5.0, 1.0, 9.0]).is_ok());
+        let over = replay(limited(), 0.0, [5.1, 1.0, 0.0]);
+        assert_eq!(broken(over), (3, Constraint::MeanInterferenceLimit));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::{Model, SlotRules};
+use crate::{Model, Prices, SlotRules};
 
 /// One slot. All three numbers are in watts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,5 +66,11 @@ impl Slots {
     /// each slot's second price is the one that makes the bound least.
     pub fn price_bound(&self, prices: &[f64]) -> f64 {
         self.0.price_bound(prices)
+    }
+
+    /// [`price_bound`](Self::price_bound), with the prices of the limits on means and of data too.
+    /// It is infinite if one is negative, or if the price of data rises while the queue is unlimited.
+    pub fn price_bound_with(&self, prices: &Prices) -> f64 {
+        self.0.price_bound_with(prices)
     }
 }

@@ -1,6 +1,6 @@
 //! What solvers report, and the one rule by which a result is called optimal.
 
-use crate::{Choice, Instance, Model, UnknownName};
+use crate::{Choice, Instance, Model, Prices, UnknownName, queue_lengths};
 
 /// A bound this close to the rate, relatively, is the rate: the rest is rounding.
 const ROUNDING: f64 = 1e-12;
@@ -61,6 +61,14 @@ pub struct Solution {
     pub power: Vec<f64>,
     /// The price of energy in each slot, for [`Slots::price_bound`](crate::Slots::price_bound).
     pub prices: Option<Vec<f64>>,
+    /// The price of data in each slot, if there is a queue.
+    pub data_prices: Option<Vec<f64>>,
+    /// What one more watt of `mean_power_limit` is worth, in bit/s/Hz.
+    pub mean_power_price: Option<f64>,
+    /// What one more watt of `mean_interference_limit` is worth, in bit/s/Hz.
+    pub mean_interference_price: Option<f64>,
+    /// The data left in the queue at the end of each slot, if there is a queue.
+    pub queue: Option<Vec<f64>>,
     /// The time spent solving.
     pub seconds: f64,
     /// GBD's iterations.
@@ -79,6 +87,16 @@ impl Solution {
         let rate = self.rate;
         self.upper_bound.map(|bound| if bound > rate { (bound - rate) / rate } else { 0.0 })
     }
+
+    /// Every multiplier, for [`Slots::price_bound_with`](crate::Slots::price_bound_with).
+    pub fn all_prices(&self) -> Option<Prices> {
+        Some(Prices {
+            energy: self.prices.clone()?,
+            data: self.data_prices.clone().unwrap_or_default(),
+            mean_power: self.mean_power_price.unwrap_or(0.0),
+            mean_interference: self.mean_interference_price.unwrap_or(0.0),
+        })
+    }
 }
 
 /// A result with no claim about it, for a solver that has replayed `power` to `rate` itself.
@@ -93,6 +111,10 @@ pub fn feasible(rate: f64, power: Vec<f64>) -> Solution {
         harvest_fraction: None,
         power,
         prices: None,
+        data_prices: None,
+        mean_power_price: None,
+        mean_interference_price: None,
+        queue: None,
         seconds: 0.0,
         iterations: None,
         primal_seconds: None,
@@ -129,6 +151,29 @@ pub fn with_bound(
 #[inline]
 pub fn complete(solution: &mut Solution, instance: &Instance) {
     solution.bits = instance.bandwidth().map(|hz| hz * instance.slot_duration() * solution.rate);
+    if instance.data_arrival().is_some() {
+        solution.queue = queue_lengths(instance, harvest_fractions(solution), &solution.power);
+    }
+    if solution.prices.is_some() {
+        // A limit that the method had no need to price costs nothing.
+        let price = |limit: Option<f64>, price: Option<f64>| limit.map(|_| price.unwrap_or(0.0));
+        solution.mean_power_price = price(instance.mean_power_limit(), solution.mean_power_price);
+        solution.mean_interference_price =
+            price(instance.mean_interference_limit(), solution.mean_interference_price);
+        let (data, slots) = (solution.data_prices.take(), solution.power.len());
+        solution.data_prices =
+            instance.data_arrival().map(|_| data.unwrap_or_else(|| vec![0.0; slots]));
+    }
+}
+
+/// Attaches the multipliers. [`complete`] drops those of limits that the instance lacks.
+#[inline]
+pub fn with_prices(mut solution: Solution, prices: Prices) -> Solution {
+    solution.prices = Some(prices.energy);
+    solution.data_prices = Some(prices.data).filter(|data| !data.is_empty());
+    solution.mean_power_price = Some(prices.mean_power);
+    solution.mean_interference_price = Some(prices.mean_interference);
+    solution
 }
 
 /// The share of each slot spent harvesting, whether or not the method splits slots.

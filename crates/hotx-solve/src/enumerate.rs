@@ -1,8 +1,9 @@
-//! Every schedule in turn: slow, but it rests on nothing but water-filling and playing a slot.
+//! Every schedule in turn: slow, but it rests on nothing but each schedule's own problem.
 
 use std::collections::BTreeMap;
 
-use hotx_problem::{Battery, Incumbent, Model, Solution, SolveError, Status, Stop};
+use hotx_convex::Program;
+use hotx_problem::{Battery, Incumbent, Model, Prices, Solution, SolveError, Status, Stop};
 use hotx_water::Water;
 
 /// The most partial schedules that are remembered, in some hundred megabytes.
@@ -12,40 +13,90 @@ const MAX_SEEN: usize = 1 << 22;
 pub(crate) fn solve(
     model: &Model,
     water: &mut Water,
-    prices: &[f64],
+    prices: &Prices,
     gap: f64,
     stop: Stop,
 ) -> Result<Solution, SolveError> {
-    let (best, has_tried_all) = match model.radio().is_discrete() {
-        true => every_power(model, stop),
-        false => every_set_of_slots(model, water, stop),
+    let mut best = Incumbent::silent(model);
+    // The greatest bound on any one schedule. The exact methods need none.
+    let mut bound = 0.0;
+    let has_tried_all = if model.radio().is_discrete() {
+        every_power(model, &mut best, stop)
+    } else if model.coupling().is_some() {
+        every_coupled_schedule(model, prices, &mut best, &mut bound, stop)
+    } else {
+        let (mut power, mut prices) = (vec![0.0; model.len()], vec![0.0; model.len()]);
+        every_set_of_slots(model, stop, |harvest| {
+            let is_filled = water.fill(model, harvest, &mut power, &mut prices, stop).is_ok();
+            if is_filled {
+                best.offer(model, harvest, &mut power);
+            }
+            is_filled
+        })
     };
-    let is_best = has_tried_all || !model.can_earn();
-    let bound = if is_best { best.rate() } else { model.price_bound(prices) };
-    best.with_bound(bound, gap, Status::TimeLimit)
+    match (model.can_earn(), has_tried_all) {
+        (false, _) => best.with_bound(0.0, gap, Status::Optimal),
+        (true, false) => best.with_bound(model.price_bound_with(prices), gap, Status::TimeLimit),
+        (true, true) => {
+            let bound = best.rate().max(bound);
+            let mut found = best.with_bound(bound, gap, Status::Stalled)?;
+            let note = "the gap is finer than the interior-point method can prove here";
+            found.note = (found.status == Status::Stalled).then(|| note.into());
+            Ok(found)
+        }
+    }
 }
 
-/// Fills every set of sending slots. A slot that loses nothing by sending is in them all.
-fn every_set_of_slots(model: &Model, water: &mut Water, stop: Stop) -> (Incumbent, bool) {
-    let mut best = Incumbent::silent(model);
-    let mut harvest: Vec<_> = model.slots().map(|slot| slot.overhead() > 0.0).collect();
+/// Solves each schedule by the interior-point method, and raises `bound` to that schedule's own. It
+/// passes over a schedule that is infeasible, or whose bound at `prices` is already reached.
+fn every_coupled_schedule(
+    model: &Model,
+    prices: &Prices,
+    best: &mut Incumbent,
+    bound: &mut f64,
+    stop: Stop,
+) -> bool {
+    let (mut program, mut power) = (Program::default(), vec![0.0; model.len()]);
+    let (mut own_prices, mut best_prices) = (prices.clone(), prices.clone());
+    every_set_of_slots(model, stop, |harvest| {
+        let is_beaten = |prices| model.schedule_bound(prices, harvest) <= best.rate();
+        if is_beaten(prices)
+            || is_beaten(&best_prices)
+            || model.drop_unpaid_slots(harvest).is_some()
+        {
+            return true;
+        }
+        program.fill(model, harvest, &mut power, &mut own_prices, stop);
+        let [own, relaxed] = [&own_prices, prices].map(|at| model.schedule_bound(at, harvest));
+        *bound = bound.max(own.min(relaxed));
+        if best.offer(model, harvest, &mut power) == best.rate() {
+            best_prices.clone_from(&own_prices);
+        }
+        !stop.is_due()
+    })
+}
+
+/// Calls `solve` on every set of sending slots, and returns whether it reached the end. A slot that
+/// loses nothing by sending is in them all.
+fn every_set_of_slots(
+    model: &Model,
+    stop: Stop,
+    mut solve: impl FnMut(&mut [bool]) -> bool,
+) -> bool {
+    let mut harvest: Vec<_> = model.slots().map(|slot| slot.has_choice()).collect();
     let can_earn = |index: usize| model.slot(index).can_earn();
     let choices: Vec<_> = (0..model.len()).filter(|&i| harvest[i] && can_earn(i)).collect();
-    let (mut power, mut prices) = (vec![0.0; model.len()], vec![0.0; model.len()]);
-    let mut repaired = harvest.clone();
+    let mut copy = harvest.clone();
     loop {
-        if water.fill(model, &harvest, &mut power, &mut prices, stop).is_err() {
-            return (best, false);
+        copy.copy_from_slice(&harvest);
+        if !solve(&mut copy) {
+            return false;
         }
-        repaired.copy_from_slice(&harvest);
-        best.offer(model, &mut repaired, &mut power);
         // Count down in binary.
-        let Some(lowest) = choices.iter().position(|&slot| harvest[slot]) else {
-            return (best, true);
-        };
+        let Some(lowest) = choices.iter().position(|&slot| harvest[slot]) else { return true };
         choices[..=lowest].iter().for_each(|&slot| harvest[slot] = !harvest[slot]);
         if stop.is_due() {
-            return (best, false);
+            return false;
         }
     }
 }
@@ -60,14 +111,14 @@ struct Partial {
 
 /// Tries every power of a discrete radio in every slot, depth first. It passes over a partial
 /// schedule only if an earlier one had as much energy and as much rate.
-fn every_power(model: &Model, stop: Stop) -> (Incumbent, bool) {
-    let (mut best, mut power) = (Incumbent::silent(model), vec![0.0; model.len()]);
+fn every_power(model: &Model, best: &mut Incumbent, stop: Stop) -> bool {
+    let mut power = vec![0.0; model.len()];
     let mut seen = Seen::default();
     let mut path = vec![Partial { battery: Battery::new(model), rate: 0.0, tried: 0 }];
     for step in 1_u64.. {
         let Some(index) = path.len().checked_sub(1) else { break };
         if step % 1024 == 0 && stop.is_due() {
-            return (best, false);
+            return false;
         }
         let Partial { mut battery, rate, tried } = path[index];
         let levels = model.slot(index).levels().map(|level| level.power);
@@ -88,7 +139,7 @@ fn every_power(model: &Model, stop: Stop) -> (Incumbent, bool) {
             best.offer(model, &mut vec![false; model.len()], &mut power.clone());
         }
     }
-    (best, true)
+    true
 }
 
 /// The partial schedules that no other beats: rates by slot and by the bits of the battery.

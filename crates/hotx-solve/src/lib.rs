@@ -14,6 +14,7 @@
 //! # }
 //! ```
 
+mod benders;
 mod described;
 mod engine;
 mod enumerate;

@@ -10,8 +10,8 @@ use hotx_problem::{Choice, Extension, UnknownName};
 #[strum(parse_err_ty = UnknownName, parse_err_fn = Self::unknown)]
 #[non_exhaustive]
 pub enum Method {
-    /// The method that is quick on the most instances; GBD if any of its options is set. The
-    /// default.
+    /// The method that is quick on the most instances; GBD with a limit on a mean or a queue, or
+    /// if any of its options is set. The default.
     Auto,
     /// A dynamic program over the battery, for any horizon.
     Dynamic,
@@ -40,22 +40,14 @@ impl Method {
 
     /// Whether it takes the extension into account. It refuses the others.
     pub(crate) fn covers(self, extension: Extension) -> bool {
-        let is_exact_search = match self {
-            Self::Auto | Self::Dynamic | Self::Enumerate => true,
-            Self::TimeSharing => false,
-            Self::Gbd | Self::Myopic => return false,
-        };
-        match extension {
-            Extension::Arrivals
-            | Extension::Weights
-            | Extension::Circuit
-            | Extension::UnequalSlots
-            | Extension::DirectSupply
-            | Extension::LossyStorage
-            | Extension::Leakage
-            | Extension::FinalEnergy => true,
-            Extension::DiscretePowers => is_exact_search,
-            Extension::SplitSlots => !is_exact_search,
+        use Extension::*;
+        match (self, extension) {
+            (Self::Myopic, _) => false,
+            (_, Arrivals | Weights | Circuit) => true,
+            (_, UnequalSlots | DirectSupply | LossyStorage | Leakage | FinalEnergy) => true,
+            (_, DiscretePowers) => matches!(self, Self::Auto | Self::Dynamic | Self::Enumerate),
+            (_, SplitSlots) => self == Self::TimeSharing,
+            (_, MeanPower | MeanInterference | Queue) => self != Self::Dynamic,
         }
     }
 }

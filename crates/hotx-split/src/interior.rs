@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f64::consts::LOG2_E;
 
 use hotx_problem::numeric::{max, min};
-use hotx_problem::{Model, Solution};
+use hotx_problem::{Model, Prices, Solution};
 use hotx_water::fraction_and_power;
 
 use crate::Steps;
@@ -167,7 +167,7 @@ impl Steps for Interior {
         std::iter::repeat_n((1.0, 0.0), skipped).chain(sending).unzip()
     }
 
-    fn prices(&self, model: &Model) -> Vec<f64> {
+    fn prices(&self, model: &Model) -> Prices {
         let skipped = model.len() - self.points.len();
         let (mut prices, mut least) = (vec![0.0; model.len()], 0.0);
         for (index, price) in prices.iter_mut().enumerate().rev() {
@@ -183,7 +183,7 @@ impl Steps for Interior {
                 least = *price;
             }
         }
-        prices
+        prices.into()
     }
 }
 
@@ -217,7 +217,7 @@ pub(crate) mod tests {
                 fractions.iter().all(|&f| f == 0.0 || f == 1.0 || (1e-6..0.999999).contains(&f))
             );
             let rate = crate::repaired(model, fractions, powers).rate;
-            let gap = model.price_bound(&interior.prices(model)) / rate - 1.0;
+            let gap = model.price_bound_with(&interior.prices(model)) / rate - 1.0;
             assert!(steps.is_some() && gap.abs() < 1e-10, "{capacity}: {steps:?} {gap}");
         }
     }

@@ -1,7 +1,7 @@
 //! The best schedule when slots may be split, which makes the problem concave.
 //!
 //! If a slot harvests first, the water-level sweep is exact. If it transmits first, the sweep
-//! still gives a bound, and an interior-point method closes whatever gap is left.
+//! still gives a bound, as it does with coupling constraints, and an interior-point method closes whatever gap is left.
 //!
 //! ```
 //! use hotx_problem::{Instance, Model, Status, Stop, Switching};
@@ -15,7 +15,7 @@
 //! assert!(solution.status == Status::Optimal && (solution.rate - 2.0).abs() < 1e-9);
 //! ```
 
-mod convex;
+mod general;
 mod interior;
 mod iterate;
 mod newton;
@@ -23,10 +23,10 @@ mod repair;
 mod scaled;
 mod start;
 
-use hotx_problem::{Model, Solution, SolveError, Status, Stop, Switching, solution};
+use hotx_convex::Program;
+use hotx_problem::{Model, Prices, Solution, SolveError, Status, Stop, Switching, solution};
 use hotx_water::Relaxation;
 
-use convex::Program;
 use interior::{Interior, Rounding};
 use repair::repaired;
 
@@ -51,15 +51,20 @@ pub fn solve(
     let mut best = Best::relaxed(model, relaxation);
     let mut status = Status::Stalled;
     let aim = if model.len() <= SHORT { gap.min(FINE_GAP) } else { gap }.max(10.0 * MIN_GAP);
-    let is_open = match model.radio().switching {
-        Switching::TransmitFirst => !best.is_within(aim),
+    let is_coupled = model.coupling().is_some();
+    let is_open = match is_coupled || model.radio().switching == Switching::TransmitFirst {
+        true => !best.is_within(aim),
         // The sweep is exact, but a strong leak magnifies its rounding.
-        _ => model.has_battery_keys() && !best.is_within(gap),
+        false => model.has_battery_keys() && !best.is_within(gap),
     };
     if is_open {
-        status = match model.has_battery_keys() {
+        status = match is_coupled || model.has_battery_keys() {
             _ if stop.is_due() => Status::TimeLimit,
-            true => close_gap(model, Program::new(model, best.bound), &mut best, aim, stop),
+            true => {
+                let mut program = Program::default();
+                program.set(model, None);
+                close_gap(model, program, &mut best, aim, stop)
+            }
             false => close_gap(
                 model,
                 Interior::new(model, &best.schedule, best.bound),
@@ -70,11 +75,10 @@ pub fn solve(
         };
     }
     let mut solution = solution::with_bound(best.schedule, best.bound, gap, status)?;
-    solution.prices = Some(best.prices);
     if solution.status == Status::Stalled {
         solution.note = Some("the gap is finer than double precision can prove here".into());
     }
-    Ok(solution)
+    Ok(solution::with_prices(solution, best.prices))
 }
 
 /// An interior-point method.
@@ -85,8 +89,7 @@ trait Steps {
     fn step(&mut self, min_gap: f64) -> bool;
     /// The share harvested and the power in each slot, feasible as far as the point is.
     fn schedule(&self, model: &Model, rounding: Rounding) -> (Vec<f64>, Vec<f64>);
-    /// The price in each slot, in bit/s/Hz per watt.
-    fn prices(&self, model: &Model) -> Vec<f64>;
+    fn prices(&self, model: &Model) -> Prices;
 }
 
 /// Takes interior-point steps until the gap is within `aim`. Returns what to report if it is not.
@@ -121,7 +124,7 @@ fn close_gap(
 /// The best schedule so far, and the prices of the least bound.
 struct Best {
     schedule: Solution,
-    prices: Vec<f64>,
+    prices: Prices,
     bound: f64,
 }
 
@@ -138,11 +141,11 @@ impl Best {
         };
         let can_earn = model.can_earn_with(switching);
         let bound = if can_earn { model.price_bound(&prices) } else { 0.0 };
-        Self { schedule, prices, bound }
+        Self { schedule, prices: prices.into(), bound }
     }
 
-    fn offer_prices(&mut self, model: &Model, prices: Vec<f64>) {
-        let bound = model.price_bound(&prices);
+    fn offer_prices(&mut self, model: &Model, prices: Prices) {
+        let bound = model.price_bound_with(&prices);
         if bound < self.bound {
             (self.prices, self.bound) = (prices, bound);
         }

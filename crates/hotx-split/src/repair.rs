@@ -1,7 +1,7 @@
 //! From a schedule that is feasible to rounding, to one that is feasible.
 
 use hotx_problem::numeric::{Sum, min};
-use hotx_problem::{Battery, Model, Solution, Switching, solution};
+use hotx_problem::{Battery, Model, Solution, Switching, Usage, solution};
 
 /// A share of anything that is no more than rounding.
 const NEGLIGIBLE_SHARE: f64 = 1e-11;
@@ -10,10 +10,16 @@ const NEGLIGIBLE_SHARE: f64 = 1e-11;
 /// whichever loses less: where the circuit takes far more than is sent, a rounding error can be
 /// all the power.
 pub(crate) fn repaired(model: &Model, mut fractions: Vec<f64>, mut powers: Vec<f64>) -> Solution {
-    let (mut battery, mut rate) = (Battery::new(model), Sum::default());
+    let (mut state, mut rate) = ((Battery::new(model), Usage::new(model)), Sum::default());
     for (index, (fraction, power)) in fractions.iter_mut().zip(&mut powers).enumerate() {
-        model.arrive(index, &mut battery);
-        let (slot, arrived) = (model.slot(index), battery);
+        model.arrive(index, &mut state.0);
+        model.arrive_data(index, &mut state.1);
+        let (slot, arrived) = (model.slot(index), state);
+        let play = |fraction: f64, power: f64| {
+            let (mut battery, mut usage) = arrived;
+            let played = model.play_coupled(index, (&mut battery, &mut usage), fraction, power);
+            (played, (battery, usage))
+        };
         let wanted = min(*power, slot.cap);
         // However little is harvested after sending, it may be all that the next slot has.
         let is_kept = slot.switching == Switching::TransmitFirst && slot.can_harvest();
@@ -21,21 +27,21 @@ pub(crate) fn repaired(model: &Model, mut fractions: Vec<f64>, mut powers: Vec<f
             && *fraction < NEGLIGIBLE_SHARE
             && slot.harvest(*fraction) <= NEGLIGIBLE_SHARE * slot.duration * wanted;
         let asked = if is_whole { 0.0 } else { *fraction };
-        let mut played = model.play(index, &mut battery, asked, wanted);
+        let mut played;
+        (played, state) = play(asked, wanted);
         if played.power < wanted * (1.0 - NEGLIGIBLE_SHARE) {
-            let least = slot.min_harvest_fraction(arrived.charge(), wanted);
-            let mut other = arrived;
-            let briefer = model.play(index, &mut other, least + 2.0 * f64::EPSILON, wanted);
-            if briefer.rate > played.rate {
-                (played, battery) = (briefer, other);
+            let least = slot.min_harvest_fraction(arrived.0.charge(), wanted);
+            let briefer = play(least + 2.0 * f64::EPSILON, wanted);
+            // A coupling constraint may be the cause, and then the share must not grow.
+            if briefer.0.rate > played.rate && (least >= asked || model.coupling().is_none()) {
+                (played, state) = briefer;
             }
         }
         // What rounding left in the battery is not worth a burst.
         if played.harvest_fraction > 1.0 - NEGLIGIBLE_SHARE
             && played.rate * (index + 1) as f64 <= NEGLIGIBLE_SHARE * rate.value()
         {
-            battery = arrived;
-            played = model.play(index, &mut battery, 1.0, 0.0);
+            (played, state) = play(1.0, 0.0);
         }
         (*fraction, *power) = (played.harvest_fraction, played.power);
         rate.add(played.rate);

@@ -29,7 +29,7 @@ pub use hotx_master::Master;
 pub use hotx_primal::{Multipliers, Primal};
 pub use hotx_problem::{
     ArrivalOrder, Constraint, Instance, InstanceBuilder, Interrupt, InvalidInstance, PerSlot,
-    Progress, Slot, Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
+    Prices, Progress, Slot, Slots, Solution, SolveError, Status, Switching, UnknownName, Violation,
 };
 pub use hotx_score::{Estimate, Score, Summary, score, score_time_sharing};
 pub use hotx_solve::{Method, Options, Solver, solve_batch};

@@ -6,20 +6,29 @@
 use std::f64::consts::LOG2_E;
 
 use crate::numeric::{BATCH, LANES, Sum, convex_minimum, ln_1p_in_lanes, max, min, vectorised};
-use crate::{Model, Slot, SlotRules, Switching};
+use crate::{Model, Prices, Slot, SlotRules, Switching, prices};
 
 impl SlotRules<'_> {
     /// The power that earns the most, less its cost at `price`.
     #[inline(always)]
     pub fn best_power(&self, price: f64) -> f64 {
+        // Adding −0 changes no number, so the compiler removes it.
+        self.power_with_surcharge(price, -0.0)
+    }
+
+    /// The same, if radiated energy costs `surcharge` on top. A discrete radio has no surcharge.
+    #[inline(always)]
+    pub(super) fn power_with_surcharge(&self, price: f64, surcharge: f64) -> f64 {
         if self.weight == 0.0 {
             0.0
         } else if self.is_discrete() {
             self.best_level(price)
         } else {
-            let level = self.weight * LOG2_E / (price * self.duration);
-            let (power, cheap) = (self.power_at(level), self.cheap_power());
-            if power < cheap { min(self.power_at(level / self.efficiency), cheap) } else { power }
+            let at = |price: f64| {
+                self.power_at(self.weight * LOG2_E / ((price + surcharge) * self.duration))
+            };
+            let (power, cheap) = (at(price), self.cheap_power());
+            if power < cheap { min(at(self.efficiency * price), cheap) } else { power }
         }
     }
 
@@ -34,11 +43,20 @@ impl SlotRules<'_> {
     /// negative where the fixed cost is not earned back.
     #[inline(always)]
     pub fn transmit_value(&self, price: f64) -> f64 {
-        let power = self.best_power(price);
+        self.value_with_surcharge(price, -0.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn value_with_surcharge(&self, price: f64, surcharge: f64) -> f64 {
+        let power = self.power_with_surcharge(price, surcharge);
         if power == f64::INFINITY {
             return power;
         }
-        max(0.0, self.rate(power) - price * self.variable_cost(power)) - price * self.fixed_cost()
+        let mut cost = price * self.variable_cost(power);
+        if surcharge > 0.0 {
+            cost += surcharge * (self.duration * power);
+        }
+        max(0.0, self.rate(power) - cost) - price * self.fixed_cost()
     }
 
     /// What `power` costs beyond the fixed cost, with all its digits.
@@ -63,25 +81,57 @@ impl Model {
         if index + 1 == self.len() {
             return -price * self.safe_final_battery();
         }
-        let (arrival, retention) = (self.arrival(index + 1), self.retention());
-        let rise = retention * next_price - price;
-        // More than this in the battery would be lost to the arrival.
-        let room = || min(self.storage_limit(), (self.capacity - arrival) / retention);
-        next_price * arrival + if rise > 0.0 { room() * rise } else { 0.0 }
+        let rise = self.retention() * next_price - price;
+        next_price * self.arrival(index + 1)
+            + if rise > 0.0 { self.room(index) * rise } else { 0.0 }
     }
 
     /// See [`Slots::price_bound`](crate::Slots::price_bound).
     pub fn price_bound(&self, prices: &[f64]) -> f64 {
-        if prices.len() != self.len() || !prices.iter().all(|p| (0.0..f64::INFINITY).contains(p)) {
+        self.bound_at(prices, &Prices::default())
+    }
+
+    /// See [`Slots::price_bound_with`](crate::Slots::price_bound_with).
+    pub fn price_bound_with(&self, prices: &Prices) -> f64 {
+        let fits = self.queue().is_none() || prices.data.len() == self.len();
+        match fits && are_valid(&prices.data) && are_valid(&prices.of_limits()) {
+            true => self.bound_at(&prices.energy, prices) + self.coupling_value(prices),
+            false => f64::INFINITY,
+        }
+    }
+
+    /// The bound on one schedule of whole slots, at valid prices. Slots that do not `harvest` pay
+    /// their fixed cost.
+    pub fn schedule_bound(&self, prices: &Prices, harvest: &[bool]) -> f64 {
+        let energy = |index: usize| prices.energy.get(index).copied().unwrap_or(0.0);
+        let mut sum = Sum::default();
+        sum.add(energy(0) * self.first_battery() + self.coupling_value(prices));
+        for (at, (slot, &silent)) in self.affordable_slots().zip(harvest).enumerate() {
+            let own = match silent {
+                true => energy(at) * slot.income,
+                false => self.priced(at, slot, prices).transmit_value(energy(at)),
+            };
+            for term in [own, self.carry_value(at, energy(at), energy(at + 1))] {
+                // A term below 0 may cancel the others, but not their rounding.
+                sum.add(if term < 0.0 { term * (1.0 - 8.0 * f64::EPSILON) } else { term });
+            }
+        }
+        sum.value()
+    }
+
+    /// The bound at these `prices` of energy, without the constant of the `others`.
+    #[inline(always)]
+    fn bound_at(&self, prices: &[f64], others: &Prices) -> f64 {
+        if prices.len() != self.len() || !are_valid(prices) {
             return f64::INFINITY;
         }
         let (mut sum, mut values) = (Sum::default(), [0.0; BATCH]);
         for first in (0..self.len()).step_by(BATCH) {
             let end = self.len().min(first + BATCH);
-            self.transmit_values(first, &prices[first..end], &mut values);
+            self.transmit_values(first, &prices[first..end], others, &mut values);
             for (index, &sending) in (first..end).zip(&values) {
                 let next_price = prices.get(index + 1).copied().unwrap_or(0.0);
-                sum.add(self.slot_term(index, sending, prices[index], next_price));
+                sum.add(self.slot_term(index, sending, [prices[index], next_price], others));
             }
         }
         prices[0] * self.first_battery() + sum.value()
@@ -89,7 +139,13 @@ impl Model {
 
     /// A slot's part of the bound, with what is carried to the next, given its transmit value.
     #[inline(always)]
-    fn slot_term(&self, index: usize, sending: f64, price: f64, next_price: f64) -> f64 {
+    fn slot_term(
+        &self,
+        index: usize,
+        sending: f64,
+        [price, next_price]: [f64; 2],
+        others: &Prices,
+    ) -> f64 {
         let (income, switching) = (self.slots[index].income, self.radio.switching);
         if self.is_plain {
             return max(sending, price * income) + self.carry_value(index, price, next_price);
@@ -126,33 +182,38 @@ impl Model {
             return term(sending, slot.efficiency * price);
         }
         // Any price of the direct supply from that of storing to that of drawing gives a bound.
-        let at_own = |own: f64| term(slot.lossless().transmit_value(own), own);
+        let lossless = self.priced(index, slot.lossless(), others);
+        let at_own = |own: f64| term(lossless.transmit_value(own), own);
         convex_minimum(slot.efficiency * price, price, at_own)
     }
 
     /// Writes the transmit values of the slots from `first` on, one for each of `prices`.
     #[inline(always)]
-    fn transmit_values(&self, first: usize, prices: &[f64], values: &mut [f64; BATCH]) {
+    fn transmit_values(
+        &self,
+        first: usize,
+        prices: &[f64],
+        others: &Prices,
+        values: &mut [f64; BATCH],
+    ) {
         if self.is_plain && prices.len() >= 2 * LANES {
             return plain_transmit_values(&self.slots[first..], prices, values);
         }
-        for (offset, (value, &price)) in values.iter_mut().zip(prices).enumerate() {
-            *value = self.slot(first + offset).transmit_value(price);
+        for (index, (value, &price)) in (first..).zip(values.iter_mut().zip(prices)) {
+            *value = self.priced(index, self.slot(index), others).transmit_value(price);
         }
     }
 
     /// Turns any numbers into prices that give a finite bound once the caps are lowered to what
     /// can be paid for: finite, at least 0, and not rising if the battery is unlimited.
     pub fn repair_prices(&self, prices: &mut [f64]) {
-        let is_unlimited = self.storage_limit() == f64::INFINITY;
-        let mut least = 0.0;
-        for price in prices.iter_mut().rev() {
-            *price = if *price > least { min(*price, 1e150) } else { least };
-            if is_unlimited {
-                least = *price;
-            }
-        }
+        prices::repair(prices, self.storage_limit().is_finite());
     }
+}
+
+#[inline]
+fn are_valid(prices: &[f64]) -> bool {
+    prices.iter().all(|price| (0.0..f64::INFINITY).contains(price))
 }
 
 /// The transmit values of plain slots, with vector instructions.
@@ -196,7 +257,7 @@ mod tests {
         let slots = numbers[1..].iter().flat_map(|&floor| numbers.map(|cap| [floor, cap, 0.0]));
         let (model, mut values) = (Model::plain(slots, 0.0, 0.0), [0.0; BATCH]);
         for &price in &numbers[..5] {
-            model.transmit_values(0, &vec![price; model.len()], &mut values);
+            model.transmit_values(0, &vec![price; model.len()], &Prices::default(), &mut values);
             for (slot, value) in model.slots().zip(values) {
                 let alone = slot.transmit_value(price);
                 assert!(value == alone || (value / alone - 1.0).abs() < 1e-12, "{slot:?} {price}");
@@ -242,7 +303,7 @@ mod tests {
                     sending.max(left * income) + left.min(next) * 0.5 + stored
                 };
                 let least = (0..=10_000).map(term).fold(f64::INFINITY, min);
-                let chosen = model.slot_term(0, sending, price, next);
+                let chosen = model.slot_term(0, sending, [price, next], &Prices::default());
                 assert!(chosen <= least + 1e-12 && least <= chosen + 2e-3, "{chosen} {least}");
             }
         }

@@ -1,6 +1,6 @@
 //! From an instance's keys to its model.
 
-use super::{Extras, Storage};
+use super::{Coupling, Extras, Storage};
 use crate::description::RANGE;
 use crate::numeric::min;
 use crate::{ArrivalOrder, Instance, InvalidInstance, Key, Model, PerSlot, Radio, Slot};
@@ -26,7 +26,10 @@ impl Model {
             last: in_watts(instance.final_energy()) / (1.0 - leakage),
         };
         let slots = floors_caps_and_incomes(instance)?;
-        let model = Self::new(slots, [arrivals, weights(instance)], extras, radio, storage);
+        let mut model = Self::new(slots, [arrivals, weights(instance)], extras, radio, storage);
+        if let Some(coupling) = Coupling::of(instance) {
+            (model.coupling, model.is_plain) = (Some(coupling), false);
+        }
         if model.final_battery < storage.last * (1.0 - 1e-13) {
             let most = model.final_battery * (1.0 - leakage) * instance.slot_duration();
             return Err(Key::FinalEnergy.refusal(format!(

@@ -27,6 +27,12 @@ pub enum Extension {
     Leakage,
     /// The battery may not end empty.
     FinalEnergy,
+    /// The mean power is limited.
+    MeanPower,
+    /// The mean interference is limited.
+    MeanInterference,
+    /// Data arrives over time, and waits in a queue.
+    Queue,
 }
 
 impl Choice for Extension {
@@ -62,18 +68,35 @@ impl Extension {
             Key::StorageEfficiency => Some(Self::LossyStorage),
             Key::BatteryLeakage => Some(Self::Leakage),
             Key::FinalEnergy => Some(Self::FinalEnergy),
+            Key::MeanPowerLimit => Some(Self::MeanPower),
+            Key::MeanInterferenceLimit => Some(Self::MeanInterference),
+            Key::DataArrival | Key::QueueCapacity => Some(Self::Queue),
         }
     }
 
-    /// The first key of `instance` whose extension has an effect and is not covered.
+    /// Whether it joins the slots in a second way, besides the battery.
+    pub const fn is_coupling(self) -> bool {
+        use Extension::*;
+        match self {
+            Arrivals | Weights | Circuit | DiscretePowers | SplitSlots => false,
+            UnequalSlots | DirectSupply | LossyStorage | Leakage | FinalEnergy => false,
+            MeanPower | MeanInterference | Queue => true,
+        }
+    }
+
+    /// The keys of `instance` whose extensions have an effect.
+    #[inline]
+    pub fn keys(instance: &Instance) -> impl Iterator<Item = (Key, Self)> {
+        let model = Model::of(instance);
+        let candidates = if model.is_plain() { &[] } else { Key::ALL };
+        let extensions = candidates.iter().filter_map(|&key| Some((key, Self::of(key)?)));
+        extensions.filter(|&(key, extension)| key.value(instance).is_some() && model.has(extension))
+    }
+
+    /// The first of those keys that is not covered.
     #[inline]
     pub fn uncovered_key(instance: &Instance, covers: impl Fn(Self) -> bool) -> Option<Key> {
-        let model = Model::of(instance);
-        let is_uncovered = |key: &Key| {
-            Self::of(*key).is_some_and(|extension| model.has(extension) && !covers(extension))
-                && key.value(instance).is_some()
-        };
-        if model.is_plain() { None } else { Key::ALL.iter().copied().find(is_uncovered) }
+        Self::keys(instance).find(|&(_, extension)| !covers(extension)).map(|(key, _)| key)
     }
 
     /// Refuses that key by name, on behalf of `method`.
@@ -97,6 +120,7 @@ impl Model {
         use Extension::*;
         let is_battery_key = |extension| match extension {
             Arrivals | Weights | Circuit | DiscretePowers | SplitSlots => false,
+            MeanPower | MeanInterference | Queue => false,
             UnequalSlots | DirectSupply | LossyStorage | Leakage | FinalEnergy => true,
         };
         Extension::ALL.iter().any(|&extension| is_battery_key(extension) && self.has(extension))

@@ -8,17 +8,21 @@
 mod battery;
 mod bound;
 mod build;
+mod coupling;
 mod curve;
 mod extension;
 mod new;
 mod play;
+mod priced;
 mod radio;
 mod slot;
 
 pub use battery::{Battery, MaxBattery};
+pub use coupling::{Coupling, MeanLimit, Queue, Usage, queue_lengths};
 pub use curve::CurvePart;
 pub use extension::Extension;
 pub use play::{Played, battery_levels};
+pub use priced::PricedSlot;
 pub use radio::{ArrivalOrder, PowerLevel, Radio, SlotTerms, Switching};
 pub(crate) use radio::{LEVEL_TOLERANCE, highest_step};
 pub use slot::SlotRules;
@@ -37,6 +41,7 @@ pub struct Model {
     /// Empty if every slot has [`Extras::NONE`].
     extras: Vec<Extras>,
     radio: Radio,
+    coupling: Option<Box<Coupling>>,
     initial_battery: f64,
     capacity: f64,
     leakage: f64,
@@ -91,6 +96,7 @@ impl Model {
     /// Whether the extension changes this model.
     #[inline]
     pub fn has(&self, extension: Extension) -> bool {
+        let has_limit = |at: usize| self.coupling().is_some_and(|c| c.limits[at].is_some());
         match extension {
             Extension::Arrivals => !self.arrivals.is_empty(),
             Extension::Weights => !self.weights.is_empty(),
@@ -102,6 +108,9 @@ impl Model {
             Extension::LossyStorage => self.radio.storage_efficiency < 1.0,
             Extension::Leakage => self.leakage > 0.0,
             Extension::FinalEnergy => self.final_battery > 0.0,
+            Extension::MeanPower => has_limit(0),
+            Extension::MeanInterference => has_limit(1),
+            Extension::Queue => self.queue().is_some(),
         }
     }
 
@@ -110,6 +119,12 @@ impl Model {
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.is_plain
+    }
+
+    /// Whether a schedule of whole slots can be infeasible even if it radiates nothing.
+    #[inline]
+    pub fn has_fixed_costs(&self) -> bool {
+        self.radio.has_circuit() || self.final_battery > 0.0
     }
 
     /// The number of slots, N. It is at least 1.
@@ -218,17 +233,34 @@ impl Model {
         if self.leakage > 0.0 { self.max_energy } else { self.capacity }
     }
 
+    /// The most that the slot `index` can leave without making the next arrival overflow.
+    #[inline(always)]
+    pub fn room(&self, index: usize) -> f64 {
+        min(self.storage_limit(), (self.capacity - self.arrival(index + 1)) / self.retention())
+    }
+
     /// The most that the battery could hold at any moment. It is finite.
     #[inline]
     pub fn max_energy(&self) -> f64 {
         self.max_energy
     }
 
-    /// The slots, each with its cap lowered to the most power that it could pay for.
+    /// The slots, each with its cap lowered to the most power that it could pay for and use.
     #[inline]
     pub fn affordable_slots(&self) -> impl Iterator<Item = SlotRules<'_>> {
-        let lower = |(slot, battery)| SlotRules::affordable(&slot, battery);
-        self.slots_with_max_battery().map(lower)
+        self.affordable_slots_with(self.radio.switching)
+    }
+
+    #[inline]
+    fn affordable_slots_with(&self, switching: Switching) -> impl Iterator<Item = SlotRules<'_>> {
+        self.slots_with_max_battery().enumerate().map(move |(index, (slot, battery))| {
+            let slot = SlotRules { switching, ..slot }.affordable(battery);
+            match self.coupling().map(|coupling| coupling.max_power(index, &slot, 1.0)) {
+                // A split slot may send more for a shorter time.
+                Some(power) if power == 0.0 || !slot.is_split() => slot.capped(power),
+                _ => slot,
+            }
+        })
     }
 
     /// Each slot, with the most that the battery can hold after the slot's arrival.
@@ -251,10 +283,8 @@ impl Model {
     /// The same question, if the radio switched in this way.
     #[inline]
     pub fn can_earn_with(&self, switching: Switching) -> bool {
-        self.slots_with_max_battery().any(|(slot, battery)| {
-            let slot = SlotRules { switching, ..slot }.affordable(battery);
-            slot.weight > 0.0 && slot.max_power(f64::INFINITY) > 0.0
-        })
+        let mut slots = self.affordable_slots_with(switching);
+        slots.any(|slot| slot.weight > 0.0 && slot.max_power(f64::INFINITY) > 0.0)
     }
 }
 

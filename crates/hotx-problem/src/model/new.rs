@@ -16,7 +16,8 @@ impl Model {
     }
 
     /// A shorter problem for a planner: the slot `first`, whose arrival is already in `battery`,
-    /// and then this model's slots in `rest`. It ends with the reserve of its last slot.
+    /// and then this model's slots in `rest`. It ends with the reserve of its last slot, and has no
+    /// coupling constraints.
     pub fn window(
         &self,
         first: &SlotRules,
@@ -63,6 +64,7 @@ impl Model {
             weights: unless_all(weights, 1.0),
             extras: unless_all(extras, Extras::NONE),
             radio,
+            coupling: None,
             initial_battery: initial,
             capacity,
             leakage,

@@ -3,8 +3,10 @@
 //! It reduces whatever is asked to what the rules allow. [`Replay`](crate::Replay) checks the
 //! outcome independently.
 
+use std::ops::Range;
+
 use crate::numeric::{Sum, max, min};
-use crate::{Battery, Instance, Model, SlotRules, Switching};
+use crate::{Battery, Instance, Model, SlotRules, Switching, Usage};
 
 /// A reserve that is met with less than this share of it to spare leaves nothing to send with.
 const ROUNDING: f64 = 1e-12;
@@ -180,16 +182,39 @@ impl Model {
     ///
     /// A slot then counts as harvesting exactly when it has an income and sends nothing.
     pub fn repair(&self, harvest: &mut [bool], power: &mut [f64]) -> f64 {
-        let (mut battery, mut rate) = (Battery::new(self), Sum::default());
+        let (mut battery, mut usage) = (Battery::new(self), Usage::new(self));
+        let mut rate = Sum::default();
         for (index, (harvest, power)) in harvest.iter_mut().zip(power).enumerate() {
             self.arrive(index, &mut battery);
-            let played = self.play(index, &mut battery, 0.0, if *harvest { 0.0 } else { *power });
+            self.arrive_data(index, &mut usage);
+            let asked = if *harvest { 0.0 } else { *power };
+            let played = self.play_coupled(index, (&mut battery, &mut usage), 0.0, asked);
             (*harvest, *power) = (played.harvest_fraction == 1.0, played.power);
             if played.power > 0.0 {
                 rate.add(played.rate);
             }
         }
         rate.value()
+    }
+
+    /// Makes each slot harvest that could radiate nothing, even if all before it paid only their fixed
+    /// costs. Returns the slots that decide this for the first of them: since the battery was full.
+    pub fn drop_unpaid_slots(&self, harvest: &mut [bool]) -> Option<Range<usize>> {
+        let (mut battery, mut last_full, mut cause) = (self.first_battery(), 0, None);
+        for (index, (slot, harvests)) in self.slots().zip(harvest).enumerate() {
+            if battery >= self.capacity() {
+                last_full = index;
+            }
+            let is_unpaid =
+                slot.affordable_power(battery, 0.0) <= 16.0 * f64::EPSILON * slot.circuit;
+            if !*harvests && slot.has_choice() && is_unpaid {
+                *harvests = true;
+                cause.get_or_insert(last_full..index + 1);
+            }
+            let change = if *harvests { slot.income } else { -slot.fixed_cost() };
+            battery = self.next_battery(index, max(battery + change, 0.0));
+        }
+        cause
     }
 
     /// The rate of a feasible schedule that harvests for a share of each slot.
@@ -272,5 +297,15 @@ mod tests {
         let instance = builder.circuit_power(0.5).build().unwrap();
         let levels = battery_levels(&instance, [0.0, 1.0, 0.5, 0.0], &[1.0, 0.0, 1.5, 9.0]);
         assert!(levels.eq([3.0, 5.0, 4.0, 0.0]));
+    }
+
+    #[test]
+    fn the_cause_of_an_unpaid_slot_begins_where_the_battery_was_last_full() {
+        let keys = alone().h_ss([1.0; 6]).harvest_power(9.0).initial_energy(1.5);
+        let model = model(keys.battery_capacity(2.0).circuit_power(1.0));
+        let mut harvest = [false, true, false, false, false, false];
+        assert_eq!(model.drop_unpaid_slots(&mut harvest), Some(2..4));
+        assert_eq!(harvest, [false, true, false, true, false, true]);
+        assert_eq!(model.drop_unpaid_slots(&mut harvest), None);
     }
 }

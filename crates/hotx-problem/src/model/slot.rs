@@ -128,6 +128,12 @@ impl<'a> SlotRules<'a> {
         self.harvest_power > 0.0
     }
 
+    /// Whether the battery loses anything by sending at all, so that silence is a real choice.
+    #[inline(always)]
+    pub fn has_choice(&self) -> bool {
+        self.can_harvest() || self.circuit > 0.0
+    }
+
     /// Whether sending can add to the rate.
     #[inline(always)]
     pub fn can_earn(&self) -> bool {

@@ -1,12 +1,12 @@
 //! A symmetric positive definite band matrix, and its factors L D Lᵀ.
 
 /// The most diagonals under the main one.
-pub(super) const MAX_BAND: usize = 7;
+pub(crate) const MAX_BAND: usize = 7;
 
 /// Row i holds the entries (i, i), (i, i − 1) and so on. After [`factor`](Self::factor) it holds
 /// 1/D and L in their place.
 #[derive(Debug, Default)]
-pub(super) struct Band {
+pub(crate) struct Band {
     rows: Vec<[f64; MAX_BAND + 1]>,
     /// How many entries under the diagonal each row has. Factoring fills none beyond them.
     widths: Vec<u8>,
@@ -14,15 +14,16 @@ pub(super) struct Band {
 
 impl Band {
     /// Makes it the zero matrix of this size.
-    pub(super) fn clear(&mut self, size: usize) {
+    pub(crate) fn clear(&mut self, size: usize) {
         self.rows.clear();
         self.rows.resize(size, [0.0; MAX_BAND + 1]);
+        self.widths.clear();
         self.widths.resize(size, 0);
     }
 
     /// Adds `factor` times the outer product of a vector whose `terms` are in rising order.
     #[inline(always)]
-    pub(super) fn add_outer(&mut self, factor: f64, terms: &[(u32, f64)]) {
+    pub(crate) fn add_outer(&mut self, factor: f64, terms: &[(u32, f64)]) {
         for (count, &(row, value)) in terms.iter().enumerate() {
             let (entries, width) = (&mut self.rows[row as usize], &mut self.widths[row as usize]);
             *width = (*width).max((row - terms[0].0) as u8);
@@ -32,7 +33,7 @@ impl Band {
         }
     }
 
-    pub(super) fn factor(&mut self) {
+    pub(crate) fn factor(&mut self) {
         for index in 0..self.rows.len() {
             let (done, rest) = self.rows.split_at_mut(index);
             let (row, width) = (&mut rest[0], usize::from(self.widths[index]));
@@ -43,19 +44,21 @@ impl Band {
                     row[offset] -= row[further] * above[further - offset];
                 }
             }
-            let mut pivot = row[0];
+            // Where many points are optimal, the matrix is singular to within its rounding. A
+            // little more on the diagonal keeps it positive definite.
+            let rounding = 4.0 * f64::EPSILON * row[0];
+            let mut pivot = row[0] + rounding;
             for offset in 1..=width {
                 let entry = row[offset] * done[index - offset][0];
                 pivot -= entry * row[offset];
                 row[offset] = entry;
             }
-            // A pivot that rounding has cancelled is kept at the size of that rounding.
-            row[0] = pivot.max(4.0 * f64::EPSILON * row[0]).recip();
+            row[0] = pivot.max(rounding).recip();
         }
     }
 
     /// Solves the factored system in place.
-    pub(super) fn solve(&self, vector: &mut [f64]) {
+    pub(crate) fn solve(&self, vector: &mut [f64]) {
         let rows = || self.rows.iter().zip(&self.widths).enumerate();
         for (index, (row, &width)) in rows() {
             for offset in 1..=usize::from(width) {
