@@ -54,11 +54,15 @@ class _Keywords(TypedDict, Generic[_PerSlot], total=False):
     battery_leakage: ArrayLike
     final_energy: ArrayLike
     bandwidth: ArrayLike | None
+    mean_power_limit: ArrayLike | None
+    mean_interference_limit: ArrayLike | None
+    data_arrival: _PerSlot | None
+    queue_capacity: ArrayLike | None
     format: int
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
     ]
-    primal: Literal["water-filling", "clarabel"] | None
+    primal: Literal["water-filling", "clarabel", "interior-point"] | None
     master: Literal["branch-and-bound", "microlp", "cbc"] | None
     cuts: Literal["strong", "paper"] | None
     gap: float
@@ -121,11 +125,15 @@ def solve(
     battery_leakage: ArrayLike = 0.0,
     final_energy: ArrayLike = 0.0,
     bandwidth: ArrayLike | None = None,
+    mean_power_limit: ArrayLike | None = None,
+    mean_interference_limit: ArrayLike | None = None,
+    data_arrival: ArrayLike | None = None,
+    queue_capacity: ArrayLike | None = None,
     format: int = 1,
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
     ] = "auto",
-    primal: Literal["water-filling", "clarabel"] | None = None,
+    primal: Literal["water-filling", "clarabel", "interior-point"] | None = None,
     master: Literal["branch-and-bound", "microlp", "cbc"] | None = None,
     cuts: Literal["strong", "paper"] | None = None,
     gap: float = 1e-6,

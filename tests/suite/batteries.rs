@@ -1,6 +1,6 @@
 //! Real batteries and unequal slots, against solved cases, enumeration and one another.
 
-use hotx::{Instance, InstanceBuilder, Method, Solution, Solver, Status};
+use hotx::{Cuts, Instance, InstanceBuilder, Method, Options, Solution, Solver, Status};
 use hotx_channel::{ExtensionFamily, stream};
 use hotx_problem::solution::harvest_fractions;
 use hotx_problem::{ArrivalOrder, Key, Model};
@@ -128,8 +128,9 @@ fn two_slots_have_the_optima_worked_out_by_hand() {
 }
 
 #[test]
-fn gbd_refuses_unequal_slots_by_name() {
+fn the_papers_cuts_refuse_unequal_slots_by_name() {
     let instance = two_slots().initial_energy(1.0).slot_durations(vec![1.0, 2.0]).build().unwrap();
-    let refusal = Solver::new(&by(Method::Gbd)).unwrap().solve(&instance).unwrap_err();
+    let refusal =
+        Solver::new(&Options::new().cuts(Cuts::Paper)).unwrap().solve(&instance).unwrap_err();
     assert!(refusal.to_string().contains("slot_duration"), "{refusal}");
 }

@@ -20,6 +20,7 @@ fn without_and_with(key: Key) -> [Instance; 2] {
     let steps = || base().step_snr([0.5, 2.0]).step_rate([0.5, 1.5]);
     let small_battery = || base().initial_energy(0.1).battery_capacity(0.2);
     let sunny = || small_battery().energy_arrival(0.5);
+    let packets = || base().data_arrival(0.5);
     let (without, with) = match key {
         Key::HSs => (base(), base().h_ss([1.0; 12])),
         Key::HPs => (base(), base().h_ps(0.6)),
@@ -48,6 +49,10 @@ fn without_and_with(key: Key) -> [Instance; 2] {
         Key::BatteryLeakage => (base(), base().battery_leakage(0.3)),
         Key::FinalEnergy => (base(), base().final_energy(4.0)),
         Key::Bandwidth => (base(), base().bandwidth(1e6)),
+        Key::MeanPowerLimit => (base(), base().mean_power_limit(0.1)),
+        Key::MeanInterferenceLimit => (base(), base().mean_interference_limit(0.01)),
+        Key::DataArrival => (base(), base().data_arrival(0.2)),
+        Key::QueueCapacity => (packets(), packets().queue_capacity(0.3)),
     };
     [without, with].map(|keys| keys.build().unwrap())
 }
@@ -113,8 +118,12 @@ fn every_key_changes_the_result_or_is_refused_by_name() {
     ];
     for (name, run) in methods.chain(policies).chain(others) {
         for &key in Key::ALL {
-            // The two lists of steps come only together, so either name will do.
-            let word = if key == Key::StepRate { "step_" } else { key.name() };
+            let word = match key {
+                // These come only with another key, whose name will do.
+                Key::StepRate => "step_",
+                Key::QueueCapacity => "data_arrival",
+                _ => key.name(),
+            };
             match without_and_with(key).each_ref().map(&run) {
                 [_, Err(refusal)] => assert!(refusal.contains(word), "{name}, {key}: {refusal}"),
                 [without, Ok(with)] => {

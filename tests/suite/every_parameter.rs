@@ -20,6 +20,11 @@ weight_probability | 0.2 | 0.8 | weight_distribution = 'bernoulli'
 weight_count | 1 | 3 | weight_distribution = 'poisson'
 weight_levels | [1, 2] | [1, 3] | weight_distribution = 'markov' | weight_transitions = [[0.5, 0.5], [0.5, 0.5]]
 weight_transitions | [[1, 0], [1, 0]] | [[0, 1], [0, 1]] | weight_distribution = 'markov' | weight_levels = [1, 2]
+data_arrival_distribution | 'uniform' | 'exponential' | data_arrival = 0.001
+data_arrival_probability | 0.2 | 0.8 | data_arrival = 0.001 | data_arrival_distribution = 'bernoulli'
+data_arrival_count | 1 | 3 | data_arrival = 0.001 | data_arrival_distribution = 'poisson'
+data_arrival_levels | [0, 0.001] | [0, 0.002] | data_arrival_distribution = 'markov' | data_arrival_transitions = [[0.5, 0.5], [0.5, 0.5]]
+data_arrival_transitions | [[1, 0], [1, 0]] | [[0, 1], [0, 1]] | data_arrival_distribution = 'markov' | data_arrival_levels = [0, 1]
 primary_power_max | 4 | 9
 primary_off_probability | 0.2 | 0.9 | primary_on_probability = 0.5
 primary_on_probability | 0.2 | 0.9 | primary_off_probability = 0.5
@@ -57,6 +62,10 @@ storage_efficiency | 0.01 | 0.9
 battery_leakage | 0.1 | 0.6
 final_energy | 0.1 | 1.9
 bandwidth | 1 | 2
+mean_power_limit | 0.001 | 0.002
+mean_interference_limit | 0.0001 | 0.0002
+data_arrival | 0.001 | 0.002
+queue_capacity | 0.001 | 0.002 | data_arrival = 1
 mean_gain | 1 | 2
 fading | 'none' | 'rayleigh'
 rician_k | 1 | 9 | fading = 'rician'

@@ -111,13 +111,12 @@ fn keys_in_any_combination_are_played_as_they_are_replayed_and_bounded() {
 #[test]
 fn every_exact_method_solves_every_case_that_it_covers() {
     for Solved { name, instance, rate } in &cases() {
-        let (is_split, is_plain) =
-            (instance.switching() != Switching::BetweenSlots, Model::of(instance).is_plain());
+        let radio = Model::of(instance).radio();
         let methods = [
             (Method::Auto, true),
             (Method::Dynamic, true),
-            (Method::Enumerate, !is_split),
-            (Method::Gbd, is_plain),
+            (Method::Enumerate, !radio.splits_slots()),
+            (Method::Gbd, !radio.splits_slots() && !radio.is_discrete()),
         ];
         for (method, is_covered) in methods {
             let (case, found) =
@@ -148,8 +147,8 @@ fn instances_come_back_from_json_unchanged() {
 #[test]
 fn each_family_has_the_settings_of_its_solved_cases() {
     let cases = cases();
-    for family in ExtensionFamily::ALL.iter().filter(|one| !ExtensionFamily::BATTERY.contains(one))
-    {
+    let general = [&ExtensionFamily::BATTERY[..], &ExtensionFamily::COUPLED].concat();
+    for family in ExtensionFamily::ALL.iter().filter(|one| !general.contains(one)) {
         let prefix = format!("\"{family}/20/");
         let known = &cases.iter().find(|case| case.name.starts_with(&prefix)).unwrap().instance;
         let drawn = family.draw(20, 1, 0);
@@ -208,7 +207,7 @@ fn a_bad_key_is_refused_with_its_place_and_cause() {
             &workdir.write("bad.json", format!("{alone},\n{keys}}}")).refusal("solve bad.json");
     }
     workdir.write("good.json", format!("{alone}}}"));
-    for flags in ["--step-snr 3,6dB", "--discount 2", "--circuit-power 1mW --method gbd"] {
+    for flags in ["--step-snr 3,6dB", "--discount 2", "--allowed-powers 1mW --method gbd"] {
         messages += &workdir.refusal(&format!("solve good.json {flags}"));
     }
     insta::assert_snapshot!(messages);

@@ -33,7 +33,7 @@ fn each_distribution_has_its_moments_whatever_the_horizon() {
         (chain, [1.0, 3.0, 2.4]),
     ] {
         let settings = format!("KEY_distribution = {settings}");
-        let [arrivals, weights] = RANDOM_KEYS.map(|key| {
+        let [energy, weights, data] = RANDOM_KEYS.map(|key| {
             let values = drawn(key, SLOTS, &settings);
             let sum = |term: fn(&[f64]) -> f64| values.windows(2).map(term).sum::<f64>();
             let sums = [sum(|v| v[0]), sum(|v| v[0] * v[0]), sum(|v| v[0] * v[1])];
@@ -43,7 +43,10 @@ fn each_distribution_has_its_moments_whatever_the_horizon() {
             assert_eq!(drawn(key, 30, &settings), values[..30]);
             values
         });
-        assert!(arrivals != weights, "{settings}: the keys share a stream");
+        assert!(
+            energy != weights && weights != data && data != energy,
+            "{settings}: the keys share a stream"
+        );
     }
 }
 

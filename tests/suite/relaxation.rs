@@ -43,7 +43,8 @@ fn the_prices_give_the_optimum_of_the_conic_relaxation() {
 
 #[test]
 fn rounding_loses_little_in_every_family() {
-    for family in ExtensionFamily::ALL {
+    // The sweep knows only the battery.
+    for family in ExtensionFamily::ALL.iter().filter(|f| !ExtensionFamily::COUPLED.contains(f)) {
         let mut instance = family.draw(1000, 3, 0);
         if *family == ExtensionFamily::UnequalSlots {
             // Rounding needs a battery that holds several slots' income, and these last up to 3 s.
@@ -115,7 +116,7 @@ fn a_solve_with_no_time_is_sound_with_every_key() {
         let replayed = instance.replay_time_sharing(&fractions, &quick.power).unwrap();
         assert_close(quick.rate, replayed, 1e-12, &family.to_string());
         assert!(quick.status == Status::TimeLimit && quick.rate > 0.0, "{family}");
-        let bound = Model::of(&instance).price_bound(quick.prices.as_ref().unwrap());
+        let bound = Model::of(&instance).price_bound_with(&quick.all_prices().unwrap());
         assert_at_most(bound, quick.upper_bound.unwrap(), &family.to_string());
     }
 }

@@ -179,7 +179,7 @@ fn every_path_proves_the_enumerated_optimum_with_any_keys() {
 
 #[test]
 fn the_paths_agree_on_the_wider_families() {
-    for family in ExtensionFamily::ALL {
+    for family in ExtensionFamily::ALL.iter().filter(|f| !ExtensionFamily::COUPLED.contains(f)) {
         let instance = family.draw(150, 11, 0);
         if !Model::of(&instance).radio().splits_slots() {
             assert_eq!(count_proofs(&instance, None, family.into()), PATHS.len(), "{family}");

@@ -6,7 +6,7 @@ use hotx_problem::{Instance, InstanceBuilder, InvalidInstance, Key, PerSlot, Val
 
 use crate::{
     Activity, Fading, Harvester, HarvesterKind, Link, PrimarySlots, Process, ProcessKind,
-    RANDOM_KEYS, Random, stream,
+    RANDOM_KEYS, Random, size_if_absent, stream,
 };
 
 /// For each of [`Key::PER_SLOT`], one value per slot that replaces the drawn values.
@@ -259,10 +259,10 @@ impl Drawing<'_> {
         Some(arriving)
     }
 
-    /// The values of a key that has a process; `None` if they are 0 because it is absent.
+    /// The values of a key that has a process; `None` if it is absent and has no size to scale.
     fn random(&mut self, key: Key) -> Option<Vec<f64>> {
         let process = self.distribution.process(key);
-        let (is_chain, default) = (process.kind == ProcessKind::Markov, key.default_number());
+        let (is_chain, default) = (process.kind == ProcessKind::Markov, size_if_absent(key));
         if is_chain && let Some(measured) = self.take_measured(key) {
             return Some(measured);
         }

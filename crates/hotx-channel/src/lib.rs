@@ -28,6 +28,6 @@ pub use harvester::{Harvester, HarvesterKind};
 pub use link::{Fading, Link};
 pub use markov::{Chain, MAX_STATES};
 pub use primary::{Activity, PrimarySlots};
-pub use process::{Process, ProcessKind, RANDOM_KEYS};
+pub use process::{Process, ProcessKind, RANDOM_KEYS, size_if_absent};
 pub use slow_family::SlowFamily;
 pub use stream::{Random, stream};

@@ -7,7 +7,12 @@ use rand_distr::{Exp1, Poisson};
 use crate::{Chain, Random};
 
 /// The keys that have a [`Process`]. A key's place picks its random stream, so a new one goes last.
-pub const RANDOM_KEYS: [Key; 2] = [Key::EnergyArrival, Key::Weight];
+pub const RANDOM_KEYS: [Key; 3] = [Key::EnergyArrival, Key::Weight, Key::DataArrival];
+
+/// The value that the process of one of [`RANDOM_KEYS`] scales if the key is not given.
+pub fn size_if_absent(key: Key) -> f64 {
+    if key == Key::DataArrival { 0.0 } else { key.default_number() }
+}
 
 /// The distribution of a key's value in one slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

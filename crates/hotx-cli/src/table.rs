@@ -58,6 +58,7 @@ fn column_heading(key: Key, model: &Model) -> Option<&'static str> {
         Key::SlotDuration => model.has(Extension::UnequalSlots).then_some("duration (s)"),
         Key::EnergyArrival => Some("arrival (J)"),
         Key::Weight => Some("weight"),
+        Key::DataArrival => Some("data arrival"),
         Key::HSs
         | Key::HPs
         | Key::HSp
@@ -81,6 +82,9 @@ fn column_heading(key: Key, model: &Model) -> Option<&'static str> {
         | Key::BatteryLeakage
         | Key::FinalEnergy
         | Key::Bandwidth
+        | Key::MeanPowerLimit
+        | Key::MeanInterferenceLimit
+        | Key::QueueCapacity
         | Key::Switching => None,
     }
 }

@@ -1,6 +1,6 @@
 //! Warnings about parameters that have no effect, because of the rest of the scenario.
 
-use hotx_channel::{Fading, GAINS, HarvesterKind, Link, Process, ProcessKind};
+use hotx_channel::{Fading, GAINS, HarvesterKind, Link, Process, ProcessKind, size_if_absent};
 use hotx_files::{Key, Trace, normal_name};
 use hotx_problem::ValueRef;
 
@@ -79,7 +79,7 @@ impl Context<'_> {
         match key {
             Key::HPs => first([(!self.has_primary(), NO_PRIMARY)]),
             Key::HSp => first([(!self.is_limited(), NO_LIMIT)]),
-            Key::InterferenceLimit => first([
+            Key::InterferenceLimit | Key::MeanInterferenceLimit => first([
                 (!self.is_limited(), NO_LIMIT),
                 (self.is_blocked(2), "when `h_sp` is always 0"),
             ]),
@@ -99,7 +99,7 @@ impl Context<'_> {
                 (!self.stores_power(), "when `efficiency` is 0"),
                 (self.is_blocked(HARVEST_LINK), "when the harvest link's gain is always 0"),
             ]),
-            Key::EnergyArrival | Key::Weight => {
+            Key::EnergyArrival | Key::Weight | Key::DataArrival => {
                 let Process { kind, probability, count, .. } = *model.process(key);
                 let is_never = kind == ProcessKind::Bernoulli && probability == 0.0;
                 let has_short_name =
@@ -142,7 +142,11 @@ impl Context<'_> {
                 (model.slots == 1 && !self.is_positive(Key::FinalEnergy), "with only one slot"),
             ]),
             Key::Bandwidth => first([(!self.has_bits, "without `bits` among the `quantities`")]),
+            Key::QueueCapacity => {
+                first([(!self.arrives(Key::DataArrival), "without a `data_arrival` above 0")])
+            }
             Key::HSs
+            | Key::MeanPowerLimit
             | Key::NoisePower
             | Key::PrimarySlots
             | Key::InitialEnergy
@@ -175,7 +179,7 @@ impl Context<'_> {
     /// Whether the value that a process scales is ever above 0.
     fn has_size(&self, key: Key) -> bool {
         let range = self.range(key, self.scenario.model.slots);
-        range.map_or(key.default_number(), |[_, highest]| highest) > 0.0
+        range.map_or(size_if_absent(key), |[_, highest]| highest) > 0.0
     }
 
     fn of_scenario(&self, key: &str) -> Option<&'static str> {
@@ -321,7 +325,11 @@ impl Context<'_> {
     }
 
     fn has_arrivals(&self) -> bool {
-        let key = Key::EnergyArrival;
+        self.arrives(Key::EnergyArrival)
+    }
+
+    /// Whether a key that has a process is ever above 0.
+    fn arrives(&self, key: Key) -> bool {
         let Process { kind, probability, count, levels, .. } = self.scenario.model.process(key);
         match kind {
             ProcessKind::Markov if self.column(key).is_none() => range(levels)[1] > 0.0,

@@ -65,8 +65,11 @@ macro_rules! parameters {
     };
 }
 
-pub(crate) const RANDOM_KEY_PARAMETERS: &[[Parameter<Scenario>; 5]; RANDOM_KEYS.len()] =
-    &[parameters!(Key::EnergyArrival, "energy_arrival"), parameters!(Key::Weight, "weight")];
+pub(crate) const RANDOM_KEY_PARAMETERS: &[[Parameter<Scenario>; 5]; RANDOM_KEYS.len()] = &[
+    parameters!(Key::EnergyArrival, "energy_arrival"),
+    parameters!(Key::Weight, "weight"),
+    parameters!(Key::DataArrival, "data_arrival"),
+];
 
 /// The key that a parameter draws, and the ending of the parameter's name.
 pub(crate) fn split_random_key(name: &str) -> Option<(Key, &str)> {

@@ -103,6 +103,10 @@ struct SolutionObject<'a> {
     bits: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     upper_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mean_power_price: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mean_interference_price: Option<f64>,
     seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     iterations: Option<usize>,
@@ -118,7 +122,11 @@ struct SolutionObject<'a> {
     harvest_fraction: Option<&'a [f64]>,
     power: &'a [f64],
     #[serde(skip_serializing_if = "Option::is_none")]
+    queue: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     prices: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    data_prices: Option<&'a [f64]>,
 }
 
 impl<'a> SolutionObject<'a> {
@@ -129,6 +137,8 @@ impl<'a> SolutionObject<'a> {
             rate: solution.rate,
             bits: solution.bits,
             upper_bound: solution.upper_bound,
+            mean_power_price: solution.mean_power_price,
+            mean_interference_price: solution.mean_interference_price,
             seconds: solution.seconds,
             iterations: solution.iterations,
             primal_seconds: solution.primal_seconds,
@@ -137,7 +147,9 @@ impl<'a> SolutionObject<'a> {
             harvest: solution.harvest.as_deref(),
             harvest_fraction: solution.harvest_fraction.as_deref(),
             power: &solution.power,
+            queue: solution.queue.as_deref(),
             prices: solution.prices.as_deref(),
+            data_prices: solution.data_prices.as_deref(),
         }
     }
 }

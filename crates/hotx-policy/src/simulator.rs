@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use hotx_problem::numeric::Sum;
-use hotx_problem::{Battery, Instance, Model, Played, Solution, solution};
+use hotx_problem::{Battery, Instance, Model, Played, Solution, Usage, solution};
 
 use crate::{Action, Observation, Policy};
 
@@ -11,6 +11,7 @@ use crate::{Action, Observation, Policy};
 #[derive(Clone, Debug)]
 pub struct Simulator {
     battery: Battery,
+    usage: Usage,
     rate: Sum,
     harvest_fraction: Vec<f64>,
     power: Vec<f64>,
@@ -19,10 +20,11 @@ pub struct Simulator {
 impl Simulator {
     /// Starts in the first slot, after its arrival. Every later call takes the same `model`.
     pub fn new(model: &Model) -> Self {
-        let mut battery = Battery::new(model);
+        let (mut battery, mut usage) = (Battery::new(model), Usage::new(model));
         model.arrive(0, &mut battery);
+        model.arrive_data(0, &mut usage);
         let list = || Vec::with_capacity(model.len());
-        Self { battery, rate: Sum::default(), harvest_fraction: list(), power: list() }
+        Self { battery, usage, rate: Sum::default(), harvest_fraction: list(), power: list() }
     }
 
     /// What a policy sees now; `None` after the last slot.
@@ -44,8 +46,10 @@ impl Simulator {
     pub fn step(&mut self, model: &Model, action: Action) -> Played {
         let (fraction, power) = action.fraction_and_power();
         let index = self.power.len();
-        let played = model.play(index, &mut self.battery, fraction, power);
+        let played =
+            model.play_coupled(index, (&mut self.battery, &mut self.usage), fraction, power);
         model.arrive(index + 1, &mut self.battery);
+        model.arrive_data(index + 1, &mut self.usage);
         self.harvest_fraction.push(played.harvest_fraction);
         self.power.push(played.power);
         // This is the replay: only the power that was let through earns anything.

@@ -42,7 +42,8 @@ thread_local! {
     harvest_power=None, energy_arrival=0.0, circuit_power=0.0, weight=1.0, discount=1.0, \
     allowed_powers=None, step_snr=None, step_rate=None, switching='between-slots', \
     arrival_order='store-first', storage_efficiency=1.0, battery_leakage=0.0, final_energy=0.0, \
-    bandwidth=None, format=1, \
+    bandwidth=None, mean_power_limit=None, mean_interference_limit=None, data_arrival=None, \
+    queue_capacity=None, format=1, \
     method='auto', primal=None, master=None, cuts=None, gap=1e-6, epsilon=None, time_limit=60.0, \
     iteration_limit=None, seed=1, threads=None)")]
 pub(crate) fn solve<'py>(

@@ -29,7 +29,9 @@ impl Case {
 
     /// The extensions that the peers and the released commit can state.
     pub(super) fn extensions() -> impl Iterator<Item = Self> {
-        let is_stated = |family: &&ExtensionFamily| !ExtensionFamily::BATTERY.contains(family);
+        let is_stated = |family: &&ExtensionFamily| {
+            !ExtensionFamily::BATTERY.contains(family) && !ExtensionFamily::COUPLED.contains(family)
+        };
         ExtensionFamily::ALL.iter().filter(is_stated).copied().map(Self::Extensions)
     }
 

@@ -13,7 +13,7 @@ mod table;
 use std::sync::Arc;
 
 use hotx_channel::InstanceDistribution;
-use hotx_problem::{Extension, Instance, Interrupt, Radio, Solution, SolveError};
+use hotx_problem::{Extension, Instance, Interrupt, Key, Radio, Solution, SolveError};
 
 use crate::description::Preparation;
 use crate::value::ValueFunction;
@@ -55,7 +55,7 @@ pub struct OnlineOptimal {
 impl OnlineOptimal {
     /// Fits the policy to `training`: draws of the channel statistics, of one length. Slot i of the
     /// draws is taken as the distribution of slot i, so give a thousand or more. It refuses
-    /// `final_energy`.
+    /// `final_energy`, the limits on means and a queue.
     pub fn fit(training: &[Instance]) -> Result<Self, SolveError> {
         Self::solve(&Statistics::of_instances(training)?, &Interrupt::new())
     }
@@ -122,13 +122,20 @@ impl OnlineOptimal {
     }
 }
 
+/// Each needs a state besides the battery, or knowledge of the future.
+const UNCOVERED_KEYS: [Key; 4] =
+    [Key::FinalEnergy, Key::MeanPowerLimit, Key::MeanInterferenceLimit, Key::DataArrival];
+
 /// Refuses what the induction does not cover.
 fn check_keys(statistics: &Statistics) -> Result<(), SolveError> {
     let (draws, retention) = (|| statistics.all_draws(), statistics.draws[0][0].retention());
-    let cause = if draws().any(|draw| draw.has(Extension::FinalEnergy)) {
-        "does not cover the key `final_energy`; the other policies do"
+    let is_used = |&key: &Key| {
+        Extension::of(key).is_some_and(|extension| draws().any(|draw| draw.has(extension)))
+    };
+    let cause = if let Some(key) = UNCOVERED_KEYS.into_iter().find(is_used) {
+        format!("does not cover the key `{key}`; `threshold` does")
     } else if draws().any(|draw| draw.retention() != retention) {
-        "is fitted to instances with the same `battery_leakage`"
+        "is fitted to instances with the same `battery_leakage`".into()
     } else {
         return Ok(());
     };

@@ -168,7 +168,7 @@ impl Model {
     #[inline]
     pub fn arrive_data(&self, index: usize, usage: &mut Usage) {
         if let Some(queue) = self.queue() {
-            usage.queue = min(usage.queue + queue.arrivals[index], queue.capacity);
+            usage.queue = min(usage.queue + queue.arrival(index), queue.capacity);
         }
     }
 
