@@ -258,27 +258,30 @@ fn a_battery_charged_for_many_slots_is_not_overdrawn() {
 }
 
 #[test]
-fn gbd_its_back_ends_and_the_myopic_baseline_refuse_the_extensions_by_name() {
+fn what_does_not_cover_an_extension_refuses_it_by_name() {
     let plain = || Family::Paper.draw(4, 1, 0).to_builder();
-    for (key, builder) in [
-        ("energy_arrival", plain().energy_arrival(0.5)),
-        ("circuit_power", plain().circuit_power(0.1)),
-        ("weight", plain().weight(2.0)),
-        ("discount", plain().discount(0.9)),
-        ("allowed_powers", plain().allowed_powers([1.0])),
-        ("step_snr", plain().step_snr([1.0]).step_rate([1.0])),
-        ("switching", plain().switching(hotx::Switching::TransmitFirst)),
+    let any_gbd = [
+        by(Method::Gbd),
+        Options::new().primal(Primal::Clarabel),
+        Options::new().master(Master::Microlp).time_limit(0.0),
+    ];
+    let one_state = [by(Method::Dynamic), Options::new().primal(Primal::WaterFilling)];
+    let plain_only = [by(Method::Myopic), Options::new().cuts(Cuts::Paper)];
+    for (key, builder, others) in [
+        ("energy_arrival", plain().energy_arrival(0.5), &[][..]),
+        ("circuit_power", plain().circuit_power(0.1), &[]),
+        ("weight", plain().weight(2.0), &[]),
+        ("discount", plain().discount(0.9), &[]),
+        ("allowed_powers", plain().allowed_powers([1.0]), &any_gbd),
+        ("step_snr", plain().step_snr([1.0]).step_rate([1.0]), &any_gbd),
+        ("switching", plain().switching(hotx::Switching::TransmitFirst), &any_gbd),
+        ("mean_power_limit", plain().mean_power_limit(0.1), &one_state),
+        ("mean_interference_limit", plain().mean_interference_limit(0.01), &one_state),
+        ("data_arrival", plain().data_arrival(0.1), &one_state),
     ] {
         let instance = builder.build().unwrap();
-        let built_in = [
-            by(Method::Gbd),
-            by(Method::Myopic),
-            Options::new().cuts(Cuts::Paper),
-            Options::new().primal(Primal::Clarabel),
-            Options::new().master(Master::Microlp).time_limit(0.0),
-        ];
-        let own = [gbd().with_master(Broken(Ok(1e9))), gbd().with_primal(Broken(Ok(0.0)))];
-        for mut solver in built_in.iter().map(|options| Solver::new(options).unwrap()).chain(own) {
+        let built_in = plain_only.iter().chain(others).map(|options| Solver::new(options).unwrap());
+        for mut solver in built_in.chain([gbd().with_primal(Broken(Ok(0.0)))]) {
             let refusal = solver.solve(&instance).unwrap_err().to_string();
             assert!(refusal.contains(&format!("`{key}`")), "{solver:?}: {refusal}");
         }

@@ -1,13 +1,13 @@
 //! Values as people type them, in a flag or in a string.
 
-use hotx_problem::{Absent, Description, Dimension, Shape, Value};
+use hotx_problem::{Description, Dimension, Shape, Value};
 
 use crate::error::quoted;
 use crate::parse_quantity;
 
 /// The value that `text` stands for, in base units. Its limits are not yet checked.
 pub fn parse_value(description: &Description, text: &str) -> Result<Value, String> {
-    if description.absent == Absent::Unlimited && text.trim().eq_ignore_ascii_case("unlimited") {
+    if description.may_be_unlimited() && text.trim().eq_ignore_ascii_case("unlimited") {
         return Ok(Value::Unlimited);
     }
     match description.shape {

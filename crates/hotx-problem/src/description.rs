@@ -166,6 +166,13 @@ impl Description {
         }
     }
 
+    /// Whether `unlimited` may be given, which is to leave it out. The limit on the peak
+    /// interference may be left out only beside one on the mean, which the instance checks.
+    pub fn may_be_unlimited(&self) -> bool {
+        self.absent == Absent::Unlimited
+            || matches!(self.name, "interference_limit" | "data_arrival")
+    }
+
     /// Refuses a number outside the limits, in words that follow the value's name.
     #[inline]
     pub fn check(&self, number: f64) -> Result<(), String> {

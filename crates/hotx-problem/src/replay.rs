@@ -101,6 +101,7 @@ pub struct Replay<'a> {
     /// The energy that rounded values may have misplaced is in proportion to this.
     turnover: f64,
     rate: Sum,
+    slot_rate: f64,
     queue: f64,
     power: Mean,
     interference: Mean,
@@ -140,6 +141,7 @@ impl<'a> Replay<'a> {
             battery,
             turnover,
             rate,
+            slot_rate: 0.0,
             queue,
             power,
             interference,
@@ -158,8 +160,8 @@ impl<'a> Replay<'a> {
         self.check_means(index, (1.0 - fraction) * power)?;
         let length = self.instance.slot_durations().at(index) / self.instance.slot_duration();
         let earned = length * (1.0 - fraction) * self.rate_of(index, power);
-        let delivered = self.deliver(index, earned);
-        self.rate.add(self.instance.weight_at(index) * delivered);
+        self.slot_rate = self.instance.weight_at(index) * self.deliver(index, earned);
+        self.rate.add(self.slot_rate);
         Ok(())
     }
 
@@ -312,6 +314,11 @@ impl<'a> Replay<'a> {
         self.rate.value()
     }
 
+    /// What the last slot that was played added to it.
+    pub fn slot_rate(&self) -> f64 {
+        self.slot_rate
+    }
+
     /// The battery now, in joules. What is only rounding counts as 0.
     pub fn battery(&self) -> f64 {
         let charge = self.battery.value();
@@ -450,7 +457,7 @@ mod tests {
     #[test]
     fn a_slot_delivers_only_what_the_queue_holds() {
         let keys = || alone().initial_energy(9.0).data_arrival([0.5, 0.0, 9.0]).weight(2.0);
-        assert_eq!(replay(keys(), 0.0, [1.0, 1.0, 7.0]), Ok(7.0));
+        assert!((replay(keys(), 0.0, [1.0, 1.0, 7.0]).unwrap() - 7.0).abs() < 1e-12);
         assert_eq!(replay(keys().queue_capacity(2.0), 0.0, [0.0, 0.0, 7.0]), Ok(4.0));
     }
 

@@ -1,8 +1,6 @@
 //! The types in which a builder stores its keys, and their way to and from plain values.
 
-use crate::{
-    Absent, ArrivalOrder, InvalidInstance, Key, PerSlot, Shape, Switching, Value, ValueRef,
-};
+use crate::{ArrivalOrder, InvalidInstance, Key, PerSlot, Shape, Switching, Value, ValueRef};
 
 pub(crate) trait Stored: Sized {
     /// `None` if the value has another shape.
@@ -16,7 +14,7 @@ pub(crate) trait Stored: Sized {
     /// What to store for `key`: nothing, if its limit is lifted.
     #[inline]
     fn take(key: Key, value: Value) -> Result<Option<Self>, InvalidInstance> {
-        if matches!(value, Value::Unlimited) && key.description().absent == Absent::Unlimited {
+        if matches!(value, Value::Unlimited) && key.description().may_be_unlimited() {
             return Ok(None);
         }
         let misfit = || key.refusal(format!("must be {}", key.shape().rule()));
