@@ -25,8 +25,13 @@ pub struct StoppingRule {
 /// The kind of cut, and the first schedule.
 #[derive(Clone, Copy, Debug)]
 pub enum Start<'a> {
-    /// Strong cuts, from this schedule.
-    Strong(&'a [bool]),
+    /// Strong cuts.
+    Strong {
+        /// The first schedule.
+        harvest: &'a [bool],
+        /// A bound on the optimum that is known already. It may be infinite.
+        bound: f64,
+    },
     /// The paper's cuts, from a random schedule.
     Paper {
         /// Seeds the schedule.
@@ -69,7 +74,7 @@ struct Decomposition<'a> {
     best: Incumbent,
     /// U, the upper bound.
     upper: f64,
-    /// The relaxation's bound, which scales the master problem and is reported if U is higher.
+    /// The bound known at the start, which scales the master problem and is reported if U is higher.
     relaxed: f64,
 }
 
@@ -126,8 +131,8 @@ impl Decomposition<'_> {
             }
             // The relaxation's cut often proves the first schedule optimal, and then no other cut
             // is needed.
-            Start::Strong(_) if self.is_proven() => {}
-            Start::Strong(_) => drop(self.cuts.add_strong(model, prices, limit)),
+            Start::Strong { .. } if self.is_proven() => {}
+            Start::Strong { .. } => drop(self.cuts.add_strong(model, prices, limit)),
         }
     }
 
@@ -209,11 +214,13 @@ impl Gbd {
         cuts.reset(variables.choice.len());
         let bound = cuts.add_strong(model, relaxed_prices, f64::INFINITY);
         let relaxed = if model.can_earn() { bound } else { 0.0 };
-        let mut upper = relaxed;
-        if let Start::Paper { .. } = start {
-            cuts.reset(variables.choice.len());
-            upper = if relaxed == 0.0 { 0.0 } else { f64::INFINITY };
-        }
+        let (relaxed, upper) = match start {
+            Start::Strong { bound, .. } => (min(relaxed, bound), min(relaxed, bound)),
+            Start::Paper { .. } => {
+                cuts.reset(variables.choice.len());
+                (relaxed, if relaxed == 0.0 { 0.0 } else { f64::INFINITY })
+            }
+        };
         let best = Incumbent::silent(model);
         let backends = Supervisor::new(backends, &variables.choice, stop, observer);
         let mut run =
@@ -229,7 +236,9 @@ impl Variables {
         let with_choice = (0..model.len()).filter(|&index| model.slot(index).has_choice());
         self.choice.clear();
         match start {
-            Start::Strong(harvest) => self.choice.extend(with_choice.map(|index| harvest[index])),
+            Start::Strong { harvest, .. } => {
+                self.choice.extend(with_choice.map(|index| harvest[index]))
+            }
             Start::Paper { .. } if model.capacity().is_finite() => {
                 return Err(SolveError::Unsupported(
                     "the paper's cuts assume an unlimited battery; use strong cuts, or leave out \
@@ -294,7 +303,8 @@ mod tests {
     fn solve(gbd: &mut Gbd, stop: Stop) -> Result<Solution, SolveError> {
         let keys = Instance::builder().h_ss([1.0; 2]).noise_power(1.0).peak_power(9.0);
         let instance = keys.initial_energy(0.0).harvest_power(1.0).build().unwrap();
-        gbd.solve(&instance, Start::Strong(&[false; 2]), &vec![2.0; 2].into(), stop, &mut |_| {})
+        let start = Start::Strong { harvest: &[false; 2], bound: f64::INFINITY };
+        gbd.solve(&instance, start, &vec![2.0; 2].into(), stop, &mut |_| {})
     }
 
     #[test]

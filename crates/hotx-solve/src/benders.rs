@@ -1,6 +1,7 @@
 //! What comes before and after GBD's loop: the relaxation that starts it, and the best schedule.
 
 use hotx_convex::Program;
+use hotx_dynamic::Dynamic;
 use hotx_gbd::{Cuts, Gbd, Start};
 use hotx_problem::{
     Extension, Incumbent, Instance, Model, Prices, Progress, Solution, SolveError, Status, Stop,
@@ -8,13 +9,15 @@ use hotx_problem::{
 };
 use hotx_water::Relaxation;
 
-use crate::OptionValues;
+use crate::{OptionValues, lagrangian};
 
 /// The relaxation's prices, and a schedule of whole slots near its own.
 pub(crate) struct Relaxed {
     pub(crate) prices: Prices,
     harvest: Vec<bool>,
     power: Vec<f64>,
+    /// A bound that is lower than that of the prices, or else infinity.
+    bound: f64,
 }
 
 impl Relaxed {
@@ -31,17 +34,28 @@ impl Relaxed {
             }
         }
         if model.coupling().is_some() || model.has(Extension::Circuit) {
-            harvest = power.iter().map(|&power| power == 0.0).collect();
+            harvest = silent_slots(&power);
         }
-        Self { prices, harvest, power }
+        Self { prices, harvest, power, bound: f64::INFINITY }
     }
+
+    /// Improves the schedule and the bound by the dynamic method.
+    pub(crate) fn tighten(&mut self, model: &Model, dynamic: &mut Dynamic, gap: f64, stop: Stop) {
+        let mut best = Incumbent::new(model, self.harvest.clone(), self.power.clone());
+        self.bound = lagrangian::bound(model, dynamic, &mut best, &self.prices, gap, stop);
+        (self.harvest, self.power) = (silent_slots(best.power()), best.power().to_vec());
+    }
+}
+
+fn silent_slots(power: &[f64]) -> Vec<bool> {
+    power.iter().map(|&power| power == 0.0).collect()
 }
 
 /// Runs GBD from the relaxation.
 pub(crate) fn solve(
     instance: &Instance,
     gbd: &mut Gbd,
-    Relaxed { prices, harvest, power }: Relaxed,
+    Relaxed { prices, harvest, power, bound }: Relaxed,
     options: &OptionValues,
     stop: Stop,
     observer: &mut dyn FnMut(&Progress),
@@ -51,7 +65,7 @@ pub(crate) fn solve(
             Extension::check(instance, "cuts = paper", |_| false)?;
             Start::Paper { seed: options.seed, big_m: hotx_gbd::big_m(instance) }
         }
-        _ => Start::Strong(&harvest),
+        _ => Start::Strong { harvest: &harvest, bound },
     };
     let mut found = gbd.solve(instance, start, &prices, stop, observer)?;
     // A primal solver that failed or was stopped may have left less than the relaxation gives.

@@ -10,7 +10,7 @@ use hotx_problem::{
     Switching, solution,
 };
 
-use crate::{Method, OptionValues, Options, benders, enumerate, fallback, parallel};
+use crate::{Method, OptionValues, Options, benders, enumerate, fallback, lagrangian, parallel};
 
 /// What a [`Solver`](crate::Solver) holds: the options, and each method's working memory.
 pub struct Engine {
@@ -76,11 +76,15 @@ impl Engine {
     /// the only state. Split slots leave nothing to search.
     fn method(&self, model: &Model) -> Method {
         match self.options.method {
-            Method::Auto if self.has_own_back_end || self.options.asks_for_gbd() => Method::Gbd,
+            Method::Auto if self.is_gbd_asked_for() => Method::Gbd,
             Method::Auto | Method::Dynamic if model.radio().splits_slots() => Method::TimeSharing,
             Method::Auto if model.coupling().is_some() => Method::Gbd,
             method => method,
         }
+    }
+
+    fn is_gbd_asked_for(&self) -> bool {
+        self.options.method == Method::Gbd || self.has_own_back_end || self.options.asks_for_gbd()
     }
 
     /// `instance` is that of `slots`, if they have one.
@@ -92,6 +96,7 @@ impl Engine {
     ) -> Result<Solution, SolveError> {
         let (model, began) = (Model::behind(slots), Instant::now());
         let method = self.method(model);
+        let is_gbd_asked_for = self.is_gbd_asked_for();
         let Self { options, time_limit, gbd, dynamic, .. } = self;
         let end = time_limit.and_then(|limit| began.checked_add(limit));
         let (gap, interrupt) = (options.gap, options.interrupt.as_ref());
@@ -111,7 +116,10 @@ impl Engine {
             }
             (Method::Gbd, Some(Ok(relaxed))) => {
                 let instance = instance.expect("only an instance is given to GBD");
-                let relaxed = benders::Relaxed::new(model, &relaxed, stop);
+                let mut relaxed = benders::Relaxed::new(model, &relaxed, stop);
+                if !is_gbd_asked_for && lagrangian::is_worthwhile(model) {
+                    relaxed.tighten(model, dynamic, gap, stop);
+                }
                 benders::solve(instance, gbd, relaxed, options, stop, observer)?
             }
             (Method::Auto | Method::Dynamic, Some(Ok(relaxed))) => {

@@ -19,6 +19,7 @@ mod described;
 mod engine;
 mod enumerate;
 mod fallback;
+mod lagrangian;
 mod method;
 mod options;
 mod parallel;

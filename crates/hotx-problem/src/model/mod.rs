@@ -16,6 +16,7 @@ mod play;
 mod priced;
 mod radio;
 mod slot;
+mod uncoupled;
 
 pub use battery::{Battery, MaxBattery};
 pub use coupling::{Coupling, MeanLimit, Queue, Usage, queue_lengths};
