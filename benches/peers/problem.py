@@ -9,6 +9,7 @@ KEYS = frozenset(
     """format h_ss h_ps h_sp noise_power primary_power primary_slots primary_known efficiency
     initial_energy interference_limit slot_duration peak_power battery_capacity harvest_power
     energy_arrival circuit_power weight discount allowed_powers step_snr step_rate switching
+    mean_power_limit mean_interference_limit data_arrival queue_capacity
     """.split()
 )
 
@@ -37,6 +38,11 @@ class Problem:
     switching: str
     levels: list[list[Level]] | None
     """For a discrete radio, the choices in each slot."""
+    mean_limits: list[tuple[list[float], float]]
+    """For each limit on a mean, the factor on each slot's power, and the most for their sum."""
+    data: list[float] | None
+    """What joins the queue in each slot, in nats."""
+    queue_capacity: float
 
 
 @dataclass(frozen=True)
@@ -68,16 +74,23 @@ def read(instance: dict[str, Any]) -> Problem:
     initial = instance["initial_energy"] / duration
     arrival = [joules / duration for joules in each(instance.get("energy_arrival", 0.0))]
     unit = max(initial, *income, *arrival) or 1.0
-    floor, cap = [], []
+    floor, cap, limited = [], [], []
     gains = zip(*(each(instance.get(key, 0.0)) for key in ("h_ss", "h_ps", "h_sp")), strict=True)
     for power, (h_ss, h_ps, h_sp) in zip(primary, gains, strict=True):
         floor.append((instance["noise_power"] + h_ps * power) / h_ss if h_ss else math.inf)
-        is_limited = h_sp > 0 and (power > 0 or not instance.get("primary_known", True))
-        limit = instance["interference_limit"] / h_sp if is_limited else math.inf
+        limited.append(power > 0 or not instance.get("primary_known", True))
+        peak = instance.get("interference_limit", math.inf)
+        limit = peak / h_sp if limited[-1] and h_sp > 0 else math.inf
         cap.append(min(limit, instance.get("peak_power", math.inf)))
     weight, discount = each(instance.get("weight", 1.0)), instance.get("discount", 1.0)
     is_discrete = "allowed_powers" in instance or "step_snr" in instance
     levels = [_levels(instance, n, c, unit) for n, c in zip(floor, cap, strict=True)]
+    received = [h * holds for h, holds in zip(each(instance.get("h_sp", 0.0)), limited, strict=True)]
+    means = {
+        "mean_power_limit": ([1.0] * count, count),
+        "mean_interference_limit": (received, sum(limited)),
+    }
+    data = [bits * math.log(2) for bits in each(instance.get("data_arrival", 0.0))]
     return Problem(
         floor=[n / unit for n in floor],
         cap=[c / unit for c in cap],
@@ -90,6 +103,13 @@ def read(instance: dict[str, Any]) -> Problem:
         circuit=instance.get("circuit_power", 0.0) / unit,
         switching=instance.get("switching", "between-slots"),
         levels=levels if is_discrete else None,
+        mean_limits=[
+            (factors, slots * instance[key] / unit)
+            for key, (factors, slots) in means.items()
+            if key in instance
+        ],
+        data=data if "data_arrival" in instance else None,
+        queue_capacity=instance.get("queue_capacity", math.inf) * math.log(2),
     )
 
 

@@ -20,7 +20,7 @@ def solve(problem: Problem, time_limit: float) -> Answer:
     # SCIP's tolerances are absolute, so rates far under 1 are scaled up.
     unit = min(1.0, max(math.log1p(1 / floor) for floor in problem.floor)) or 1.0
     send = _send_split if problem.switching != "between-slots" else _send_whole
-    rates = []
+    rates, radiated = [], []
     battery, most = problem.initial, problem.initial
     for slot, income in enumerate(problem.income):
         if problem.arrival[slot] > 0:
@@ -31,8 +31,13 @@ def solve(problem: Problem, time_limit: float) -> Answer:
             model.addCons(spent <= battery)
         most = min(most + income, problem.capacity)
         battery = _at_most(model, battery - spent + income * (1 - share), most)
-        rates.append(problem.weight[slot] * rate)
-    model.setObjective(quicksum(rates), "maximize")
+        rates.append(rate)
+        radiated.append(spent - problem.circuit * share)
+    for factors, budget in problem.mean_limits:
+        model.addCons(_weighted_sum(factors, radiated) <= budget)
+    if problem.data is not None:
+        rates = _deliver(model, rates, [a / unit for a in problem.data], problem.queue_capacity / unit)
+    model.setObjective(_weighted_sum(problem.weight, rates), "maximize")
     began = time.perf_counter()
     model.optimize()
     seconds = time.perf_counter() - began
@@ -49,6 +54,23 @@ def _at_most(model: Model, value: Expr, limit: float) -> Expr:
     variable = model.addVar(lb=0, ub=limit)
     model.addCons(variable <= value)
     return variable
+
+
+def _weighted_sum(factors: list[float], terms: list[Expr | float]) -> Expr:
+    return quicksum(factor * term for factor, term in zip(factors, terms, strict=True))
+
+
+def _deliver(
+    model: Model, rates: list[Expr | float], arrivals: list[float], capacity: float
+) -> list[Expr | float]:
+    """What each slot takes from the queue, given the most that it can carry."""
+    queue, most, delivered = 0.0, 0.0, []
+    for rate, arrival in zip(rates, arrivals, strict=True):
+        most = min(most + arrival, capacity)
+        delivered.append(_at_most(model, rate, most))
+        waiting = _at_most(model, queue + arrival, most)
+        queue = _at_most(model, waiting - delivered[-1], most)
+    return delivered
 
 
 def _send_whole(model: Model, problem: Problem, slot: int, most: float, unit: float) -> Sending:

@@ -19,7 +19,7 @@ fn cases() -> Vec<Solved> {
 }
 
 /// [`any_combination`], with any combination of the battery's keys too.
-fn any_battery(draw: u64) -> Instance {
+pub(crate) fn any_battery(draw: u64) -> Instance {
     let (drawn, mut random) = (any_combination(draw), stream(24, draw, 0));
     let (slots, duration) = (drawn.slots().len(), drawn.slot_duration());
     let mut builder = drawn.to_builder();

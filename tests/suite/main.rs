@@ -11,6 +11,7 @@ mod conformance;
 mod conic;
 mod containers;
 mod costs;
+mod coupling;
 mod described;
 mod every_key;
 mod every_parameter;

@@ -27,7 +27,7 @@ impl Case {
         SlowFamily::ALL.iter().flat_map(batteries)
     }
 
-    /// The extensions that the peers and the released commit can state.
+    /// The extensions that the released commit can state.
     pub(super) fn extensions() -> impl Iterator<Item = Self> {
         let is_stated = |family: &&ExtensionFamily| {
             !ExtensionFamily::BATTERY.contains(family) && !ExtensionFamily::COUPLED.contains(family)
@@ -39,6 +39,11 @@ impl Case {
     pub(super) fn batteries() -> impl Iterator<Item = Self> {
         let families = ExtensionFamily::BATTERY.map(Self::Extensions);
         [Self::Independent(Family::LargeBattery)].into_iter().chain(families)
+    }
+
+    /// The families with a limit on a mean, or with a queue.
+    pub(super) fn coupled() -> impl Iterator<Item = Self> {
+        ExtensionFamily::COUPLED.into_iter().map(Self::Extensions)
     }
 
     pub(super) fn draw(self, slots: usize, seed: u64, draw: u64) -> Instance {
@@ -70,7 +75,7 @@ impl FromStr for Case {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let extensions = Self::extensions().chain(Self::batteries());
+        let extensions = ExtensionFamily::ALL.iter().copied().map(Self::Extensions);
         let mut all = Self::independent().chain(Self::slow()).chain(extensions);
         all.find(|case| case.to_string() == name).ok_or_else(|| format!("no family is `{name}`"))
     }

@@ -34,6 +34,8 @@ enum Part {
     Extensions,
     /// Real batteries and unequal slots, alone, up to 100,000 slots
     Batteries,
+    /// Limits on means and queues: against SCIP at 100 slots, and alone up to 100,000
+    Coupled,
     /// Up to a million independent or slow slots, alone
     Long,
     /// Every family, against the released commit
@@ -84,6 +86,13 @@ impl Peers {
             }
             Part::Batteries => {
                 horizons::print(Case::batteries(), &[100, 10_000, 100_000], self.draws)
+            }
+            Part::Coupled => {
+                // The ratios are those of finished solves, so SCIP gets the time that it needs.
+                let limits = (self.draws, self.time_limit.max(30.0));
+                against_scip(&Python::install()?, Case::coupled(), 100, limits)?;
+                horizons::print(Case::coupled(), &[1000, 10_000], self.draws)?;
+                horizons::print_to_gap(Case::coupled(), &[100_000], self.draws, 1e-4)
             }
             Part::Long => {
                 let sizes = [1000, 10_000, 100_000, 1_000_000];
