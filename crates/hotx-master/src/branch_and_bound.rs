@@ -23,15 +23,15 @@ pub(crate) struct BranchAndBound {
     open: Vec<usize>,
     /// For each variable, the sum of its squared coefficients.
     sizes: Vec<f64>,
-    /// The row that picks the side to try first.
+    /// The surrogate cut, or else the least one.
     leading_row: Vec<f64>,
     /// For each depth, the coefficient of its variable in every row.
     columns: Vec<f64>,
     /// For each depth, every row's peak given the branches above.
     peaks: Vec<f64>,
     steps: Vec<Branch>,
-    /// The side of every variable that is not open.
-    fixed: Vec<bool>,
+    /// The side of every variable that is not open, and the side to try first of the others.
+    sides: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl MasterSolver for BranchAndBound {
         }
         self.fix_agreed(problem);
         if self.open.is_empty() {
-            harvest.copy_from_slice(&self.fixed);
+            harvest.copy_from_slice(&self.sides);
             return Ok(root);
         }
         self.lay_out(problem, root, stop);
@@ -74,7 +74,7 @@ impl BranchAndBound {
     /// Fixes the variables on which all cuts agree.
     fn fix_agreed(&mut self, problem: &MasterProblem) {
         self.open.clear();
-        self.fixed.clear();
+        self.sides.clear();
         self.sizes.clear();
         for variable in 0..problem.variables() {
             let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
@@ -83,7 +83,7 @@ impl BranchAndBound {
                 (low, high, size) = (min(low, a), max(high, a), size + a * a);
             }
             self.sizes.push(size);
-            self.fixed.push(low >= 0.0);
+            self.sides.push(low >= 0.0);
             if low < 0.0 && high > 0.0 {
                 self.open.push(variable);
             }
@@ -95,7 +95,8 @@ impl BranchAndBound {
         let has_surrogate = self.open.len() > FEW && cuts <= MAX_COMBINED;
         self.leading_row.clear();
         if has_surrogate {
-            let weights = surrogate::weights(problem, &self.open, &self.peaks, stop);
+            let weights =
+                surrogate::weights(problem, &self.open, &self.peaks, &mut self.sides, stop);
             let mut peak = 0.0;
             self.leading_row.resize(problem.variables(), 0.0);
             for (cut, weight) in problem.cuts().zip(weights) {
@@ -109,6 +110,7 @@ impl BranchAndBound {
         } else {
             let least = problem.cuts().zip(&self.peaks).find(|(_, peak)| **peak == root);
             self.leading_row.extend(least.iter().flat_map(|(cut, _)| cut.coefficients));
+            self.open.iter().for_each(|&v| self.sides[v] = self.leading_row[v] >= 0.0);
         }
         // The variables that move the cuts most go first, so that subtrees are cut off early.
         let (leading_row, sizes) = (&self.leading_row, &self.sizes);
@@ -123,7 +125,7 @@ impl BranchAndBound {
             self.columns.extend(has_surrogate.then_some(leading_row[variable]));
             let is_duplicate =
                 start > 0 && self.columns[start - rows..start] == self.columns[start..];
-            self.steps.push(Branch { first: leading_row[variable] >= 0.0, tried: 0, is_duplicate });
+            self.steps.push(Branch { first: self.sides[variable], tried: 0, is_duplicate });
         }
     }
 
@@ -171,7 +173,7 @@ impl BranchAndBound {
             } else {
                 (best, bound) = (least, max(bound, least));
                 work += harvest.len();
-                harvest.copy_from_slice(&self.fixed);
+                harvest.copy_from_slice(&self.sides);
                 for (step, &variable) in self.steps.iter().zip(&self.open) {
                     harvest[variable] = side(step);
                 }
@@ -222,7 +224,7 @@ mod tests {
             0.0,
             9.0,
         ));
-        assert_eq!((&search.open[..], &search.fixed[..2]), (&[2][..], &[true, false][..]));
+        assert_eq!((&search.open[..], &search.sides[..2]), (&[2][..], &[true, false][..]));
     }
 
     #[test]

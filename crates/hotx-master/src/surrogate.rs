@@ -1,4 +1,5 @@
-//! Weights for the convex combination of cuts whose peak is least, by the dual simplex method.
+//! The linear relaxation, by the dual simplex method: its solution, and the weights of the convex
+//! combination of cuts whose peak is least.
 //!
 //! Any weights that are at least 0 and sum to 1 give a valid bound, so rounding or an early stop
 //! here can slow the search but cannot mislead it.
@@ -13,15 +14,38 @@ struct Tableau {
     width: usize,
     entries: Vec<f64>,
     values: Vec<f64>,
-    /// For each row and each column, the cut whose slack it is; `None` for a variable in [0, 1].
-    basic: Vec<Option<usize>>,
-    non_basic: Vec<Option<usize>>,
+    /// What each row and each column stands for.
+    basic: Vec<Unknown>,
+    non_basic: Vec<Unknown>,
 }
 
+#[derive(Clone, Copy)]
+enum Unknown {
+    /// The slack of this cut.
+    Slack(usize),
+    /// How far a variable in [0, 1] has moved from the side `harvests`.
+    Move { variable: usize, harvests: bool },
+}
+
+impl Unknown {
+    fn is_slack(self) -> bool {
+        matches!(self, Self::Slack(_))
+    }
+
+    /// Measures a move from the other side.
+    fn flip(&mut self) {
+        if let Self::Move { harvests, .. } = self {
+            *harvests = !*harvests;
+        }
+    }
+}
+
+/// Returns the weights, and writes the rounded solution to the `sides` of the `open` variables.
 pub(crate) fn weights(
     problem: &MasterProblem,
     open: &[usize],
     peaks: &[f64],
+    sides: &mut [bool],
     stop: Stop,
 ) -> Vec<f64> {
     let least = (0..peaks.len()).min_by(|&a, &b| peaks[a].total_cmp(&peaks[b])).unwrap_or(0);
@@ -34,9 +58,15 @@ pub(crate) fn weights(
         }
     }
     let mut weights = vec![0.0; peaks.len()];
-    for (cut, cost) in tableau.non_basic.iter().zip(&tableau.entries) {
-        if let Some(cut) = *cut {
-            weights[cut] = (-cost).max(0.0);
+    for (&unknown, cost) in tableau.non_basic.iter().zip(&tableau.entries) {
+        match unknown {
+            Unknown::Slack(cut) => weights[cut] = (-cost).max(0.0),
+            Unknown::Move { variable, harvests } => sides[variable] = harvests,
+        }
+    }
+    for (&unknown, &value) in tableau.basic.iter().zip(&tableau.values) {
+        if let Unknown::Move { variable, harvests } = unknown {
+            sides[variable] = harvests != (value > 0.5);
         }
     }
     let total: f64 = weights.iter().sum();
@@ -56,7 +86,7 @@ impl Tableau {
         let lead = problem.cuts().nth(least).map_or(&[][..], |cut| cut.coefficients);
         let mut entries = Vec::with_capacity(width * peaks.len());
         entries.extend(open.iter().map(|&v| -lead[v].abs()).chain([-1.0]));
-        let (mut values, mut basic) = (vec![peaks[least]], vec![None]);
+        let (mut values, mut basic) = (vec![peaks[least]], vec![Unknown::Slack(least)]);
         for (index, cut) in problem.cuts().enumerate().filter(|(index, _)| *index != least) {
             let mut slack = peaks[index] - peaks[least];
             for &v in open {
@@ -66,9 +96,10 @@ impl Tableau {
             }
             entries.push(1.0);
             values.push(slack);
-            basic.push(Some(index));
+            basic.push(Unknown::Slack(index));
         }
-        let non_basic = open.iter().map(|_| None).chain([Some(least)]).collect();
+        let moves = open.iter().map(|&v| Unknown::Move { variable: v, harvests: lead[v] > 0.0 });
+        let non_basic = moves.chain([Unknown::Slack(least)]).collect();
         Self { width, entries, values, basic, non_basic }
     }
 
@@ -76,13 +107,16 @@ impl Tableau {
     fn improve(&mut self, noise: f64, candidates: &mut Vec<(f64, usize)>) -> bool {
         let width = self.width;
         for row in 1..self.values.len() {
-            if self.basic[row].is_none() && self.values[row] > 1.0 {
+            if !self.basic[row].is_slack() && self.values[row] > 1.0 {
+                self.basic[row].flip();
                 self.values[row] = 1.0 - self.values[row];
                 self.entries[row * width..][..width].iter_mut().for_each(|a| *a = -*a);
             }
         }
         let worst = (1..self.values.len())
-            .filter(|&row| self.values[row] < -self.basic[row].map_or(1e-9, |_| noise))
+            .filter(|&row| {
+                self.values[row] < -if self.basic[row].is_slack() { noise } else { 1e-9 }
+            })
             .min_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
         let Some(row) = worst else { return false };
         candidates.clear();
@@ -94,11 +128,12 @@ impl Tableau {
         candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         for &(_, column) in candidates.iter() {
             let entry = self.entries[row * width + column];
-            if self.non_basic[column].is_some() || self.values[row] + entry >= 0.0 {
+            if self.non_basic[column].is_slack() || self.values[row] + entry >= 0.0 {
                 self.pivot(row, column);
                 return true;
             }
             // Too little on its own: move it to its other bound and go on.
+            self.non_basic[column].flip();
             for (value, row) in self.values.iter_mut().zip(self.entries.chunks_mut(width)) {
                 *value += row[column];
                 row[column] = -row[column];
@@ -132,7 +167,26 @@ mod tests {
 
     fn weights_of(problem: &MasterProblem) -> Vec<f64> {
         let peaks: Vec<_> = problem.cuts().map(|cut| cut.peak()).collect();
-        weights(problem, &Vec::from_iter(0..problem.variables()), &peaks, Stop::default())
+        let mut sides = vec![false; problem.variables()];
+        weights(
+            problem,
+            &Vec::from_iter(0..problem.variables()),
+            &peaks,
+            &mut sides,
+            Stop::default(),
+        )
+    }
+
+    #[test]
+    fn where_the_least_cut_is_indifferent_the_solution_satisfies_the_others() {
+        let problem = problem(
+            &[(5.0, &[0.0; 3]), (1.0, &[2.0, 2.0, 2.0]), (9.0, &[-1.0, -1.0, -9.0])],
+            0.0,
+            5.0,
+        );
+        let mut sides = [false; 3];
+        weights(&problem, &[0, 1, 2], &[5.0, 7.0, 9.0], &mut sides, Stop::default());
+        assert_eq!(sides, [true, true, false]);
     }
 
     #[test]

@@ -11,10 +11,10 @@ const MAX_ROUNDS: usize = 100;
 /// Rounds in a row that may close less than a fiftieth of the gap.
 const MAX_IDLE_ROUNDS: usize = 8;
 
-/// Whether the battery can fill, and there is a schedule to choose.
+/// Whether the battery can fill or leaks, and there is a schedule to choose.
 pub(crate) fn is_worthwhile(model: &Model) -> bool {
     model.coupling().is_some()
-        && model.capacity().is_finite()
+        && model.storage_limit().is_finite()
         && model.slots().any(|slot| slot.has_choice())
 }
 
