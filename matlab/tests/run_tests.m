@@ -109,6 +109,14 @@ assert(batch.rate, [first.rate; second.rate]);
 assert(batch.harvest_fraction, [nan(1, 3); second.harvest_fraction]);
 end
 
+function test_a_result_has_the_queue_and_the_prices()
+keys = link([1, 1]);
+[keys.noise_power, keys.initial_energy, keys.data_arrival, keys.mean_power_limit] = deal(1, 9, [1, 5], 2);
+result = hotx_solve(keys);
+assert([result.queue, result.data_prices, result.mean_power_price], [0, 3, 0.5, 0, 0.5 / log(2)], 1e-3);
+assert(hotx_score(keys, result).ratio, 1, 1e-6);
+end
+
 function test_no_digit_is_lost()
 % A slot with energy to spare sends its peak power, so each number goes there and back.
 rand('state', 1);

@@ -112,7 +112,7 @@ pub(crate) fn plot(
 /// The level to which each slot's power is filled, where the schedule is a water-filling.
 fn water_levels(instance: &Instance, solution: &Solution) -> Option<Vec<f64>> {
     let (model, mut prices) = (Model::of(instance), solution.prices.clone()?);
-    if model.radio().is_discrete() {
+    if model.radio().is_discrete() || model.coupling().is_some() {
         return None;
     }
     // A result's prices are the relaxation's, which are the schedule's own only if it splits slots.

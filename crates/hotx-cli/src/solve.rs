@@ -1,13 +1,13 @@
 //! `hotx solve`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hotx_files::{
-    AtomicFile, FileError, Pending, extension, file_error, schedule_columns, schedule_rows,
-    solution_line,
+    AtomicFile, FileError, Pending, extension, file_error, optional_columns, schedule_columns,
+    schedule_rows, solution_line,
 };
 use hotx_plot::SchedulePlot;
 use hotx_policy::{BuiltIn, Trial};
@@ -74,6 +74,8 @@ fn methods() -> impl TypedValueParser<Value = BuiltIn> {
 struct Report {
     printed: Vec<u8>,
     saved: Vec<u8>,
+    /// The optional columns of `saved`, if it is a table.
+    columns: Vec<&'static str>,
     plot: Option<Box<SchedulePlot>>,
 }
 
@@ -127,12 +129,17 @@ impl SolveCommand {
             Ok(self.report(number, total == Some(1), kind, &instance, &solution))
         };
         let (mut output, mut picture, mut is_read) = (None, None, true);
+        let mut first_columns = None;
         let take = |reports: Vec<Report>| {
             let mut printed = Vec::new();
             let length: usize = reports.iter().map(|report| report.printed.len()).sum();
             for report in reports {
-                if let (None, Some(path)) = (&output, &self.output) {
-                    output = Some(AtomicFile::create(path)?);
+                if let Some(path) = &self.output {
+                    let first = first_columns.get_or_insert_with(|| report.columns.clone());
+                    check_columns(path, first, &report.columns)?;
+                    if output.is_none() {
+                        output = Some(AtomicFile::create(path)?);
+                    }
                 }
                 output.iter_mut().try_for_each(|file| file.write_all(&report.saved))?;
                 picture = picture.take().or(report.plot);
@@ -187,12 +194,13 @@ impl SolveCommand {
             (_, _, 1) => (table::ROW_HEADER.to_owned() + &table::row(number, solution)).into(),
             _ => table::row(number, solution).into(),
         };
-        let mut saved = Vec::new();
+        let (mut saved, mut columns) = (Vec::new(), Vec::new());
         match output_kind {
             Some("csv") => {
                 if number == 1 {
-                    saved = schedule_columns(solution).into_bytes();
+                    saved = schedule_columns(instance, solution).into_bytes();
                 }
+                columns = optional_columns(instance);
                 schedule_rows(number, instance, solution, &mut saved);
             }
             Some(_) if self.json => saved.clone_from(&printed),
@@ -205,8 +213,17 @@ impl SolveCommand {
                 format!("{which}{} bit/s/Hz ({})", table::number(solution.rate), solution.status);
             Box::new(plot(title, instance, solution, None))
         });
-        Report { printed, saved, plot }
+        Report { printed, saved, columns, plot }
     }
+}
+
+/// Refuses a schedule whose optional columns differ from those of the table's `first`.
+fn check_columns(path: &Path, first: &[&str], own: &[&str]) -> Result<(), FileError> {
+    let differs = |name: &&&str| first.contains(name) != own.contains(name);
+    first.iter().chain(own).find(differs).map_or(Ok(()), |name| {
+        let cause = format!("only some of the instances have `{name}`; end the name in .jsonl");
+        Err(file_error(path, cause))
+    })
 }
 
 /// Prints to standard output. If its reader goes away, that ends the command, unless the command

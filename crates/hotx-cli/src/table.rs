@@ -1,6 +1,6 @@
 //! Results as human-readable tables.
 
-use hotx_problem::{Extension, Instance, Key, Model, Progress, Replay, Solution};
+use hotx_problem::{Extension, Instance, Key, Model, Progress, Replay, Solution, ValueRef};
 
 /// A longer schedule is shown only in part.
 const MAX_ROWS: usize = 200;
@@ -42,6 +42,13 @@ pub(crate) fn schedule(instance: &Instance, solution: &Solution) -> String {
     if let Some(bound) = solution.upper_bound {
         line("upper bound", format!("{} bit/s/Hz", number(bound)));
         line("gap", optional(solution.gap(), gap));
+    }
+    for (key, price) in [
+        (Key::MeanPowerLimit, solution.mean_power_price),
+        (Key::MeanInterferenceLimit, solution.mean_interference_price),
+    ] {
+        let worth = price.map(|price| format!("{} bit/s/Hz per W of {key}", number(price)));
+        worth.into_iter().for_each(|worth| line("price", worth));
     }
     line("time", time(solution.seconds));
     if let Some(iterations) = solution.iterations {
@@ -94,6 +101,7 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
     let explaining: Vec<_> = Key::ALL
         .iter()
         .filter_map(|&key| Some((column_heading(key, model)?, key.value(instance)?)))
+        .chain(solution.queue.as_deref().map(|queue| ("queue", ValueRef::List(queue))))
         .collect();
     let mut text = "    slot  action           power (W)   battery (J)  rate (bit/s/Hz)".to_owned();
     text.extend(explaining.iter().map(|(title, _)| format!("  {title:>12}")));
@@ -106,8 +114,9 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
         .enumerate()
         .take(shown)
     {
-        let battery =
-            optional(replay.step(fraction, power).ok().map(|()| replay.battery()), number);
+        let played = replay.step(fraction, power).ok();
+        let [battery, rate] = [replay.battery(), replay.slot_rate()]
+            .map(|value| optional(played.map(|()| value), number));
         let slot = model.slot(index);
         let silent = if slot.can_harvest() && fraction > 0.0 { "harvest" } else { "idle" };
         let action = match fraction {
@@ -115,7 +124,6 @@ fn slot_rows(instance: &Instance, solution: &Solution) -> String {
             _ if fraction == 1.0 || (silent == "idle" && power == 0.0) => silent.into(),
             _ => format!("{silent} {:.0}%", 100.0 * fraction),
         };
-        let rate = number((1.0 - fraction) * slot.rate(power));
         text += &format!(
             "{:>8}  {action:<12}  {:>12}  {battery:>12}  {rate:>15}",
             index + 1,

@@ -98,7 +98,14 @@ impl Input {
         let mut draft = Draft::default();
         if let FileFormat::Array(format) = FileFormat::of(path)? {
             let mut arrays = Arrays::open(path, format)?;
-            for &key in Key::ALL.iter().filter(|&&key| !self.is_given(key)) {
+            let data = Key::DataArrival;
+            let has_queue = match self.values.get(data) {
+                Some(value) => *value != Value::Unlimited,
+                None => self.is_given(data) || arrays.has(data.name(), data.dimension()),
+            };
+            // With no queue, its capacity is only warned of, like any variable that is not read.
+            let is_read = |key| !self.is_given(key) && (has_queue || key != Key::QueueCapacity);
+            for &key in Key::ALL.iter().filter(|&&key| is_read(key)) {
                 let value = arrays.value(key, &self.reading.rules(path, Some(key)), notes)?;
                 value.into_iter().for_each(|value| draft.set(key, value));
             }

@@ -50,8 +50,8 @@ pub use typed::{parse_list, parse_repeating, parse_value};
 pub use typography::plain_syntax;
 pub use units::parse_quantity;
 pub use write::{
-    instance_columns, instance_json, instance_rows, schedule_columns, schedule_rows, solution_json,
-    solution_line, spreadsheet_text,
+    instance_columns, instance_json, instance_rows, optional_columns, schedule_columns,
+    schedule_rows, solution_json, solution_line, spreadsheet_text,
 };
 
 /// The format number of instance and result files.

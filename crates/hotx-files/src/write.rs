@@ -201,21 +201,44 @@ pub fn instance_rows(number: usize, instance: &Instance, out: &mut Vec<u8>) {
     }
 }
 
+/// A column of a schedule's table, with the key that brings it.
+type CouplingColumn = (Key, &'static str, fn(&Solution, usize) -> Option<f64>);
+
+const COUPLING_COLUMNS: [CouplingColumn; 4] = [
+    (Key::DataArrival, "queue", |s, slot| Some(s.queue.as_ref()?[slot])),
+    (Key::DataArrival, "data_prices", |s, slot| Some(s.data_prices.as_ref()?[slot])),
+    (Key::MeanPowerLimit, "mean_power_price", |s, _| s.mean_power_price),
+    (Key::MeanInterferenceLimit, "mean_interference_price", |s, _| s.mean_interference_price),
+];
+
+fn coupling_columns(instance: &Instance) -> impl Iterator<Item = CouplingColumn> {
+    COUPLING_COLUMNS.into_iter().filter(|(key, ..)| key.value(instance).is_some())
+}
+
+/// The columns that only the schedules of some instances have. All of one table must have the same.
+pub fn optional_columns(instance: &Instance) -> Vec<&'static str> {
+    coupling_columns(instance).map(|(_, name, _)| name).collect()
+}
+
 /// The header of schedules like this one as CSV.
-pub fn schedule_columns(solution: &Solution) -> String {
+pub fn schedule_columns(instance: &Instance, solution: &Solution) -> String {
     let harvest = if solution.harvest.is_some() { "harvest" } else { "harvest_fraction" };
-    format!("instance,slot,{harvest},power,battery,prices\n")
+    let always = ["instance", "slot", harvest, "power", "battery", "prices"];
+    [&always[..], &optional_columns(instance)].concat().join(",") + "\n"
 }
 
 /// Adds the rows of schedule number `number`. The battery is in joules, at the slot's end.
 pub fn schedule_rows(number: usize, instance: &Instance, solution: &Solution, out: &mut Vec<u8>) {
     let mut replay = Replay::new(instance, 1e-9);
+    let optional: Vec<_> = coupling_columns(instance).collect();
     for (index, (fraction, &power)) in
         hotx_problem::solution::harvest_fractions(solution).zip(&solution.power).enumerate()
     {
         let battery = replay.step(fraction, power).ok().map(|()| replay.battery());
         let price = solution.prices.as_ref().map(|prices| prices[index]);
-        push_row(out, (number, index + 1), [Some(fraction), Some(power), battery, price]);
+        let always = [Some(fraction), Some(power), battery, price].into_iter();
+        let others = optional.iter().map(|(.., cell)| cell(solution, index));
+        push_row(out, (number, index + 1), always.chain(others));
     }
 }
 

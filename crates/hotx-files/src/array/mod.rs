@@ -26,6 +26,11 @@ use address::Address;
 use selection::{ArrayPart, Selection};
 use values::Numbers;
 
+/// A workspace that an earlier release solved may have a list under one of these names. It is
+/// ignored with a warning, and not refused.
+const LATER_NUMBERS: [Key; 4] =
+    [Key::Bandwidth, Key::MeanPowerLimit, Key::MeanInterferenceLimit, Key::QueueCapacity];
+
 /// The maximum number of variables in one file.
 const MAX_VARIABLES: usize = 10_000;
 
@@ -112,7 +117,7 @@ impl Arrays {
         Ok(Self { names: archive.names(), archive })
     }
 
-    fn has(&self, name: &str, dimension: Dimension) -> bool {
+    pub(crate) fn has(&self, name: &str, dimension: Dimension) -> bool {
         self.names.iter().any(|own| names(own, name, dimension))
     }
 
@@ -284,8 +289,7 @@ impl Arrays {
             _ if self.lacks(&request) => Ok(None),
             Shape::EachSlot => Ok(None),
             Shape::PerSlot if is_column(self) => Ok(None),
-            // It changes no schedule, so a variable that means something else is only warned of.
-            Shape::Number if key == Key::Bandwidth && is_column(self) => Ok(None),
+            Shape::Number if LATER_NUMBERS.contains(&key) && is_column(self) => Ok(None),
             Shape::Name(_) => {
                 refusal(&format!("given as {}, since text is not read", request.flag()))
             }

@@ -101,6 +101,10 @@ pub(crate) fn join(
     Ok(())
 }
 
+fn is_arrival(key: Key) -> bool {
+    matches!(key, Key::EnergyArrival | Key::DataArrival)
+}
+
 /// Averages the readings of each slot, or sums them if they are arrivals.
 fn combine(column: &mut KeyColumn, order: &[usize], slots: &[f64], count: usize) {
     let (mut values, mut readings) = (vec![0.0; count], vec![0_u32; count]);
@@ -117,7 +121,7 @@ fn combine(column: &mut KeyColumn, order: &[usize], slots: &[f64], count: usize)
     for (value, readings) in values.iter_mut().zip(readings) {
         match readings {
             0 => *value = f64::NAN,
-            _ if column.key == Key::EnergyArrival => {}
+            _ if is_arrival(column.key) => {}
             _ => *value /= f64::from(readings),
         }
     }
@@ -139,9 +143,11 @@ fn check_gaps(column: &KeyColumn, duration: f64, notes: &mut Notes) -> Result<()
         );
         return Err(file_error(path, cause));
     }
-    if *key == Key::EnergyArrival && rules.missing == Some(crate::reading::Missing::Hold) {
-        let warning = "`hold` repeats arrivals, which adds energy that was not logged; if none \
-                       arrived in the gaps, give --missing energy_arrival:zero";
+    if is_arrival(*key) && rules.missing == Some(crate::reading::Missing::Hold) {
+        let warning = format!(
+            "`hold` repeats arrivals, which adds more than was logged; if none arrived in the \
+             gaps, give --missing {key}:zero"
+        );
         notes.warn(file_error(path, warning));
     }
     Ok(())

@@ -1,4 +1,5 @@
-//! A schedule in panels: the time spent harvesting, the powers, the water-filling and the battery.
+//! A schedule in panels: the time spent harvesting, the powers, the water-filling, the battery
+//! and the queue.
 //!
 //! A long schedule is gathered into bins, so that the picture's size and clarity do not depend
 //! on its length.
@@ -7,6 +8,7 @@ mod battery;
 mod bins;
 mod layer;
 mod panels;
+mod queue;
 mod range;
 mod time;
 

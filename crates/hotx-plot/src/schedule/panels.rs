@@ -17,23 +17,24 @@ const DOTTED: Xy = (1.5, 2.5);
 const POWER: LayerStyle = LayerStyle::Bars(RGBColor(105, 165, 215));
 const HARVEST: LayerStyle = LayerStyle::Bars(RGBColor(95, 185, 150));
 const DARK_RED: RGBColor = RGBColor(160, 40, 0);
+const DARK_BLUE: RGBColor = RGBColor(0, 80, 150);
 const OVERLAY: LayerStyle = LayerStyle::Steps(DARK_RED, DASHED);
 
 impl SchedulePlot {
     pub(super) fn panels(&self, bins: &Bins) -> Vec<SchedulePanel> {
         let always = [self.powers(bins), self.water(bins), self.battery(bins)];
-        self.shares(bins).into_iter().chain(always).collect()
+        self.shares(bins).into_iter().chain(always).chain(self.queue(bins)).collect()
     }
 
     /// A layer for the main track, and one for the overlay.
-    fn both(
-        &self,
+    fn both<'a>(
+        &'a self,
         name: &str,
         marks: [LayerStyle; 2],
-        spans: impl Fn(&Track) -> Vec<Span>,
+        spans: impl Fn(&'a Track) -> Vec<Span>,
     ) -> Vec<Layer> {
         let tracks = [Some(&self.main), self.overlay.as_ref()].into_iter().flatten();
-        let layer = |(track, mark): (&Track, LayerStyle)| {
+        let layer = |(track, mark): (&'a Track, LayerStyle)| {
             Layer::new(if self.overlay.is_some() { &track.label } else { name }, mark, spans(track))
         };
         tracks.zip(marks).map(layer).collect()
@@ -120,31 +121,52 @@ impl SchedulePlot {
     }
 
     fn battery(&self, bins: &Bins) -> SchedulePanel {
-        let mut layers = Vec::new();
-        if bins.size > 1 {
-            let most = bins.spans(&self.main, |bin| {
-                bin.flat_map(|slot| self.battery_path(&self.main, slot))
-                    .map(|at| at.1)
-                    .fold(0.0, f64::max)
-            });
-            layers.push(Layer::new("highest", LayerStyle::Bars(GREY), most));
-            layers.extend(self.both("mean", [LayerStyle::Steps(GREEN, SOLID), OVERLAY], |track| {
-                bins.spans(track, |bin| mean(bin.map(|slot| track.battery[slot + 1])))
-            }));
-        } else {
-            let marks = [LayerStyle::Line(GREEN, SOLID), LayerStyle::Line(DARK_RED, DASHED)];
-            layers.extend(self.both("battery", marks, |track| {
-                let points = bins.reached(track).flat_map(|slot| self.battery_path(track, slot));
-                points.map(|(x, value)| Span { from: x, to: x, value }).collect()
-            }));
-        }
-        let limit = |label, colour, value| {
-            let span = Span { from: edge(bins.slots.start), to: edge(bins.slots.end), value };
-            Layer::new(label, LayerStyle::Steps(colour, DOTTED), vec![span]).within(2.0)
-        };
-        layers.extend(self.instance.battery_capacity().map(|most| limit("capacity", BLACK, most)));
+        let mut layers = self
+            .contents("battery", GREEN, bins, |track| move |slot| self.battery_path(track, slot));
+        let capacity = self.instance.battery_capacity();
+        layers.extend(capacity.map(|most| limit("capacity", BLACK, bins, most)));
         let last = Some(self.instance.final_energy()).filter(|&joules| joules > 0.0);
-        layers.extend(last.map(|joules| limit("final energy", DARK_RED, joules)));
+        layers.extend(last.map(|joules| limit("final energy", DARK_RED, bins, joules)));
         SchedulePanel::new("battery", "J", 120.0, layers)
     }
+
+    /// `None` if the data never runs out.
+    fn queue(&self, bins: &Bins) -> Option<SchedulePanel> {
+        self.instance.data_arrival()?;
+        let mut layers = self.contents("queue", DARK_BLUE, bins, |track| self.queue_paths(track));
+        let capacity = self.instance.queue_capacity();
+        layers.extend(capacity.map(|most| limit("capacity", BLACK, bins, most)));
+        Some(SchedulePanel::new("queue", "bit/s/Hz", 120.0, layers))
+    }
+
+    /// What the battery or the queue holds. For a track, `paths` gives the path through each slot.
+    fn contents<'a, Path: Fn(usize) -> [Xy; 5]>(
+        &'a self,
+        name: &str,
+        colour: RGBColor,
+        bins: &Bins,
+        paths: impl Fn(&'a Track) -> Path,
+    ) -> Vec<Layer> {
+        if bins.size == 1 {
+            let marks = [LayerStyle::Line(colour, SOLID), LayerStyle::Line(DARK_RED, DASHED)];
+            return self.both(name, marks, |track| {
+                let points = bins.reached(track).flat_map(paths(track));
+                points.map(|(x, value)| Span { from: x, to: x, value }).collect()
+            });
+        }
+        let path = paths(&self.main);
+        let most =
+            bins.spans(&self.main, |bin| bin.flat_map(&path).map(|at| at.1).fold(0.0, f64::max));
+        let mut layers = vec![Layer::new("highest", LayerStyle::Bars(GREY), most)];
+        layers.extend(self.both("mean", [LayerStyle::Steps(colour, SOLID), OVERLAY], |track| {
+            let path = paths(track);
+            bins.spans(track, |bin| mean(bin.map(&path).map(|[.., (_, at_end)]| at_end)))
+        }));
+        layers
+    }
+}
+
+fn limit(label: &str, colour: RGBColor, bins: &Bins, value: f64) -> Layer {
+    let span = Span { from: edge(bins.slots.start), to: edge(bins.slots.end), value };
+    Layer::new(label, LayerStyle::Steps(colour, DOTTED), vec![span]).within(2.0)
 }
