@@ -17,6 +17,7 @@ from hotx._types import Doubles, Optimum
 Observations = NDArray[np.float32]
 
 _SCALES = ("floor", "power", "income", "energy", "weight")
+_SCALES_WITH_QUEUE = (*_SCALES, "data")
 _MAX_LEVELS = 1_000_000
 
 
@@ -64,11 +65,11 @@ class Copies:
     @property
     def scales(self) -> dict[str, float]:
         """The values that observations are divided by."""
-        return dict(zip(_SCALES, self.native.scales, strict=True))
+        return dict(zip(_SCALES_WITH_QUEUE, self.native.scales, strict=False))
 
     def observation_space(self) -> gymnasium.Space[Any]:
         """The observation space of one copy."""
-        return gymnasium.spaces.Box(0.0, self.native.LARGEST, (self.native.FEATURES,), np.float32)
+        return gymnasium.spaces.Box(0.0, self.native.LARGEST, (self.native.features,), np.float32)
 
     def action_space(self) -> gymnasium.Space[Any]:
         """The action space of one copy."""
@@ -159,9 +160,10 @@ def _checked_levels(levels: int | None) -> int | None:
 
 
 def _checked_scales(scales: Mapping[str, float]) -> list[float]:
-    if set(scales) != set(_SCALES) or not all(0 < scales[name] < math.inf for name in _SCALES):
-        raise ValueError(f"`scales` must have a finite number above 0 for each of {_SCALES}")
-    return [scales[name] for name in _SCALES]
+    names = _SCALES_WITH_QUEUE if "data" in scales else _SCALES
+    if set(scales) != set(names) or not all(0 < scales[name] < math.inf for name in names):
+        raise ValueError(f"`scales` must have a finite number above 0 for each of {names}")
+    return [scales[name] for name in names]
 
 
 def _required_gains(sampler: _hotx.Sampler, trace: Mapping[str, Any]) -> tuple[str, ...]:

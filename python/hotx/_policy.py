@@ -38,6 +38,9 @@ class Observation:
         supply: The arrival that the slot may spend directly, under "use-first".
         storage_efficiency: The share that is kept of what enters the battery.
         battery_leakage: The share of the battery that is lost at the end of the slot.
+        queue: The data that waits after the slot's arrival, in the unit of the rate. It is infinite
+            if the data never runs out.
+        queue_capacity: The most that the queue holds. May be infinite.
     """
 
     floor: Doubles
@@ -57,6 +60,8 @@ class Observation:
     supply: Doubles = field(default_factory=lambda: np.zeros(()))
     storage_efficiency: Doubles = field(default_factory=lambda: np.ones(()))
     battery_leakage: Doubles = field(default_factory=lambda: np.zeros(()))
+    queue: Doubles = field(default_factory=lambda: np.full((), np.inf))
+    queue_capacity: Doubles = field(default_factory=lambda: np.full((), np.inf))
 
 
 Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]
@@ -65,7 +70,7 @@ Policy = Callable[[Observation], ArrayLike | Mapping[str, ArrayLike]]
 def slot_rows(now: Observation, slots: int) -> Doubles:
     """One row per episode for the native code, with the slots left divided by `slots`."""
     channel = (now.floor, now.cap, now.income)
-    terms = (now.weight, now.arrival, now.duration, now.supply)
+    terms = (now.weight, now.arrival, now.duration, now.supply, now.queue)
     fields = (*channel, now.battery, np.asarray(now.slots_left) / slots, *terms)
     return np.column_stack(np.broadcast_arrays(*fields)).astype(np.float64, order="C")
 

@@ -20,18 +20,30 @@ else:
 
 
 class _Derived(Generic[_Float]):
-    """Values that follow from a schedule and its instance.
+    """Values that follow from a schedule, or that only some instances have.
 
     They are in a base class because programs expect the fields of `Solution` itself to be exactly
     the keys that every version writes to a result file.
     """
 
-    __slots__ = ("battery", "bits")
+    __slots__ = (
+        "battery",
+        "bits",
+        "data_prices",
+        "mean_interference_price",
+        "mean_power_price",
+        "queue",
+    )
     battery: Doubles | None
     bits: _Float | None
+    queue: Doubles | None
+    data_prices: Doubles | None
+    mean_power_price: _Float | None
+    mean_interference_price: _Float | None
 
     def __post_init__(self) -> None:
-        self.battery = self.bits = None
+        self.battery = self.bits = self.queue = None
+        self.data_prices = self.mean_power_price = self.mean_interference_price = None
 
 
 @dataclass(slots=True, eq=False)
@@ -57,6 +69,10 @@ class Solution(_Derived[_Float], Generic[_Float, _Int, _Status, _Note]):
         battery: The battery level at the end of each slot, in joules.
         bits: The data sent, if the instance has a `bandwidth`: that times the mean `slot_duration`
             times `rate`.
+        queue: The data left in the queue at the end of each slot, if there is a `data_arrival`.
+        data_prices: The price of data in each slot, likewise.
+        mean_power_price: The price of `mean_power_limit`, in bit/s/Hz per watt.
+        mean_interference_price: The price of `mean_interference_limit`, likewise.
 
     Examples:
         >>> solution = hotx.solve([1.0, 3.0], noise_power=3.0, initial_energy=4.0)

@@ -17,6 +17,7 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
 
     The observation is seven dimensionless numbers from 0 to 100: the gain, the maximum feasible
     power, the income, the battery level, the fraction of slots left, the weight and the arrival.
+    With a `data_arrival`, the queue is an eighth, and no power is feasible beyond what it needs.
 
     The action is a number from -1 to 1. At or below 0 the slot harvests. Above 0 it transmits with
     that fraction of the maximum feasible power. If `switching` splits slots, a second number sets
@@ -126,5 +127,5 @@ class HarvestOrTransmitEnvV1(gymnasium.Env[Observations, Any]):
 
     @property
     def scales(self) -> dict[str, float]:
-        """The typical floor, power, income, energy and weight, which observations are scaled by."""
+        """The typical floor, power, income, energy, weight and any data, to scale observations."""
         return self._copies.scales

@@ -11,6 +11,8 @@ from hotx import _hotx
 from hotx._convert import doubles
 
 GAINS = ("h_ss", "h_ps", "h_sp")
+# Earlier releases took a trace with columns that start like these.
+_LATER_KEYS = ("slot_duration", "data_arrival")
 # A value is held in an array, in a Python list and in the native code.
 _BYTES_PER_VALUE = 64
 
@@ -30,7 +32,10 @@ def columns(
     for name in map(str, trace.keys()):
         for key in keys:
             if name.strip().lower().startswith(key) and key not in trace and key not in parameters:
-                raise ValueError(f"the column `{name}` must be named `{key}`, and be in base units")
+                rule = f"must be named `{key}`, and be in base units"
+                if key not in _LATER_KEYS:
+                    raise ValueError(f"the column `{name}` {rule}")
+                warnings.warn(f"the column `{name}` is ignored; to count, it {rule}", stacklevel=4)
     names = [key for key in keys if key in trace and key not in parameters]
     found = {key: doubles(key, trace[key]) for key in names}
     count = sum(column.size for column in found.values())

@@ -169,8 +169,9 @@ def _check_covered(trace: Mapping[str, Any], parameters: Mapping[str, Any]) -> N
     for key in ("energy_arrival_distribution", "weight_distribution"):
         if parameters.get(key) not in (None, "constant"):
             raise ValueError(f'version 0 does not cover the key `{key}`; use "{_VERSION_1}"')
-    if "weight" in trace:
-        warnings.warn(f'version 0 ignores the column `weight`; use "{_VERSION_1}"', stacklevel=3)
+    for key in ("weight", "data_arrival"):
+        if key in trace:
+            warnings.warn(f'version 0 ignores the column `{key}`; use "{_VERSION_1}"', stacklevel=3)
 
 
 gymnasium.register("hotx/HarvestOrTransmit-v0", entry_point="hotx.gym:HarvestOrTransmitEnv")

@@ -31,8 +31,13 @@ def test_readme(tmp_path):
 
 
 def test_python_page(tmp_path):
-    functions, _ = blocks("docs/python.md", "python")
-    assert 0.5 < float(python(tmp_path, functions).split()[0]) < 1
+    batch = blocks("docs/python.md", "python")[0]
+    assert 0.5 < float(python(tmp_path, batch).split()[0]) < 1
+
+
+def test_the_least_completion_time(tmp_path):
+    # Spending each arrival at once is best, and carries 1 bit/s/Hz of the 7 in each slot.
+    assert python(tmp_path, blocks("docs/python.md", "python")[1]).strip() == "7"
 
 
 def test_environment_page(tmp_path):

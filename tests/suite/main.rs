@@ -12,6 +12,7 @@ mod conic;
 mod containers;
 mod costs;
 mod coupling;
+mod coupling_keys;
 mod described;
 mod every_key;
 mod every_parameter;

@@ -32,7 +32,7 @@ fn assert_matches(row: &Row, exact: f64, slack: f64) {
     assert_eq!(row.note, None);
 }
 
-fn replayed(instance: &Instance, played: &Solution) -> f64 {
+pub(crate) fn replayed(instance: &Instance, played: &Solution) -> f64 {
     assert_eq!(played.harvest.is_none(), Model::of(instance).radio().splits_slots());
     instance
         .replay_time_sharing(
@@ -94,7 +94,7 @@ fn online_optimal_takes_any_combination_of_keys_from_any_battery() {
 }
 
 /// A mixture of the other keys, with some of those of the battery and the slots.
-fn with_battery_keys(draw: u64, has_final_energy: bool) -> Instance {
+pub(crate) fn with_battery_keys(draw: u64, has_final_energy: bool) -> Instance {
     let (base, mut random) = (any_combination(draw), hotx_channel::stream(22, draw, 0));
     let (slots, mut keys) = (base.h_ss().len(), base.to_builder().final_energy(0.0));
     for key in 0..5 {

@@ -122,16 +122,23 @@ impl InstanceDistribution {
         has_power && self.primary_slots.of(self.slots) > 0
     }
 
+    /// Whether the draws have a queue, even if no data is measured.
+    pub fn has_queue(&self) -> bool {
+        let key = Key::DataArrival;
+        self.value(key).is_some() || self.process(key).kind == ProcessKind::Markov
+    }
+
     /// The state in each slot of one of the links, if its fading is a Markov chain.
     pub fn chain_states(&self, link: usize, seed: u64, draw: u64) -> Option<Vec<usize>> {
         self.links[link].states(self.slots, seed, draw, STREAMS_PER_LINK * link as u64)
     }
 
     /// Checks the keys on a draw of one slot. Only a whole draw shows whether `final_energy` is in
-    /// reach.
+    /// reach, and whether a trace gives `queue_capacity` its data.
     pub fn check_keys(&self) -> Result<(), InvalidInstance> {
         let mut brief = Self { slots: 1, ..self.clone() };
         Key::FinalEnergy.unset(&mut brief.fixed);
+        Key::QueueCapacity.unset(&mut brief.fixed);
         brief.draw(0, 0).map(drop)
     }
 

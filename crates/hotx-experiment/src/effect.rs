@@ -82,7 +82,14 @@ impl Context<'_> {
             Key::InterferenceLimit | Key::MeanInterferenceLimit => first([
                 (!self.is_limited(), NO_LIMIT),
                 (self.is_blocked(2), "when `h_sp` is always 0"),
+                (
+                    key == Key::MeanInterferenceLimit && self.reaches(key, Key::InterferenceLimit),
+                    "unless it is under `interference_limit`, which \"unlimited\" lifts",
+                ),
             ]),
+            Key::MeanPowerLimit => {
+                first([(self.reaches(key, Key::PeakPower), "unless it is under `peak_power`")])
+            }
             Key::PrimaryKnown => first([
                 (self.primary_always_sends(), "when the primary transmits in every slot"),
                 (self.is_blocked(2), "when `h_sp` is always 0"),
@@ -146,7 +153,6 @@ impl Context<'_> {
                 first([(!self.arrives(Key::DataArrival), "without a `data_arrival` above 0")])
             }
             Key::HSs
-            | Key::MeanPowerLimit
             | Key::NoisePower
             | Key::PrimarySlots
             | Key::InitialEnergy
@@ -254,6 +260,11 @@ impl Context<'_> {
 
     fn is_positive(&self, key: Key) -> bool {
         self.range(key, self.scenario.model.slots).is_some_and(|[_, highest]| highest > 0.0)
+    }
+
+    /// Whether the limit on a mean is at least the one on the peak.
+    fn reaches(&self, mean: Key, peak: Key) -> bool {
+        self.range(mean, 1).zip(self.range(peak, 1)).is_some_and(|([a, _], [b, _])| a >= b)
     }
 
     /// The primary's power while it is on.

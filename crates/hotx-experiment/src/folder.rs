@@ -101,7 +101,7 @@ impl Folder {
             let old = old.with_present_digest(trace);
             let differences = old.differences(&settings);
             let is_reread = differences == ["trace_digest"].into()
-                && (was_misread(path, &old) || old.ignored_durations(trace));
+                && (was_misread(path, &old) || old.ignored_new_columns(trace));
             if let Some(key) = differences.first().filter(|_| !is_reread) {
                 return refuse(&format!(
                     "it holds the results of other settings, which differ in `{key}`; {advice}"

@@ -103,6 +103,7 @@ pub(crate) fn points(
         points = combinations.map(vary).collect::<Result<_, FileError>>()?;
     }
     let at = |key: &str, cause: String| document.error(&[section_of(varied, key), key], cause);
+    let is_measured = |key| trace.is_some_and(|trace| trace.column(key).is_some());
     // A parameter needs to have an effect only at some of the points.
     let first = &points[0].scenario;
     let mut unused: Vec<_> =
@@ -111,6 +112,10 @@ pub(crate) fn points(
         scenario.check().map_err(|(key, cause)| at(&key, cause))?;
         unused.retain(|(key, _)| scenario.why_unused(key).is_some());
         scenario.model.check_keys().map_err(|invalid| at(invalid.key, invalid.to_string()))?;
+        let has_queue = scenario.model.has_queue() || is_measured(Key::DataArrival);
+        if scenario.model.value(Key::QueueCapacity).is_some() && !has_queue {
+            return Err(at("queue_capacity", "`queue_capacity` needs `data_arrival`".into()));
+        }
         if let Some(trace) = trace {
             trace::check_links(trace, scenario)
                 .map_err(|cause| document.error(&["trace"], cause))?;
@@ -125,7 +130,7 @@ pub(crate) fn points(
             }
         }
     }
-    let has_arrivals = trace.is_some_and(|trace| trace.column(Key::EnergyArrival).is_some());
+    let has_arrivals = is_measured(Key::EnergyArrival);
     let is_bernoulli =
         |point: &SweepPoint| point.scenario.missing_distribution(ARRIVAL_PROBABILITY).is_none();
     unused.retain(|(key, _)| {

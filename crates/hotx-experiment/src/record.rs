@@ -126,10 +126,10 @@ impl RecordedSettings {
         self
     }
 
-    /// Whether it was made from `trace` with the column of durations left out.
-    pub(crate) fn ignored_durations(&self, trace: Option<&Trace>) -> bool {
+    /// Whether it was made from `trace` with the columns that are new in 0.3.0 left out.
+    pub(crate) fn ignored_new_columns(&self, trace: Option<&Trace>) -> bool {
         let digest = self.0.get("trace_digest").and_then(Value::as_str);
-        trace.zip(digest).is_some_and(|(trace, d)| trace::has_digest_without_durations(trace, d))
+        trace.zip(digest).is_some_and(|(trace, d)| trace::has_digest_without_new_columns(trace, d))
     }
 
     /// The keys that have another value in `other`, whatever the order of the keys.

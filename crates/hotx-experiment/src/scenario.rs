@@ -145,6 +145,7 @@ impl Scenario {
         let (has, model) = (|key: &str| self.given.contains(key), &self.model);
         let harvester = &model.harvester;
         let logistic = ["logistic_max", "logistic_steepness", "logistic_midpoint"];
+        let limits = [Key::InterferenceLimit, Key::MeanInterferenceLimit];
         match harvester.kind {
             HarvesterKind::Logistic if !logistic.into_iter().all(has) => {
                 needs("harvester", "`logistic_max`, `logistic_steepness` and `logistic_midpoint`")
@@ -163,6 +164,9 @@ impl Scenario {
             }
             _ if has("primary_off_probability") && !has("primary_on_probability") => {
                 needs("primary_off_probability", "`primary_on_probability`")
+            }
+            _ if limits.into_iter().all(|key| model.value(key).is_none()) => {
+                needs("interference_limit", "`mean_interference_limit`")
             }
             _ => Ok(()),
         }

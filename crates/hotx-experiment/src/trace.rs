@@ -164,21 +164,21 @@ pub(crate) fn digest(trace: &Trace) -> String {
 
 /// Whether a record with this digest was made from the trace.
 pub(crate) fn has_digest(trace: &Trace, recorded: &str) -> bool {
-    recorded == digest(trace) || recorded == digest_of_values(trace, None)
+    recorded == digest(trace) || recorded == digest_of_values(trace, &[])
 }
 
-/// Whether a record with this digest was made from the trace before 0.3.0, which ignored its column
-/// `slot_duration`.
-pub(crate) fn has_digest_without_durations(trace: &Trace, recorded: &str) -> bool {
-    recorded == digest_of_values(trace, Some(Key::SlotDuration))
+/// Whether a record with this digest was made from the trace before 0.3.0, which ignored its columns
+/// `slot_duration` and `data_arrival`.
+pub(crate) fn has_digest_without_new_columns(trace: &Trace, recorded: &str) -> bool {
+    recorded == digest_of_values(trace, &[Key::SlotDuration, Key::DataArrival])
 }
 
 /// The digest in records before 0.3.0: 64-bit FNV-1a of the converted values, whose last bits
 /// depend on the processor if the file is in dB.
-fn digest_of_values(trace: &Trace, ignored: Option<Key>) -> String {
+fn digest_of_values(trace: &Trace, ignored: &[Key]) -> String {
     let unlabelled = UNLABELLED.into_iter().filter_map(|key| Some(("", trace.column(key)?)));
     let mut labelled: Vec<_> = trace.columns().map(|(key, column)| (key.name(), column)).collect();
-    labelled.retain(|(name, _)| UNLABELLED.iter().chain(&ignored).all(|key| key.name() != *name));
+    labelled.retain(|(name, _)| UNLABELLED.iter().chain(ignored).all(|key| key.name() != *name));
     labelled.sort_by_key(|(name, _)| *name);
     let bytes = unlabelled.chain(labelled).flat_map(|(label, column)| {
         label.bytes().chain(column.iter().flat_map(|value| value.to_le_bytes()))

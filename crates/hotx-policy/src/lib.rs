@@ -18,6 +18,7 @@ mod greedy;
 mod lookahead;
 mod online_optimal;
 mod player;
+mod queue_planner;
 mod random;
 #[cfg(test)]
 mod samples;
@@ -63,12 +64,15 @@ pub struct Observation {
     pub supply: f64,
     /// The share that is kept of what enters the battery.
     pub storage_efficiency: f64,
+    /// The data that waits after the slot's arrival, in the unit of the rate. It is infinite if the
+    /// data never runs out.
+    pub queue: f64,
 }
 
 impl Observation {
     /// What a policy sees in this slot. The slot's reserve would tell of the future.
     #[inline(always)]
-    fn new(slot: &SlotRules, battery: f64, slots_left: usize) -> Self {
+    fn new(slot: &SlotRules, battery: f64, queue: f64, slots_left: usize) -> Self {
         Self {
             slot: slot.plain_part(),
             battery,
@@ -79,6 +83,7 @@ impl Observation {
             duration: slot.duration,
             supply: slot.supply,
             storage_efficiency: slot.storage_efficiency(),
+            queue,
         }
     }
 
@@ -90,7 +95,17 @@ impl Observation {
         let mut rules = radio.slot(&slot, terms).with_circuit(self.circuit_power);
         // The observed weight has the duration in it already.
         rules.weight = weight;
-        rules
+        self.capped_by_queue(rules)
+    }
+
+    /// A whole slot gains nothing from more power than empties the queue. A split slot may send
+    /// more, for a shorter time.
+    #[inline(always)]
+    fn capped_by_queue<'a>(&self, slot: SlotRules<'a>) -> SlotRules<'a> {
+        match self.queue < f64::INFINITY && !slot.is_split() {
+            true => slot.capped(slot.power_to_deliver(self.queue, 1.0)),
+            false => slot,
+        }
     }
 }
 
@@ -101,8 +116,8 @@ pub enum Action {
     /// Harvest.
     Harvest,
     /// Transmit with this power in watts. It is reduced to the cap, to what the battery can pay
-    /// for, and to a discrete radio's next useful power. If nothing is then sent, the slot
-    /// harvests.
+    /// for, to what the queue needs, to what the limits on means have left, and to a discrete
+    /// radio's next useful power. If nothing is then sent, the slot harvests.
     Transmit(f64),
     /// Harvest for a share of the slot, and transmit in the rest. If the instance does not split
     /// slots, any share under 1 counts as 0.

@@ -1,14 +1,16 @@
 //! The policy that plans over a forecast, plays the first slot, and plans again.
 
 use std::f64::consts::LN_10;
+use std::ops::Range;
 use std::sync::Arc;
 
-use hotx_problem::{Instance, Model, PerSlot, Solution, SolveError};
+use hotx_problem::{Extension, Instance, Model, PerSlot, Solution, SolveError};
 use hotx_solve::{Engine, Options};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::description::Preparation;
+use crate::queue_planner::QueuePlanner;
 use crate::{Action, Observation, Player, Policy, PolicyDescription, Trial, simulate};
 
 pub(crate) const DESCRIPTION: PolicyDescription = PolicyDescription {
@@ -30,20 +32,29 @@ const GAP: f64 = 1e-10;
 /// Solves the next few slots of a forecast to optimality, and plays the first of them.
 ///
 /// The present slot is known exactly, and so are all arrivals and weights. Energy left after the
-/// window has no value, beyond the least from which `final_energy` can still be reached.
+/// window has no value, beyond the least from which `final_energy` can still be reached. Nor has
+/// data that is left in the queue.
 #[derive(Debug)]
 pub struct Lookahead {
     forecast: Model,
     capacity: f64,
     window: usize,
     solver: Engine,
+    /// `None` if the data never runs out.
+    queue_planner: Option<QueuePlanner>,
 }
 
 impl Lookahead {
-    /// Plans `lookahead_slots` slots of `forecast` at a time, the present one included.
+    /// Plans `lookahead_slots` slots of `forecast` at a time, the present one included. It refuses
+    /// the limits on means.
     pub fn new(forecast: &Instance, lookahead_slots: usize) -> Result<Self, SolveError> {
         if lookahead_slots == 0 {
             return Err(SolveError::Unsupported("`lookahead_slots` must be at least 1".into()));
+        }
+        let is_mean = |key| matches!(key, Extension::MeanPower | Extension::MeanInterference);
+        if let Some(key) = Extension::uncovered_key(forecast, |key| !is_mean(key)) {
+            let cause = format!("`lookahead` does not cover the key `{key}`; `threshold` does");
+            return Err(SolveError::Unsupported(cause));
         }
         let capacity = forecast.battery_capacity().map(|joules| joules / forecast.slot_duration());
         Ok(Self {
@@ -51,6 +62,7 @@ impl Lookahead {
             capacity: capacity.unwrap_or(f64::INFINITY),
             window: lookahead_slots,
             solver: Engine::new(&Options::new().gap(GAP))?,
+            queue_planner: QueuePlanner::of(Model::of(forecast))?,
         })
     }
 
@@ -81,23 +93,35 @@ impl Lookahead {
             .map_err(|invalid| SolveError::Unsupported(format!("in the forecast, {invalid}")))
     }
 
-    /// The present slot, and the forecast of those after it that the window holds.
-    fn window(&self, now: &Observation) -> Model {
+    /// The slots of the forecast that the window holds after the present one.
+    fn coming(&self, now: &Observation) -> Range<usize> {
         // The forecast is aligned with the episode's end.
-        let forecast = &self.forecast;
-        let next = forecast.len().saturating_sub(now.slots_left - 1);
-        let coming = next..forecast.len().min(next.saturating_add(self.window - 1));
+        let next = self.forecast.len().saturating_sub(now.slots_left - 1);
+        next..self.forecast.len().min(next.saturating_add(self.window - 1))
+    }
+
+    /// The present slot and the coming ones, without the queue.
+    fn window(&self, now: &Observation) -> Model {
+        let (forecast, coming) = (&self.forecast, self.coming(now));
         let capacity = self.capacity.max(now.battery);
         let mut present = now.rules(forecast.radio());
-        present.reserve = next.checked_sub(1).map_or(0.0, |index| forecast.slot(index).reserve);
+        present.reserve =
+            coming.start.checked_sub(1).map_or(0.0, |index| forecast.slot(index).reserve);
         forecast.window(&present, coming, now.battery, capacity)
     }
 }
 
 impl Policy for Lookahead {
     fn decide(&mut self, now: &Observation) -> Action {
-        let plan = self.solver.solve_model(self.window(now));
-        let plan = plan.expect("the default method takes any model");
+        if now.queue == 0.0 {
+            return Action::Harvest;
+        }
+        let (window, coming) = (self.window(now), self.coming(now));
+        let planner = self.queue_planner.as_mut();
+        let plan = planner.and_then(|planner| planner.plan(&window, now.queue, coming));
+        let plan = plan.unwrap_or_else(|| {
+            self.solver.solve_model(window).expect("the default method takes any model")
+        });
         match (plan.power[0], plan.harvest_fraction) {
             (0.0, _) => Action::Harvest,
             (power, None) => Action::Transmit(power),

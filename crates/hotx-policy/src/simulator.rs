@@ -31,7 +31,9 @@ impl Simulator {
     #[inline(always)]
     pub fn observe(&self, model: &Model) -> Option<Observation> {
         let index = self.power.len();
-        let observe = || Observation::new(&model.slot(index), self.battery(), model.len() - index);
+        let observe = || {
+            Observation::new(&model.slot(index), self.battery(), self.queue(), model.len() - index)
+        };
         (index < model.len()).then(observe)
     }
 
@@ -39,6 +41,12 @@ impl Simulator {
     #[inline]
     pub fn battery(&self) -> f64 {
         self.battery.charge()
+    }
+
+    /// The data that waits now. It is infinite if the data never runs out.
+    #[inline]
+    pub fn queue(&self) -> f64 {
+        self.usage.queue()
     }
 
     /// Plays the present slot, and returns what it really did.
@@ -135,6 +143,19 @@ mod tests {
             Action::Transmit(1.0)
         });
         assert_eq!(seen, [(3.0, 2.0, 1.0), (2.0, 0.0, 0.5), (4.0, 4.0, 0.25)]);
+    }
+
+    #[test]
+    fn a_policy_sees_the_queue_and_sends_no_more_than_it_needs() {
+        let keys = alone().initial_energy(9.0).data_arrival([0.0, 9.0, 0.0]).queue_capacity(3.0);
+        let mut seen = Vec::new();
+        let played = simulate(&keys.build().unwrap(), &mut |now: &Observation| {
+            seen.push(now.queue);
+            Action::Transmit(3.0)
+        });
+        let found = [seen, played.power, played.queue.unwrap()].concat();
+        let expected = [[0.0, 3.0, 1.0], [0.0, 3.0, 1.0], [0.0, 1.0, 0.0]].concat();
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
     }
 
     #[test]

@@ -85,8 +85,31 @@ impl Threshold {
             slot.weight /= self.discount.powf(index as f64).max(f64::MIN_POSITIVE);
         }
         slot.weight /= self.price;
-        hardware.energy.decide(&slot, now.battery)
+        let action = hardware.energy.decide(&slot, now.battery);
+        match slot.is_split() && now.queue < f64::INFINITY {
+            true => within_queue(action, &hardware.energy, &slot, now),
+            false => action,
+        }
     }
+}
+
+/// If a split slot's `action` would carry more than the queue holds, the slot sends either for a
+/// shorter time or with less power, whichever is worth more.
+fn within_queue(
+    action: Action,
+    energy: &ValueFunction,
+    slot: &SlotRules,
+    now: &Observation,
+) -> Action {
+    let (fraction, power) = action.fraction_and_power();
+    let in_whole_slot = slot.duration * slot.log_rate(power);
+    if (1.0 - fraction) * in_whole_slot <= now.queue {
+        return action;
+    }
+    let shorter = Action::Split { harvest_fraction: 1.0 - now.queue / in_whole_slot, power };
+    let weaker = energy.decide(&slot.capped(slot.power_to_deliver(now.queue, 1.0)), now.battery);
+    let worth = |action| energy.outcome(slot, now.battery, action).rate;
+    if worth(shorter) > worth(weaker) { shorter } else { weaker }
 }
 
 impl Policy for Threshold {
@@ -95,7 +118,8 @@ impl Policy for Threshold {
         if let Some(hardware) = self.hardware {
             return self.decide_with(hardware, now);
         }
-        let power = min(SlotRules::from(&now.slot).power_at(LOG2_E / self.price), now.battery);
+        let slot = now.capped_by_queue(SlotRules::from(&now.slot));
+        let power = min(slot.power_at(LOG2_E / self.price), now.battery);
         let stored = min(now.slot.income, self.capacity - now.battery);
         let pays = now.slot.rate(power) > self.price * (power + stored);
         if pays { Action::Transmit(power) } else { Action::Harvest }
@@ -150,6 +174,20 @@ mod tests {
     fn one_price_gives_unequal_slots_one_power() {
         let instance = alone().slot_durations([1.0, 2.0, 5.0]).initial_energy(16.0).build();
         assert!(powers(&[instance.unwrap()]).iter().all(|power| (power - 2.0).abs() < 0.01));
+    }
+
+    #[test]
+    fn a_short_queue_is_not_worth_a_whole_slots_harvest() {
+        let first_slot = |switching| {
+            let keys = alone().initial_energy(9.0).harvest_power(1.0).data_arrival(0.01);
+            let instance = keys.switching(switching).build().unwrap();
+            let fitted = Threshold::fit(std::slice::from_ref(&instance)).unwrap();
+            let played = simulate(&instance, &mut Threshold { price: 0.1, ..fitted });
+            (hotx_problem::solution::harvest_fractions(&played).next().unwrap(), played.power[0])
+        };
+        assert_eq!(first_slot(hotx_problem::Switching::BetweenSlots), (1.0, 0.0));
+        let (fraction, power) = first_slot(hotx_problem::Switching::HarvestFirst);
+        assert!(fraction > 0.99 && power > 1.0, "{fraction} {power}");
     }
 
     #[test]

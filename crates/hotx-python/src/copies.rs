@@ -66,7 +66,7 @@ impl Copies {
         trace: BTreeMap<String, Vec<f64>>,
         is_apart_from_scored: bool,
         power_levels: Option<NonZeroU32>,
-        scales: Option<[f64; 5]>,
+        scales: Option<Vec<f64>>,
     ) -> PyResult<Self> {
         let column = |(name, column): (String, _)| Ok((name.parse().map_err(bad_input)?, column));
         let trace: Vec<(Key, _)> = trace.into_iter().map(column).collect::<PyResult<_>>()?;
@@ -74,19 +74,17 @@ impl Copies {
         let episodes = episodes.ok_or_else(|| bad_input("the trace must hold whole episodes"))?;
         let episodes = if is_apart_from_scored { episodes.apart_from_scored() } else { episodes };
         let sample = episodes.sample().map_err(bad_input)?;
-        let scales = match scales {
-            Some([floor, power, income, energy, weight]) => {
-                Scales { floor, power, income, energy, weight }
-            }
-            None => Scales::of(&sample),
-        };
+        check_covered(&sampler.distribution)?;
+        let mut own = Scales::of(&sample);
+        if let Some(&[floor, power, income, energy, weight, ref rest @ ..]) = scales.as_deref() {
+            let data = own.data.map(|own| rest.first().copied().unwrap_or(own));
+            own = Scales { floor, power, income, energy, weight, data };
+        }
         let radio = Model::of(&sample[0]).radio().clone();
         let actions = ActionSpace { power_levels, splits_slots: radio.splits_slots() };
-        Ok(Self { episodes, radio, scales, actions, copies: Vec::new() })
+        Ok(Self { episodes, radio, scales: own, actions, copies: Vec::new() })
     }
 
-    #[classattr]
-    const FEATURES: usize = FEATURES;
     #[classattr]
     const LARGEST: f32 = hotx_policy::environment::LARGEST;
 
@@ -97,9 +95,14 @@ impl Copies {
     }
 
     #[getter]
-    fn scales(&self) -> [f64; 5] {
-        let Scales { floor, power, income, energy, weight } = self.scales;
-        [floor, power, income, energy, weight]
+    fn scales(&self) -> Vec<f64> {
+        let Scales { floor, power, income, energy, weight, data } = self.scales;
+        [floor, power, income, energy, weight].into_iter().chain(data).collect()
+    }
+
+    #[getter]
+    fn features(&self) -> usize {
+        FEATURES + usize::from(self.scales.data.is_some())
     }
 
     #[getter]
@@ -188,7 +191,7 @@ impl Copies {
     }
 
     /// The observations of slots from outside, each a row of its floor, cap, income, battery, share
-    /// of slots left, weight, arrival, duration and supply.
+    /// of slots left, weight, arrival, duration, supply and queue.
     fn observe_rows<'py>(&self, rows: PyReadonlyArray2<'py, f64>) -> PyResult<Observations<'py>> {
         self.observations(rows.py(), states(&self.radio, &rows)?)
     }
@@ -246,24 +249,38 @@ impl Copies {
     fn observations<'py, 'a>(
         &self,
         py: Python<'py>,
-        slots: impl Iterator<Item = SlotState<'a>>,
+        slots: impl ExactSizeIterator<Item = SlotState<'a>>,
     ) -> PyResult<Observations<'py>> {
-        let rows: Vec<_> = slots.map(|now| self.scales.observe(&now)).collect();
-        Ok(Array2::from(rows).into_pyarray(py))
+        let shape = (slots.len(), self.features());
+        let mut numbers = Vec::with_capacity(shape.0 * shape.1);
+        for now in slots {
+            numbers.extend_from_slice(&self.scales.observe(&now));
+            numbers.extend(self.scales.observe_queue(&now));
+        }
+        Ok(Array2::from_shape_vec(shape, numbers).map_err(bad_input)?.into_pyarray(py))
     }
+}
+
+/// Refuses the limits on means, since an observation does not show what is left of them.
+pub(crate) fn check_covered(distribution: &hotx_channel::InstanceDistribution) -> PyResult<()> {
+    let limits = [Key::MeanPowerLimit, Key::MeanInterferenceLimit];
+    limits.into_iter().find(|&key| distribution.value(key).is_some()).map_or(Ok(()), |key| {
+        Err(bad_input(format!("the environment does not cover the key `{key}`")))
+    })
 }
 
 pub(crate) fn states<'a>(
     radio: &'a Radio,
     rows: &'a PyReadonlyArray2<'_, f64>,
 ) -> PyResult<impl ExactSizeIterator<Item = SlotState<'a>>> {
-    let now = |row: &[f64; 9]| {
-        let [floor, cap, income, battery, share_left, weight, arrival, duration, supply] = *row;
+    let now = |row: &[f64; 10]| {
+        let [floor, cap, income, battery, share_left, ..] = *row;
+        let [.., weight, arrival, duration, supply, queue] = *row;
         let terms = SlotTerms { weight, arrival, duration, supply, reserve: 0.0 };
         let mut slot = radio.slot(&SlotRules::plain(floor, cap, income).plain_part(), terms);
         // An observed weight has the duration in it already.
         slot.weight = weight;
-        SlotState { slot, battery, share_left }
+        SlotState { slot, battery, queue, share_left }
     };
     Ok(rows.as_slice()?.as_chunks().0.iter().map(now))
 }

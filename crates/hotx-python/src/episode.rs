@@ -32,6 +32,7 @@ impl Episode {
         }
         let instance = sampler.distribution.draw_with(seed, draw, measured).map_err(bad_input)?;
         if let Some(key) = Extension::uncovered_key(&instance, |_| false) {
+            crate::copies::check_covered(&sampler.distribution)?;
             return Err(bad_input(format!(
                 "version 0 does not cover the key `{key}`; use \"hotx/HarvestOrTransmit-v1\""
             )));

@@ -45,15 +45,17 @@ fn play_function(checked: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResult
     }
     // The capacity of the slots would tell whether the coming incomes can fill the battery.
     let capacity = |i: &Instance| i.battery_capacity().unwrap_or(f64::INFINITY) / i.slot_duration();
-    let batteries = [
+    let queue_capacity = |i: &Instance| i.queue_capacity().unwrap_or(f64::INFINITY);
+    let constants = [
         ("capacity", instances.iter().map(capacity).collect()),
         ("battery_leakage", instances.iter().map(Instance::battery_leakage).collect()),
+        ("queue_capacity", instances.iter().map(queue_capacity).collect()),
     ];
     let mut slot = 0;
     simulate_batch(instances, |now| {
         slot += 1;
         let (power, fraction): (PyReadonlyArray1<f64>, PyReadonlyArray1<f64>) =
-            checked.call1((slot, observation(py, &instances[0], &batteries, now)?))?.extract()?;
+            checked.call1((slot, observation(py, &instances[0], &constants, now)?))?.extract()?;
         let action = |(&power, &harvest_fraction)| Action::Split { harvest_fraction, power };
         Ok(power.as_array().iter().zip(fraction.as_array()).map(action).collect())
     })
@@ -63,7 +65,7 @@ fn play_function(checked: &Bound<'_, PyAny>, instances: &[Instance]) -> PyResult
 fn observation<'py>(
     py: Python<'py>,
     first: &Instance,
-    batteries: &[(&str, Vec<f64>)],
+    constants: &[(&str, Vec<f64>)],
     now: &[Observation],
 ) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
@@ -80,10 +82,11 @@ fn observation<'py>(
     set("duration", |now| now.duration)?;
     set("supply", |now| now.supply)?;
     set("storage_efficiency", |now| now.storage_efficiency)?;
+    set("queue", |now| now.queue)?;
     let slots_left = now.iter().map(|now| now.slots_left as i64);
     fields.set_item("slots_left", PyArray1::from_iter(py, slots_left))?;
     let list = |list| PyArray1::from_slice(py, list);
-    for (name, column) in batteries {
+    for (name, column) in constants {
         fields.set_item(name, list(column.as_slice()))?;
     }
     fields.set_item("switching", first.switching().name())?;

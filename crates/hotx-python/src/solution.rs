@@ -9,15 +9,15 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
 use pyo3::{IntoPyObjectExt, intern};
 
-/// A `hotx.Solution` of these fields, in order, its battery and its bits. Keywords would add to the time of
-/// every call.
+/// A `hotx.Solution` of these fields, in order, its battery, and the attributes that it may lack.
+/// Keywords would add to the time of every call.
 macro_rules! solution {
-    ($py:expr, [$($field:expr),+ $(,)?], $battery:expr, $bits:expr) => {{
+    ($py:expr, [$($field:expr),+ $(,)?], $battery:expr, [$($name:ident),+]) => {{
         let solution = class($py)?.call1(PyTuple::new($py, [$($field.into_bound_py_any($py)?),+])?)?;
         solution.setattr(intern!($py, "battery"), $battery)?;
-        if let Some(bits) = $bits {
-            solution.setattr(intern!($py, "bits"), bits)?;
-        }
+        $(if let Some(value) = $name {
+            solution.setattr(intern!($py, stringify!($name)), value)?;
+        })+
         Ok(solution)
     }};
 }
@@ -37,6 +37,8 @@ pub(crate) fn single<'py>(
     let battery: Vec<_> =
         battery_levels(instance, hotx_problem::solution::harvest_fractions(&s), &s.power).collect();
     let array = |values: Option<Vec<f64>>| values.map(|values| values.into_pyarray(py));
+    let Solution { bits, mean_power_price, mean_interference_price, .. } = s;
+    let (queue, data_prices) = (array(s.queue), array(s.data_prices));
     solution!(
         py,
         [
@@ -54,7 +56,7 @@ pub(crate) fn single<'py>(
             s.note,
         ],
         battery.into_pyarray(py),
-        s.bits
+        [bits, mean_power_price, mean_interference_price, queue, data_prices]
     )
 }
 
@@ -64,10 +66,11 @@ pub(crate) struct Stack {
     status: Vec<u8>,
     iterations: Vec<i64>,
     harvest: Vec<bool>,
-    /// `rate`, `upper_bound`, `seconds`, `primal_seconds`, `master_seconds` and `bits`.
-    scalars: [Vec<f64>; 6],
-    /// `harvest_fraction`, `power` and `prices`.
-    per_slot: [Vec<f64>; 3],
+    /// `rate`, `upper_bound`, `seconds`, `primal_seconds`, `master_seconds`, `bits`, and the prices
+    /// of the two limits on means.
+    scalars: [Vec<f64>; 8],
+    /// `harvest_fraction`, `power`, `prices`, `queue` and `data_prices`.
+    per_slot: [Vec<f64>; 5],
     battery: Vec<f64>,
     notes: Vec<(usize, String)>,
 }
@@ -88,8 +91,9 @@ impl Stack {
         let spent =
             [s.primal_seconds, s.master_seconds].map(|seconds| Some(seconds.unwrap_or(0.0)));
         let scalars = [Some(s.rate), s.upper_bound, Some(s.seconds), spent[0], spent[1], s.bits];
+        let scalars = scalars.into_iter().chain([s.mean_power_price, s.mean_interference_price]);
         self.scalars.iter_mut().zip(scalars).for_each(|(all, own)| all.extend(own));
-        let per_slot = [s.harvest_fraction, Some(s.power), s.prices];
+        let per_slot = [s.harvest_fraction, Some(s.power), s.prices, s.queue, s.data_prices];
         self.per_slot
             .iter_mut()
             .zip(per_slot)
@@ -127,9 +131,19 @@ impl Stack {
         }
         let rows = self.status.len();
         let is_gbd = self.iterations.iter().any(|&iterations| iterations > 0);
-        let [rate, upper_bound, seconds, primal_seconds, master_seconds, bits] =
-            self.scalars.map(|values| (!values.is_empty()).then(|| values.into_pyarray(py)));
-        let [harvest_fraction, power, prices] = self.per_slot.map(|values| table(py, values, rows));
+        let [
+            rate,
+            upper_bound,
+            seconds,
+            primal_seconds,
+            master_seconds,
+            bits,
+            mean_power_price,
+            mean_interference_price,
+        ] = self.scalars.map(|values| (!values.is_empty()).then(|| values.into_pyarray(py)));
+        let [harvest_fraction, power, prices, queue, data_prices] =
+            self.per_slot.map(|values| table(py, values, rows));
+        let (queue, data_prices) = (queue?, data_prices?);
         let names: Vec<_> = Status::ALL.iter().map(|status| status.name()).collect();
         let numpy = py.import("numpy")?;
         let note = numpy.call_method1("empty", (rows, "O"))?;
@@ -151,7 +165,7 @@ impl Stack {
                 note,
             ],
             table(py, self.battery, rows)?,
-            bits
+            [bits, mean_power_price, mean_interference_price, queue, data_prices]
         )
     }
 }

@@ -54,7 +54,7 @@ impl Episode {
         self.slots_left() == 0
     }
 
-    /// The present slot. After the last there is only the battery.
+    /// The present slot. After the last there are only the battery and the queue.
     #[inline]
     pub fn now(&self) -> SlotState<'_> {
         let (model, left) = (Model::of(&self.instance), self.slots_left());
@@ -68,7 +68,12 @@ impl Episode {
         // The reserve would tell of the future. Playing the slot still holds it back.
         slot.reserve = 0.0;
         let share_left = left as f64 / model.len() as f64;
-        SlotState { slot, battery: self.simulator.battery(), share_left }
+        SlotState {
+            slot,
+            battery: self.simulator.battery(),
+            queue: self.simulator.queue(),
+            share_left,
+        }
     }
 
     /// Plays a learner's action.

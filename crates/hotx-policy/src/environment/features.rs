@@ -2,7 +2,7 @@
 
 use hotx_problem::{Instance, Model, SlotRules};
 
-/// How many numbers an observation has.
+/// How many numbers an observation has. A queue adds one.
 pub const FEATURES: usize = 7;
 /// Each of them is from 0 to this.
 pub const LARGEST: f32 = 100.0;
@@ -20,15 +20,25 @@ pub struct SlotState<'a> {
     pub slot: SlotRules<'a>,
     /// After the slot's arrival.
     pub battery: f64,
+    /// After the slot's arrival of data. It is infinite if the data never runs out.
+    pub queue: f64,
     /// The slots left, this one included, as a share of the episode.
     pub share_left: f64,
 }
 
 impl SlotState<'_> {
-    /// The most power that the radio can pay for during this share of the slot, whatever its cap.
+    /// The most power that the radio can pay for, and that the queue needs, during this share of
+    /// the slot, whatever its cap.
     #[inline]
     pub(super) fn affordable_power(&self, time: f64) -> f64 {
-        if time < MIN_TIME { 0.0 } else { self.slot.affordable_during(self.battery, time) }
+        if time < MIN_TIME {
+            return 0.0;
+        }
+        let power = self.slot.affordable_during(self.battery, time);
+        match self.queue < f64::INFINITY {
+            true => power.min(self.slot.power_to_deliver(self.queue, time)),
+            false => power,
+        }
     }
 }
 
@@ -45,6 +55,8 @@ pub struct Scales {
     pub energy: f64,
     /// The mean of the weights that are not 0.
     pub weight: f64,
+    /// The mean of the arrivals of data that are not 0; `None` if the data never runs out.
+    pub data: Option<f64>,
 }
 
 impl Scales {
@@ -63,6 +75,10 @@ impl Scales {
             income: mean(slots().map(|slot| slot.income)),
             energy,
             weight: mean(slots().map(|slot| slot.weight)),
+            data: episodes().any(|model| model.queue().is_some()).then(|| {
+                let queues = episodes().filter_map(|model| Some((model.queue()?, model.len())));
+                mean(queues.flat_map(|(queue, slots)| (0..slots).map(|at| queue.arrival(at))))
+            }),
         }
     }
 
@@ -81,6 +97,12 @@ impl Scales {
             compress(now.slot.weight / self.weight),
             compress((now.slot.arrival + now.slot.supply) / self.energy),
         ]
+    }
+
+    /// The number after those, if the setting has a queue: ln(1 + the queue / its scale).
+    #[inline]
+    pub fn observe_queue(&self, now: &SlotState) -> Option<f32> {
+        self.data.map(|scale| compress(now.queue / scale))
     }
 }
 
@@ -122,10 +144,19 @@ mod tests {
     #[test]
     fn scales_pass_over_slots_that_have_nothing() {
         let builder = three_slots().h_ss([0.25, 0.0, 1.0]).harvest_power([0.0, 1.0, 5.0]);
-        let Scales { floor, power, income, energy, weight } =
+        let Scales { floor, power, income, energy, weight, data } =
             Scales::of(&[builder.build().unwrap()]);
         assert!((floor - 2.0).abs() < 1e-12 && (power - 3.0).abs() < 1e-12);
-        assert_eq!([income, energy, weight], [3.0, 3.0, 1.0]);
+        assert_eq!(([income, energy, weight], data), ([3.0, 3.0, 1.0], None));
+    }
+
+    #[test]
+    fn the_queue_is_observed_and_limits_the_power() {
+        let instance = three_slots().data_arrival([1.0, 0.0, 3.0]).build().unwrap();
+        let (scales, episode) =
+            (Scales::of(std::slice::from_ref(&instance)), Episode::new(instance));
+        assert_eq!(scales.observe_queue(&episode.now()), Some(1.5f64.ln() as f32));
+        assert!((episode.now().affordable_power(1.0) - 1.0).abs() < 1e-12);
     }
 
     #[test]
