@@ -323,7 +323,7 @@ mod tests {
             key.set(&mut builder, given).unwrap();
             assert_eq!(key.get(&builder), Some(stored), "{key}");
             let lifted = key.set(&mut builder, Value::Unlimited);
-            assert_eq!(lifted.is_ok(), key.description().absent == Unlimited, "{key}");
+            assert_eq!(lifted.is_ok(), key.description().may_be_unlimited(), "{key}");
         }
     }
 }
