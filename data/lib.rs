@@ -35,6 +35,17 @@ pub const SETTINGS: [(&str, &str); 11] = [
 /// Points of figures 2 to 6 that were computed apart from hotx, as CSV.
 pub const FIGURE_MEANS: &str = include_str!("reference/figure-means.csv");
 
+/// Solved cases as JSON lines: of up to 14 slots, some in microwatts.
+pub const SHORT_CASES: &str = include_str!("reference/short.jsonl");
+/// With a finite battery.
+pub const BATTERY_CASES: &str = include_str!("reference/battery.jsonl");
+/// With gains and powers that span many decades.
+pub const WIDE_CASES: &str = include_str!("reference/wide.jsonl");
+/// With arrivals, circuit power, weights, discrete powers and split slots.
+pub const EXTENDED_CASES: &str = include_str!("reference/extended.jsonl");
+/// With real batteries, limits on means and queues.
+pub const GENERAL_CASES: &str = include_str!("reference/general.jsonl");
+
 /// The name and text of every built-in experiment.
 pub fn experiments() -> impl Iterator<Item = (&'static str, &'static str)> {
     FIGURES.into_iter().chain(SETTINGS)

@@ -51,7 +51,7 @@ jobs:
       - run: python .ci/dist.py
       - name: Test the wheel as installed
         run: |
-          python -m pip install "$(echo dist/*.whl)[gym,dask]"
+          python -m pip install "$(echo dist/*.whl)[gym,dask,cvxpy]"
           python -m pytest -q python/tests
       - name: Run a named setting with the archive's command
         run: |

@@ -15,11 +15,13 @@
 >>> hotx.solve(**gains, noise_power=1.0, initial_energy=2.0).power.round(3).tolist()
 [0.55, 1.45]
 
-The Gymnasium environment is in `hotx.gym`.
+The Gymnasium environment is in `hotx.gym`, and other solvers for GBD are in `hotx.backends`.
 """
 
+from hotx import backends
 from hotx._benchmark import SETTINGS, benchmark
 from hotx._commands import draw, example, run, score
+from hotx._cvxpy_model import CvxpyModel, to_cvxpy
 from hotx._hotx import __version__, read, solve
 from hotx._online_optimal import OnlineOptimal
 from hotx._policy import Observation, play
@@ -27,6 +29,7 @@ from hotx._results import Score, Solution, Summary, Violation
 
 __all__ = [
     "SETTINGS",
+    "CvxpyModel",
     "Observation",
     "OnlineOptimal",
     "Score",
@@ -34,6 +37,7 @@ __all__ = [
     "Summary",
     "Violation",
     "__version__",
+    "backends",
     "benchmark",
     "draw",
     "example",
@@ -42,4 +46,5 @@ __all__ = [
     "run",
     "score",
     "solve",
+    "to_cvxpy",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hotx import _dask, _hotx, _trace
+from hotx._backend import Backends, NamedBackends
 from hotx._policy import Checked, Policy
 from hotx._results import Score, Solution, Summary, Violation
 from hotx._types import ExperimentTable, InstanceKeys
@@ -120,6 +121,8 @@ def run(
     client: Any = None,
     policies: Mapping[str, Policy] | None = None,
     plot: Mapping[str, Any] | None = None,
+    primal: Backends | None = None,
+    master: Backends | None = None,
 ) -> ExperimentTable:
     """Runs an experiment.
 
@@ -136,6 +139,10 @@ def run(
             the experiment's methods, unless `methods` names them. A resumed run evaluates them
             again from the first draw.
         plot: Keys of `[plot]` that override the experiment's, such as `{"size": "one-column"}`.
+        primal: GBD's primal solver, in place of the experiment's: a name, or a function as in
+            `hotx.backends`. A list makes a series, and so does a dictionary, which names its
+            functions. A run with a function uses one thread, and starts from the first draw.
+        master: The master solver, likewise.
 
     Returns:
         The columns of results.csv, ready for `pandas.DataFrame`.
@@ -147,8 +154,10 @@ def run(
         >>> bool(table["mean"][1] < table["mean"][0] == 1)
         True
     """
+    backends = NamedBackends()
+    sections = backends.sections({"primal": primal, "master": master})
     if isinstance(experiment, Mapping):
-        kind, source = "json", json.dumps(_to_toml_types(experiment))
+        kind, source = "json", json.dumps(_to_toml_types(backends.within(experiment)))
     else:
         source = os.fspath(experiment)
         kind = "toml" if "\n" in source else "path"
@@ -156,9 +165,10 @@ def run(
         raise ValueError('`policies` must be a dictionary, such as {"mine": function}')
     if not isinstance(plot, Mapping | None):
         raise ValueError('`plot` must be a dictionary, such as {"size": "one-column"}')
-    plot_keys = json.dumps(_to_toml_types(plot or {}))
+    changes = json.dumps(_to_toml_types(sections | {"plot": plot or {}}))
     own = {name: Checked(name, function) for name, function in (policies or {}).items()}
-    checked = _hotx.Experiment(kind, source, {"draws": draws, "seed": seed}, own, plot_keys)
+    overrides = {"draws": draws, "seed": seed}
+    checked = _hotx.Experiment(kind, source, overrides, own, changes, backends.checked)
     for warning in checked.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     if client is None:
@@ -166,7 +176,7 @@ def run(
     elif checked.is_timed:
         raise ValueError("workers would disturb one another's times; leave out `client`")
     else:
-        columns = _dask.run(checked, own, client, out, force)
+        columns = _dask.run(checked, own, backends.checked, client, out, force)
     if flagged := np.count_nonzero(columns["unproven"]):
         message = f"in {flagged} of the rows, some optima are not proven; see `unproven`"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

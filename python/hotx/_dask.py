@@ -15,6 +15,7 @@ from itertools import islice
 from typing import Any
 
 from hotx import _hotx
+from hotx._backend import CheckedBackend
 from hotx._policy import Checked
 
 # A task takes milliseconds, so several go into one job.
@@ -59,12 +60,13 @@ class _Job:
 def run(
     experiment: _hotx.Experiment,
     policies: dict[str, Checked],
+    backends: list[CheckedBackend],
     client: Any,
     out: str | os.PathLike[str] | None,
     force: bool,
 ) -> dict[str, list[Any]]:
     """Runs the experiment on `client`, and returns its table."""
-    pickled = _pickled(policies)
+    pickled = _pickled(policies, backends)
     ongoing = experiment.open(out, force)
     jobs: deque[_Job] = deque()
     try:
@@ -90,16 +92,17 @@ def run(
             client.cancel([job.future for job in jobs])
 
 
-def work(record: str, policies: bytes, kept: int, first: int, end: int) -> str:
+def work(record: str, functions: bytes, kept: int, first: int, end: int) -> str:
     """Runs on a worker: returns the partial sums of the tasks from `first` up to `end`."""
     with _LOADING:
-        experiment = _load(record, policies)
+        experiment = _load(record, functions)
     return experiment.work(first, end, kept)
 
 
 @lru_cache(maxsize=1)
-def _load(record: str, policies: bytes) -> _hotx.Experiment:
-    experiment = _hotx.Experiment("toml", record, {}, pickle.loads(policies))
+def _load(record: str, functions: bytes) -> _hotx.Experiment:
+    policies, backends = pickle.loads(functions)
+    experiment = _hotx.Experiment("toml", record, {}, policies, "{}", backends)
     if experiment.record != record:
         raise RuntimeError(
             f"a worker has hotx {_hotx.__version__}, but the client's version differs"
@@ -107,11 +110,12 @@ def _load(record: str, policies: bytes) -> _hotx.Experiment:
     return experiment
 
 
-def _pickled(policies: dict[str, Checked]) -> bytes:
+def _pickled(policies: dict[str, Checked], backends: list[CheckedBackend]) -> bytes:
     from distributed.protocol.pickle import dumps
 
     try:
-        return bytes(dumps(policies))
+        return bytes(dumps((policies, backends)))
     except Exception as error:
-        names = ", ".join(f"`{name}`" for name in policies)
-        raise ValueError(f"the policies {names} cannot be sent to the workers: {error}") from error
+        names = [f"the policies {', '.join(f'`{name}`' for name in policies)}"] if policies else []
+        listed = " and ".join([*names, *map(str, backends)])
+        raise ValueError(f"{listed} cannot be sent to the workers: {error}") from error

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Required, TypedDict, Unpack
 
+from hotx._backend import Backend, CheckedBackend
 from hotx._policy import Checked
 from hotx._results import Solution
+from hotx._slots import Slots
 from hotx._types import Booleans, Doubles, InstanceKeys, Integers, Objects, Status, Strings
 
 _Path = str | os.PathLike[str]
@@ -62,8 +64,8 @@ class _Keywords(TypedDict, Generic[_PerSlot], total=False):
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
     ]
-    primal: Literal["water-filling", "clarabel", "interior-point"] | None
-    master: Literal["branch-and-bound", "microlp", "cbc"] | None
+    primal: Literal["water-filling", "clarabel", "interior-point"] | Backend | None
+    master: Literal["branch-and-bound", "microlp", "cbc"] | Backend | None
     cuts: Literal["strong", "paper"] | None
     gap: float
     epsilon: float | None
@@ -133,8 +135,8 @@ def solve(
     method: Literal[
         "auto", "dynamic", "gbd", "enumerate", "time-sharing", "myopic", "greedy", "random"
     ] = "auto",
-    primal: Literal["water-filling", "clarabel", "interior-point"] | None = None,
-    master: Literal["branch-and-bound", "microlp", "cbc"] | None = None,
+    primal: Literal["water-filling", "clarabel", "interior-point"] | Backend | None = None,
+    master: Literal["branch-and-bound", "microlp", "cbc"] | Backend | None = None,
     cuts: Literal["strong", "paper"] | None = None,
     gap: float = 1e-6,
     epsilon: float | None = None,
@@ -173,6 +175,8 @@ def score(
     options: dict[str, Any],
 ) -> _Scores: ...
 def play(policy: Checked | str, keys: dict[str, Any], seed: int) -> Solution: ...
+def slots(keys: dict[str, Any], covered: list[str]) -> tuple[Slots, float]: ...
+def check_backends(keywords: dict[str, Any]) -> int: ...
 def command(arguments: Sequence[str]) -> int: ...
 def check_memory(name: str, values: float, bytes: float) -> None: ...
 
@@ -254,7 +258,8 @@ class Experiment:
         source: str,
         overrides: dict[str, int | None],
         policies: dict[str, Checked],
-        plot: str = "{}",
+        sections: str = "{}",
+        backends: list[CheckedBackend] = ...,
     ) -> Experiment: ...
     @property
     def record(self) -> str: ...

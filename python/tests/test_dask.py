@@ -75,3 +75,13 @@ def test_a_job_that_dask_abandons_is_submitted_again_but_not_forever(client, tmp
     monkeypatch.setattr(hotx._dask, "_MOST_RESUBMISSIONS", 1)
     with pytest.raises(KilledWorker):
         hotx.run(experiment, policies={"mine": lambda now: os._exit(1)}, client=client)
+
+
+def test_workers_use_a_users_back_end(client):
+    experiment = {"draws": 8, "quantities": ["rate", "iterations"], "solver": {"cuts": "paper"}}
+    experiment["parameters"] = {"slots": 5}
+    master = hotx.backends.CvxpyMaster()
+    there = hotx.run(experiment, master=master, client=client)
+    assert pd.DataFrame(there).equals(pd.DataFrame(hotx.run(experiment, master=master)))
+    with pytest.raises(ValueError, match="`mine` raised ZeroDivisionError"):
+        hotx.run(experiment, master={"mine": lambda *_: 1 / 0}, client=client)

@@ -10,7 +10,8 @@ import hotx
 import hotx.gym
 
 ITEMS = [hotx, hotx.Solution, hotx.benchmark, hotx.draw, hotx.example, hotx.play, hotx.run]
-ITEMS += [hotx.OnlineOptimal]
+ITEMS += [hotx.OnlineOptimal, hotx.to_cvxpy, hotx.backends]
+ITEMS += [hotx.backends.CvxpyMaster, hotx.backends.CvxpyPrimal]
 ITEMS += [hotx.score, *(getattr(hotx.gym, name) for name in hotx.gym.__all__)]
 
 

@@ -40,6 +40,19 @@ def test_the_least_completion_time(tmp_path):
     assert python(tmp_path, blocks("docs/python.md", "python")[1]).strip() == "7"
 
 
+def test_cvxpy_page(tmp_path):
+    ours, theirs, smooth = python(tmp_path, blocks("docs/cvxpy.md", "python")[0]).split()[:3]
+    assert float(smooth) < 0.99 * float(theirs) and float(theirs) == pytest.approx(
+        float(ours), 1e-6
+    )
+
+
+def test_gbd_page(tmp_path):
+    from_cvxpy, own = blocks("docs/gbd.md", "python")
+    assert python(tmp_path, from_cvxpy).startswith("optimal")
+    assert python(tmp_path, own).split()[0] == "optimal"
+
+
 def test_environment_page(tmp_path):
     single, vector = blocks("docs/environment.md", "python")
     assert "'status': 'optimal'" in python(tmp_path, single)

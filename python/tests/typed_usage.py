@@ -48,6 +48,13 @@ def a_misspelt_keyword() -> None:
     hotx.solve([0.1], noise_power=0.1, initial_energy=2, peak=1)  # type: ignore[call-overload]
 
 
+def back_ends() -> None:
+    master = hotx.backends.CvxpyMaster("HIGHS")
+    assert_type(hotx.solve([0.1], noise_power=0.1, initial_energy=2, master=master).rate, float)
+    hotx.run("backends", master=["microlp", master], primal=hotx.backends.CvxpyPrimal())
+    assert_type(hotx.backends.check(master=master), int)
+
+
 def scores() -> None:
     score = hotx.score(hotx.draw(), hotx.solve([0.1], noise_power=0.1, initial_energy=2))
     assert_type(score.feasible, bool | NDArray[np.bool_])

@@ -1,9 +1,12 @@
 //! Every method and every combination of back ends against the solved cases.
 
-use hotx::{Cuts, Instance, Master, Method, Options, Primal, Status};
-use rand::RngExt;
+use hotx::backend::{
+    BackendError, MasterProblem, MasterSolver, PrimalSolver, Stop, check_master, check_primal,
+};
+use hotx::{Cuts, Instance, Master, Method, Options, Primal, Slots, Solver};
+use hotx_conformance::{Accuracy, check_solved_cases, check_wide_draws};
 
-use crate::common::{assert_close, assert_sound, by, in_repo, json_lines, solve};
+use crate::common::{by, in_repo, json_lines};
 
 /// A case whose optimum was computed apart from hotx.
 pub(crate) struct Solved {
@@ -13,6 +16,10 @@ pub(crate) struct Solved {
     pub(crate) rate: f64,
 }
 
+fn cases(file: &str) -> String {
+    std::fs::read_to_string(in_repo(&format!("data/reference/{file}.jsonl"))).unwrap()
+}
+
 /// The cases of a file in `data/reference/`.
 pub(crate) fn solved(file: &str) -> Vec<Solved> {
     solved_without(file, &[])
@@ -20,7 +27,6 @@ pub(crate) fn solved(file: &str) -> Vec<Solved> {
 
 /// The cases of a file that have none of these keys.
 pub(crate) fn solved_without(file: &str, keys: &[&str]) -> Vec<Solved> {
-    let text = std::fs::read_to_string(in_repo(&format!("data/reference/{file}.jsonl"))).unwrap();
     let read = |case: &serde_json::Value| Solved {
         name: case["name"].to_string(),
         instance: hotx::files::parse_instance(&case["instance"].to_string()).unwrap(),
@@ -28,25 +34,13 @@ pub(crate) fn solved_without(file: &str, keys: &[&str]) -> Vec<Solved> {
     };
     let lacks_keys =
         |case: &&serde_json::Value| keys.iter().all(|&key| case["instance"][key].is_null());
-    json_lines(&text).iter().filter(lacks_keys).map(read).collect()
+    json_lines(&cases(file)).iter().filter(lacks_keys).map(read).collect()
 }
 
 /// Solves each case of `file` that has at most `max_slots`, and returns how many there were.
 fn conform(file: &str, max_slots: usize, options: &Options) -> usize {
-    let mut count = 0;
-    for Solved { name, instance, rate } in solved(file) {
-        if instance.slots().len() <= max_slots {
-            let name = format!("{name} with {options:?}");
-            let solution = solve(&instance, options);
-            assert_eq!(solution.status, Status::Optimal, "{name}: {:?}", solution.note);
-            assert_close(solution.rate, rate, 1e-6, &name);
-            assert!(solution.upper_bound.unwrap() >= rate * (1.0 - 1e-8), "{name}");
-            let replayed = instance.replay(&solution.harvest.unwrap(), &solution.power).unwrap();
-            assert_close(solution.rate, replayed, 1e-12, &name);
-            count += 1;
-        }
-    }
-    count
+    check_solved_cases(Solver::new(options).unwrap(), &cases(file), Accuracy::PLAIN, max_slots)
+        .unwrap_or_else(|failure| panic!("with {options:?}, {failure}"))
 }
 
 fn conform_with(master: Master) {
@@ -60,48 +54,64 @@ fn conform_with(master: Master) {
     }
 }
 
+/// `WIDE_DRAWS` asks for more draws.
 fn conform_over_wide_ranges(master: Master) {
+    let draws = std::env::var("WIDE_DRAWS").map_or(150, |count| count.parse().unwrap());
     for &primal in Primal::ALL {
         for &cuts in Cuts::ALL {
             let options = Options::new().primal(primal).master(master).cuts(cuts);
             assert_eq!(conform("wide", 8, &options), 2);
-            assert_proves_wide_draws(&options);
+            check_wide_draws(Solver::new(&options).unwrap(), draws)
+                .unwrap_or_else(|failure| panic!("with {options:?}, {failure}"));
         }
     }
 }
 
-/// Up to 8 slots, with gains and powers that are log-uniform over six or seven decades.
-fn wide(draw: u64) -> Instance {
-    let mut random = hotx_channel::stream(9, draw, 0);
-    let (slots, efficiency) = (random.random_range(2..=8), random.random_range(0.1..1.0));
-    let mut list = |least: f64, most: f64| -> Vec<f64> {
-        (0..slots).map(|_| 10f64.powf(random.random_range(least..most))).collect()
-    };
-    Instance::builder()
-        .h_ss(list(-6.0, 1.0))
-        .h_ps(list(-6.0, 1.0))
-        .h_sp(list(-6.0, 1.0))
-        .primary_power(list(-4.0, 2.0))
-        .noise_power(list(-5.0, 1.0)[0])
-        .interference_limit(list(-5.0, 1.0)[0])
-        .initial_energy(if draw.is_multiple_of(3) { 0.0 } else { list(-4.0, 2.0)[0] })
-        .efficiency(efficiency)
-        .build()
-        .unwrap()
+/// The default back ends, with the master's bound and the primal's prices multiplied by a factor.
+struct Altered(f64);
+
+impl MasterSolver for Altered {
+    fn name(&self) -> &str {
+        "altered"
+    }
+
+    fn solve(
+        &mut self,
+        problem: &MasterProblem,
+        harvest: &mut [bool],
+        stop: Stop,
+    ) -> Result<f64, BackendError> {
+        Ok(self.0 * Master::BranchAndBound.solver()?.solve(problem, harvest, stop)?)
+    }
 }
 
-/// Every bound holds, and at least 98% of the draws are proven. `WIDE_DRAWS` asks for more of them.
-fn assert_proves_wide_draws(options: &Options) {
-    let draws = std::env::var("WIDE_DRAWS").map_or(150, |count| count.parse().unwrap());
-    let is_proven = |&draw: &u64| {
-        let (instance, case) = (wide(draw), format!("wide draw {draw} with {options:?}"));
-        let solution = solve(&instance, options);
-        assert_sound(&instance, &solution, solve(&instance, &by(Method::Enumerate)).rate, &case);
-        solution.status == Status::Optimal
-    };
-    let proven = (0..draws).filter(is_proven).count() as u64;
-    println!("{proven} of {draws} proven with {options:?}");
-    assert!(100 * proven >= 98 * draws);
+impl PrimalSolver for Altered {
+    fn name(&self) -> &str {
+        "altered"
+    }
+
+    fn solve(
+        &mut self,
+        slots: &Slots,
+        harvest: &[bool],
+        power: &mut [f64],
+        prices: &mut [f64],
+        stop: Stop,
+    ) -> Result<(), BackendError> {
+        Primal::WaterFilling.solver().solve(slots, harvest, power, prices, stop)?;
+        prices.iter_mut().for_each(|price| *price *= self.0);
+        Ok(())
+    }
+}
+
+#[test]
+fn one_call_tells_a_right_back_end_from_a_wrong_one() {
+    let (as_master, as_primal) = (check_master(|| Altered(1.0)), check_primal(|| Altered(1.0)));
+    assert_eq!((as_master, as_primal), (Ok(525), Ok(335)));
+    let low_bound = check_master(|| Altered(1.0 - 1e-7)).unwrap_err().to_string();
+    assert!(low_bound.contains("`altered`") && low_bound.contains("is under the optimum"));
+    let wrong_prices = check_primal(|| Altered(1.1)).unwrap_err().to_string();
+    assert!(wrong_prices.contains("`stalled`") && wrong_prices.contains("h_ss"), "{wrong_prices}");
 }
 
 #[test]

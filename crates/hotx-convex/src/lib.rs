@@ -23,5 +23,5 @@ mod row;
 mod solver;
 mod whole;
 
-pub use program::Program;
+pub use program::{Program, Units};
 pub use solver::{Curve, InteriorPoint};

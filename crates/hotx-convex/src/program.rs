@@ -29,10 +29,13 @@ pub(crate) struct Place {
 
 /// What 1 stands for in the program: a typical slot's energy, rate and data.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Units {
-    pub(crate) watts: f64,
-    pub(crate) bits: f64,
-    pub(crate) data: f64,
+pub struct Units {
+    /// For a power, and for an energy over the mean slot length.
+    pub watts: f64,
+    /// For the objective.
+    pub bits: f64,
+    /// For the queue.
+    pub data: f64,
 }
 
 /// The program of one model. It keeps its memory from one model to the next.
@@ -224,7 +227,8 @@ fn first_power(model: &Model, index: usize, slot: &SlotRules, watts: f64) -> f64
 }
 
 impl Units {
-    fn of(model: &Model) -> Self {
+    /// The units of `model`.
+    pub fn of(model: &Model) -> Self {
         let mean = |total: f64| if total > 0.0 { total / model.len() as f64 } else { 1.0 };
         let gains = model.slots().map(|slot| slot.arrival + slot.overhead().abs() + slot.supply);
         let watts = mean(model.initial_battery() + gains.sum::<f64>());

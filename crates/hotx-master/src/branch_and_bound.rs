@@ -188,7 +188,7 @@ mod tests {
 
     use super::*;
     use crate::MasterBuilder;
-    use crate::samples::{assert_solves, optimum, problem};
+    use crate::cases::{assert_solves, optimum, problem};
 
     #[test]
     fn with_no_tolerance_it_finds_the_best_schedule() {

@@ -174,7 +174,7 @@ mod tests {
     use hotx_problem::Interrupt;
 
     use super::*;
-    use crate::samples::{assert_solves, problem};
+    use crate::cases::{assert_solves, problem};
 
     fn small() -> MasterProblem {
         problem(&[(1.0, &[2.0, 1.0]), (4.0, &[-1.0, -3.0])], 2.0, 4.0)

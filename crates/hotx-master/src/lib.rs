@@ -15,18 +15,19 @@
 //! ```
 
 mod branch_and_bound;
+mod cases;
 #[cfg(feature = "cbc")]
 mod cbc;
 mod microlp;
 mod milp;
 mod problem;
-#[cfg(test)]
-mod samples;
 mod scaled;
 mod surrogate;
 
 use hotx_problem::{BackendError, Choice, SolveError, Stop, UnknownName};
 
+pub use cases::check;
+pub use milp::solve_dense;
 pub use problem::{Cut, MasterBuilder, MasterProblem};
 
 /// Solves GBD's master problem: the schedule whose least cut is greatest.

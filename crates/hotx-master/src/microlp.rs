@@ -71,6 +71,6 @@ mod tests {
 
     #[test]
     fn its_bounds_hold_over_eight_decades() {
-        crate::samples::assert_solves(&mut Microlp, 600);
+        crate::cases::assert_solves(&mut Microlp, 600);
     }
 }

@@ -25,14 +25,46 @@ pub(crate) trait Milp {
 }
 
 /// Solves `problem`, and returns the solver's bound with an allowance for its tolerances.
-///
-/// The allowance grows with the gap that the problem was scaled for. Where it hides the answer,
-/// the problem is scaled for the new bound and solved again.
 pub(crate) fn solve<M: Milp>(
     milp: &mut M,
     problem: &MasterProblem,
     harvest: &mut [bool],
     stop: Stop,
+) -> Result<f64, BackendError> {
+    solve_scaled(problem, harvest, M::TOLERANCE, |scaled, choice| {
+        milp.maximise(scaled, choice, stop)
+    })
+}
+
+/// Solves `problem` by a function that works to `tolerance`, and returns a proven bound.
+///
+/// The function gets the scaled cuts' constants and, cut by cut, their coefficients. It returns
+/// the schedule whose least cut is greatest, and its own bound on that value.
+pub fn solve_dense(
+    problem: &MasterProblem,
+    harvest: &mut [bool],
+    tolerance: f64,
+    mut maximise: impl FnMut(Vec<f64>, Vec<f64>) -> Result<(Vec<bool>, f64), BackendError>,
+) -> Result<f64, BackendError> {
+    solve_scaled(problem, harvest, tolerance, |scaled, harvest| {
+        let mut coefficients = vec![0.0; scaled.rows.len() * scaled.variables];
+        for (dense, row) in coefficients.chunks_mut(scaled.variables).zip(&scaled.rows) {
+            row.terms.iter().for_each(|&(variable, a)| dense[variable] = a);
+        }
+        let constants = scaled.rows.iter().map(|row| row.constant).collect();
+        let (choice, bound) = maximise(constants, coefficients)?;
+        harvest.copy_from_slice(&choice);
+        Ok(bound)
+    })
+}
+
+/// The allowance grows with the gap that the problem was scaled for. Where it hides the answer,
+/// the problem is scaled for the new bound and solved again.
+fn solve_scaled(
+    problem: &MasterProblem,
+    harvest: &mut [bool],
+    tolerance: f64,
+    mut maximise: impl FnMut(&Scaled, &mut [bool]) -> Result<f64, BackendError>,
 ) -> Result<f64, BackendError> {
     if problem.variables() * problem.cuts().len() > MAX_ENTRIES {
         return Err(format!("it takes at most {MAX_ENTRIES} coefficients").into());
@@ -40,9 +72,9 @@ pub(crate) fn solve<M: Milp>(
     let (mut scaled, mut bound) = (Scaled::new(problem, problem.upper_bound()), f64::INFINITY);
     let proof = problem.rate() + problem.tolerance();
     loop {
-        let t = catch_unwind(AssertUnwindSafe(|| milp.maximise(&scaled, harvest, stop)))
+        let t = catch_unwind(AssertUnwindSafe(|| maximise(&scaled, harvest)))
             .map_err(|_| "it panicked")??;
-        let (allowance, value) = (scaled.allowance(M::TOLERANCE), problem.value(harvest));
+        let (allowance, value) = (scaled.allowance(tolerance), problem.value(harvest));
         let claim = scaled.unscaled(t) + allowance;
         if claim < value.max(problem.rate()) {
             return Err("its bound is below the value of a schedule".into());
@@ -59,7 +91,7 @@ pub(crate) fn solve<M: Milp>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::samples::{problem, schedules};
+    use crate::cases::{problem, schedules};
 
     /// Tries every schedule, and understates its bound on t by `error`.
     struct Inexact {

@@ -1,5 +1,7 @@
 //! The master problem as a back end sees it.
 
+use hotx_problem::BackendError;
+
 /// A linear bound on the rate: `constant`, plus the coefficient of each variable that harvests.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -39,6 +41,44 @@ pub struct MasterProblem {
 }
 
 impl MasterProblem {
+    /// A problem for trying a solver on, from each cut's constant and coefficients. It asks for
+    /// the exact optimum.
+    ///
+    /// ```
+    /// # use hotx_master::{Master, MasterProblem};
+    /// let problem = MasterProblem::new([(1.0, [2.0, 1.0]), (4.0, [-1.0, -3.0])])?;
+    /// let mut harvest = [false; 2];
+    /// let bound = Master::BranchAndBound.solver()?.solve(&problem, &mut harvest, Default::default())?;
+    /// assert_eq!((bound, harvest), (3.0, [true, false]));
+    /// # Ok::<(), hotx_problem::BackendError>(())
+    /// ```
+    pub fn new<C: AsRef<[f64]>>(
+        cuts: impl IntoIterator<Item = (f64, C)>,
+    ) -> Result<Self, BackendError> {
+        let mut problem = Self::default();
+        for (number, (constant, coefficients)) in (1..).zip(cuts) {
+            let coefficients = coefficients.as_ref();
+            if number > 1 && coefficients.len() != problem.variables {
+                return Err(format!("cut {number} and cut 1 differ in length").into());
+            } else if !coefficients.iter().chain([&constant]).all(|a| a.abs() <= 1e100) {
+                return Err(format!("cut {number} has NaN or a number beyond 1e100").into());
+            }
+            problem.variables = coefficients.len();
+            problem.constants.push(constant);
+            problem.coefficients.extend(coefficients);
+        }
+        if problem.variables == 0 {
+            return Err("a master problem needs a cut and a variable".into());
+        }
+        // The rate lies under the optimum, so that a solver must find the best schedule itself.
+        let peak = problem.cuts().map(|cut| cut.peak()).fold(f64::INFINITY, f64::min);
+        let first = problem.value(&vec![false; problem.variables]);
+        let scale = (peak - first).max(peak.abs());
+        problem.rate = first - if scale > 0.0 { 1e-3 * scale } else { 1.0 };
+        problem.upper_bound = peak;
+        Ok(problem)
+    }
+
     /// The number of binary variables.
     #[inline]
     pub fn variables(&self) -> usize {
@@ -110,7 +150,34 @@ impl MasterBuilder {
 
 #[cfg(test)]
 mod tests {
-    use crate::samples::problem;
+    use super::*;
+    use crate::Master;
+    use crate::cases::problem;
+
+    #[test]
+    fn a_problem_made_by_hand_is_solved_at_any_scale_and_sign() {
+        let masters = || Master::ALL.iter().filter_map(|master| master.solver().ok());
+        for (cuts, best, optimum) in [
+            ([(1e-9, [2e-9, 1e-9]), (4e-9, [-1e-9, -3e-9])], [true, false], 3e-9),
+            ([(-5.0, [-1.0, 2.0]), (-1.0, [-1.0, -1.0])], [false, true], -3.0),
+            ([(0.0, [-1.0, -1.0]); 2], [false; 2], 0.0),
+        ] {
+            for mut master in masters() {
+                let (problem, mut harvest) = (MasterProblem::new(cuts).unwrap(), [true; 2]);
+                let bound = master.solve(&problem, &mut harvest, Default::default()).unwrap();
+                let range = problem.upper_bound() - problem.rate();
+                assert!((bound - optimum).abs() < 1e-6 * range && harvest == best, "{cuts:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn cuts_that_make_no_problem_are_refused() {
+        let refusal = |cuts: &[(f64, &[f64])]| MasterProblem::new(cuts.to_vec()).unwrap_err();
+        assert!(refusal(&[]).to_string().contains("needs a cut"));
+        assert!(refusal(&[(0.0, &[1.0]), (0.0, &[])]).to_string().contains("cut 2"));
+        assert!(refusal(&[(f64::NAN, &[1.0])]).to_string().contains("cut 1"));
+    }
 
     #[test]
     fn a_schedule_is_worth_its_least_cut() {

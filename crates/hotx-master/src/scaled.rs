@@ -39,7 +39,7 @@ impl Scaled {
     }
 
     fn unit(rate: f64, upper_bound: f64) -> f64 {
-        (upper_bound - rate).max(1e-2 * upper_bound)
+        (upper_bound - rate).max(1e-2 * upper_bound.abs())
     }
 
     /// Whether scaling again for this lower `upper_bound` would give much finer units.
@@ -89,7 +89,7 @@ impl ScaledCut {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::samples::{problem, schedules, wide};
+    use crate::cases::{problem, schedules, wide};
 
     impl Scaled {
         /// The greatest t that this schedule allows.

@@ -163,7 +163,7 @@ impl Tableau {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::samples::{problem, wide};
+    use crate::cases::{problem, wide};
 
     fn weights_of(problem: &MasterProblem) -> Vec<f64> {
         let peaks: Vec<_> = problem.cuts().map(|cut| cut.peak()).collect();

@@ -1,17 +1,19 @@
 //! The work behind `hotx.run`, here or on other machines.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use hotx_experiment::{
-    Cell, Document, Results, RunError, RunOptions, Tally, Tasks, UserPlayer, UserPolicy, draws_of,
-    results_table, seed_of,
+    Cell, Document, Results, RunError, RunOptions, Tally, Tasks, UserBackend, UserPlayer,
+    UserPolicy, draws_of, results_table, seed_of,
 };
 use hotx_problem::Interrupt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
+use crate::backend::{self, Functions};
 use crate::given::whole;
 use crate::interrupt::interruptible_here;
 use crate::play::Function;
@@ -29,6 +31,17 @@ fn run_error(error: RunError) -> PyErr {
 
 fn options(out: Option<PathBuf>, force: bool) -> RunOptions {
     out.into_iter().fold(RunOptions::new().force(force), RunOptions::out)
+}
+
+/// Sets `keys` in a section. A back end replaces one that the experiment gives in any section.
+fn replace(document: &mut Document, section: &str, keys: toml::Table) {
+    for (key, value) in keys {
+        let key = hotx_files::normal_name(&key);
+        if section != "plot" {
+            ["solver", "series", "sweep"].iter().for_each(|other| document.unset(other, &key));
+        }
+        document.set(&[section, &key], value);
+    }
 }
 
 /// The table, as a list for each column.
@@ -52,20 +65,23 @@ fn columns<'py>(py: Python<'py>, results: &Results) -> PyResult<Bound<'py, PyDic
 pub(crate) struct Experiment {
     experiment: hotx_experiment::Experiment,
     tasks: Tasks,
+    backends: Functions,
 }
 
 #[pymethods]
 impl Experiment {
     /// `kind` is "path", "toml" or "json". `overrides` holds `draws` and `seed`, if they are given.
-    /// `policies` holds a `hotx._policy.Checked` by each name, and `plot` keys of `[plot]` as JSON.
+    /// `policies` holds a `hotx._policy.Checked` by each name. `sections` holds, as JSON, keys that
+    /// replace those of some sections. The experiment may name each `CheckedBackend` in `backends`.
     #[new]
-    #[pyo3(signature = (kind, source, overrides, policies, plot = "{}"))]
+    #[pyo3(signature = (kind, source, overrides, policies, sections = "{}", backends = Vec::new()))]
     fn new(
         kind: &str,
         source: PathBuf,
         overrides: &Bound<'_, PyDict>,
         policies: &Bound<'_, PyDict>,
-        plot: &str,
+        sections: &str,
+        backends: Vec<Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let text = source.to_string_lossy();
         let mut document = match kind {
@@ -80,8 +96,14 @@ impl Experiment {
             let key = key.to_string();
             document.set(&[&key], i64::try_from(whole(&key, &value)?).unwrap_or(-1));
         }
-        for (key, value) in serde_json::from_str::<toml::Table>(plot).map_err(bad_input)? {
-            document.set(&["plot", &hotx_files::normal_name(&key)], value);
+        let sections: BTreeMap<String, toml::Table> =
+            serde_json::from_str(sections).map_err(bad_input)?;
+        sections.into_iter().for_each(|(name, keys)| replace(&mut document, &name, keys));
+        let backends = backends.iter().map(backend::Function::new).collect::<PyResult<Vec<_>>>()?;
+        for function in backends.iter().cloned() {
+            let (option, name) = (function.option, function.name.clone());
+            let own = UserBackend::new(option, &name, move |solver| function.install(solver));
+            document.add_backend(own.map_err(bad_input)?);
         }
         let own = |(name, checked): (Bound<'_, PyAny>, _)| {
             UserPolicy::new(
@@ -92,7 +114,11 @@ impl Experiment {
         let own = policies.iter().map(own).collect::<Result<Vec<_>, _>>().map_err(bad_input)?;
         let experiment =
             overrides.py().detach(|| document.to_experiment(&own)).map_err(bad_input)?;
-        Ok(Self { tasks: Tasks::new(experiment.clone()), experiment })
+        Ok(Self {
+            tasks: Tasks::new(experiment.clone()),
+            experiment,
+            backends: Functions(backends),
+        })
     }
 
     #[getter]
@@ -135,14 +161,16 @@ impl Experiment {
         let results = interruptible_here(py, &interrupt, |check| {
             self.experiment.run_observed(&options, |_, _| check())
         })?;
+        self.backends.reraise()?;
         columns(py, &results.map_err(run_error)?)
     }
 
     /// Runs the tasks from `first` up to `end`, and returns their tallies as JSON. `kept` is the
     /// run's.
     fn work(&self, py: Python<'_>, first: u64, end: u64, kept: u64) -> PyResult<String> {
-        let tallies = py.detach(|| self.tasks.run(first..end, kept)).map_err(run_error)?;
-        serde_json::to_string(&tallies).map_err(bad_input)
+        let tallies = py.detach(|| self.tasks.run(first..end, kept));
+        self.backends.reraise()?;
+        serde_json::to_string(&tallies.map_err(run_error)?).map_err(bad_input)
     }
 
     /// Starts, or resumes, a run whose tasks are done elsewhere.

@@ -4,7 +4,7 @@ use hotx_files::{Dimension, Draft, Key, Value, check_format, parse_quantity, par
 use hotx_problem::{
     Description, Instance, InstanceBuilder, MAX_LEVELS, MAX_SLOTS, Shape, key_advice,
 };
-use hotx_solve::{OPTIONS, OptionValues, Options, Setter, SolverOption};
+use hotx_solve::{Method, OPTIONS, OptionValues, Options, Setter, SolverOption};
 use numpy::ndarray::{ArrayView2, Axis, Ix2};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyTypeError, PyUserWarning};
@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
+use crate::backend::{Function, Functions};
 use crate::bad_input;
 use crate::memory::check_memory;
 
@@ -98,6 +99,20 @@ pub(crate) struct InstanceBatch<'a> {
 }
 
 impl<'py> GivenKeys<'py> {
+    /// Keywords that must all be keys of an instance.
+    pub(crate) fn of(keys: &Bound<'py, PyDict>) -> PyResult<Self> {
+        let mut given = Self::default();
+        for (name, value) in keys {
+            if !given.add(&name.to_string(), &value)? {
+                let advice = advice(&name.to_string(), []);
+                return Err(PyTypeError::new_err(format!(
+                    "`{name}` is no key of an instance; {advice}"
+                )));
+            }
+        }
+        Ok(given)
+    }
+
     /// Takes an instance's key. False if `name` is none.
     pub(crate) fn add(&mut self, name: &str, value: &Bound<'py, PyAny>) -> PyResult<bool> {
         if name == "format" {
@@ -285,6 +300,7 @@ fn unknown_keyword(name: &str) -> PyErr {
 /// The solver's keywords.
 pub(crate) struct Choices {
     pub(crate) options: Options,
+    pub(crate) functions: Functions,
     pub(crate) time_limit: f64,
     pub(crate) threads: Option<usize>,
     /// Whether no such keyword was given.
@@ -297,6 +313,7 @@ pub(crate) fn sort<'py>(
     given: &mut GivenKeys<'py>,
 ) -> PyResult<Choices> {
     let (mut options, mut is_default) = (Options::new(), true);
+    let mut functions = Functions::default();
     for (name, value) in keywords.into_iter().flatten() {
         let name = name.str()?;
         let name = &*name.to_cow()?;
@@ -304,15 +321,18 @@ pub(crate) fn sort<'py>(
             continue;
         }
         let option = SolverOption::named(name).ok_or_else(|| unknown_keyword(name))?;
-        if !value.is_none() {
+        if let Some(function) = Function::of_keyword(name, &value)? {
+            functions.0.push(function);
+        } else if !value.is_none() {
             (options, is_default) = (with_option(options, option, &value)?, false);
         }
     }
-    if let Some(keywords) = keywords.filter(|_| OptionValues::of(&options).ignores_gbd_options()) {
+    let values = OptionValues::of(&options);
+    let is_unused = !functions.0.is_empty() && !matches!(values.method, Method::Auto | Method::Gbd);
+    if let Some(keywords) = keywords.filter(|_| is_unused || values.ignores_gbd_options()) {
         let (py, text) = (keywords.py(), c"this `method` ignores the keywords that are for GBD");
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), text, 1)?;
     }
-    let (time_limit, threads) =
-        (OptionValues::of(&options).time_limit, OptionValues::of(&options).threads);
-    Ok(Choices { options, time_limit, threads, is_default })
+    let (time_limit, threads) = (values.time_limit, values.threads);
+    Ok(Choices { options, functions, time_limit, threads, is_default })
 }

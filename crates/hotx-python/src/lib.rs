@@ -1,6 +1,7 @@
 //! The native half of the Python package, `hotx._hotx`. It converts values and holds no logic.
 #![cfg(feature = "python")]
 
+mod backend;
 mod copies;
 mod episode;
 mod experiment;
@@ -13,6 +14,7 @@ mod play;
 mod read;
 mod sampler;
 mod score;
+mod slots;
 mod solution;
 mod solve;
 
@@ -47,6 +49,8 @@ fn _hotx(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(play::play, module)?)?;
     module.add_function(wrap_pyfunction!(read::read, module)?)?;
     module.add_function(wrap_pyfunction!(score::score, module)?)?;
+    module.add_function(wrap_pyfunction!(slots::slots, module)?)?;
+    module.add_function(wrap_pyfunction!(backend::check_backends, module)?)?;
     module.add_class::<sampler::Sampler>()?;
     module.add_class::<episode::Episode>()?;
     module.add_class::<copies::Copies>()?;

@@ -6,12 +6,11 @@ use hotx_policy::{Action, BatchPlayer, BuiltIn, Observation, Player, Trial, simu
 use hotx_problem::{BackendError, Instance, Interrupt, Solution};
 use hotx_solve::OptionValues;
 use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::given::{Footprint, GivenKeys, advice, sort, whole};
+use crate::given::{Footprint, GivenKeys, sort, whole};
 use crate::interrupt::interruptible;
 use crate::online_optimal::Fitted;
 use crate::solution::{self, Stack};
@@ -103,15 +102,7 @@ pub(crate) fn play<'py>(
     keys: &Bound<'py, PyDict>,
     seed: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, mut given) = (policy.py(), GivenKeys::default());
-    for (name, value) in keys {
-        if !given.add(&name.to_string(), &value)? {
-            let advice = advice(&name.to_string(), []);
-            return Err(PyTypeError::new_err(format!(
-                "`{name}` is no key of an instance; {advice}"
-            )));
-        }
-    }
+    let (py, given) = (policy.py(), GivenKeys::of(keys)?);
     let Ok(name) = policy.cast::<PyString>() else {
         return played(py, given, |instances| play_function(policy, instances));
     };

@@ -33,6 +33,8 @@ thread_local! {
 /// So may `slot_duration`; if its length is both the number of episodes and that of slots, give it
 /// the shape (1, N) to mean one value per slot.
 ///
+/// `primal` and `master` may be functions, as `hotx.backends` describes.
+///
 /// Bad input raises `ValueError`. The GIL is released, and Ctrl-C raises `KeyboardInterrupt`.
 #[pyfunction]
 #[pyo3(signature = (h_ss, h_ps=None, h_sp=None, **keywords))]
@@ -75,9 +77,9 @@ pub(crate) fn solve<'py>(
 fn one(
     py: Python<'_>,
     instance: &Instance,
-    Choices { options, time_limit, is_default, .. }: Choices,
+    Choices { options, functions, time_limit, is_default, .. }: Choices,
 ) -> PyResult<Solution> {
-    if instance.slots().len() <= SHORT && time_limit >= 0.0 {
+    if instance.slots().len() <= SHORT && time_limit >= 0.0 && functions.0.is_empty() {
         let solve = || {
             let new = || Solver::new(&options.clone().time_limit(time_limit.min(BRIEF)));
             if !is_default {
@@ -95,7 +97,9 @@ fn one(
     }
     let interrupt = Interrupt::new();
     let options = options.interrupt(interrupt.clone());
-    interruptible(py, &interrupt, || Solver::new(&options)?.solve(instance))?.map_err(solve_error)
+    let solve = || functions.install(Solver::new(&options)?).solve(instance);
+    let solution = interruptible(py, &interrupt, solve)?;
+    functions.reraise().and(solution.map_err(solve_error))
 }
 
 fn many(
@@ -105,10 +109,12 @@ fn many(
     interrupt: &Interrupt,
 ) -> PyResult<Stack> {
     let slots = episodes.build(0).map_err(bad_input)?.slots().len();
-    let options = choices.options.interrupt(interrupt.clone());
+    let (options, functions) = (choices.options.interrupt(interrupt.clone()), choices.functions);
+    // A function takes one call at a time, and waiting for it would use up time limits.
+    let threads = if functions.0.is_empty() { choices.threads } else { Some(1) };
     let size = (20_000 / slots).clamp(1, count.div_ceil(64));
     let work = |first: usize| {
-        let mut solver = Solver::new(&options).map_err(solve_error)?;
+        let mut solver = functions.install(Solver::new(&options).map_err(solve_error)?);
         let mut stack = Stack::default();
         for episode in (first..count.min(first + size)).take_while(|_| !interrupt.is_set()) {
             let instance = episodes.build(episode).map_err(bad_input)?;
@@ -118,9 +124,9 @@ fn many(
     };
     let mut all = Stack::default();
     let jobs = (0..count).step_by(size).take_while(|_| !interrupt.is_set());
-    Workers::new(choices.threads).map_err(solve_error)?.in_order(jobs, work, |part| {
+    let solved = Workers::new(threads).map_err(solve_error)?.in_order(jobs, work, |part| {
         part.transpose()?.into_iter().for_each(|part| all.append(part, count));
         PyResult::Ok(())
-    })?;
-    Ok(all)
+    });
+    functions.reraise().and(solved).map(|()| all)
 }

@@ -1,7 +1,7 @@
 //! Plugs a master solver of one's own into GBD: `cargo run --release -p hotx --example
 //! own_backend`.
 
-use hotx::backend::{BackendError, MasterProblem, MasterSolver, Stop};
+use hotx::backend::{BackendError, MasterProblem, MasterSolver, Stop, check_master};
 use hotx::experiment::Scenario;
 use hotx::{Options, Solver, Status};
 
@@ -40,6 +40,8 @@ impl MasterSolver for Exhaustive {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("It passes {} conformance cases.", check_master(|| Exhaustive)?);
+
     let instance = Scenario::new().set("slots", 10)?.draw(1, 0)?;
     let mut solver = Solver::new(&Options::new())?.with_master(Exhaustive);
     let solution = solver.solve_observed(&instance, |now| {

@@ -41,6 +41,7 @@ pub fn solve(instance: &Instance) -> Result<Solution, SolveError> {
 
 /// What a primal or master solver of your own needs. See [`Solver::with_master`].
 pub mod backend {
+    pub use hotx_conformance::{ConformanceError, check_master, check_primal};
     pub use hotx_master::{Cut, MasterProblem, MasterSolver};
     pub use hotx_primal::PrimalSolver;
     pub use hotx_problem::{BackendError, Stop};

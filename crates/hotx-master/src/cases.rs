@@ -1,10 +1,11 @@
-//! Master problems for the unit tests, with their optima by enumeration.
+//! Master problems that every solver must pass, with their optima by enumeration.
 
-use hotx_problem::Stop;
+use hotx_problem::{BackendError, Stop};
 use rand::{RngExt, SeedableRng};
 
 use crate::{MasterBuilder, MasterProblem, MasterSolver};
 
+#[cfg(test)]
 pub(crate) fn problem(cuts: &[(f64, &[f64])], rate: f64, upper_bound: f64) -> MasterProblem {
     let mut problem = MasterBuilder::default();
     problem.reset(cuts[0].1.len());
@@ -39,17 +40,38 @@ pub(crate) fn optimum(problem: &MasterProblem) -> f64 {
     schedules(problem.variables()).map(|harvest| problem.value(&harvest)).fold(f64::MIN, f64::max)
 }
 
-/// Checks a master's bound and schedule on the first `count` wide problems.
-pub(crate) fn assert_solves(master: &mut dyn MasterSolver, count: u64) {
-    for (seed, problem) in (0..count).map(wide).enumerate() {
-        let (best, mut harvest) = (optimum(&problem), vec![false; problem.variables()]);
-        let bound = master.solve(&problem, &mut harvest, Stop::default());
-        let bound = bound.unwrap_or_else(|cause| panic!("{seed}: {cause}"));
-        // The driver raises each cut by the rounding of its peak.
-        let rounding = 4.0 * f64::EPSILON * problem.cuts().map(|c| c.peak()).fold(0.0, f64::max);
-        assert!(bound >= best - rounding, "{seed}: the bound {bound} is under {best}");
-        let found = problem.value(&harvest).max(problem.rate());
-        let slack = problem.tolerance() + 1e-5 * (problem.upper_bound() - problem.rate());
-        assert!(bound <= found + slack, "{seed}: the bound {bound} is far over {found}");
+/// Checks a master's bound and schedule on the first `count` problems of wide range.
+pub fn check(master: &mut dyn MasterSolver, count: u64, stop: Stop) -> Result<(), String> {
+    (0..count).try_for_each(|seed| {
+        let problem = wide(seed);
+        check_one(master, &problem, stop).map_err(|cause| {
+            let name = master.name();
+            format!("`{name}` failed on the master problem {seed}: {cause}\n{problem:?}")
+        })
+    })
+}
+
+fn check_one(
+    master: &mut dyn MasterSolver,
+    problem: &MasterProblem,
+    stop: Stop,
+) -> Result<(), BackendError> {
+    let (best, mut harvest) = (optimum(problem), vec![false; problem.variables()]);
+    let bound = master.solve(problem, &mut harvest, stop)?;
+    // The driver raises each cut by the rounding of its peak.
+    let rounding = 4.0 * f64::EPSILON * problem.cuts().map(|c| c.peak()).fold(0.0, f64::max);
+    let found = problem.value(&harvest).max(problem.rate());
+    let slack = problem.tolerance() + 1e-5 * (problem.upper_bound() - problem.rate());
+    if bound < best - rounding {
+        Err(format!("its bound, {bound}, is under the optimum, {best}").into())
+    } else if bound <= found + slack {
+        Ok(())
+    } else {
+        Err(format!("its bound, {bound}, is far over its schedule's value, {found}").into())
     }
+}
+
+#[cfg(test)]
+pub(crate) fn assert_solves(master: &mut dyn MasterSolver, count: u64) {
+    assert_eq!(check(master, count, Stop::default()), Ok(()));
 }
