@@ -2,7 +2,8 @@
 //!
 //! The traceback needs every upper bound of the sweep. They are kept in blocks, the latest ones
 //! whole, and the others as their first upper bound alone, from which the traceback computes the
-//! rest again.
+//! rest again. That is seldom needed. Before blocks are dropped, a traceback from the end of the
+//! sweep so far is noted for them, and tracebacks from different batteries soon join.
 
 use std::collections::VecDeque;
 
@@ -25,6 +26,20 @@ const KEPT_CORNERS: usize = 14 << 20;
 /// The corners that one block and all first upper bounds may hold: 256 MB.
 const MAX_CORNERS: usize = 16 << 20;
 
+/// Tracebacks have joined if they differ by this share of the sawtooth's period.
+const JOINED: f64 = 1e-9;
+
+/// A traceback through one block.
+#[derive(Debug)]
+struct BlockTrace {
+    /// The energy at which it enters, and the place at which it leaves.
+    entry: f64,
+    exit: Point,
+    power: Vec<f64>,
+    /// See [`Block::error`].
+    error: f64,
+}
+
 #[derive(Debug)]
 pub(crate) struct Half {
     pub(crate) direction: Direction,
@@ -37,6 +52,8 @@ pub(crate) struct Half {
     /// For each of the latest blocks, in order, the upper bound before each of its stages.
     kept: VecDeque<BoundList>,
     pub(crate) kept_corners: usize,
+    /// The tracebacks noted for the earliest blocks: at least for all that are not kept.
+    noted: Vec<BlockTrace>,
     /// Lists that are held for their memory.
     spare: Vec<BoundList>,
     /// All that the last sweep and traceback have computed.
@@ -65,6 +82,7 @@ impl Half {
             first_bounds: Vec::new(),
             kept: VecDeque::new(),
             kept_corners: KEPT_CORNERS,
+            noted: Vec::new(),
             spare: Vec::new(),
             work: Work::default(),
             power: Vec::new(),
@@ -93,6 +111,7 @@ impl Half {
         let mut upper = UpperBound::level(horizon.range(self.direction, 0));
         self.work = Work::default();
         self.first_bounds.clear();
+        self.noted.clear();
         self.spare.extend(self.kept.drain(..));
         let (mut in_first_bounds, mut in_kept) = (0, 0);
         for index in 0..self.blocks.len() {
@@ -104,15 +123,30 @@ impl Half {
             let bounds = self.sweep_block((horizon, scale), index, &mut upper, room, watch)?;
             in_kept += bounds.corners.capacity();
             self.kept.push_back(bounds);
-            while in_kept > self.kept_corners
-                && let Some(oldest) = self.kept.pop_front()
-            {
+            while in_kept > self.kept_corners {
+                if self.noted.len() + self.kept.len() == index + 1 {
+                    self.note_tracebacks(horizon, &upper);
+                }
+                let oldest = self.kept.pop_front().expect("the corners are in some block");
                 in_kept -= oldest.corners.capacity();
                 self.spare = vec![oldest];
             }
         }
         self.middle = upper;
         Ok(())
+    }
+
+    /// Traces back through the kept blocks from the best place on `upper`, which follows them, and
+    /// notes that for their earlier half.
+    fn note_tracebacks(&mut self, horizon: &Horizon, upper: &UpperBound) {
+        let first = self.noted.len();
+        let last_stage = self.blocks[first + self.kept.len() - 1].stages.end - 1;
+        let price = horizon.stage(self.direction, last_stage).price;
+        let best = upper.line.iter().max_by(|a, b| a.profit(price).total_cmp(&b.profit(price)));
+        let mut place = best.copied().unwrap_or_default();
+        let trace = |(index, bounds)| self.trace_block(horizon, first + index, bounds, &mut place);
+        let traces: Vec<_> = self.kept.iter().enumerate().rev().map(trace).collect();
+        self.noted.extend(traces.into_iter().rev().take(self.kept.len().div_ceil(2)));
     }
 
     /// Takes `upper` through one block, and returns the upper bounds on the way.
@@ -160,39 +194,59 @@ impl Half {
         self.power.clear();
         let mut place = Point::new(energy, rate_at(&self.middle.line, energy));
         let forgotten = self.blocks.len() - self.kept.len();
-        let kept = std::mem::take(&mut self.kept);
-        for (index, bounds) in kept.iter().enumerate().rev() {
-            self.trace_back_block(horizon, forgotten + index, bounds, &mut place);
-        }
-        self.kept = kept;
-        for index in (0..forgotten).rev() {
-            let done = 1.0 - (index + 1) as f64 / forgotten as f64;
-            let (upper, watch) =
-                (&mut std::mem::take(&mut self.first_bounds[index]), &mut || watch(done));
-            let bounds = self.sweep_block((horizon, scale), index, upper, usize::MAX, watch)?;
-            self.trace_back_block(horizon, index, &bounds, &mut place);
-            self.spare.push(bounds);
+        self.noted.truncate(forgotten);
+        for index in (0..self.blocks.len()).rev() {
+            let trace = match index.checked_sub(forgotten) {
+                Some(kept) => self.trace_block(horizon, index, &self.kept[kept], &mut place),
+                None => {
+                    let done = 1.0 - (index + 1) as f64 / forgotten as f64;
+                    self.trace_forgotten((horizon, scale), index, &mut place, &mut || watch(done))?
+                }
+            };
+            self.blocks[index].error = trace.error;
+            self.power.extend(trace.power);
         }
         Ok(())
     }
 
-    /// Moves `place` back through one block, and notes how far it falls short of the `bounds`.
-    fn trace_back_block(
+    /// Takes the traceback that was noted for a block, or else computes its upper bounds again.
+    fn trace_forgotten(
         &mut self,
+        (horizon, scale): (&Horizon, Scale),
+        index: usize,
+        place: &mut Point,
+        watch: &mut dyn FnMut() -> bool,
+    ) -> Result<BlockTrace, Halt> {
+        let noted = self.noted.pop().expect("a traceback is noted before its block is dropped");
+        if (noted.entry - place.energy).abs() <= JOINED * self.blocks[index].period {
+            *place = noted.exit;
+            return Ok(noted);
+        }
+        let upper = &mut std::mem::take(&mut self.first_bounds[index]);
+        let bounds = self.sweep_block((horizon, scale), index, upper, usize::MAX, watch)?;
+        let trace = self.trace_block(horizon, index, &bounds, place);
+        self.spare.push(bounds);
+        Ok(trace)
+    }
+
+    /// Moves `place` back through one block, and measures how far it falls short of the `bounds`.
+    fn trace_block(
+        &self,
         horizon: &Horizon,
         index: usize,
         bounds: &BoundList,
         place: &mut Point,
-    ) {
-        let block = &mut self.blocks[index];
-        block.error = 0.0;
-        for (index, stage) in block.stages.clone().enumerate().rev() {
+    ) -> BlockTrace {
+        let (entry, mut error) = (place.energy, 0.0);
+        let step = |(index, stage)| {
             let line = bounds.get(index).line;
             let choice = choose(line, &horizon.stage(self.direction, stage), place.energy);
             // The step took this upper bound's first rate out of the next.
-            block.error += place.rate + line[0].rate - (choice.rate + choice.place.rate);
+            error += place.rate + line[0].rate - (choice.rate + choice.place.rate);
             *place = choice.place;
-            self.power.push(choice.power);
-        }
+            choice.power
+        };
+        let power = self.blocks[index].stages.clone().enumerate().rev().map(step).collect();
+        BlockTrace { entry, exit: *place, power, error }
     }
 }

@@ -34,9 +34,10 @@ const SLOW_TO_START: (usize, f64) = (200_000, 1e-3);
 /// Finer aims are lost in the upper bounds' rounding.
 const FINEST_AIM: f64 = 1e-15;
 /// The most that one pass is asked to cut the gap by. A pass that is stopped gives nothing, so
-/// where passes take seconds it is asked for less.
+/// where passes take seconds it is asked for less, until the gap is under `GOOD_GAP`.
 const MAX_REDUCTION: f64 = 500.0;
 const LONG_HORIZON_REDUCTION: f64 = 20.0;
+const GOOD_GAP: f64 = 3e-4;
 /// The share of the gap asked for that the last pass aims at, since a near miss costs another.
 const SAFETY: f64 = 0.6;
 /// The greatest share of the last pass's gap that the next may aim at.
@@ -120,7 +121,8 @@ impl AimControl {
     /// The factor on the aim, after a pass that ended at the gap `reached`, above the one `wanted`.
     fn next_cut(&mut self, reached: f64, wanted: f64) -> f64 {
         let needed = (SAFETY * wanted.max(1e-12) / reached).min(MAX_GAP_SHARE);
-        let passes = (-needed.ln() / self.max_reduction.ln()).ceil();
+        let max_reduction = if reached < GOOD_GAP { MAX_REDUCTION } else { self.max_reduction };
+        let passes = (-needed.ln() / max_reduction.ln()).ceil();
         // The gap falls as some power of the aim, which the last two passes show.
         let seen = self.last.map(|(gap, cut)| (reached / gap).ln() / cut.ln());
         let power =
