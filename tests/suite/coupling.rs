@@ -217,6 +217,13 @@ fn what_cannot_take_a_key_refuses_it_by_name() {
 }
 
 #[test]
+fn a_horizon_that_would_outgrow_the_memory_is_refused() {
+    let instance = three_slots().h_ss(vec![1.0; 1_000_001]).data_arrival(1.0).build().unwrap();
+    let refusal = hotx::solve(&instance).unwrap_err().to_string();
+    assert!(refusal.contains("`data_arrival` the limit is 1000000 slots"), "{refusal}");
+}
+
+#[test]
 fn three_slots_have_the_optima_worked_out_by_hand() {
     let primary = || three_slots().primary_power(1.0).primary_slots(2).efficiency(0.0).h_ps(0.0);
     let packet = || three_slots().data_arrival([4.0, 0.0, 0.0]);

@@ -20,7 +20,8 @@ const NEARLY_WHOLE: f64 = 1e-3;
 
 impl Program {
     /// Writes the best `power` for the schedule `harvest`, and the `prices` that prove it. Each
-    /// slot that does not harvest must be able to pay its fixed cost.
+    /// slot that does not harvest must be able to pay its fixed cost. If `stop` is due already, it
+    /// only silences the slots.
     pub fn fill(
         &mut self,
         model: &Model,
@@ -29,6 +30,9 @@ impl Program {
         prices: &mut Prices,
         stop: Stop,
     ) {
+        if stop.is_due() {
+            return power.fill(0.0);
+        }
         self.set(model, Some(harvest));
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         self.converge(FILL_GAP, stop, |program| {

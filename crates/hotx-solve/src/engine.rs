@@ -12,6 +12,9 @@ use hotx_problem::{
 
 use crate::{Method, OptionValues, Options, benders, enumerate, fallback, lagrangian, parallel};
 
+/// The interior-point method takes about 3 GB for this many slots.
+const MAX_COUPLED_SLOTS: usize = 1_000_000;
+
 /// What a [`Solver`](crate::Solver) holds: the options, and each method's working memory.
 pub struct Engine {
     pub(crate) options: OptionValues,
@@ -55,6 +58,7 @@ impl Engine {
         let model = Model::of(instance);
         let method = self.method(model);
         Extension::check(instance, method.name(), |extension| method.covers(extension))?;
+        check_length(instance)?;
         let shares_time = method == Method::TimeSharing && !model.radio().splits_slots();
         let mut found = if shares_time && (model.has_battery_keys() || model.coupling().is_some()) {
             // These keys act differently in a slot that spends its own harvest.
@@ -136,4 +140,15 @@ impl Engine {
         }
         Ok(found)
     }
+}
+
+#[inline]
+fn check_length(instance: &Instance) -> Result<(), SolveError> {
+    let slots = instance.h_ss().len();
+    let coupling_key = || Extension::uncovered_key(instance, |extension| !extension.is_coupling());
+    (slots > MAX_COUPLED_SLOTS).then(coupling_key).flatten().map_or(Ok(()), |key| {
+        Err(SolveError::Unsupported(format!(
+            "with the key `{key}` the limit is {MAX_COUPLED_SLOTS} slots, but there are {slots}"
+        )))
+    })
 }
