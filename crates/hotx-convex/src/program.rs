@@ -161,7 +161,7 @@ impl Program {
         place: &Place,
         left: u32,
     ) -> Range<u32> {
-        let (mut rows, watts) = (u32::MAX..0, self.units.watts);
+        let (first, watts) = (self.solver.next_row(), self.units.watts);
         // The battery, plus `gain`, less the costs of y and of t, is at least `left`.
         let mut add = |gain: f64, [per_joule, per_share]: [f64; 2], left: Option<u32>| {
             let fixed = if place.time.is_none() { per_share } else { 0.0 };
@@ -172,12 +172,11 @@ impl Program {
                 left.map(|at| (at, -1.0)),
             ];
             let constant = (given + (gain - fixed)) / watts;
-            let row = self.solver.constrain(constant, terms.into_iter().flatten(), 1.0);
-            rows = rows.start.min(row)..row + 1;
+            self.solver.constrain(constant, terms.into_iter().flatten(), 1.0);
         };
         if place.energy.is_none() {
             add(slot.income, [0.0; 2], Some(left));
-            return rows;
+            return first..self.solver.next_row();
         }
         let efficiency = slot.storage_efficiency();
         let (circuit, harvest) = (slot.duration * slot.circuit(), slot.harvest(1.0));
@@ -201,7 +200,7 @@ impl Program {
         if slot.switching == Switching::TransmitFirst {
             add(slot.supply, [1.0, circuit], None);
         }
-        rows
+        first..self.solver.next_row()
     }
 
     /// Adds a limit on a mean, as a share of that limit.

@@ -57,15 +57,12 @@ impl Program {
             [prices.mean_power, prices.mean_interference] = [0, 1].map(price);
         }
         if model.queue().is_some() {
-            // Before any data arrives, a price at which nothing is sent costs nothing.
-            let mut later = 0.0;
-            let slots = model.slots().zip(&self.places).rev();
-            prices.data.extend(slots.map(|(slot, place)| {
-                later = match place.queue_balance {
-                    Some(row) => multiplier(row) / self.units.data,
-                    None => max(later, 2.0 * slot.weight / slot.duration),
-                };
-                later
+            // Data is worth at most the greatest weight still to come. Before any arrives, that
+            // price stops all sending at no cost.
+            let mut most = 0.0;
+            prices.data.extend(model.slots().zip(&self.places).rev().map(|(slot, place)| {
+                most = max(most, slot.weight / slot.duration * (1.0 + 2.0 * f64::EPSILON));
+                place.queue_balance.map_or(most, |row| min(multiplier(row) / self.units.data, most))
             }));
             prices.data.reverse();
         }

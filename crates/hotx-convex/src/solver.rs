@@ -147,7 +147,12 @@ impl InteriorPoint {
         self.rows.len() as u32 - 1
     }
 
-    /// The same for any variables and a `constant` above 0. At most two of these come last.
+    /// The number that the next constraint gets.
+    pub(crate) fn next_row(&self) -> u32 {
+        self.rows.len() as u32
+    }
+
+    /// Adds a constraint on any variables, with a `constant` above 0. At most two of these come last.
     pub(crate) fn constrain_all(&mut self, constant: f64, terms: Vec<(u32, f64)>) -> u32 {
         self.dense_rows.push(DenseRow::new(constant, terms, &self.point));
         (self.rows.len() + self.dense_rows.len()) as u32 - 1

@@ -5,6 +5,9 @@ use std::f64::consts::LN_2;
 use crate::numeric::{Sum, max, min};
 use crate::{Battery, Instance, Model, Played, SlotRules};
 
+/// A slot that leaves less than this share of its queue has emptied it, to a solver's accuracy.
+const NEGLIGIBLE_SHARE: f64 = 1e-9;
+
 /// The coupling constraints of a model.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coupling {
@@ -63,7 +66,9 @@ impl Coupling {
         let mut power = slot.power_to_deliver(usage.queue, share);
         for (limit, used) in self.limits.iter().zip(usage.means) {
             if let Some(limit) = limit.as_ref().filter(|limit| limit.shares[index] > 0.0) {
-                let left = max(limit.watts - used.value(), 0.0);
+                // What rounding leaves is not worth a slot.
+                let left = limit.watts - used.value();
+                let left = if left > 8.0 * f64::EPSILON * limit.watts { left } else { 0.0 };
                 power = min(power, left / limit.shares[index] / (slot.duration * share));
             }
         }
@@ -217,7 +222,7 @@ pub fn queue_lengths(
         model.arrive_data(index, &mut usage);
         let slot = model.slot(index);
         let left = usage.queue - slot.duration * (1.0 - fraction) * slot.log_rate(power);
-        usage.queue = if left > 8.0 * f64::EPSILON * usage.queue { left } else { 0.0 };
+        usage.queue = if left > NEGLIGIBLE_SHARE * usage.queue { left } else { 0.0 };
         usage.queue
     };
     Some(harvest_fraction.into_iter().zip(power).enumerate().map(after).collect())
