@@ -22,6 +22,7 @@ pub(crate) struct Place {
     /// The variable r, if the slot sends from a queue.
     pub(crate) data: Option<u32>,
     /// The rows that hold the battery before the slot. Their multipliers add up to its price.
+    /// A slot that has none takes the price of the next.
     pub(crate) balances: Range<u32>,
     /// The row that holds the queue before the slot.
     pub(crate) queue_balance: Option<u32>,
@@ -56,7 +57,10 @@ impl Program {
         self.solver.clear();
         self.places.clear();
         self.units = Units::of(model);
-        let (mut battery, mut queue) = (None, None);
+        // With a queue the variables between would make the band wide.
+        let may_merge = model.storage_limit() == f64::INFINITY && model.queue().is_none();
+        // The battery before a slot's arrival, as a constant and a term.
+        let (mut given, mut carried, mut queue) = (model.initial_battery(), None, None);
         for (index, (slot, max_battery)) in model.slots_with_max_battery().enumerate() {
             let mut place = Place::default();
             let power = first_power(model, index, &slot, self.units.watts);
@@ -67,14 +71,16 @@ impl Program {
             if let Some(waiting) = model.queue().filter(|queue| queue.max_length(index) > 0.0) {
                 queue = self.add_queue(waiting, index, queue, &mut place);
             }
-            let left =
-                self.add_battery(model, index, min(max_battery + slot.income, model.capacity()));
-            // The battery before the slot, as a constant and a term.
-            let before = match battery.replace(left) {
-                Some(battery) => (slot.arrival, Some((battery, model.retention()))),
-                None => (model.first_battery(), None),
-            };
-            place.balances = self.add_balances(&slot, before, &place, left);
+            let most = min(max_battery + slot.income, model.capacity());
+            let before = (min(given + slot.arrival, model.capacity()), carried);
+            if place.energy.is_none() && may_merge && index + 1 < model.len() {
+                // An unlimited battery only gains in this slot, so it needs no rows.
+                given = before.0 + slot.income;
+            } else {
+                let left = self.add_battery(model, index, most);
+                place.balances = self.add_balances(&slot, before, &place, left);
+                (given, carried) = (0.0, Some((left, model.retention())));
+            }
             self.places.push(place);
         }
         let limit = |at: usize| model.coupling()?.limits[at].as_ref().filter(|l| l.watts > 0.0);

@@ -16,6 +16,7 @@ pub(crate) struct RowState {
     /// The constraint's value less the slack.
     pub(crate) residual: f64,
     per_slack: f64,
+    per_multiplier: f64,
     /// What the step aims at for the slack times the multiplier.
     pub(crate) target: f64,
     pub(crate) slack_step: f64,
@@ -44,6 +45,7 @@ impl RowState {
     pub(crate) fn linearise(&mut self, value: f64) -> f64 {
         (self.residual, self.per_slack, self.target) =
             (value - self.slack, self.slack.recip(), 0.0);
+        self.per_multiplier = self.multiplier.recip();
         self.multiplier * self.per_slack
     }
 
@@ -58,7 +60,7 @@ impl RowState {
     pub(crate) fn set_step(&mut self, change: f64, multiplier: f64) -> [f64; 2] {
         (self.slack_step, self.multiplier_step) =
             (change + self.residual, multiplier - self.multiplier);
-        [-self.slack_step * self.per_slack, -self.multiplier_step / self.multiplier]
+        [-self.slack_step * self.per_slack, -self.multiplier_step * self.per_multiplier]
     }
 
     #[inline(always)]

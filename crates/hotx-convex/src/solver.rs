@@ -69,7 +69,11 @@ impl Curve {
 #[derive(Debug, Default)]
 pub struct InteriorPoint {
     pub(crate) point: Vec<f64>,
+    /// The constraints that each variable is at least 0.
+    bounds: Vec<RowState>,
     rows: Vec<Row>,
+    /// The greatest distance between two variables of a row.
+    width: usize,
     /// Their numbers follow those of `rows`.
     dense_rows: Vec<DenseRow>,
     curves: Vec<Curve>,
@@ -87,7 +91,8 @@ impl InteriorPoint {
         &self.point
     }
 
-    /// Each constraint `constant` + Σ coefficient · variable ≥ 0. A curve's row holds its tangent.
+    /// Each constraint `constant` + Σ coefficient · variable ≥ 0, besides that every variable is
+    /// at least 0. A curve's row holds its tangent.
     pub fn constraints(&self) -> impl Iterator<Item = (f64, &[(u32, f64)])> {
         let dense = self.dense_rows.iter().map(|row| (row.constant, &row.terms[..]));
         self.rows.iter().map(|row| (row.constant, row.terms())).chain(dense)
@@ -113,7 +118,9 @@ impl InteriorPoint {
 impl InteriorPoint {
     pub(crate) fn clear(&mut self) {
         self.point.clear();
+        self.bounds.clear();
         self.rows.clear();
+        self.width = 1;
         self.dense_rows.clear();
         self.curves.clear();
         self.gains.clear();
@@ -122,9 +129,8 @@ impl InteriorPoint {
     /// A new variable that is at least 0, and starts at `value`, which is above 0.
     pub(crate) fn variable(&mut self, value: f64) -> u32 {
         self.point.push(value);
-        let index = self.point.len() as u32 - 1;
-        self.constrain(0.0, [(index, 1.0)], 0.0);
-        index
+        self.bounds.push(RowState::new(value, value));
+        self.point.len() as u32 - 1
     }
 
     /// Adds `constant` + Σ coefficient · variable ≥ 0, for up to four neighbouring variables in
@@ -140,6 +146,9 @@ impl InteriorPoint {
         for term in terms {
             row.terms[row.count as usize] = term;
             row.count += 1;
+        }
+        if let [(first, _), .., (last, _)] = row.terms() {
+            self.width = self.width.max((last - first) as usize);
         }
         let value = constant + row.dot(&self.point);
         row.state = RowState::new(value, max(value, min_slack));
@@ -183,12 +192,13 @@ impl InteriorPoint {
     }
 
     fn states(&self) -> impl Iterator<Item = &RowState> {
-        self.rows.iter().map(|row| &row.state).chain(self.dense_rows.iter().map(|row| &row.state))
+        let dense = self.dense_rows.iter().map(|row| &row.state);
+        self.rows.iter().map(|row| &row.state).chain(dense).chain(&self.bounds)
     }
 
     fn states_mut(&mut self) -> impl Iterator<Item = &mut RowState> {
         let dense = self.dense_rows.iter_mut().map(|row| &mut row.state);
-        self.rows.iter_mut().map(|row| &mut row.state).chain(dense)
+        self.rows.iter_mut().map(|row| &mut row.state).chain(dense).chain(&mut self.bounds)
     }
 
     pub(crate) fn objective(&self) -> f64 {
@@ -212,15 +222,14 @@ impl InteriorPoint {
         self.linearise();
         let predicted = self.find_direction(1.0);
         let share = min(self.gap_after(predicted) / gap, 1.0).powi(3);
-        let target = max(share * gap, min_gap) / self.rows.len() as f64;
+        let target = max(share * gap, min_gap) / (self.rows.len() + self.bounds.len()) as f64;
         // A step that could go only a little way says little of the curvature.
         let trust = (predicted[0] * predicted[1]).sqrt();
         self.states_mut().for_each(|state| {
             state.target = target - trust * state.slack_step * state.multiplier_step;
         });
         let lengths = self.find_direction(STEP_SHARE);
-        let is_sound =
-            self.gap_after(lengths).is_normal() && self.direction.iter().all(|d| d.is_finite());
+        let is_sound = self.gap_after(lengths).is_normal();
         if is_sound {
             self.advance(lengths);
         }
@@ -229,8 +238,9 @@ impl InteriorPoint {
 
     /// Builds and factors the Newton system.
     fn linearise(&mut self) {
-        let Self { point, rows, dense_rows, curves, gains, band, gradient, .. } = self;
-        band.clear(point.len());
+        let Self { point, bounds, rows, dense_rows, curves, gains, band, gradient, .. } = self;
+        band.clear(point.len(), self.width);
+        band.add_diagonal(bounds.iter_mut().zip(&*point).map(|(bound, &x)| bound.linearise(x)));
         gradient.clear();
         gradient.resize(point.len(), 0.0);
         gains.iter().for_each(|&(at, gain)| gradient[at as usize] = gain);
@@ -260,8 +270,9 @@ impl InteriorPoint {
     /// Solves for the step to the targets. Returns the primal and the dual length that go this
     /// `share` of the way to the nearest limit, or else 1.
     fn find_direction(&mut self, share: f64) -> [f64; 2] {
-        let Self { rows, dense_rows, band, gradient, direction, .. } = self;
-        direction.clone_from(gradient);
+        let Self { bounds, rows, dense_rows, band, gradient, direction, .. } = self;
+        direction.clear();
+        direction.extend(gradient.iter().zip(&*bounds).map(|(g, b)| g + b.multiplier_after(0.0)));
         for row in rows.iter() {
             let multiplier = row.state.multiplier_after(0.0);
             row.terms()
@@ -272,6 +283,9 @@ impl InteriorPoint {
         let changes = dense::correct(dense_rows, direction);
         let mut falls = [share; 2];
         let mut note = |fall: [f64; 2]| falls = [max(fall[0], falls[0]), max(fall[1], falls[1])];
+        for (bound, &change) in bounds.iter_mut().zip(&*direction) {
+            note(bound.set_step(change, bound.multiplier_after(change)));
+        }
         for row in rows {
             let change = row.dot(direction);
             note(row.state.set_step(change, row.state.multiplier_after(change)));

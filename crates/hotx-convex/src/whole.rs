@@ -7,7 +7,7 @@ use crate::Program;
 
 /// The relative gaps at which the search ends. The relaxation only has to start GBD.
 const FILL_GAP: f64 = 1e-10;
-const RELAXED_GAP: f64 = 1e-8;
+const RELAXED_GAP: f64 = 3e-8;
 /// The method aims no lower than this gap, under which rounding would steer it.
 const MIN_GAP: f64 = 1e-13;
 /// A rate that is this far below the typical one counts as 0.

@@ -79,6 +79,7 @@ impl Cones {
             this.row_scales.push(largest.recip());
             this.row(constant / largest, terms.map(|(at, value)| (at, value / largest)));
         }
+        (0..sizes.len()).for_each(|variable| this.row(0.0, [(variable, 1.0)]));
         this.cones.push(SupportedConeT::NonnegativeConeT(this.limits.len()));
         program.curves().iter().for_each(|curve| this.add_curve(curve, sizes));
         this
