@@ -85,7 +85,9 @@ def read(instance: dict[str, Any]) -> Problem:
     weight, discount = each(instance.get("weight", 1.0)), instance.get("discount", 1.0)
     is_discrete = "allowed_powers" in instance or "step_snr" in instance
     levels = [_levels(instance, n, c, unit) for n, c in zip(floor, cap, strict=True)]
-    received = [h * holds for h, holds in zip(each(instance.get("h_sp", 0.0)), limited, strict=True)]
+    received = [
+        h * holds for h, holds in zip(each(instance.get("h_sp", 0.0)), limited, strict=True)
+    ]
     means = {
         "mean_power_limit": ([1.0] * count, count),
         "mean_interference_limit": (received, sum(limited)),

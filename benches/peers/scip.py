@@ -36,7 +36,9 @@ def solve(problem: Problem, time_limit: float) -> Answer:
     for factors, budget in problem.mean_limits:
         model.addCons(_weighted_sum(factors, radiated) <= budget)
     if problem.data is not None:
-        rates = _deliver(model, rates, [a / unit for a in problem.data], problem.queue_capacity / unit)
+        rates = _deliver(
+            model, rates, [a / unit for a in problem.data], problem.queue_capacity / unit
+        )
     model.setObjective(_weighted_sum(problem.weight, rates), "maximize")
     began = time.perf_counter()
     model.optimize()
