@@ -9,7 +9,7 @@ use crate::{Chain, Fading, Family, Link, Measured, stream};
 
 /// The mean gain of each link, and what a slot harvests, in the paper's setting.
 const MEAN_GAIN: f64 = 0.1;
-const INCOME: f64 = 0.9;
+pub(crate) const INCOME: f64 = 0.9;
 
 /// The paper's setting with M = N − 2, and each of the three gains drawn independently from this
 /// distribution.
