@@ -117,9 +117,12 @@ def test_ctrl_c_interrupts_a_solve_that_has_released_the_gil(draws):
     # The timer's thread can run only if the GIL is free, and the solve would never end by itself.
     instance = hotx.draw(draws=draws, slots=200)
     timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
+    # A job in the background starts with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         hotx.solve(**instance, method="enumerate", time_limit=np.inf)
+    signal.signal(signal.SIGINT, before)
 
 
 def test_a_time_limit_gives_a_schedule():
