@@ -88,19 +88,19 @@ fn every_path_is_sound_on_tied_and_wide_ranging_instances() {
 }
 
 #[test]
-fn upper_bounds_that_are_pruned_just_under_the_optimum_still_bound_it() {
+fn upper_bounds_hold_in_any_segments_and_when_pruned_just_under_the_optimum() {
     let slow = slow_draws(11, &[2.5, 5.0, f64::INFINITY], 4).into_iter().map(|(_, draw)| draw);
     let wild = [0.5, 3.0, 9.0].into_iter().flat_map(|range| (0..300).map(move |d| wild(d, range)));
     let any = (0..600).map(any_combination).filter(|one| !Model::of(one).radio().splits_slots());
     for (case, instance) in slow.chain(wild).chain(any).enumerate() {
         let (model, optimum) = (Model::of(&instance), enumerated(&instance).unwrap());
         let prices = solve(&instance, &Options::new().gap(0.9)).prices.unwrap();
-        let mut bounds = Approximation::new(model, &prices, false);
+        let mut bounds = Approximation::new(model, &prices, 1 + case % 4, 1);
         bounds.aim_at(1e-2, optimum, model.price_bound(&prices).max(1e-300));
-        for margin in [1e-2, 1e-4, 1e-8] {
+        for margin in [1.0, 1.0, 1e-2, 1e-4, 1e-8, 1e-8] {
             let found = bounds.pass(optimum * (1.0 - margin), Stop::default(), &mut |_| {});
             assert_at_most(optimum, found.unwrap().bound, &format!("case {case}, {margin}"));
-            bounds.refine(0.1);
+            bounds.refine(0.09);
         }
     }
 }

@@ -49,7 +49,8 @@ struct Mixer(Random);
 
 impl Mixer {
     fn channel(&mut self, slots: usize, seed: u64, draw: u64) -> InstanceBuilder {
-        let family = SlowFamily::ALL.get(self.0.random_range(0..=SlowFamily::ALL.len() as u32) as usize);
+        let family =
+            SlowFamily::ALL.get(self.0.random_range(0..=SlowFamily::ALL.len() as u32) as usize);
         let instance = match family {
             Some(family) => family.draw(f64::INFINITY, slots, seed, draw),
             None => Family::Constant.draw(slots, seed, draw),

@@ -1,6 +1,6 @@
 //! A point on a curve of rate against energy.
 
-use hotx_problem::numeric::min;
+use hotx_problem::numeric::{max, min};
 
 /// The energies over which a curve is defined. What falls below `least` is lost to a full battery,
 /// and what exceeds `most` cannot be paid for.
@@ -8,6 +8,14 @@ use hotx_problem::numeric::min;
 pub(crate) struct Range {
     pub(crate) least: f64,
     pub(crate) most: f64,
+}
+
+impl Range {
+    /// The part of it that lies in `outer`, or else the nearer end of `outer`.
+    pub(crate) fn within(self, outer: Self) -> Self {
+        let clamped = |energy: f64| min(max(energy, outer.least), outer.most);
+        Self { least: clamped(self.least), most: clamped(self.most) }
+    }
 }
 
 /// A rate at an energy, or a step between two such.

@@ -6,7 +6,7 @@ use hotx_problem::numeric::max;
 use hotx_problem::{Incumbent, Model, Progress, Solution, SolveError, Status, Stop, solution};
 use hotx_water::Water;
 
-use crate::approximate::Refinement;
+use crate::approximate::{Refinement, first_aim};
 use crate::exact::{Exact, Plan};
 use crate::state::{Candidate, Ending, Halt, SearchState};
 
@@ -29,8 +29,8 @@ pub enum Path {
 pub struct Dynamic {
     /// The methods that it may use.
     pub path: Path,
-    /// Whether a long instance may take a second thread, which changes no result.
-    pub may_spawn: bool,
+    /// The most threads that a long instance may take, which changes no result. 0 counts as 1.
+    pub threads: usize,
     /// The memory for water-filling. Solving the relaxation in it too saves setting up another.
     pub water: Water,
     plan: Plan,
@@ -50,15 +50,14 @@ impl Dynamic {
         stop: Stop,
         observer: &mut dyn FnMut(&Progress),
     ) -> Result<Solution, SolveError> {
-        let Self { path, may_spawn, water, plan, exact, candidate } = self;
+        let Self { path, threads, water, plan, exact, candidate } = self;
         if plan.make(model, prices, stop).is_err() {
             return best.with_bound(model.price_bound(prices), gap, Status::TimeLimit);
         }
         let bound = if model.can_earn() { plan.bound * LOG2_E } else { 0.0 };
         let mut state =
             SearchState { model, best, bound, gap, stop, candidate, water, passes: 0, observer };
-        let ending =
-            Search { path: *path, plan, prices, may_spawn: *may_spawn }.run(&mut state, exact);
+        let ending = Search { path: *path, plan, prices, threads: *threads }.run(&mut state, exact);
         // The status counts only if the gap is not proven.
         let status = if ending == Err(Halt::Stopped) { Status::TimeLimit } else { Status::Stalled };
         let mut solution = state.best.with_bound(state.bound, gap, status)?;
@@ -76,7 +75,7 @@ struct Search<'a> {
     path: Path,
     plan: &'a Plan,
     prices: &'a [f64],
-    may_spawn: bool,
+    threads: usize,
 }
 
 impl<'a> Search<'a> {
@@ -87,7 +86,8 @@ impl<'a> Search<'a> {
         }
         // On a long horizon a good schedule comes first, and coarse upper bounds give one soon.
         let [brief, full] = self.budgets(state);
-        let wants_early_pass = state.is_long() && brief < full;
+        let is_good = state.best.is_proven(state.bound, first_aim(state.model.len(), state.gap));
+        let wants_early_pass = state.is_long() && brief < full && !is_good;
         if let Some(ending) =
             self.try_pieces(state, exact, if wants_early_pass { brief } else { full })
         {
@@ -96,7 +96,14 @@ impl<'a> Search<'a> {
         let mut bounds = self.prepare_approximation(state);
         let early = wants_early_pass
             .then(|| bounds.early_pass(state).or_else(|| self.try_pieces(state, exact, full)));
-        match early.flatten().unwrap_or_else(|| bounds.finish(state)) {
+        let ending = early.flatten().unwrap_or_else(|| {
+            if state.is_long() {
+                // The upper bounds need its memory.
+                *exact = Exact::default();
+            }
+            bounds.finish(state)
+        });
+        match ending {
             // The exact method is the more precise one, so it gets the rest of the time.
             Err(Halt::OutOfDigits | Halt::OutOfMemory) if self.path == Path::Any => {
                 exact.budget = usize::MAX;
@@ -139,7 +146,7 @@ impl<'a> Search<'a> {
         if self.uses_beam() {
             state.refill_best();
         }
-        Refinement::new(state, self.prices, self.plan.bound * LOG2_E, self.may_spawn)
+        Refinement::new(state, self.prices, self.plan.bound * LOG2_E, self.threads)
     }
 
     /// Two limits on the pieces that the exact method may handle. The first is the cost of one
@@ -151,8 +158,14 @@ impl<'a> Search<'a> {
         }
         // The exact method takes a run of identical slots as one stage, and the other does not.
         let has_long_runs = 4 * self.plan.stages.len() < state.model.len();
-        let for_the_gap =
-            if has_long_runs { 1100.0 } else { 340.0 } * (1e-6 / state.gap.max(1e-9)).sqrt();
+        // A beam search gives up early where it would in the end, so it may have more.
+        let at_default_gap = match (has_long_runs, self.uses_beam()) {
+            (true, _) => 1100.0,
+            (false, true) => 340.0,
+            (false, false) if state.model.radio().is_discrete() => 340.0,
+            (false, false) => 120.0,
+        };
+        let for_the_gap = at_default_gap * (1e-6 / state.gap.max(1e-9)).sqrt();
         // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the upper
         // bounds jagged.
         let factor = if state.model.radio().has_allowed_powers() { 40.0 } else { 1.0 };

@@ -129,7 +129,9 @@ impl Engine {
             (Method::Auto | Method::Dynamic, Some(Ok(relaxed))) => {
                 let (prices, (harvest, power)) = (relaxed.prices(), relaxed.rounded());
                 let start = Incumbent::new(model, harvest, power);
-                dynamic.may_spawn = options.threads != Some(1) && parallel::has_idle_core();
+                let threads = options.threads.unwrap_or(usize::MAX);
+                dynamic.threads =
+                    if threads > 1 && parallel::has_idle_core() { threads } else { 1 };
                 let found = dynamic.solve(model, start, &prices, gap, stop, observer)?;
                 solution::with_prices(found, prices.into())
             }

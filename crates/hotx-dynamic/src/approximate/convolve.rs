@@ -155,7 +155,7 @@ mod tests {
             let may_jump = index % 2 == 0;
             let upper = random_line(&mut random, may_jump);
             let allowance = Allowance::flat(3e-3);
-            curve.fit(&random_slot(&mut random), 0.3, allowance);
+            curve.fit(&random_slot(&mut random), 0.3, 0.0, allowance);
             let mut out = Vec::new();
             convolve(&upper, &curve, 4.0, &mut Vec::new(), &mut out);
             assert_in_order(&out);

@@ -1,4 +1,4 @@
-//! The slots as each of the two sweeps meets them.
+//! The slots as a sweep in either direction meets them.
 //!
 //! Backward from the end, an upper bound bounds the rate still to come by the battery. Forward from
 //! the start, it bounds the rate so far by minus the battery left. In those terms both take the
@@ -6,14 +6,18 @@
 
 use std::f64::consts::LN_2;
 
-use hotx_problem::numeric::min;
+use hotx_problem::numeric::{max, min};
 use hotx_problem::{CurvePart, Extension, MaxBattery, Model, SlotRules};
 
-use crate::point::Range;
+use crate::approximate::upper_bound::UpperBound;
+use crate::point::{Point, Range};
 
 /// The most that rounding moves a corner in one step, relative to the largest coordinate. Each of
 /// the step's six operations adds a few units in the last place.
 pub(crate) const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+/// Consecutive stages, by their places in time.
+pub(crate) type Stages = std::ops::Range<usize>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Direction {
@@ -27,6 +31,21 @@ impl Direction {
             Self::Forward => Self::Backward,
             Self::Backward => Self::Forward,
         }
+    }
+
+    /// The boundary that a sweep is at after `done` of `stages`. Boundary i lies before stage i.
+    #[inline(always)]
+    pub(crate) fn boundary(self, stages: &Stages, done: usize) -> usize {
+        match self {
+            Self::Forward => stages.start + done,
+            Self::Backward => stages.end - done,
+        }
+    }
+
+    /// The stage that follows `done` of `stages`.
+    #[inline(always)]
+    pub(crate) fn stage(self, stages: &Stages, done: usize) -> usize {
+        self.boundary(stages, done) - usize::from(self == Self::Backward)
     }
 }
 
@@ -57,6 +76,18 @@ impl<'a> SweepStage<'a> {
             part.slot.is_usable().then_some(part)
         };
         self.slot.curve().filter_map(affordable)
+    }
+
+    /// Widens `range`, so that it also holds the energies from which a good schedule comes into it
+    /// in this stage. Such a schedule seldom sends at more than twice the water level.
+    pub(crate) fn widen(&self, range: Range) -> Range {
+        let slot = self.slot.capped_by_battery(self.max_battery);
+        let spent = slot.cost(slot.best_power(0.5 * self.price / LN_2));
+        let [before, after] = self.factors;
+        Range {
+            least: min(range.least, (range.least / after - spent) / before),
+            most: max(range.most, (range.most / after + slot.income) / before),
+        }
     }
 }
 
@@ -102,23 +133,6 @@ impl<'a> Horizon<'a> {
         self.model.len() * self.stages_per_slot
     }
 
-    /// The number of stages in one half. The halves meet in the middle.
-    pub(crate) fn half(&self, direction: Direction) -> usize {
-        match direction {
-            Direction::Forward => self.len() / 2,
-            Direction::Backward => self.len() - self.len() / 2,
-        }
-    }
-
-    /// The place in time of the stage that follows `done` stages.
-    #[inline(always)]
-    fn index(&self, direction: Direction, done: usize) -> usize {
-        match direction {
-            Direction::Forward => done,
-            Direction::Backward => self.len() - 1 - done,
-        }
-    }
-
     #[inline(always)]
     fn slot(&self, index: usize) -> SlotRules<'a> {
         match (self.stages_per_slot, index % 2) {
@@ -150,10 +164,9 @@ impl<'a> Horizon<'a> {
         (least - ROUNDING * slot.reserve).clamp(0.0, self.max_battery[index])
     }
 
-    /// The range of the upper bound after `done` stages.
+    /// The range of the upper bound before stage `index`.
     #[inline(always)]
-    pub(crate) fn range(&self, direction: Direction, done: usize) -> Range {
-        let index = if direction == Direction::Forward { done } else { self.len() - done };
+    pub(crate) fn range(&self, direction: Direction, index: usize) -> Range {
         let (least, most) = (self.min_battery(index), self.max_battery[index]);
         match direction {
             Direction::Forward => Range { least: -most, most: 0.0 - least },
@@ -161,10 +174,17 @@ impl<'a> Horizon<'a> {
         }
     }
 
-    /// The stage that follows `done` stages.
+    /// The worth of the battery before stage `index`, at its price. That is 0 at both ends.
+    pub(crate) fn price_line(&self, direction: Direction, index: usize) -> UpperBound {
+        let is_end = index == 0 || index == self.len();
+        let price =
+            if is_end { 0.0 } else { self.prices[(index - 1) / self.stages_per_slot] * LN_2 };
+        let Range { least, most } = self.range(direction, index);
+        UpperBound::of([least, most].map(|energy| Point::new(energy, price * energy)).into())
+    }
+
     #[inline(always)]
-    pub(crate) fn stage(&self, direction: Direction, done: usize) -> SweepStage<'a> {
-        let index = self.index(direction, done);
+    pub(crate) fn stage(&self, direction: Direction, index: usize) -> SweepStage<'a> {
         let (slot, owner) = (self.slot(index), index >> (self.stages_per_slot - 1));
         let retention = self.retention(index);
         SweepStage {
@@ -177,25 +197,26 @@ impl<'a> Horizon<'a> {
             price: self.prices[owner] * LN_2,
             allowance: ROUNDING
                 * (self.max_battery[index + 1] + min(slot.income, self.max_battery[index + 1])),
-            range: self.range(direction, done + 1),
+            range: self.range(direction, index + usize::from(direction == Direction::Forward)),
         }
     }
 
     /// The longest run of slots with one price that any of `stages` belongs to. That is about how
     /// long it takes the battery to fill or empty, and schedules that differ to meet again.
-    pub(crate) fn span(&self, direction: Direction, stages: std::ops::Range<usize>) -> f64 {
-        let ends = [stages.start, stages.end - 1];
-        let [one, other] = ends.map(|done| self.index(direction, done) / self.stages_per_slot);
-        let first = self.changes.partition_point(|&at| at <= one.min(other)) - 1;
-        let runs = self.changes[first..].windows(2).take_while(|run| run[0] <= one.max(other));
+    pub(crate) fn span(&self, stages: &Stages) -> f64 {
+        let [first, last] =
+            [stages.start, stages.end - 1].map(|index| index / self.stages_per_slot);
+        let earliest = self.changes.partition_point(|&at| at <= first) - 1;
+        let runs = self.changes[earliest..].windows(2).take_while(|run| run[0] <= last);
         runs.map(|run| run[1] - run[0]).max().unwrap_or(1) as f64
     }
 
     /// The energy that typically lies between harvesting and sending in a slot, which is the period
     /// of the value function's sawtooth.
-    pub(crate) fn period(&self, direction: Direction, stages: std::ops::Range<usize>) -> f64 {
+    pub(crate) fn period(&self, stages: &Stages) -> f64 {
         let step = (stages.len() / 8) | 1;
-        let sample = stages.step_by(step).map(|done| self.stage(direction, done));
+        let sample =
+            stages.clone().step_by(step).map(|index| self.stage(Direction::Forward, index));
         let width = |stage: SweepStage| {
             let slot = stage.slot.capped_by_battery(stage.max_battery);
             slot.income + slot.cost(slot.best_power(stage.price / LN_2))
@@ -218,16 +239,16 @@ mod tests {
         let keys = keys.initial_energy(0.0).battery_capacity(3.0).energy_arrival([1.0, 2.0]);
         let model = Model::of(&keys.build().unwrap()).clone();
         let horizon = Horizon::new(&model, &[1.0; 2]);
-        let met = |direction| [0, 1].map(|done| horizon.stage(direction, done).slot.income);
+        let income = |direction, index| horizon.stage(direction, index).slot.income;
+        let met = |way: Direction| [0, 1].map(|done| income(way, way.stage(&(0..4), done)));
         assert_eq!((met(Direction::Forward), met(Direction::Backward)), ([1.0, 0.5], [0.5, 2.0]));
-        assert_eq!(horizon.stage(Direction::Backward, 0).max_battery, 3.0);
+        assert_eq!(horizon.stage(Direction::Backward, 3).max_battery, 3.0);
     }
 
     #[test]
     fn the_span_is_the_longest_run_of_one_price() {
         let model = Model::plain([[1.0, 9.0, 0.5]; 6], 0.0, 3.0);
         let horizon = Horizon::new(&model, &[3.0, 2.0, 2.0, 2.0, 1.0, 1.0]);
-        let spans = [0..1, 0..2].map(|stages| horizon.span(Direction::Forward, stages));
-        assert_eq!((spans, horizon.span(Direction::Backward, 0..2)), ([1.0, 3.0], 2.0));
+        assert_eq!([0..1, 0..2, 4..6].map(|stages| horizon.span(&stages)), [1.0, 3.0, 2.0]);
     }
 }

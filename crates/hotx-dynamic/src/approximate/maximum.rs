@@ -10,16 +10,13 @@ use crate::point::Point;
 pub(crate) fn maximum(first: &[Point], second: &[Point], out: &mut Vec<Point>) {
     let first_leads = first[0].rate > second[0].rate;
     // Each list begins with the edge that the sweep is on.
-    let (mut best_real_piece, mut other) =
-        if first_leads { (first, second) } else { (second, first) };
+    let (mut leader, mut other) = if first_leads { (first, second) } else { (second, first) };
     // Each corner is written with at most one crossing. Writing by index keeps the loop free of
     // branches that cannot be foreseen.
     out.resize(2 * (first.len() + second.len()), Point::default());
     let (corners, mut written) = (&mut out[..], 1);
-    corners[0] = best_real_piece[0];
-    while let (Some(lead), Some(follow)) =
-        (best_real_piece.first_chunk::<2>(), other.first_chunk::<2>())
-    {
+    corners[0] = leader[0];
+    while let (Some(lead), Some(follow)) = (leader.first_chunk::<2>(), other.first_chunk::<2>()) {
         // The corner that comes first is held against the other line's edge.
         let leader_ends = lead[1].energy <= follow[1].energy;
         let follower_above = height(follow[1], lead) > 0.0;
@@ -28,17 +25,17 @@ pub(crate) fn maximum(first: &[Point], second: &[Point], out: &mut Vec<Point>) {
             corners[written] = crossing(lead, follow);
             corners[written + 1] = follow[1];
             written += 1 + usize::from(!leader_ends);
-            (best_real_piece, other) =
-                (&other[usize::from(!leader_ends)..], &best_real_piece[usize::from(leader_ends)..]);
+            (leader, other) =
+                (&other[usize::from(!leader_ends)..], &leader[usize::from(leader_ends)..]);
         } else {
             corners[written] = lead[1];
             written += usize::from(leader_ends);
-            (best_real_piece, other) =
-                (&best_real_piece[usize::from(leader_ends)..], &other[usize::from(!leader_ends)..]);
+            (leader, other) =
+                (&leader[usize::from(leader_ends)..], &other[usize::from(!leader_ends)..]);
         }
     }
     out.truncate(written);
-    out.extend_from_slice(&best_real_piece[1..]);
+    out.extend_from_slice(&leader[1..]);
     let (end, other_end) = (first[first.len() - 1], second[second.len() - 1]);
     let top = Point::new(end.energy, max(end.rate, other_end.rate));
     if out[out.len() - 1] != top || out.len() == 1 {

@@ -62,6 +62,30 @@ pub(crate) fn cut(line: &mut Vec<Point>, range: Range) -> &[Point] {
     &line[first..]
 }
 
+/// The line turned about the origin: its negative, as the opposite direction sees it.
+pub(crate) fn mirrored(line: &[Point]) -> Vec<Point> {
+    line.iter().rev().map(|&corner| Point::default().minus(corner)).collect()
+}
+
+/// Visits `line` from left to right, at its own corners and at those of a line from the `opposite`
+/// direction, whose rate there comes with each point.
+#[inline(always)]
+pub(crate) fn visit_corners(line: &[Point], opposite: &[Point], mut visit: impl FnMut(Point, f64)) {
+    let turned = |index: usize| Point::new(-opposite[index].energy, opposite[index].rate);
+    let (mut left, mut next) = (line[0], opposite.len() - 2);
+    visit(left, opposite[next + 1].rate);
+    for &right in &line[1..] {
+        while next > 0 && turned(next).energy < right.energy {
+            let Point { energy, rate } = turned(next);
+            visit(Point::new(energy, on_edge(left, right, energy)), rate);
+            next -= 1;
+        }
+        // At one energy the line goes first, so that the top of its jump meets the top of the other's.
+        visit(right, on_edge(opposite[next], opposite[next + 1], -right.energy));
+        left = right;
+    }
+}
+
 /// The greatest profit on the line.
 #[inline(always)]
 pub(crate) fn best_profit(line: &[Point], price: f64) -> f64 {

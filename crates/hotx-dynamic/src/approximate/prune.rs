@@ -20,7 +20,7 @@ pub(crate) fn prune(
     threshold: f64,
     out: &mut Vec<Point>,
 ) -> bool {
-    let rounding = ROUNDING * (threshold + size(upper) + size(opposite));
+    let rounding = ROUNDING * (threshold.abs() + upper.size() + opposite.size());
     let wanted = threshold - upper.offset - opposite.offset - rounding;
     // The corners of what the line must reach, from left to right. It rises, as the line does.
     let mut needed = opposite.line.iter().rev().map(|c| Point::new(-c.energy, wanted - c.rate));
@@ -48,12 +48,6 @@ pub(crate) fn prune(
     }
     undercut(&line[written..], out);
     written > 0
-}
-
-/// The greatest magnitude that the upper bound's rates pass through.
-#[inline(always)]
-fn size(BoundView { line, offset }: BoundView) -> f64 {
-    offset.abs() + line[0].rate.abs() + line[line.len() - 1].rate.abs()
 }
 
 /// Continues `out`, which ends where `stretch` begins, to its end by at most two edges under it.

@@ -14,10 +14,6 @@ use crate::approximate::tolerance::Tolerance;
 use crate::approximate::upper_bound::UpperBound;
 use crate::point::Point;
 
-/// Edges are dropped at every so many stages, since the errors of doing so add up. The number is
-/// odd, as every other stage may be an arrival.
-const EDGE_PERIOD: usize = 3;
-
 /// The working memory of a step.
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {
@@ -26,6 +22,8 @@ pub(crate) struct Workspace {
     sent: Vec<Point>,
     run: Vec<Point>,
     either: Vec<Point>,
+    /// Simplifying after every other slot that can send is quicker, and adds fewer errors.
+    simplifies: bool,
 }
 
 impl Workspace {
@@ -36,23 +34,16 @@ impl Workspace {
         &mut self,
         upper: &mut UpperBound,
         stage: &SweepStage,
-        done: usize,
         tolerance: &Tolerance,
     ) -> usize {
-        upper.offset.add(self.step(&mut upper.line, stage, done, tolerance));
+        upper.offset.add(self.step(&mut upper.line, stage, tolerance));
         upper.line.len() + self.tangents.corners.len()
     }
 
-    /// Takes `upper` through the stage that follows `done` others. The new upper bound is kept near
+    /// Takes `upper` through a stage. The new upper bound is kept near
     /// a rate of 0, and is a bound once the result is added to it.
     #[inline(always)]
-    fn step(
-        &mut self,
-        upper: &mut Vec<Point>,
-        stage: &SweepStage,
-        done: usize,
-        tolerance: &Tolerance,
-    ) -> f64 {
+    fn step(&mut self, upper: &mut Vec<Point>, stage: &SweepStage, tolerance: &Tolerance) -> f64 {
         let (first, last) = (upper[0], upper[upper.len() - 1]);
         let by = Point::new(-stage.allowance, -first.rate);
 
@@ -68,11 +59,12 @@ impl Workspace {
                 true => self.add_levels(upper, stage, by),
                 false => self.add_powers(upper, stage, by, tolerance),
             }
+            self.simplifies = !self.simplifies || stage.slot.is_discrete();
+        }
+        if stage.slot.can_earn() && self.simplifies {
             let loss = Loss::on(&self.harvested, stage.price);
             fill_valleys(&self.harvested, loss, tolerance.valleys, tolerance.narrow, upper);
-            if done.is_multiple_of(EDGE_PERIOD) {
-                drop_edges(upper, loss, tolerance.edges);
-            }
+            drop_edges(upper, loss, tolerance.edges);
         } else {
             std::mem::swap(upper, &mut self.harvested);
         }
@@ -91,7 +83,10 @@ impl Workspace {
         for part in stage.curve() {
             let start = by.plus(Point::new(part.slot.fixed_cost(), 0.0));
             let raised = start.plus(Point::new(0.0, part.first_rate * LN_2));
-            self.tangents.fit(&part.slot, stage.price, tolerance.tangents);
+            // What sending with this part gives up before its first watt earns anything.
+            let forgone =
+                stage.price * (stage.slot.income + part.slot.fixed_cost()) - part.first_rate * LN_2;
+            self.tangents.fit(&part.slot, stage.price, forgone, tolerance.tangents);
             self.tangents.corners.iter_mut().for_each(|corner| *corner = corner.plus(raised));
             self.begin_sent(upper[0].plus(start), stage, part.first_rate > 0.0);
             convolve(upper, &self.tangents, stage.range.most, &mut self.run, &mut self.sent);
@@ -154,7 +149,7 @@ mod tests {
             let tolerance =
                 Tolerance::new(gap, Scale { rate: 30.0, loss: 0.01, max_loss: 9.0 }, 10.0, 1.0);
             let mut upper = old.clone();
-            let offset = workspace.step(&mut upper, &stage, 0, &tolerance);
+            let offset = workspace.step(&mut upper, &stage, &tolerance);
             for energy in energies() {
                 let powers = (0..=1000).map(|k| min(slot.cap, energy) * f64::from(k) / 1000.0);
                 let best = powers

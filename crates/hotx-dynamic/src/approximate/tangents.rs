@@ -9,6 +9,8 @@ use crate::point::Point;
 /// Tangents nearer than this, in nats, would differ by little more than rounding.
 const MIN_SPACING: f64 = 1.0 / (1u64 << 30) as f64;
 const MAX_SPACING: f64 = 0.5;
+/// A spacing under this changes slowly along the curve, so one value serves several tangents.
+const FINE_SPACING: f64 = 0.03;
 
 /// Tangents to `weight` · ln(1 + p / floor), from p = 0 to the cap.
 ///
@@ -24,16 +26,17 @@ pub(crate) struct Tangents {
 }
 
 impl Tangents {
-    /// Fits the tangents to a usable slot, closest where its power suits `price`.
+    /// Fits the tangents to a usable slot, closest where its power suits `price`. They are
+    /// further apart where sending earns less than the `forgone` worth of staying silent.
     #[inline(always)]
-    pub(crate) fn fit(&mut self, slot: &SlotRules, price: f64, allowance: Allowance) {
-        self.place(slot, price, allowance);
+    pub(crate) fn fit(&mut self, slot: &SlotRules, price: f64, forgone: f64, allowance: Allowance) {
+        self.place(slot, price, forgone, allowance);
         self.intersect(slot);
     }
 
     /// Chooses the places of the tangents, outward from the best rate.
     #[inline(always)]
-    fn place(&mut self, slot: &SlotRules, price: f64, allowance: Allowance) {
+    fn place(&mut self, slot: &SlotRules, price: f64, forgone: f64, allowance: Allowance) {
         let weight = slot.weight;
         let top = ln_1p(slot.cap / slot.floor);
         let origin = (slot.floor / weight).ln();
@@ -43,19 +46,32 @@ impl Tangents {
             0.0 => price * slot.floor / weight,
             _ => min(price * (slot.floor + slot.cap) / weight, 1.0),
         };
+        let power = min(max(weight / price - slot.floor, 0.0), slot.cap);
+        let of_sending = max(forgone + price * power - weight * best, 0.0);
         let spacing = |rate: f64| {
             let off = rate - best;
             let loss = off * (pull - 1.0) + 0.5 * pull * off * off / (1.0 + max(0.0, -off) / 3.0);
             // Tangents that are d apart cross d²/8 above the curve.
-            let wanted = (8.0 * allowance.at(weight * max(loss, 0.0)) / weight).sqrt();
+            let wanted = (8.0 * allowance.at(of_sending + weight * max(loss, 0.0)) / weight).sqrt();
             power_of_two_below(max(min(wanted, MAX_SPACING), MIN_SPACING))
         };
         self.touches.clear();
+        // Adds the next places of the lattice from `rate` towards `end`, and returns the last.
+        let go_on = |touches: &mut Vec<f64>, rate: f64, step: f64, end: f64| {
+            let next = ((rate + origin) / step + 1e-3).floor() + 1.0;
+            for more in 0..if step.abs() < FINE_SPACING { 4 } else { 1 } {
+                let place = (next + f64::from(more)) * step - origin;
+                let is_beyond = (place - end) * step >= 0.0;
+                touches.push(if is_beyond { end } else { place });
+                if is_beyond {
+                    break;
+                }
+            }
+            touches[touches.len() - 1]
+        };
         let mut rate = best;
         while rate > 0.0 {
-            let step = spacing(rate);
-            rate = max((((rate + origin) / step - 1e-3).ceil() - 1.0) * step - origin, 0.0);
-            self.touches.push(rate);
+            rate = go_on(&mut self.touches, rate, -spacing(rate), 0.0);
         }
         self.touches.reverse();
         if best == top || best == 0.0 {
@@ -63,9 +79,7 @@ impl Tangents {
         }
         rate = self.touches[self.touches.len() - 1];
         while rate < top {
-            let step = spacing(max(rate, best));
-            rate = min((((rate + origin) / step + 1e-3).floor() + 1.0) * step - origin, top);
-            self.touches.push(rate);
+            rate = go_on(&mut self.touches, rate, spacing(max(rate, best)), top);
         }
     }
 
@@ -139,7 +153,7 @@ mod tests {
             let mut slot = random_slot(&mut random);
             let (weight, price) = ([1.0, 0.01, 7.0][index % 3], [0.0, 0.1, 1.0, 1e4][index % 4]);
             slot.weight = weight;
-            tangents.fit(&slot, price, Allowance::flat(1e-5));
+            tangents.fit(&slot, price, 0.0, Allowance::flat(1e-5));
             assert_in_order(&tangents.corners);
             for power in (0..=500).map(|step| slot.cap * f64::from(step) / 500.0) {
                 let error = rate_at(&tangents.corners, power) - weight * ln_1p(power / slot.floor);

@@ -2,8 +2,8 @@
 
 use hotx_problem::numeric::Sum;
 
+use crate::approximate::polyline::rate_at;
 use crate::point::Point;
-use crate::point::Range;
 
 /// A polyline that is a bound once `offset` is added to it. Its own rates stay near 0, which keeps
 /// their digits.
@@ -14,9 +14,7 @@ pub(crate) struct UpperBound {
 }
 
 impl UpperBound {
-    /// The upper bound at an outer end of the horizon, where nothing is earned.
-    pub(crate) fn level(range: Range) -> Self {
-        let line = vec![Point::new(range.least, 0.0), Point::new(range.most, 0.0)];
+    pub(crate) fn of(line: Vec<Point>) -> Self {
         Self { line, offset: Sum::default() }
     }
 
@@ -32,12 +30,30 @@ pub(crate) struct BoundView<'a> {
     pub(crate) offset: f64,
 }
 
+impl<'a> BoundView<'a> {
+    #[inline(always)]
+    pub(crate) fn of(line: &'a [Point]) -> Self {
+        Self { line, offset: 0.0 }
+    }
+
+    /// The point at `energy`, with the offset added.
+    pub(crate) fn at(self, energy: f64) -> Point {
+        Point::new(energy, self.offset + rate_at(self.line, energy))
+    }
+
+    /// The greatest magnitude that its rates pass through.
+    #[inline(always)]
+    pub(crate) fn size(self) -> f64 {
+        self.offset.abs() + self.line[0].rate.abs() + self.line[self.line.len() - 1].rate.abs()
+    }
+}
+
 /// Upper bounds end to end, in one piece of memory.
 #[derive(Debug, Default)]
 pub(crate) struct BoundList {
     pub(crate) corners: Vec<Point>,
-    /// Each upper bound's first corner, and its offset.
-    heads: Vec<(usize, f64)>,
+    /// Each upper bound's first corner, its offset, and the boundary between stages that it is for.
+    heads: Vec<(usize, f64, usize)>,
 }
 
 impl BoundList {
@@ -50,15 +66,24 @@ impl BoundList {
         self.heads.len()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.heads.is_empty()
+    }
+
     #[inline(always)]
-    pub(crate) fn push(&mut self, upper: &UpperBound) {
-        self.heads.push((self.corners.len(), upper.offset.value()));
+    pub(crate) fn push(&mut self, upper: &UpperBound, boundary: usize) {
+        self.heads.push((self.corners.len(), upper.offset.value(), boundary));
         self.corners.extend_from_slice(&upper.line);
     }
 
     #[inline(always)]
+    pub(crate) fn boundary(&self, index: usize) -> usize {
+        self.heads[index].2
+    }
+
+    #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> BoundView<'_> {
-        let (start, offset) = self.heads[index];
+        let (start, offset, _) = self.heads[index];
         let end = self.heads.get(index + 1).map_or(self.corners.len(), |next| next.0);
         BoundView { line: &self.corners[start..end], offset }
     }

@@ -65,7 +65,7 @@ impl Beam {
         counter: &mut WorkCounter,
     ) -> Outcome {
         let stages = plan.stages.len();
-        let per_stage = counter.budget / (stages + HEAD_START.min(stages / 5));
+        let per_stage = counter.budget / (stages + HEAD_START.min(stages / 12));
         let head_start = counter.budget - per_stage * stages;
         frontier.start(-plan.first_charge(), plan.price(0));
         self.checkpoints.clear();
