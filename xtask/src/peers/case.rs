@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use hotx_channel::{ExtensionFamily, Family, SlowFamily};
+use hotx_channel::{ExtensionFamily, Family, Mixture, SlowFamily};
 use hotx_problem::Instance;
 
 /// The seed of all timed draws.
@@ -15,6 +15,7 @@ pub(super) enum Case {
     /// With the battery's capacity as a multiple of one slot's harvest.
     Slow(SlowFamily, f64),
     Extensions(ExtensionFamily),
+    Mixture(Mixture),
 }
 
 impl Case {
@@ -51,6 +52,7 @@ impl Case {
             Self::Independent(family) => family.draw(slots, seed, draw),
             Self::Slow(family, incomes) => family.draw(incomes, slots, seed, draw),
             Self::Extensions(family) => family.draw(slots, seed, draw),
+            Self::Mixture(family) => family.draw(slots, seed, draw),
         }
     }
 
@@ -67,6 +69,7 @@ impl fmt::Display for Case {
             Self::Slow(family, f64::INFINITY) => write!(f, "{family}/unlimited"),
             Self::Slow(family, incomes) => write!(f, "{family}/{incomes}"),
             Self::Extensions(family) => family.fmt(f),
+            Self::Mixture(family) => family.fmt(f),
         }
     }
 }
@@ -76,7 +79,10 @@ impl FromStr for Case {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let extensions = ExtensionFamily::ALL.iter().copied().map(Self::Extensions);
-        let mut all = Self::independent().chain(Self::slow()).chain(extensions);
+        let mut all = Self::independent()
+            .chain(Self::slow())
+            .chain(extensions)
+            .chain(Mixture::ALL.map(Self::Mixture));
         all.find(|case| case.to_string() == name).ok_or_else(|| format!("no family is `{name}`"))
     }
 }

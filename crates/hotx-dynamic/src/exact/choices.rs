@@ -134,7 +134,7 @@ impl Transition<'_> {
             return Ok(());
         }
         if self.slot.is_discrete() {
-            return self.send_levels(out, counter);
+            return self.send_levels(out, spare, counter);
         }
         let (first, second) = self.slot.curve_parts();
         let is_known = price == stage.price && second.is_none();
@@ -226,16 +226,20 @@ impl Transition<'_> {
     }
 
     /// Each level of a discrete radio moves all pieces alike. Real schedules are then points.
-    fn send_levels(&self, out: &mut Envelope, counter: &mut WorkCounter) -> Result<(), Halt> {
+    fn send_levels(
+        &self,
+        out: &mut Envelope,
+        spare: &mut Envelope,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Halt> {
         let Step { price, is_forward, .. } = *self.step;
         let (range, weight) = (self.step.range(), self.slot.weight * LN_2);
-        let (mut moved, mut earlier) = (Vec::new(), Vec::new());
         for (choice, level) in (1..).zip(self.slot.levels()) {
             let (drawn, earned) = (self.slot.cost(level.power), weight * level.rate);
             // A battery that is short only by rounding still pays, and is then empty.
             let shortfall = drawn - self.slot.cost(level.min_power());
             let room = range.most + if is_forward { shortfall } else { SUM_ROUNDING * range.most };
-            moved.clear();
+            let moved = &mut spare.emptied(out.slack).pieces;
             for piece in self.alive(earned - price * drawn).map(|index| &self.pieces[index]) {
                 let ends_empty = !is_forward && piece.end.energy == 0.0;
                 let by = Point::new(
@@ -256,10 +260,10 @@ impl Transition<'_> {
                 }
             }
             if !moved.is_empty() {
-                std::mem::swap(&mut earlier, &mut out.pieces);
-                out.pieces.clear();
-                out.merge(&earlier, &moved);
-                counter.count(earlier.len() + moved.len(), out.pieces.len() > MAX_PIECES / 2)?;
+                let work = out.pieces.len() + moved.len();
+                out.absorb(spare);
+                out.work = 0;
+                counter.count(work, out.pieces.len() > MAX_PIECES / 2)?;
             }
         }
         Ok(())
