@@ -24,7 +24,7 @@ thread_local! {
     static UNFINISHED: OnceCell<Arc<AtomicUsize>> = const { OnceCell::new() };
 }
 
-/// Whether an instance that is solved on this thread may take a second core: always outside a pool,
+/// Whether an instance that is solved on this thread may take more cores: always outside a pool,
 /// and in one of ours if the pool has no other job.
 pub(crate) fn has_idle_core() -> bool {
     rayon::current_thread_index().is_none()

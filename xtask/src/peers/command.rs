@@ -19,10 +19,19 @@ const ROUNDS: usize = 3;
 
 /// The part of a result line that is compared.
 #[derive(Deserialize)]
-struct ResultLine {
-    status: String,
-    rate: f64,
-    seconds: f64,
+pub(super) struct ResultLine {
+    pub(super) status: String,
+    pub(super) rate: f64,
+    pub(super) upper_bound: f64,
+    pub(super) seconds: f64,
+}
+
+/// The flags of a solve.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub(super) gap: f64,
+    pub(super) threads: usize,
+    pub(super) time_limit: f64,
 }
 
 /// The best times over all rounds.
@@ -62,6 +71,24 @@ impl Commands {
         })
     }
 
+    pub(super) fn released(&self) -> &Path {
+        &self.released
+    }
+
+    pub(super) fn current(&self) -> &Path {
+        &self.current
+    }
+
+    /// The results of one run of one `program`, whether it proves them or not.
+    pub(super) fn once(
+        &self,
+        program: fn(&Self) -> &Path,
+        instances: &[Instance],
+        run: Run,
+    ) -> Result<Vec<ResultLine>> {
+        Ok(self.solve(program(self), &self.write(instances)?, run)?.1)
+    }
+
     /// The released command's times and this one's. They take turns, so that a machine whose speed
     /// drifts slows both alike. Their rates must agree to within `gap`; `work` is for that error.
     pub(super) fn compare(
@@ -71,18 +98,15 @@ impl Commands {
         gap: f64,
     ) -> Result<[Times; 2]> {
         let programs = [&self.released, &self.current];
-        let input = self.folder.path().join("instances.jsonl");
-        let mut file = BufWriter::new(std::fs::File::create(&input)?);
-        instances
-            .iter()
-            .try_for_each(|one| writeln!(file, "{}", hotx_files::instance_json(one)))?;
-        file.flush()?;
+        let (input, run) = (self.write(instances)?, Run { gap, threads: 1, time_limit: 60.0 });
         let solves = vec![f64::INFINITY; instances.len()];
         let mut best =
             programs.map(|_| Times { solves: solves.clone(), whole: f64::INFINITY, rates: vec![] });
         for _ in 0..ROUNDS {
             for (program, best) in programs.iter().zip(&mut best) {
-                let (whole, lines) = self.solve(program, &input, gap)?;
+                let (whole, lines) = self.solve(program, &input, run)?;
+                let is_proven = lines.iter().all(|line| line.status == "optimal");
+                ensure!(is_proven, "{work}: {} left a gap open", program.display());
                 ensure!(lines.len() == instances.len(), "{} lost instances", program.display());
                 best.whole = best.whole.min(whole);
                 best.solves
@@ -99,16 +123,22 @@ impl Commands {
         Ok(best)
     }
 
-    fn solve(&self, program: &Path, input: &Path, gap: f64) -> Result<(f64, Vec<ResultLine>)> {
+    fn write(&self, instances: &[Instance]) -> Result<PathBuf> {
+        let input = self.folder.path().join("instances.jsonl");
+        let mut file = BufWriter::new(std::fs::File::create(&input)?);
+        instances
+            .iter()
+            .try_for_each(|one| writeln!(file, "{}", hotx_files::instance_json(one)))?;
+        file.flush()?;
+        Ok(input)
+    }
+
+    fn solve(&self, program: &Path, input: &Path, run: Run) -> Result<(f64, Vec<ResultLine>)> {
         let output = self.folder.path().join("results.jsonl");
+        let Run { gap, threads, time_limit } = run;
+        let flags = format!("--json --gap {gap} --threads {threads} --time-limit {time_limit}");
         let mut command = Command::new(program);
-        command.arg("solve").arg(input).args([
-            "--json",
-            "--threads",
-            "1",
-            "--gap",
-            &gap.to_string(),
-        ]);
+        command.arg("solve").arg(input).args(flags.split(' '));
         command.stdout(std::fs::File::create(&output)?);
         let began = Instant::now();
         output_of(&mut command)?;
@@ -116,7 +146,6 @@ impl Commands {
         let text = std::fs::read_to_string(&output)?;
         let lines: Vec<ResultLine> =
             text.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
-        ensure!(lines.iter().all(|line| line.status == "optimal"), "{command:?} left a gap open");
         Ok((whole, lines))
     }
 }

@@ -40,18 +40,3 @@ pub(super) fn print_to_gap(
     println!();
     Ok(())
 }
-
-/// One draw of each slow family, against the target of 10 s and 1 GiB.
-pub(super) fn print_million_slow_slots() -> Result<()> {
-    println!("A million slow slots to 1e-3, on two cores. The target is 10 s and 1 GiB.\n");
-    print_head("family/battery", ["time", "peak memory", "target"]);
-    for case in Case::slow() {
-        let found =
-            Measure { case, slots: 1_000_000, gap: 1e-3, draws: 1, threads: 2 }.in_own_process()?;
-        let is_met = found.seconds[0] <= 10.0 && found.bytes <= Some(f64::from(1 << 30));
-        let target = if is_met { "met" } else { "**missed**" };
-        print_row(case, [time(found.seconds[0]), memory(found.bytes), target.into()]);
-    }
-    println!();
-    Ok(())
-}

@@ -8,6 +8,7 @@ mod measure;
 mod python;
 mod released;
 mod scaling;
+mod slow;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -36,8 +37,14 @@ enum Part {
     Batteries,
     /// Limits on means and queues: against SCIP at 100 slots, and alone up to 100,000
     Coupled,
-    /// Up to a million independent or slow slots, alone
+    /// Up to a million independent slots, and 1,000 slow ones, alone
     Long,
+    /// 10,000 slow slots, against the released commit
+    TenThousand,
+    /// A million slow slots, against the released commit
+    Million,
+    /// Slow channels with other keys mixed in, against the released commit
+    Mixtures,
     /// Every family, against the released commit
     Released,
     /// The plot of time against N
@@ -97,9 +104,11 @@ impl Peers {
             Part::Long => {
                 let sizes = [1000, 10_000, 100_000, 1_000_000];
                 horizons::print(Case::independent(), &sizes, self.draws)?;
-                horizons::print(Case::slow(), &sizes[..2], self.draws)?;
-                horizons::print_million_slow_slots()
+                horizons::print(Case::slow(), &sizes[..1], self.draws)
             }
+            Part::TenThousand => slow::print_ten_thousand(self.draws.min(5)),
+            Part::Million => slow::print_million(),
+            Part::Mixtures => slow::print_mixtures(),
             Part::Released => released::print(self.quick),
             Part::Plot => {
                 std::fs::create_dir_all(&self.out)?;

@@ -24,9 +24,12 @@ pub(crate) fn for_each<I: Send, T: Send>(
     let mut results: Vec<_> = items.iter().map(|_| Err(Halt::Stopped)).collect();
     let waiting = Mutex::new(items.iter_mut().zip(&mut results).enumerate());
     let work = |report: &mut dyn FnMut(f64)| {
+        let mut share = 0.0;
         while let Some((index, (item, result))) = waiting.lock().ok().and_then(|mut w| w.next()) {
             *result = job(item, &mut |done| {
-                report(((index / threads) as f64 + done) / count.div_ceil(threads) as f64);
+                let round = (index / threads) as f64 + done;
+                share = f64::max(share, round / count.div_ceil(threads) as f64);
+                report(share);
                 !stop.is_due()
             });
             if result.is_err() {
