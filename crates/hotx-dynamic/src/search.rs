@@ -158,12 +158,12 @@ impl<'a> Search<'a> {
         }
         // The exact method takes a run of identical slots as one stage, and the other does not.
         let has_long_runs = 4 * self.plan.stages.len() < state.model.len();
-        // A beam search gives up early where it would in the end, so it may have more.
-        let at_default_gap = match (has_long_runs, self.uses_beam()) {
-            (true, _) => 1100.0,
-            (false, true) => 340.0,
-            (false, false) if state.model.radio().is_discrete() => 340.0,
-            (false, false) => 120.0,
+        // On the longest horizons, passes with many pieces cost more than upper bounds on two cores.
+        let is_slow = state.model.len() > 200_000 && !self.uses_beam();
+        let at_default_gap = match has_long_runs {
+            true => 1100.0,
+            false if is_slow && !state.model.radio().is_discrete() => 120.0,
+            false => 340.0,
         };
         let for_the_gap = at_default_gap * (1e-6 / state.gap.max(1e-9)).sqrt();
         // Sums of a few fixed powers mostly coincide, which keeps the pieces few and the upper

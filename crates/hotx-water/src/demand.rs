@@ -100,7 +100,7 @@ impl Ramp {
 
     /// A part of a slot's curve that harvests at low levels, and transmits from the level at which both pay alike.
     /// The ramp is at most `width` high.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn relaxed(slot: &SlotRules, width: f64) -> Self {
         if !slot.is_usable() {
             return Self::harvesting(slot.income);

@@ -159,15 +159,21 @@ impl GeneralDemands {
 
     /// Adds the demand of a slot in the relaxation, and returns its lowest ramp.
     pub(crate) fn push_relaxed(&mut self, model: &Model, index: usize, width: f64) -> Ramp {
-        let (slot, lowest) = (model.slot(index), self.ramps.len());
-        if slot.can_earn() && slot.is_discrete() {
-            push_hull(&mut self.ramps, &slot);
-        } else if slot.can_earn() {
-            push_curve(&mut self.ramps, &slot, width + 2.0 * slot.supply);
-        }
-        if self.ramps.len() == lowest {
-            self.ramps.push(Ramp::harvesting(slot.income));
-        }
+        let lowest = self.ramps.len();
+        model.with_slot(
+            index,
+            #[inline(always)]
+            |slot| {
+                if slot.can_earn() && slot.is_discrete() {
+                    push_hull(&mut self.ramps, &slot);
+                } else if slot.can_earn() {
+                    push_curve(&mut self.ramps, &slot, width + 2.0 * slot.supply);
+                }
+                if self.ramps.len() == lowest {
+                    self.ramps.push(Ramp::harvesting(slot.income));
+                }
+            },
+        );
         self.close(model, index);
         self.ramps[lowest]
     }
@@ -187,7 +193,7 @@ impl GeneralDemands {
 }
 
 /// Adds the ramps of a slot with continuous power that chooses between harvesting and sending.
-#[inline]
+#[inline(always)]
 fn push_curve(ramps: &mut Vec<Ramp>, slot: &SlotRules, width: f64) {
     if slot.has_two_prices() {
         // It acts as if storage were lossless: at the level while it draws on the battery, and at

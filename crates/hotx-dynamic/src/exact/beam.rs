@@ -24,8 +24,6 @@ use crate::state::Halt;
 const PERIOD: usize = 16;
 /// The checkpoints kept.
 const KEPT: usize = 256;
-/// The most stages whose budget may be used ahead.
-const HEAD_START: usize = 5000;
 /// The first margin, as a share of what a stage earns.
 const FIRST_MARGIN: f64 = 0.25;
 /// The factors on the usual margin at each checkpoint, and at each failure.
@@ -65,7 +63,8 @@ impl Beam {
         counter: &mut WorkCounter,
     ) -> Outcome {
         let stages = plan.stages.len();
-        let per_stage = counter.budget / (stages + HEAD_START.min(stages / 12));
+        let stages_ahead = (stages / 5).min(8 * stages.isqrt());
+        let per_stage = counter.budget / (stages + stages_ahead);
         let head_start = counter.budget - per_stage * stages;
         frontier.start(-plan.first_charge(), plan.price(0));
         self.checkpoints.clear();

@@ -144,6 +144,19 @@ impl Frontier {
     /// Takes the pieces through one stage. If that fails, they are still those from before it.
     #[inline(always)]
     pub(crate) fn advance(&mut self, step: &Step, counter: &mut WorkCounter) -> Result<(), Halt> {
+        // Both arms run the same steps. In the first, the compiler removes the extensions.
+        match step.model.is_plain() {
+            true => self.advance_as::<true>(step, counter),
+            false => self.advance_as::<false>(step, counter),
+        }
+    }
+
+    #[inline(always)]
+    fn advance_as<const IS_PLAIN: bool>(
+        &mut self,
+        step: &Step,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Halt> {
         let taken_out = self.top;
         if step.price != self.price {
             self.score(step.price);
@@ -151,7 +164,7 @@ impl Frontier {
         if self.present.pieces.is_empty() {
             return Ok(());
         }
-        let slot = step.plan.slot(step.model, step.stage);
+        let slot = step.plan.specialised_slot(step.model, IS_PLAIN, step.stage);
         let decisions = self.present.pieces.iter_mut().map(|piece| &mut piece.decisions);
         let choices = Transition {
             step,

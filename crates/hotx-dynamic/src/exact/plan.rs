@@ -175,6 +175,20 @@ impl Plan {
         }
     }
 
+    /// See [`Model::specialised_slot`]. A plain model's stages are all slots.
+    #[inline(always)]
+    pub(crate) fn specialised_slot<'a>(
+        &self,
+        model: &'a Model,
+        is_plain: bool,
+        stage: &Stage,
+    ) -> SlotRules<'a> {
+        match is_plain {
+            true => self.limited(model, model.specialised_slot(true, stage.first as usize)),
+            false => self.slot(model, stage),
+        }
+    }
+
     /// The slot, with a finite cap unless its powers are discrete.
     #[inline(always)]
     fn limited<'a>(&self, model: &Model, slot: SlotRules<'a>) -> SlotRules<'a> {

@@ -146,11 +146,26 @@ impl Model {
         [price, next_price]: [f64; 2],
         others: &Prices,
     ) -> f64 {
-        let (income, switching) = (self.slots[index].income, self.radio.switching);
         if self.is_plain {
-            return max(sending, price * income) + self.carry_value(index, price, next_price);
+            let harvesting = price * self.slots[index].income;
+            return max(sending, harvesting) + self.carry_value(index, price, next_price);
         }
-        let slot = self.slot(index);
+        self.with_slot(
+            index,
+            #[inline(always)]
+            |slot| self.extended_term((index, slot), sending, [price, next_price], others),
+        )
+    }
+
+    #[inline(always)]
+    fn extended_term(
+        &self,
+        (index, slot): (usize, SlotRules),
+        sending: f64,
+        [price, next_price]: [f64; 2],
+        others: &Prices,
+    ) -> f64 {
+        let (income, switching) = (slot.harvest_power, slot.switching);
         // The term, if sending is worth `sending` and the slot's direct supply is priced at `own`.
         let term = |sending: f64, own: f64| {
             let harvest = slot.duration * income;
@@ -200,7 +215,11 @@ impl Model {
             return plain_transmit_values(&self.slots[first..], prices, values);
         }
         for (index, (value, &price)) in (first..).zip(values.iter_mut().zip(prices)) {
-            *value = self.priced(index, self.slot(index), others).transmit_value(price);
+            *value = self.with_slot(
+                index,
+                #[inline(always)]
+                |slot| self.priced(index, slot, others).transmit_value(price),
+            );
         }
     }
 

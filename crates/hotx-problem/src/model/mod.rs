@@ -152,6 +152,20 @@ impl Model {
         if is_plain { SlotRules::from(&self.slots[index]) } else { self.slot(index) }
     }
 
+    /// Does `work` on [`slot`](Self::slot). It is compiled twice, and where the slots are equal and
+    /// the battery is ideal, the compiler removes the keys of real batteries.
+    #[inline(always)]
+    pub fn with_slot<T>(&self, index: usize, work: impl FnOnce(SlotRules<'_>) -> T) -> T {
+        let slot = self.slot(index);
+        if !self.extras.is_empty() || slot.efficiency < 1.0 {
+            return work(slot);
+        }
+        let Extras { duration, supply, reserve } = Extras::NONE;
+        let weight = self.weights.get(index).copied().unwrap_or(1.0);
+        let income = slot.harvest_power;
+        work(SlotRules { income, weight, duration, supply, reserve, efficiency: 1.0, ..slot })
+    }
+
     /// The rules of every slot.
     #[inline]
     pub fn slots(

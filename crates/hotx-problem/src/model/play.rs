@@ -165,7 +165,11 @@ impl Model {
 
     #[inline(never)]
     fn play_extended(&self, at: usize, battery: &mut Battery, fraction: f64, power: f64) -> Played {
-        let played = self.slot(at).play(battery, fraction, power);
+        let played = self.with_slot(
+            at,
+            #[inline(always)]
+            |slot| slot.play(battery, fraction, power),
+        );
         self.leak(battery);
         played
     }
